@@ -1,0 +1,1 @@
+"""Nearest-neighbour search that ignores the worst coordinates."""

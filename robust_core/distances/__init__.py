@@ -1,0 +1,1 @@
+"""What "near" means: the definitions and their compiled kernels."""
