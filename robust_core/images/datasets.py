@@ -1,0 +1,250 @@
+"""The bundled galleries and sample queries. Nothing here uses the network.
+
+Every gallery comes as ``(names, pixels)``, with ``pixels`` of shape (n, height, width, 1). Sources and
+licences are in ``assets/CREDITS.md``.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from PIL import Image
+
+from robust_core._locations import app_folder
+
+__all__ = [
+    "MAX_TILES",
+    "SampleQuery",
+    "faces",
+    "fashion",
+    "photo_tiles",
+    "photograph",
+    "photographs",
+    "sample_queries",
+]
+
+MAX_TILES = 1_000_000
+
+_TILE = 32
+_MIN_DEVIATION = 15
+_FLIPS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+
+# Read as files, because the functions of skimage.data are slow to import and download what they miss.
+_PHOTOGRAPH_FILES = {
+    "astronaut": "astronaut.png",
+    "brick": "brick.png",
+    "camera": "camera.png",
+    "chelsea": "chelsea.png",
+    "coffee": "coffee.png",
+    "coins": "coins.png",
+    "grass": "grass.png",
+    "gravel": "gravel.png",
+    "hubble_deep_field": "hubble_deep_field.jpg",
+    "immunohistochemistry": "ihc.png",
+    "retina": "retina.jpg",
+    "rocket": "rocket.jpg",
+}
+
+
+@dataclass(frozen=True)
+class SampleQuery:
+    """A ready-made damaged copy of a picture in a bundled gallery.
+
+    Attributes
+    ----------
+    path : Path
+        The picture file.
+    gallery : str
+        The gallery that holds the original: ``"faces"`` or ``"fashion"``.
+    source : str
+        The original's name in that gallery.
+    """
+
+    path: Path
+    gallery: str
+    source: str
+
+
+def faces() -> tuple[Sequence[str], NDArray[np.uint8]]:
+    """Load the ORL faces of AT&T Laboratories Cambridge: 40 people, up to ten pictures of each.
+
+    Returns
+    -------
+    names : sequence of str
+        Person and picture, from ``"s1/1"`` to ``"s40/10"``. ``"s8/10"`` and ``"s9/8"`` are left out,
+        because the source's copies are damaged.
+    pixels : uint8 array of shape (398, 112, 92, 1)
+
+    Examples
+    --------
+    >>> names, pixels = faces()
+    >>> names[0], pixels.shape
+    ('s1/1', (398, 112, 92, 1))
+    """
+    return _load("faces")
+
+
+def fashion() -> tuple[Sequence[str], NDArray[np.uint8]]:
+    """Load the test set of Zalando Research's Fashion-MNIST: clothes on a black background.
+
+    Returns
+    -------
+    names : sequence of str
+        Class and row in the test set, such as ``"sneaker/00009"``.
+    pixels : uint8 array of shape (10000, 28, 28, 1)
+
+    Examples
+    --------
+    >>> names, pixels = fashion()
+    >>> names[9], pixels.shape
+    ('sneaker/00009', (10000, 28, 28, 1))
+    """
+    return _load("fashion")
+
+
+def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], NDArray[np.uint8]]:
+    """Cut grey 32×32 tiles from scikit-image's photographs.
+
+    Tiles are taken at full and half size and in four flips, on the widest grid that yields enough of
+    them, so that they overlap as little as ``count`` allows. Flat ones, with a standard deviation under
+    15, are left out. One ``count`` always gives the same tiles, and no two of them are equal.
+
+    Parameters
+    ----------
+    count : int, default=100_000
+        The number of tiles, from 1 to 1,000,000.
+
+    Returns
+    -------
+    names : sequence of str
+        Photograph and running number, such as ``"astronaut/0042"``. Which tile a name stands for depends
+        on ``count``.
+    pixels : uint8 array of shape (count, 32, 32, 1)
+
+    Examples
+    --------
+    >>> names, pixels = photo_tiles(1000)
+    >>> names[42], pixels.shape
+    ('astronaut/0042', (1000, 32, 32, 1))
+    """
+    if isinstance(count, bool) or not isinstance(count, Integral):
+        raise TypeError(f"count={count!r} is not a whole number; choose one from 1 to {MAX_TILES:,}.")
+    if not 1 <= count <= MAX_TILES:
+        raise ValueError(f"count={count} is out of range; choose from 1 to {MAX_TILES:,} tiles.")
+    stride = next(stride for stride in range(_TILE, 0, -1) if _tiles_on_grid(stride) >= count)
+    chosen = np.zeros(_tiles_on_grid(stride), dtype=bool)
+    chosen[np.arange(count, dtype=np.int64) * len(chosen) // count] = True
+
+    pixels = np.empty((count, _TILE, _TILE, 1), dtype=np.uint8)
+    totals = dict.fromkeys(_PHOTOGRAPH_FILES, 0)
+    seen = filled = 0
+    for sheet in _sheets():
+        windows = sliding_window_view(sheet.grey, (_TILE, _TILE))[::stride, ::stride]
+        rows, columns = np.nonzero(sheet.textured[::stride, ::stride])
+        for down, across in _FLIPS:
+            keep = chosen[seen : seen + len(rows)]
+            tiles = windows[rows[keep], columns[keep]]
+            pixels[filled : filled + len(tiles), :, :, 0] = tiles[:, ::down, ::across]
+            seen += len(rows)
+            filled += len(tiles)
+            totals[sheet.name] += len(tiles)
+    return [f"{name}/{number:04d}" for name, total in totals.items() for number in range(total)], pixels
+
+
+@cache
+def photograph(name: str) -> Image.Image:
+    """Load one of :func:`photographs` without reading the others.
+
+    Parameters
+    ----------
+    name : str
+        Its name in ``skimage.data``, such as ``"astronaut"``.
+
+    Returns
+    -------
+    PIL.Image.Image
+        In mode ``"L"`` or ``"RGB"``. It is cached, so copy it before drawing on it.
+    """
+    if name not in _PHOTOGRAPH_FILES:
+        raise ValueError(f"name={name!r} is not a photograph; choose from {', '.join(_PHOTOGRAPH_FILES)}.")
+    with (files("skimage") / "data" / _PHOTOGRAPH_FILES[name]).open("rb") as file, Image.open(file) as image:
+        return image.copy()
+
+
+@cache
+def photographs() -> dict[str, Image.Image]:
+    """Load twelve photographs that ship inside scikit-image.
+
+    Returns
+    -------
+    dict of str to PIL.Image.Image
+        By their names in ``skimage.data``, in mode ``"L"`` or ``"RGB"``. The result is cached, so copy
+        it before changing it.
+    """
+    return {name: photograph(name) for name in _PHOTOGRAPH_FILES}
+
+
+def sample_queries() -> list[SampleQuery]:
+    """List the ready-made queries, each with the picture that a search should find.
+
+    Returns
+    -------
+    list of SampleQuery
+    """
+    folder = app_folder() / "assets" / "queries"
+    sources = json.loads((folder / "sources.json").read_text(encoding="utf-8"))
+    return [SampleQuery(folder / name, entry["gallery"], entry["source"]) for name, entry in sources.items()]
+
+
+def _load(gallery: str) -> tuple[list[str], NDArray[np.uint8]]:
+    with np.load(app_folder() / "assets" / f"{gallery}.npz", allow_pickle=False) as archive:
+        return archive["names"].tolist(), archive["pixels"]
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    """A photograph at one scale. ``textured[y, x]`` says whether the tile with that corner qualifies."""
+
+    name: str
+    grey: NDArray[np.uint8]
+    textured: NDArray[np.bool_]
+
+
+@cache
+def _sheets() -> tuple[_Sheet, ...]:
+    sheets = []
+    for name, image in photographs().items():
+        for reduction in (1, 2):
+            grey = np.asarray(image.convert("L").reduce(reduction))
+            sheets.append(_Sheet(name, grey, _textured(grey)))
+    return tuple(sheets)
+
+
+def _tiles_on_grid(stride: int) -> int:
+    return len(_FLIPS) * sum(int(np.count_nonzero(sheet.textured[::stride, ::stride])) for sheet in _sheets())
+
+
+def _textured(grey: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Test n Σx² − (Σx)² ≥ (15 n)² on every window, in integers so that every machine agrees."""
+    values = grey.astype(np.uint32)
+    sums = _window_sums(values).astype(np.int64)
+    squares = _window_sums(values * values).astype(np.int64)
+    area = _TILE * _TILE
+    return area * squares - sums * sums >= (_MIN_DEVIATION * area) ** 2
+
+
+def _window_sums(values: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """Sum every 32×32 window by doubling its sides, which is quicker in NumPy than an integral image."""
+    side = 1
+    while side < _TILE:
+        values = values[side:] + values[:-side]
+        values = values[:, side:] + values[:, :-side]
+        side *= 2
+    return values
