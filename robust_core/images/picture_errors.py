@@ -1,0 +1,67 @@
+"""The limits on one picture, and the error for a picture that cannot be read."""
+
+import re
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_PIXELS",
+    "PictureError",
+    "check_bytes",
+    "check_pixels",
+    "printable",
+    "unreadable",
+]
+
+MAX_PIXELS = 120_000_000
+MAX_BYTES = 200_000_000
+
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class PictureError(ValueError):
+    """A picture that cannot be read.
+
+    Attributes
+    ----------
+    name : str
+        What the user calls the picture.
+    cause : str
+        The rest of the sentence: what is wrong and what to do about it.
+    """
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__(name, cause)
+        self.name = name
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.cause}"
+
+
+def check_bytes(count: int, name: str) -> None:
+    """Refuse a file of `count` bytes if it is over the limit."""
+    if count > MAX_BYTES:
+        raise PictureError(name, f"is larger than the limit of {MAX_BYTES / 1e6:g} MB; save a smaller copy.")
+
+
+def check_pixels(size: tuple[int, int], name: str) -> None:
+    """Refuse a picture of `size` (width, height) if it is empty or over the limit."""
+    width, height = size
+    if width < 1 or height < 1:
+        raise PictureError(name, f"is empty ({width} × {height} pixels); choose another picture.")
+    if width * height > MAX_PIXELS:
+        limit = f"{MAX_PIXELS / 1e6:g} megapixels"
+        raise PictureError(name, f"is {width} × {height}, over the limit of {limit}; save a smaller copy.")
+
+
+def unreadable(name: str, error: Exception) -> PictureError:
+    """Return the error for a file or folder that the system would not hand over."""
+    if isinstance(error, FileNotFoundError):
+        return PictureError(name, "does not exist; check the path.")
+    reason = getattr(error, "strerror", None) or str(error)
+    return PictureError(name, f"cannot be opened ({reason.rstrip('.').lower()}).")
+
+
+def printable(name: str) -> str:
+    """Return `name` with undecodable bytes and control characters replaced by U+FFFD."""
+    return name if name.isprintable() else _UNPRINTABLE.sub("\ufffd", name)
