@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import re
 import struct
 import sys
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 from PIL import ExifTags, Image, ImageFile
 
-from robust_core.images.picture_errors import MAX_PIXELS, PictureError, check_pixels
+from robust_core.images.picture_errors import MAX_BYTES, MAX_PIXELS, PictureError, check_pixels
 from robust_core.images.quiet import quietly
 
 __all__ = ["ZIP_MAGIC", "colour_key", "decode_deep", "explained", "open_header", "orientation", "recognise"]
@@ -93,12 +94,30 @@ def _cause(error: Exception, kind: str) -> str:
 def open_header(file: IO[bytes], kind: str, name: str) -> ImageFile.ImageFile:
     """Return the picture in `file`, not yet decoded, once its size is known to be within the limit."""
     module, opener = _DECODERS[kind]
+    if kind == "HEIC":
+        _check_heif_labels(file)
     file.seek(0)
     image = getattr(importlib.import_module(module), opener)(file)
     check_pixels(image.size, name)
     if kind == "PNG" and "exif" not in image.info and (exif := _late_png_exif(file)):
         image.info["exif"] = exif
     return image
+
+
+def _check_heif_labels(file: IO[bytes]) -> None:
+    """Raise if an item's type or name is not UTF-8, on which pi-heif 1.4 crashes the whole process."""
+    file.seek(0)
+    while len(header := file.read(8)) == 8:
+        length, box = struct.unpack(">I4s", header)
+        length = int.from_bytes(file.read(8)) - 16 if length == 1 else length - 8
+        if box == b"meta":
+            meta = file.read(min(length, MAX_BYTES) if length >= 0 else -1)
+            # An item's box: length, "infe", version, flags, number, protection, and then the labels.
+            for item in re.finditer(rb"(....)infe(?:\x02.{7}|\x03.{9})", meta, re.DOTALL):
+                meta[item.end() : item.start() + int.from_bytes(item[1])].decode("utf-8")
+        if length < 0 or length > MAX_BYTES:
+            break
+        file.seek(0 if box == b"meta" else length, io.SEEK_CUR)
 
 
 def _late_png_exif(file: IO[bytes]) -> bytes:

@@ -75,7 +75,7 @@ def _black_and_white(samples: np.ndarray) -> tuple[float, float]:
         return 0, _WHITE_16
     low, high = float(values.min()), float(values.max())
     white = 1 if is_float and _is_unit_range(values, high) else _white_level(values, high, is_float)
-    if low < -max(white * _OVERSHOOT, 0.75) or high > _WHITE_16:
+    if low < -min(0.75 * white, 255 * _OVERSHOOT) or high > _WHITE_16:
         # Signed or 32-bit measurements follow no convention.
         return min(low, 0), max(high, 0)
     return 0, white

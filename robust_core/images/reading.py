@@ -136,7 +136,7 @@ def _check_array(array: np.ndarray, name: str) -> None:
 
 def _unmasked(array: np.ndarray) -> np.ndarray:
     if isinstance(array, np.ma.MaskedArray):
-        return array.astype(np.float64).filled(np.nan)
+        return np.where(np.ma.getmaskarray(array), np.nan, array.data)
     return np.asarray(array)
 
 

@@ -1,5 +1,6 @@
 """TIFF, including the layouts of scientific data that Pillow refuses or misreads."""
 
+import zlib
 from contextlib import suppress
 from typing import IO, Any
 
@@ -9,11 +10,14 @@ from PIL.ExifTags import Base as Tag
 from PIL.TiffImagePlugin import TiffImageFile
 
 from robust_core.images.depth import from_samples
+from robust_core.images.picture_errors import MAX_PIXELS
 
 __all__ = ["open_tiff"]
 
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = 0, 1, 2
 _SEPARATE_PLANES = 2
+_UNCOMPRESSED, _LZW, _PACKBITS = 1, 5, 32773
+_DEFLATE = (8, 32946)
 
 
 def open_tiff(file: IO[bytes]) -> Image.Image:
@@ -56,6 +60,9 @@ class _ScientificTiff(Image.Image):
             or page.imagedepth != 1
             or page.dtype is None
             or page.dtype.kind not in "iuf"
+            or page.tilewidth * page.tilelength > MAX_PIXELS
+            or len(page.dataoffsets) < np.prod(page.chunked)  # tifffile would invent the missing pixels
+            or page.compression not in (_UNCOMPRESSED, _LZW, _PACKBITS, *_DEFLATE)
             or page.compression not in tifffile.TIFF.DECOMPRESSORS
         ):
             raise ValueError("unsupported TIFF layout")
@@ -71,6 +78,8 @@ class _ScientificTiff(Image.Image):
         return super().load()
 
     def _decode(self) -> Image.Image:
+        if self._page.compression in _DEFLATE:
+            _check_inflation(self._page)
         samples = self._page.asarray(maxworkers=1)
         if self._page.axes.startswith("S"):
             samples = np.moveaxis(samples, 0, -1)
@@ -79,3 +88,13 @@ class _ScientificTiff(Image.Image):
             image = ImageOps.invert(image)
         image.getexif()[Tag.Orientation] = self._orientation
         return ImageOps.exif_transpose(image)
+
+
+def _check_inflation(page: Any) -> None:
+    """Refuse strips that hold more than their share of pixels; tifffile would inflate them without bound."""
+    limit = int(np.prod(page.chunks)) * page.dtype.itemsize
+    file = page.parent.filehandle
+    for offset, length in zip(page.dataoffsets, page.databytecounts, strict=True):
+        file.seek(offset)
+        if len(zlib.decompressobj().decompress(file.read(min(length, file.size)), limit + 1)) > limit:
+            raise ValueError("a strip is larger than its pixels")
