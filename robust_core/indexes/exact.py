@@ -1,0 +1,101 @@
+"""The exact search: a scan that rules most rows out by a cheap lower bound."""
+
+import threading
+from functools import partial
+
+from numpy.typing import ArrayLike
+
+from ..distances._checks import as_k, as_number, as_rows
+from ..distances._types import Array
+from . import _search
+from ._rows import Rows
+from ._sketch import sketch_shortlist
+from ._tail_scan import TailMeasure
+from ._threads import count_threads
+from .results import Explanation, Neighbors
+
+__all__ = ["ExactIndex"]
+
+
+class ExactIndex:
+    """Robust nearest neighbours that always equal brute force, ties included.
+
+    Queries may run from many threads at once, also while another thread calls `add`.
+
+    Parameters
+    ----------
+    data : array of shape (n, d)
+        The points, which are copied. NaN is an infinite difference from every query.
+    p : float
+        The norm, from 1 up.
+    n_threads : int, optional
+        Threads for a batch of queries; all cores by default.
+
+    Examples
+    --------
+    >>> index = ExactIndex([[1, 2, 3, 4], [9, 9, 9, 60]])
+    >>> index.query([1, 2, 3, 250], k=0).indices.tolist()
+    [1]
+    >>> index.query([1, 2, 3, 250], k=1).indices.tolist()
+    [0]
+    """
+
+    def __init__(self, data: ArrayLike, p: float = 1, *, n_threads: int | None = None) -> None:
+        self._adopt(Rows.encode(as_rows("data", data, copy=True)), p, n_threads)
+
+    def _adopt(self, rows: Rows, p: float = 1, n_threads: int | None = None) -> None:
+        self._rows = rows
+        self._p = as_number("p", p, least=1)
+        self._n_threads = count_threads(n_threads)
+        self._writing = threading.Lock()
+
+    @classmethod
+    def _over(cls, rows: Rows, p: float = 1) -> "ExactIndex":
+        """Return an index that shares ``rows`` instead of copying them."""
+        index = cls.__new__(cls)
+        index._adopt(rows, p)
+        return index
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<ExactIndex of {len(self)} x {self._rows.width} {self.data.dtype}, p={self.p:g}>"
+
+    @property
+    def data(self) -> Array:
+        """The stored points, read-only."""
+        return self._rows.values
+
+    @property
+    def p(self) -> float:
+        """The norm."""
+        return self._p
+
+    def add(self, rows: ArrayLike) -> None:
+        """Append one row (d,) or several (m, d). Each call copies the data, so add in batches."""
+        with self._writing:
+            self._rows = self._rows.extended(_search.as_new_rows(rows, self._rows.width))
+
+    def query(self, queries: ArrayLike, k: int | None = None, n_neighbors: int = 1) -> Neighbors:
+        """Return the nearest rows to each query.
+
+        Parameters
+        ----------
+        queries : array of shape (d,) or (m, d)
+            NaN is an unknown value: it is left out and does not count against ``k``.
+        k : int
+            How many coordinates to ignore, from 0 (the default) to d - 1.
+        n_neighbors : int
+            How many answers to give; all rows if there are fewer.
+        """
+        rows, measure = self._rows, self._measure(k)
+        return _search.search(rows, measure, partial(sketch_shortlist, rows, measure), queries, n_neighbors, self._n_threads)
+
+    def explain(self, query: ArrayLike, k: int | None = None, n_neighbors: int = 1) -> Explanation:
+        """Answer one query as `query` does, and tell which coordinates were ignored."""
+        rows, measure = self._rows, self._measure(k)
+        return _search.explain(rows, measure, partial(sketch_shortlist, rows, measure), lambda _: (), query, n_neighbors)
+
+    def _measure(self, k: int | None) -> _search.Measure:
+        return TailMeasure(as_k(0 if k is None else k, self._rows.width), self._p)
