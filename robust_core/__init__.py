@@ -1,7 +1,38 @@
-"""Nearest-neighbour search that ignores the worst coordinates."""
+"""Nearest-neighbour search that ignores the worst coordinates.
+
+An implementation of Har-Peled and Mahabadi, "Proximity in the Age of Distraction: Robust
+Approximate Nearest Neighbor Search". The names listed here are the public interface.
+"""
 
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
+from .images.gallery import Gallery
+from .images.occluders import OCCLUDERS, Occluded, occlude
+from .images.reading import PictureError, read_picture
+from .images.results import Match, SearchResult
 from .indexes.exact import ExactIndex
 from .indexes.plans import Plan, Projection
 from .indexes.results import Explanation, Neighbors, Proposal
 from .indexes.robust import RobustIndex
+
+__all__ = [
+    "ExactIndex",
+    "Explanation",
+    "Gallery",
+    "Match",
+    "Neighbors",
+    "OCCLUDERS",
+    "Occluded",
+    "PictureError",
+    "Plan",
+    "Projection",
+    "Proposal",
+    "RobustIndex",
+    "SearchResult",
+    "ignored_coordinates",
+    "is_light",
+    "occlude",
+    "read_picture",
+    "robust_distance",
+    "tail_curve",
+    "truncated_norm",
+]

@@ -28,7 +28,9 @@ def gap(code: Any, low: Any, high: Any) -> Any:
 
 
 @kernel
-def next_within(codes: Array, rows: Ints, start: int, low: Bytes, high: Bytes, caps: Bytes, limit: float) -> int:
+def next_within(
+    codes: Array, rows: Ints, start: int, low: Bytes, high: Bytes, caps: Bytes, limit: float
+) -> int:
     """Return the first position from ``start`` whose row has sum(min(gap, caps)) <= limit, or len(rows)."""
     width = codes.shape[1]
     for position in range(start, len(rows)):

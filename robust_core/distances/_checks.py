@@ -87,7 +87,12 @@ def as_k(k: object, width: int) -> int:
 
 
 def as_number(
-    name: str, value: object, *, least: float | None = None, above: float | None = None, below: float = math.inf
+    name: str,
+    value: object,
+    *,
+    least: float | None = None,
+    above: float | None = None,
+    below: float = math.inf,
 ) -> float:
     """Return a finite real number that is at least ``least`` or over ``above``, and under ``below``."""
     wanted = f"from {least:g} up" if least is not None else f"above {above:g}"
@@ -95,6 +100,10 @@ def as_number(
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name}={value!r} is not a number; {wanted}")
     number = float(value)
-    if not number < below or (least is not None and number < least) or (above is not None and number <= above):
+    if (
+        not number < below
+        or (least is not None and number < least)
+        or (above is not None and number <= above)
+    ):
         raise ValueError(f"{name}={value} is out of range; {wanted}")
     return number

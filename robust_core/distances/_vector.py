@@ -35,19 +35,25 @@ class _Emitter:
 
     def call(self, name: str, result_type: Any, *operands: Any) -> Any:
         signature = ir.FunctionType(result_type, [operand.type for operand in operands])
-        return self.builder.call(cgutils.get_or_insert_function(self.builder.module, signature, name), operands)
+        return self.builder.call(
+            cgutils.get_or_insert_function(self.builder.module, signature, name), operands
+        )
 
     def capped_gaps(self, stored: Any, column: Any) -> Any:
         """Emit min(gap, caps), where the gap is how far ``stored`` lies outside [low, high]."""
         vector = stored.type
         low, high, caps = (self.load(position, column, vector.count) for position in (2, 3, 4))
         subtract, minimum = (f"llvm.{operation}.v{vector.count}i8" for operation in ("usub.sat", "umin"))
-        gaps = self.builder.or_(self.call(subtract, vector, stored, high), self.call(subtract, vector, low, stored))
+        gaps = self.builder.or_(
+            self.call(subtract, vector, stored, high), self.call(subtract, vector, low, stored)
+        )
         return self.call(minimum, vector, gaps, caps)
 
     def total(self, values: Any) -> Any:
         wide = self.builder.zext(values, ir.VectorType(_INT32, values.type.count))
-        return self.builder.zext(self.call(f"llvm.vector.reduce.add.v{values.type.count}i32", _INT32, wide), ir.IntType(64))
+        return self.builder.zext(
+            self.call(f"llvm.vector.reduce.add.v{values.type.count}i32", _INT32, wide), ir.IntType(64)
+        )
 
 
 def _gap_intrinsic(emit: Callable[[_Emitter, Any, Any], Any]) -> Any:
@@ -64,7 +70,9 @@ def _gap_intrinsic(emit: Callable[[_Emitter, Any, Any], Any]) -> Any:
 
 
 def _byte_gap_sum(lanes: int) -> Any:
-    return _gap_intrinsic(lambda out, offset, column: out.total(out.capped_gaps(out.load(0, offset, lanes), column)))
+    return _gap_intrinsic(
+        lambda out, offset, column: out.total(out.capped_gaps(out.load(0, offset, lanes), column))
+    )
 
 
 def _nibble_gap_sum(n_groups: int) -> Any:

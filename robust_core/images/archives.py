@@ -9,8 +9,8 @@ import zlib
 from contextlib import suppress
 from typing import IO
 
-from robust_core.images.picture_errors import PictureError, check_bytes
-from robust_core.images.quiet import quietly
+from .picture_errors import PictureError, check_bytes
+from .quiet import quietly
 
 __all__ = ["Archive", "member_path"]
 

@@ -12,8 +12,8 @@ from typing import IO, Any
 import numpy as np
 from PIL import ExifTags, Image, ImageFile
 
-from robust_core.images.picture_errors import MAX_BYTES, MAX_PIXELS, PictureError, check_pixels
-from robust_core.images.quiet import quietly
+from .picture_errors import MAX_BYTES, MAX_PIXELS, PictureError, check_pixels
+from .quiet import quietly
 
 __all__ = ["ZIP_MAGIC", "colour_key", "decode_deep", "explained", "open_header", "orientation", "recognise"]
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from robust_core.images.datasets import photograph
+from .datasets import photograph
 
 __all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude"]
 

@@ -12,8 +12,8 @@ import numpy as np
 from PIL import Image
 
 from robust_core.images import decoding
-from robust_core.images.depth import from_samples
-from robust_core.images.picture_errors import (
+from .depth import from_samples
+from .picture_errors import (
     MAX_BYTES,
     PictureError,
     check_bytes,

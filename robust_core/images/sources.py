@@ -13,10 +13,10 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from robust_core.images.archives import Archive, member_path
-from robust_core.images.decoding import ZIP_MAGIC
-from robust_core.images.picture_errors import PictureError, printable, unreadable
-from robust_core.images.reading import PictureSource
+from .archives import Archive, member_path
+from .decoding import ZIP_MAGIC
+from .picture_errors import PictureError, printable, unreadable
+from .reading import PictureSource
 
 __all__ = ["MAX_PICTURES", "MAX_UNPACKED_BYTES", "Entry", "entries_of_path", "entries_of_uploads"]
 

@@ -66,7 +66,9 @@ class Forest:
             if depths.min() == depth:
                 break
         grown = slice(len(projections))
-        return cls(tuple(projections), frozen(nodes[grown]), frozen(starts[grown]), frozen(members[grown]), depths)
+        return cls(
+            tuple(projections), frozen(nodes[grown]), frozen(starts[grown]), frozen(members[grown]), depths
+        )
 
     @property
     def nbytes(self) -> int:
@@ -118,7 +120,9 @@ def _grow_trees(
     """Gather the projections' columns first, so that growing a tree stays in the cache."""
     bounds = np.cumsum([0] + [len(projection.coordinates) for projection in projections])
     columns = np.empty(len(rows) * bounds[-1], np.uint8)
-    gather(rows.codes, np.concatenate([projection.coordinates for projection in projections]), bounds, columns)
+    gather(
+        rows.codes, np.concatenate([projection.coordinates for projection in projections]), bounds, columns
+    )
 
     def grow_one(tree: int) -> None:
         points = columns[len(rows) * bounds[tree] : len(rows) * bounds[tree + 1]].reshape(len(rows), -1)

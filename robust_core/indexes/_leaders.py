@@ -48,7 +48,9 @@ def admit(leaders: Leaders, row: int, distance: float, cap: float) -> None:
     place = 0
     while 2 * place + 1 < len(rows):
         child = 2 * place + 1
-        if child + 1 < len(rows) and _is_worse(distances[child + 1], rows[child + 1], distances[child], rows[child]):
+        if child + 1 < len(rows) and _is_worse(
+            distances[child + 1], rows[child + 1], distances[child], rows[child]
+        ):
             child += 1
         if not _is_worse(distances[child], rows[child], distance, row):
             break

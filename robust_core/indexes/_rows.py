@@ -6,8 +6,10 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..distances._bounds import pack_nibbles
+from ..distances._checks import as_rows
 from ..distances._tail_kernels import as_byte_interval
 from ..distances._types import Array, Bytes, Floats, Ints, frozen
 
@@ -36,12 +38,20 @@ class Rows:
     step: float
 
     @classmethod
+    def of(cls, data: ArrayLike) -> Self:
+        """Check and copy a caller's data. Rows never change, so indexes may share them."""
+        return data if isinstance(data, cls) else cls.encode(as_rows("data", data, copy=True))
+
+    @classmethod
     def encode(cls, values: Array) -> Self:
         """Wrap a read-only (n, d) array of uint8, float32 or float64."""
         if values.dtype == np.uint8:
             return cls(values, values, frozen(np.zeros(values.shape[1])), 1.0)
         origin, step = _choose_grid(values)
         return cls(values, frozen(_to_codes(values, origin, step)), frozen(origin), step)
+
+    def __array__(self) -> Array:
+        return self.values
 
     def __len__(self) -> int:
         return len(self.values)
@@ -82,7 +92,9 @@ class Rows:
 
 def _choose_grid(values: Array) -> tuple[Floats, float]:
     """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision."""
-    sample = np.sort(np.nan_to_num(values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64)), axis=0)
+    sample = np.sort(
+        np.nan_to_num(values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64)), axis=0
+    )
     trimmed = len(sample) // 100
     lowest, highest = sample[trimmed] / 2, sample[-1 - trimmed] / 2  # halves cannot overflow
     half_spans = np.sort((highest - lowest)[highest > lowest])

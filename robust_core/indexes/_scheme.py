@@ -51,7 +51,9 @@ class ProjectionIndex:
 
     def __repr__(self) -> str:
         contents = f"{len(self)} x {self.data.shape[1]} {self.data.dtype}"
-        return f"<{type(self).__name__} of {contents}, {len(self.projections)} projections ({self.plan.name})>"
+        return (
+            f"<{type(self).__name__} of {contents}, {len(self.projections)} projections ({self.plan.name})>"
+        )
 
     @property
     def data(self) -> Array:
@@ -96,8 +98,14 @@ class ProjectionIndex:
             else:
                 self._built = Built(extended, built.plan, built.structure.extended(extended))
 
-    def _query(self, built: Built, measure: _search.Measure, queries: ArrayLike, n_neighbors: int) -> Neighbors:
+    def _query(
+        self, built: Built, measure: _search.Measure, queries: ArrayLike, n_neighbors: int
+    ) -> Neighbors:
         return _search.search(built.rows, measure, built.shortlist, queries, n_neighbors, self._n_threads)
 
-    def _explain(self, built: Built, measure: _search.Measure, query: ArrayLike, n_neighbors: int) -> Explanation:
-        return _search.explain(built.rows, measure, built.shortlist, built.structure.proposals, query, n_neighbors)
+    def _explain(
+        self, built: Built, measure: _search.Measure, query: ArrayLike, n_neighbors: int
+    ) -> Explanation:
+        return _search.explain(
+            built.rows, measure, built.shortlist, built.structure.proposals, query, n_neighbors
+        )

@@ -58,7 +58,12 @@ def rank(rows: Rows, measure: Measure, probe: Probe, candidates: Ints, count: in
 
 
 def search(
-    rows: Rows, measure: Measure, shortlist: Shortlist, queries: ArrayLike, n_neighbors: int, n_threads: int | None
+    rows: Rows,
+    measure: Measure,
+    shortlist: Shortlist,
+    queries: ArrayLike,
+    n_neighbors: int,
+    n_threads: int | None,
 ) -> Neighbors:
     """Return the nearest of each query's shortlist."""
     array = _as_queries("queries", queries, rows.width)

@@ -29,7 +29,11 @@ def sketch_shortlist(rows: Rows, measure: Measure, probe: Probe, count: int) -> 
     caps, allowance = _caps(measure.shares(rows.width))
     low, high, padded_caps = aligned_zeros(3, 2 * rows.nibbles.shape[1])
     # A code lies up to 15 above its high nibble.
-    low[: rows.width], high[: rows.width], padded_caps[: rows.width] = np.maximum(probe.low, 15) - 15, probe.high, caps
+    low[: rows.width], high[: rows.width], padded_caps[: rows.width] = (
+        np.maximum(probe.low, 15) - 15,
+        probe.high,
+        caps,
+    )
     sums, lowest = np.empty(len(rows), np.int32), no_leaders(n_favourites)
     _sum_gaps(rows.nibbles, low, high, padded_caps, sums, lowest)
 

@@ -34,7 +34,19 @@ class TailMeasure:
         """Let the nearest of ``candidates`` into ``leaders``."""
         query = None if probe.is_bytes else probe.values
         to_l1_steps = self.l1_factor(rows.width) / rows.step
-        _scan(rows.values, rows.codes, rows.step, to_l1_steps, query, probe.low, probe.high, self.k, self.p, candidates, leaders)
+        _scan(
+            rows.values,
+            rows.codes,
+            rows.step,
+            to_l1_steps,
+            query,
+            probe.low,
+            probe.high,
+            self.k,
+            self.p,
+            candidates,
+            leaders,
+        )
 
     def ignored(self, query: Floats, rows: Array) -> Bools:
         """Mark the coordinates that are ignored for each of ``rows``."""

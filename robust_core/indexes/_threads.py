@@ -19,7 +19,9 @@ def count_threads(n_threads: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def map_threads(function: Callable[[_Item], _Result], items: Sequence[_Item], n_threads: int | None) -> list[_Result]:
+def map_threads(
+    function: Callable[[_Item], _Result], items: Sequence[_Item], n_threads: int | None
+) -> list[_Result]:
     """Return ``[function(item) for item in items]``."""
     if len(items) <= 1 or (n_workers := count_threads(n_threads)) == 1:
         return [function(item) for item in items]

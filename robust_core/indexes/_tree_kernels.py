@@ -24,7 +24,9 @@ def gather(codes: Array, coordinates: Ints, bounds: Ints, out: Bytes) -> None:
             first, width = bounds[tree], bounds[tree + 1] - bounds[tree]
             offset = np.uint64(first * len(codes) + row * width)
             for column in range(width):
-                out[offset + np.uint64(column)] = codes[row, np.uint64(coordinates[np.uint64(first + column)])]
+                out[offset + np.uint64(column)] = codes[
+                    row, np.uint64(coordinates[np.uint64(first + column)])
+                ]
 
 
 @kernel

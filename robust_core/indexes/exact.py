@@ -5,7 +5,7 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from ..distances._checks import as_k, as_number, as_rows
+from ..distances._checks import as_k, as_number
 from ..distances._types import Array
 from . import _search
 from ._rows import Rows
@@ -41,20 +41,10 @@ class ExactIndex:
     """
 
     def __init__(self, data: ArrayLike, p: float = 1, *, n_threads: int | None = None) -> None:
-        self._adopt(Rows.encode(as_rows("data", data, copy=True)), p, n_threads)
-
-    def _adopt(self, rows: Rows, p: float = 1, n_threads: int | None = None) -> None:
-        self._rows = rows
+        self._rows = Rows.of(data)
         self._p = as_number("p", p, least=1)
         self._n_threads = count_threads(n_threads)
         self._writing = threading.Lock()
-
-    @classmethod
-    def _over(cls, rows: Rows, p: float = 1) -> "ExactIndex":
-        """Return an index that shares ``rows`` instead of copying them."""
-        index = cls.__new__(cls)
-        index._adopt(rows, p)
-        return index
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -90,12 +80,16 @@ class ExactIndex:
             How many answers to give; all rows if there are fewer.
         """
         rows, measure = self._rows, self._measure(k)
-        return _search.search(rows, measure, partial(sketch_shortlist, rows, measure), queries, n_neighbors, self._n_threads)
+        return _search.search(
+            rows, measure, partial(sketch_shortlist, rows, measure), queries, n_neighbors, self._n_threads
+        )
 
     def explain(self, query: ArrayLike, k: int | None = None, n_neighbors: int = 1) -> Explanation:
         """Answer one query as `query` does, and tell which coordinates were ignored."""
         rows, measure = self._rows, self._measure(k)
-        return _search.explain(rows, measure, partial(sketch_shortlist, rows, measure), lambda _: (), query, n_neighbors)
+        return _search.explain(
+            rows, measure, partial(sketch_shortlist, rows, measure), lambda _: (), query, n_neighbors
+        )
 
     def _measure(self, k: int | None) -> _search.Measure:
         return TailMeasure(as_k(0 if k is None else k, self._rows.width), self._p)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from ..distances._checks import as_k, as_number, as_rows
+from ..distances._checks import as_k, as_number
 from ._rows import Rows
 from ._scheme import Built, ProjectionIndex
 from ._tail_scan import TailMeasure
@@ -59,9 +59,9 @@ class RobustIndex(ProjectionIndex):
         seed: int = 0,
         n_threads: int | None = None,
     ) -> None:
-        values = as_rows("data", data, copy=True)
-        self._set_up(TailMeasure(as_k(k, values.shape[1]), as_number("p", p, least=1)), recall, seed, n_threads)
-        self._build(Rows.encode(values))
+        rows = Rows.of(data)
+        self._set_up(TailMeasure(as_k(k, rows.width), as_number("p", p, least=1)), recall, seed, n_threads)
+        self._build(rows)
 
     @property
     def k(self) -> int:
@@ -97,5 +97,7 @@ class RobustIndex(ProjectionIndex):
             return built, self._measure
         k = as_k(k, built.rows.width)
         if k > self.k:
-            built = replace(built, structure=built.structure.for_larger_k(built.rows, k, self._recall, self._seed))
+            built = replace(
+                built, structure=built.structure.for_larger_k(built.rows, k, self._recall, self._seed)
+            )
         return built, TailMeasure(k, self.p)

@@ -1,0 +1,254 @@
+"""A collection of pictures in which to find the original of a damaged copy."""
+
+import os
+import time
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from ..distances._checks import as_count
+from ..distances._types import Array, Bools, Floats, frozen
+from ..distances.tail import ignored_coordinates
+from ..indexes._rows import Rows
+from ..indexes.exact import ExactIndex
+from ..indexes.robust import RobustIndex
+from . import datasets
+from .fitting import fit_query, to_grey
+from .loading import DECODED_SIDE, Loaded, Progress, chroma, load_entries
+from .options import as_ignore
+from .reading import PictureError, PictureSource, read_picture
+from .results import Match, SearchResult
+from .sources import entries_of_path, entries_of_uploads
+
+__all__ = ["BUNDLED", "Gallery"]
+
+_BUNDLED = {"faces": datasets.faces, "fashion": datasets.fashion, "tiles": datasets.photo_tiles}
+BUNDLED = tuple(_BUNDLED)
+"""The names of the galleries that come with the package."""
+
+_USUAL_SHARE = 0.3
+_AUTO_SHARE = 0.55
+
+
+class Gallery:
+    """Named pictures at one small size, searchable with a damaged copy of any of them.
+
+    Make one with `from_path`, `from_uploads` or `bundled`, or from arrays. A gallery never changes,
+    and may be searched from many threads at once.
+
+    Parameters
+    ----------
+    names : sequence of str
+        One for each picture.
+    pixels : uint8 array of shape (n, height, width) or (n, height, width, 1 or 3)
+        The pictures, which are copied.
+
+    Attributes
+    ----------
+    names : tuple of str
+    pixels : uint8 array of shape (n, height, width, 1 or 3), read-only
+    skipped : tuple of PictureError
+        The files that could not be read, each with its ``name`` and ``cause``.
+
+    Examples
+    --------
+    >>> gallery = Gallery.bundled("faces")
+    >>> covered = gallery.pixels[42].copy()
+    >>> covered[:50] = 255
+    >>> gallery.search(covered).best.name
+    's5/3'
+    """
+
+    def __init__(self, names: Sequence[str], pixels: ArrayLike) -> None:
+        stack = np.array(pixels, order="C")
+        if stack.dtype != np.uint8:
+            raise TypeError(f"pixels holds {stack.dtype} values; it takes uint8.")
+        if stack.ndim == 3:
+            stack = stack[..., None]
+        if stack.ndim != 4 or stack.shape[-1] not in (1, 3) or stack.size == 0:
+            raise ValueError(
+                f"pixels has shape {stack.shape}; it takes (n, height, width, 1 or 3), not empty."
+            )
+        if len(names) != len(stack):
+            raise ValueError(f"names has {len(names)} entries for {len(stack)} pictures; give one for each.")
+        self._adopt(Loaded([str(name) for name in names], stack, [], []))
+
+    def _adopt(self, loaded: Loaded) -> None:
+        self.names = tuple(loaded.names)
+        self.pixels = frozen(loaded.pixels)
+        self.skipped = tuple(loaded.skipped)
+        self._previews = loaded.previews
+        self._rows = Rows.encode(self.vectors)
+
+    @classmethod
+    def _from_loaded(cls, loaded: Loaded) -> Self:
+        gallery = cls.__new__(cls)
+        gallery._adopt(loaded)
+        return gallery
+
+    @classmethod
+    def from_path(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        size: tuple[int, int] | None = None,
+        progress: Progress | None = None,
+    ) -> Self:
+        """Read a folder, with its subfolders, or a zip. Files that cannot be read end up in ``skipped``.
+
+        Parameters
+        ----------
+        path : str or path
+        size : (width, height), optional
+            The working size. By default, the pictures' median shape at no more than 4,096 pixels.
+        progress : callable, optional
+            Called with the number of files read so far, and their total.
+        """
+        with entries_of_path(path) as entries:
+            return cls._from_loaded(load_entries(entries, os.fspath(path), _as_size(size), progress))
+
+    @classmethod
+    def from_uploads(
+        cls, files: Iterable[Any], *, size: tuple[int, int] | None = None, progress: Progress | None = None
+    ) -> Self:
+        """Read pictures and zips held in memory: named binary files, or (name, bytes) pairs."""
+        with entries_of_uploads(files) as entries:
+            return cls._from_loaded(load_entries(entries, "The upload", _as_size(size), progress))
+
+    @classmethod
+    def bundled(cls, name: str = "faces") -> Self:
+        """Load a gallery that comes with the package: "faces", "fashion" or "tiles"."""
+        if name not in _BUNDLED:
+            raise ValueError(f"name={name!r} is not a bundled gallery; choose from {', '.join(BUNDLED)}.")
+        names, pixels = _BUNDLED[name]()  # type: ignore[operator]
+        return cls._from_loaded(Loaded(names, pixels, [], []))
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def __repr__(self) -> str:
+        return f"<Gallery of {len(self)} pictures, {self.size[0]} x {self.size[1]} x {self.pixels.shape[-1]}>"
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The working size, (width, height)."""
+        return self.pixels.shape[2], self.pixels.shape[1]
+
+    @property
+    def vectors(self) -> Array:
+        """The pictures as rows of shape (n, d), ready for any index."""
+        return self.pixels.reshape(len(self), -1)
+
+    @cached_property
+    def index(self) -> RobustIndex:
+        """The `RobustIndex` behind ``search(method="index")``, built on first use for 30% damage."""
+        recall = 0.99 if len(self) <= 20_000 else 0.95  # a small gallery can afford more
+        return RobustIndex(self._rows, int(_USUAL_SHARE * self._rows.width), recall=recall)
+
+    @cached_property
+    def _in_grey(self) -> "Gallery":
+        return self._from_loaded(Loaded(list(self.names), to_grey(self.pixels), [], []))
+
+    def comparable_to(self, query: Array) -> "Gallery":
+        """Return the gallery that a fitted query is compared with: this one, or for a grey query its grey twin."""
+        return self if query.shape[-1] == self.pixels.shape[-1] else self._in_grey
+
+    def picture(self, row: int) -> Image.Image:
+        """Return a picture for showing, as sharp as the gallery has it."""
+        preview = self._previews[row] if self._previews else b""
+        return read_picture(preview or self.pixels[row])
+
+    def fit(self, image: PictureSource) -> Floats:
+        """Return a picture as the gallery compares it: (height, width, channels), NaN where transparent.
+
+        It has one channel if either the gallery or the picture is grey.
+        """
+        query = fit_query(read_picture(image, longest=max(DECODED_SIDE, 2 * max(self.size))), self.size)
+        if np.isnan(query).all():
+            name = image if isinstance(image, str | os.PathLike) else getattr(image, "name", "The picture")
+            raise PictureError(os.path.basename(name), "is transparent all over; leave some of it visible.")  # noqa: PTH119
+        return to_grey(query) if self.pixels.shape[-1] == 1 or _looks_grey(query) else query
+
+    def search(
+        self,
+        image: PictureSource,
+        ignore: float | str = "auto",
+        certainty: PictureSource | None = None,
+        n_results: int = 5,
+        *,
+        p: float = 1,
+        method: Literal["exact", "index"] = "exact",
+    ) -> SearchResult:
+        """Find the pictures nearest to ``image``, ignoring the pixels that differ most.
+
+        Parameters
+        ----------
+        image : path, bytes, binary file, PIL image or array
+            The query, at any resolution. Its transparent pixels are unknown.
+        ignore : "auto", or a share such as 0.3 or "30%"
+            How much of the query to ignore.
+        n_results : int
+            How many matches to return.
+        p : float
+            The norm. ``ignore=0, p=2`` is ordinary Euclidean search.
+        method : "exact" or "index"
+            Scan all pictures, or rank only those that the gallery's `index` proposes.
+        """
+        share, count = as_ignore(ignore), as_count("n_results", n_results)
+        query = self.fit(image)
+        gallery, vector = self.comparable_to(query), query.ravel()
+        known = int(np.count_nonzero(~np.isnan(vector)))
+        share = _AUTO_SHARE if share is None else share
+        k = min(round(share * known), known - 1)
+        index = gallery.index if method == "index" else ExactIndex(gallery._rows, p)
+        start = time.perf_counter()
+        found = index.query(vector, k=k, n_neighbors=max(count, 2))
+        seconds = time.perf_counter() - start
+        n_candidates = len(index.explain(vector, k=k).candidates) if method == "index" else len(self)
+        original = gallery.pixels[found.indices[0]]
+        ignored = _worst_pixels(query, original, ignored_coordinates(vector, original.ravel(), k))
+        unknown = np.isnan(query[..., 0])
+        return SearchResult(
+            matches=tuple(
+                Match(self.names[row], float(distance), int(row))
+                for row, distance in zip(found.indices[:count], found.distances[:count], strict=True)
+            ),
+            confident=bool(found.distances[0] <= 0.6 * found.distances[:2].max()),
+            ignored=share,
+            k=k,
+            query=query,
+            ignored_pixels=ignored,
+            unknown_pixels=unknown,
+            repaired=np.where((ignored | unknown)[..., None], original, query).astype(np.uint8),
+            n_candidates=n_candidates,
+            seconds=seconds,
+        )
+
+
+def _as_size(size: tuple[int, int] | None) -> tuple[int, int] | None:
+    if size is None:
+        return None
+    if np.shape(size) != (2,):
+        raise ValueError(f"size={size!r} is not a pair; it takes (width, height).")
+    return as_count("width", size[0]), as_count("height", size[1])
+
+
+def _looks_grey(query: Floats) -> bool:
+    """Tell a grey copy, even with a colourful scribble on it, from a colour one under black or white."""
+    if query.shape[-1] == 1:
+        return True
+    telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240)
+    return not telling.any() or bool(np.mean(chroma(query)[telling] <= 2) > 0.5)
+
+
+def _worst_pixels(query: Floats, original: Array, ignored: Bools) -> Bools:
+    """Turn ignored coordinates into whole pixels that cover the same share of the picture."""
+    weight = np.where(ignored.reshape(query.shape), 1 + np.abs(query - original), 0).sum(axis=-1)
+    worst = np.argsort(-weight, axis=None, kind="stable")[: round(ignored.sum() / query.shape[-1])]
+    pixels = np.zeros(weight.shape, bool)
+    pixels.flat[worst] = True
+    return pixels

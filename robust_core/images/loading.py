@@ -1,0 +1,124 @@
+"""Reading many files into one stack of small pictures."""
+
+import io
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PIL import Image
+
+from ..distances._types import Bytes
+from ..indexes._threads import count_threads
+from .fitting import fit_original, to_grey
+from .reading import PictureError, picture_size, read_picture
+from .sources import Entry
+
+Progress = Callable[[int, int], None]
+"""Called with the number of files read so far, and their total."""
+
+DECODED_SIDE = 384
+"""Large pictures are decoded at a reduced size, with a longest side of at least this."""
+
+_PIXELS = 64 * 64
+_PIXELS_WHEN_MANY = 32 * 32
+_MANY = 20_000
+_MOST_PREVIEWS = 2_000
+_SHAPE_SAMPLE = 64
+_FILES_AT_ONCE = 64
+_COLOUR_THRESHOLD = 8
+"""Lossy formats tint a grey picture by a few levels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """The pictures that could be read, and the errors of the rest."""
+
+    names: list[str]
+    pixels: Bytes
+    previews: list[bytes]
+    skipped: list[PictureError]
+
+
+def load_entries(
+    entries: Sequence[Entry], label: str, size: tuple[int, int] | None, progress: Progress | None
+) -> Loaded:
+    """Read ``entries`` on all cores. ``label`` is what an error calls the whole collection."""
+    size = size or _choose_size(entries)
+    read = partial(_read_entry, size=size, with_preview=len(entries) <= _MOST_PREVIEWS)
+    names: list[str] = []
+    previews: list[bytes] = []
+    skipped: list[PictureError] = []
+    pixels = np.empty((len(entries), size[1], size[0], 1), np.uint8)
+    with ThreadPoolExecutor(count_threads(None)) as pool:
+        for start in range(0, len(entries), _FILES_AT_ONCE):
+            batch = entries[start : start + _FILES_AT_ONCE]
+            for done, (entry, outcome) in enumerate(
+                zip(batch, pool.map(read, batch), strict=True), start + 1
+            ):
+                if isinstance(outcome, PictureError):
+                    skipped.append(outcome)
+                else:
+                    fitted, preview = outcome
+                    if fitted.shape[-1] > pixels.shape[-1]:
+                        pixels = pixels.repeat(3, axis=-1)
+                    pixels[len(names)] = fitted
+                    names.append(entry.name)
+                    previews.append(preview)
+                if progress:
+                    progress(done, len(entries))
+    if not names:
+        reason = f" {skipped[0]}" if skipped else " Add some pictures to it."
+        raise ValueError(f"{label} holds no picture that can be read.{reason}")
+    return Loaded(names, pixels[: len(names)], previews if any(previews) else [], skipped)
+
+
+def _choose_size(entries: Sequence[Entry]) -> tuple[int, int]:
+    """Return the pictures' median shape, shrunk to a few thousand pixels."""
+    stride = max(1, len(entries) // _SHAPE_SAMPLE)
+    sizes = _sizes(entries[::stride]) or _sizes(entries) or [(1, 1)]
+    width, height = np.median(sizes, axis=0)
+    most = _PIXELS if len(entries) <= _MANY else _PIXELS_WHEN_MANY
+    scale = min(1.0, math.sqrt(most / (width * height)))
+    return min(most, max(1, round(width * scale))), min(most, max(1, round(height * scale)))
+
+
+def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
+    sizes = []
+    for entry in entries:
+        try:
+            sizes.append(picture_size(entry.open(), name=entry.name))
+        except PictureError:
+            continue  # reported when the picture itself is read
+    return sizes
+
+
+def _read_entry(
+    entry: Entry, size: tuple[int, int], with_preview: bool
+) -> tuple[Bytes, bytes] | PictureError:
+    try:
+        image = read_picture(entry.open(), name=entry.name, longest=max(DECODED_SIDE, 2 * max(size)))
+    except PictureError as error:
+        return PictureError(error.name, error.cause)  # without the traceback, which holds the file's bytes
+    fitted = fit_original(image, size)
+    if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD:
+        fitted = to_grey(fitted)
+    return fitted, _preview(image) if with_preview and image.size != size else b""
+
+
+def chroma(pixels: np.ndarray) -> np.ndarray:
+    """Return how far apart the three channels of each pixel are."""
+    red, green, blue = np.moveaxis(pixels, -1, 0)
+    return np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+
+
+def _preview(image: Image.Image) -> bytes:
+    """Return the picture as a small JPEG, for showing; searching never uses it."""
+    image.thumbnail((DECODED_SIDE, DECODED_SIDE))
+    if image.has_transparency_data:
+        image = read_picture(fit_original(image, image.size))
+    file = io.BytesIO()
+    image.save(file, "JPEG", quality=90)
+    return file.getvalue()

@@ -1,0 +1,69 @@
+"""What a picture search returns."""
+
+from dataclasses import dataclass, field
+
+from ..distances._types import Bools, Bytes, Floats
+
+__all__ = ["Match", "SearchResult"]
+
+
+@dataclass(frozen=True)
+class Match:
+    """One picture of the gallery.
+
+    Attributes
+    ----------
+    name : str
+        Its path inside the gallery, with "/".
+    distance : float
+        Its distance from the query, in grey levels, over the pixels that were not ignored.
+    row : int
+        Its place in the gallery.
+    """
+
+    name: str
+    distance: float
+    row: int
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    """The nearest pictures, and how the nearest was matched. Arrays have the gallery's size.
+
+    Attributes
+    ----------
+    matches : tuple of Match
+        Nearest first.
+    confident : bool
+        Whether the first match stands out enough to be taken for the original.
+    ignored : float
+        The share of the query's known pixels that was ignored.
+    k : int
+        The same as a count of coordinates; a colour pixel has three.
+    query : float array of shape (height, width, channels)
+        The query as it was compared, with NaN where it is unknown.
+    ignored_pixels, unknown_pixels : bool arrays of shape (height, width)
+        What was ignored for the first match, and what the query does not show.
+    repaired : uint8 array of shape (height, width, channels)
+        The query, with both filled in from the first match.
+    n_candidates : int
+        How many pictures were compared with the query.
+    seconds : float
+        The time of that comparison, without reading the query or building an index.
+    """
+
+    matches: tuple[Match, ...]
+    confident: bool
+    ignored: float
+    k: int
+    query: Floats = field(repr=False)
+    ignored_pixels: Bools = field(repr=False)
+    unknown_pixels: Bools = field(repr=False)
+    repaired: Bytes = field(repr=False)
+    n_candidates: int = field(repr=False)
+    seconds: float = field(repr=False)
+
+    @property
+    def best(self) -> Match:
+        """The nearest picture."""
+        return self.matches[0]
