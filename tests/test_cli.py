@@ -1,0 +1,140 @@
+"""The ``robust-nn search`` command."""
+
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from PIL import Image
+
+import robust_core as rc
+from robust_core.cli import main
+from robust_core.images.datasets import faces
+
+NAMES = ["a.png", "b.png", "c.png", "sub/d.png", "sub/e.png", "sub/ü.png"]
+
+
+@pytest.fixture(scope="module")
+def pictures():
+    return faces()[1][:60:10, ..., 0]
+
+
+@pytest.fixture(autouse=True)
+def workplace(pictures, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("album/sub").mkdir(parents=True)
+    for name, pixels in zip(NAMES, pictures, strict=True):
+        Image.fromarray(pixels).save(f"album/{name}")
+    Image.fromarray(rc.occlude(pictures[3], share=0.25).pixels).save("q.png")
+
+
+def search(*arguments):
+    return CliRunner().invoke(main, ["search", *arguments], catch_exceptions=False)
+
+
+def lines(result):
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def test_json_has_one_line_for_each_query_in_order():
+    result = search("album", "q.png", "album/sub/ü.png", "--json", "--ignore", "30%")
+    covered, intact = lines(result)
+    assert result.exit_code == 0
+    assert (covered["query"], covered["ignored"], covered["confident"]) == ("q.png", 0.3, True)
+    expected = rc.Gallery.from_path("album").search("q.png", 0.3).matches
+    assert [(match["name"], match["distance"]) for match in covered["matches"]] == [
+        (match.name, match.distance) for match in expected
+    ]
+    assert [line["matches"][0]["name"] for line in (covered, intact)] == ["sub/d.png", "sub/ü.png"]
+
+
+def test_text_names_the_query_and_its_original():
+    result = search("album", "q.png")
+    assert result.exit_code == 0
+    assert result.stdout.startswith("q.png")
+    assert "sub/d.png" in result.stdout.splitlines()[0]
+
+
+def test_a_bundled_gallery_by_name():
+    assert lines(search("faces", "q.png", "--json"))[0]["matches"][0]["name"] == "s4/1"
+
+
+@pytest.mark.parametrize(("top", "count"), [("1", 1), ("3", 3), ("99", len(NAMES))])
+def test_top(top, count):
+    assert len(lines(search("album", "q.png", "--json", "--top", top))[0]["matches"]) == count
+
+
+@pytest.mark.parametrize(("ignore", "share"), [("0", 0), ("0.4", 0.4), ("40%", 0.4), ("57%", 0.57)])
+def test_ignore(ignore, share):
+    (line,) = lines(search("album", "q.png", "--json", "--ignore", ignore))
+    assert line["ignored"] == pytest.approx(share)
+    assert (line["matches"][0]["distance"] == 0) == (share > 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("empty.png", "empty"),
+        ("cut.png", "cut short"),
+        ("text.png", "not a picture"),
+        ("no.png", "not exist"),
+        ("album", ""),
+    ],
+)
+def test_a_bad_query_does_not_stop_the_others(name, cause):
+    Path("empty.png").touch()
+    Path("cut.png").write_bytes(Path("q.png").read_bytes()[:900])
+    Path("text.png").write_text("These are only words.")
+    result = search("album", "q.png", name, "q.png", "--json")
+    first, failed, last = lines(result)
+    assert result.exit_code == 1
+    assert first["matches"] == last["matches"]
+    assert failed["query"] == name
+    assert failed["error"].startswith(name)
+    assert cause in failed["error"].removeprefix(name)
+
+    result = search("album", name, "q.png")
+    assert result.exit_code == 1
+    assert failed["error"] in result.stderr
+    assert "sub/d.png" in result.stdout
+
+
+def test_skipped_files_go_to_stderr():
+    Path("album/broken.jpg").write_bytes(b"\xff\xd8\xff")
+    result = search("album", "q.png", "--json")
+    assert (result.exit_code, len(lines(result))) == (0, 1)
+    assert "broken.jpg" in result.stderr
+
+
+@pytest.mark.parametrize("suffix", ["png", "JPG", "webp"])
+def test_figure_has_a_row_for_each_answer(suffix):
+    assert search("album", "q.png", "--figure", f"one.{suffix}").exit_code == 0
+    assert search("album", "q.png", "no.png", "q.png", "--figure", f"two.{suffix}").exit_code == 1
+    with Image.open(f"one.{suffix}") as one, Image.open(f"two.{suffix}") as two:
+        assert two.size == (one.width, pytest.approx(2 * one.height, rel=0.1))
+
+
+def test_figure_never_overwrites_a_gallery_picture():
+    original = Path("album/a.png").read_bytes()
+    assert search("album", "q.png", "--figure", "album/a.png").exit_code == 2
+    assert Path("album/a.png").read_bytes() == original
+
+
+@pytest.mark.parametrize(
+    ("arguments", "culprit"),
+    [
+        ("album", "QUERY"),
+        ("nowhere q.png", "nowhere"),
+        ("album q.png --top 0", "--top"),
+        ("album q.png --ignore 100%", "--ignore"),
+        ("album q.png --ignore 30", "--ignore"),
+        ("album q.png --ignore lots", "--ignore"),
+        ("album q.png --figure out.txt", "out.txt"),
+        ("album q.png --figure nowhere/out.png", "nowhere"),
+        ("album q.png --figure q.png", "overwrite"),
+    ],
+)
+def test_wrong_usage(arguments, culprit):
+    result = search(*arguments.split(), "--json")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert culprit in result.stderr.splitlines()[-1]

@@ -1,0 +1,42 @@
+"""The package as a whole: its examples run, and importing it is light."""
+
+import doctest
+import importlib
+import pkgutil
+import subprocess
+import sys
+
+import pytest
+
+import robust_core
+
+MODULES = [
+    module.name
+    for module in pkgutil.walk_packages(robust_core.__path__, "robust_core.")
+    if not module.name.endswith("__main__")
+]
+
+IMPORT = """
+import sys
+import robust_core.cli
+from numba.core.dispatcher import Dispatcher
+
+modules = [module for name, module in sys.modules.items() if name.startswith("robust_core")]
+kernels = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
+assert kernels and not any(kernel.signatures for kernel in kernels), "a kernel was compiled or loaded"
+assert not {"streamlit", "plotly"} & set(sys.modules), "the app's libraries were imported"
+"""
+
+
+@pytest.mark.parametrize("name", ["robust_core", *MODULES])
+def test_examples_in_docstrings_run(name):
+    assert doctest.testmod(importlib.import_module(name)).failed == 0
+
+
+def test_public_names_exist():
+    assert set(robust_core.__all__) <= set(dir(robust_core))
+
+
+def test_importing_compiles_nothing_and_leaves_the_app_out():
+    finished = subprocess.run([sys.executable, "-c", IMPORT], capture_output=True, text=True, check=False)
+    assert finished.returncode == 0, finished.stderr
