@@ -5,6 +5,7 @@ Approximate Nearest Neighbor Search". The names listed here are the public inter
 """
 
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
+from .images.curves import DistanceCurves, distance_curves
 from .images.gallery import Gallery
 from .images.occluders import OCCLUDERS, Occluded, occlude
 from .images.reading import PictureError, read_picture
@@ -15,12 +16,13 @@ from .indexes.results import Explanation, Neighbors, Proposal
 from .indexes.robust import RobustIndex
 
 __all__ = [
+    "OCCLUDERS",
+    "DistanceCurves",
     "ExactIndex",
     "Explanation",
     "Gallery",
     "Match",
     "Neighbors",
-    "OCCLUDERS",
     "Occluded",
     "PictureError",
     "Plan",
@@ -28,6 +30,7 @@ __all__ = [
     "Proposal",
     "RobustIndex",
     "SearchResult",
+    "distance_curves",
     "ignored_coordinates",
     "is_light",
     "occlude",

@@ -96,9 +96,9 @@ def search(
     if (
         figure
         and figure.exists()
-        and any(Path(query).exists() and figure.samefile(query) for query in queries)
+        and any(figure.resolve().is_relative_to(Path(given).resolve()) for given in (source, *queries))
     ):
-        raise click.UsageError(f"--figure would overwrite the query {figure}; choose another name.")
+        raise click.UsageError(f"--figure would overwrite {figure}, which is searched; choose another name.")
     gallery = _open_gallery(source)
     drawn: list[tuple[str, SearchResult]] = []
     all_answered = True

@@ -47,7 +47,7 @@ def next_within(
             total += gap_sum_16(codes, row * width + column, low, high, caps, column)
             column += 16
         while column < width and total <= limit:
-            total += min(gap(codes[row, column], low[column], high[column]), np.int64(caps[column]))
+            total += min(gap(codes[row, column], low[column], high[column]), caps[column])
             column += 1
         if total <= limit:
             return position

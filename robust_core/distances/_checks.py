@@ -12,7 +12,7 @@ from ._types import Array, Floats, frozen
 def as_real_array(name: str, values: ArrayLike) -> Array:
     """Return ``values`` as an array of real numbers; the masked entries of a masked array become NaN."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -23,6 +23,13 @@ def as_real_array(name: str, values: ArrayLike) -> Array:
         raise TypeError(f"{name} holds {array.dtype} values; it takes a dense array of real numbers.")
     if array.dtype.kind == "f" and np.isinf(array).any():
         raise ValueError(f"{name} holds infinity; it takes finite numbers, and NaN for an unknown value.")
+    if (
+        array.dtype.kind in "ui"
+        and array.itemsize == 8
+        and array.size
+        and max(int(array.max()), -int(array.min())) > 2**53
+    ):
+        raise ValueError(f"{name} holds integers beyond 2**53, which float64 would round; scale them down.")
     return array
 
 

@@ -30,7 +30,7 @@ def kernel(function: _Function) -> _Function:
     """
     # numba's cache overlooks edits to a helper in another file, but it is keyed on this name.
     function.__qualname__ += f"_{_STAMP}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # no cache folder can be written

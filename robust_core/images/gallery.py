@@ -30,7 +30,7 @@ _BUNDLED = {"faces": datasets.faces, "fashion": datasets.fashion, "tiles": datas
 BUNDLED = tuple(_BUNDLED)
 """The names of the galleries that come with the package."""
 
-_USUAL_SHARE = 0.3
+_SMALL = 2_000
 _AUTO_SHARE = 0.55
 
 
@@ -124,8 +124,8 @@ class Gallery:
         """Load a gallery that comes with the package: "faces", "fashion" or "tiles"."""
         if name not in _BUNDLED:
             raise ValueError(f"name={name!r} is not a bundled gallery; choose from {', '.join(BUNDLED)}.")
-        names, pixels = _BUNDLED[name]()  # type: ignore[operator]
-        return cls._from_loaded(Loaded(names, pixels, [], []))
+        names, pixels = _BUNDLED[name]()
+        return cls._from_loaded(Loaded(list(names), pixels, [], []))
 
     def __len__(self) -> int:
         return len(self.names)
@@ -145,16 +145,19 @@ class Gallery:
 
     @cached_property
     def index(self) -> RobustIndex:
-        """The `RobustIndex` behind ``search(method="index")``, built on first use for 30% damage."""
-        recall = 0.99 if len(self) <= 20_000 else 0.95  # a small gallery can afford more
-        return RobustIndex(self._rows, int(_USUAL_SHARE * self._rows.width), recall=recall)
+        """The `RobustIndex` behind ``search(method="index")``, built on first use."""
+        # A small gallery can afford more damage and more recall.
+        share, recall = (0.5, 0.99) if self.pixels.shape[0] <= _SMALL else (0.3, 0.95)
+        return RobustIndex(
+            self._rows, min(round(share * self._rows.width), self._rows.width - 1), recall=recall
+        )
 
     @cached_property
     def _in_grey(self) -> "Gallery":
         return self._from_loaded(Loaded(list(self.names), to_grey(self.pixels), [], []))
 
     def comparable_to(self, query: Array) -> "Gallery":
-        """Return the gallery that a fitted query is compared with: this one, or for a grey query its grey twin."""
+        """Return what a fitted query is compared with: this gallery or, for a grey query, its grey twin."""
         return self if query.shape[-1] == self.pixels.shape[-1] else self._in_grey
 
     def picture(self, row: int) -> Image.Image:
@@ -199,16 +202,18 @@ class Gallery:
             Scan all pictures, or rank only those that the gallery's `index` proposes.
         """
         share, count = as_ignore(ignore), as_count("n_results", n_results)
+        if method not in ("exact", "index"):
+            raise ValueError(f'method={method!r} is unknown; choose "exact" or "index".')
         query = self.fit(image)
         gallery, vector = self.comparable_to(query), query.ravel()
         known = int(np.count_nonzero(~np.isnan(vector)))
         share = _AUTO_SHARE if share is None else share
         k = min(round(share * known), known - 1)
-        index = gallery.index if method == "index" else ExactIndex(gallery._rows, p)
+        index = gallery.index._with_norm(p) if method == "index" else ExactIndex(gallery._rows, p)
+        n_candidates = index._count_candidates(vector, k) if isinstance(index, RobustIndex) else len(self)
         start = time.perf_counter()
         found = index.query(vector, k=k, n_neighbors=max(count, 2))
         seconds = time.perf_counter() - start
-        n_candidates = len(index.explain(vector, k=k).candidates) if method == "index" else len(self)
         original = gallery.pixels[found.indices[0]]
         ignored = _worst_pixels(query, original, ignored_coordinates(vector, original.ravel(), k))
         unknown = np.isnan(query[..., 0])
@@ -238,10 +243,12 @@ def _as_size(size: tuple[int, int] | None) -> tuple[int, int] | None:
 
 
 def _looks_grey(query: Floats) -> bool:
-    """Tell a grey copy, even with a colourful scribble on it, from a colour one under black or white."""
+    """Tell a grey copy, even with a colourful scribble on it, from a colour one under a neutral cover."""
     if query.shape[-1] == 1:
         return True
-    telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240)
+    shades = np.nan_to_num(query[..., 1]).astype(int)
+    flat_cover = (np.abs(shades - np.bincount(shades.ravel()).argmax()) <= 2) & (chroma(query) <= 2)
+    telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240) & ~flat_cover
     return not telling.any() or bool(np.mean(chroma(query)[telling] <= 2) > 0.5)
 
 

@@ -13,9 +13,9 @@ def as_share(name: str, value: object, alternative: str = "") -> float:
         share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         raise ValueError(f"{name}={value!r} is not a share; {advice}") from None
-    if not 0 <= share < 1:
+    if not 0 <= round(share, 12) < 1:
         raise ValueError(f"{name}={value!r} is out of range; {advice}")
-    return share
+    return round(share, 12)
 
 
 def as_ignore(value: object) -> float | None:

@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image
 
 from robust_core.images import decoding
+
 from .depth import from_samples
 from .picture_errors import (
     MAX_BYTES,

@@ -16,6 +16,8 @@ from .plans import Plan, Projection
 from .results import Proposal
 
 _TREES_AT_ONCE = 8
+_K_STEPS = 20
+"""A larger k is rounded up to a twentieth of the width, so that few values ever need trials."""
 
 
 def _depth_for(n_rows: int) -> int:
@@ -76,6 +78,8 @@ class Forest:
 
     def for_larger_k(self, rows: Rows, k: int, recall: float, seed: int) -> Self:
         """Return the same trees with leaves merged until they keep their recall at ``k``."""
+        step = math.ceil(rows.width / _K_STEPS)
+        k = math.ceil(k / step) * step
         if k not in self._depths_by_k:
             together = Trials(rows, np.full(rows.width, 1 / k), seed).depths_together(self.nodes)
             depths = depths_for_recall(together, int(self.depths.max()), recall)

@@ -38,8 +38,10 @@ def sketch_shortlist(rows: Rows, measure: Measure, probe: Probe, count: int) -> 
     _sum_gaps(rows.nibbles, low, high, padded_caps, sums, lowest)
 
     favourites = ranked(lowest)[0]
-    to_beat = rank(rows, measure, probe, frozen(favourites), count)[1][-1] * measure.l1_factor(rows.width)
-    others = sums <= (float(to_beat) / rows.step + allowance + ROUNDING_MARGIN) * (1 + 4 * ROUNDING_MARGIN)
+    to_beat = float(rank(rows, measure, probe, frozen(favourites), count)[1][-1]) * measure.l1_factor(
+        rows.width
+    )
+    others = sums <= (to_beat / rows.step + allowance + ROUNDING_MARGIN) * (1 + 4 * ROUNDING_MARGIN)
     others[favourites] = False
     return frozen(np.concatenate([favourites, np.flatnonzero(others)]))
 

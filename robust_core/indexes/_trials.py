@@ -20,7 +20,9 @@ class Trials:
 
     A third of them are overwritten with the lowest code, a third with the highest, and a third with
     another row. In half the damage is scattered, and in half it is one run of coordinates, which on
-    pictures covers the informative middle more often. Only the coordinates that a tree asks for are ever computed.
+    pictures covers the informative middle more often.
+
+    Only the coordinates that a tree asks for are ever computed.
     """
 
     def __init__(self, rows: Rows, shares: Floats, seed: int) -> None:

@@ -1,10 +1,13 @@
 """The k-robust index of the paper's section 3."""
 
+import copy
 from dataclasses import replace
+from typing import Self
 
 from numpy.typing import ArrayLike
 
 from ..distances._checks import as_k, as_number
+from ..distances._types import Floats, frozen
 from ._rows import Rows
 from ._scheme import Built, ProjectionIndex
 from ._tail_scan import TailMeasure
@@ -90,6 +93,16 @@ class RobustIndex(ProjectionIndex):
     def explain(self, query: ArrayLike, n_neighbors: int = 1, *, k: int | None = None) -> Explanation:
         """Answer one query as `query` does, and tell what was ignored and what each projection proposed."""
         return self._explain(*self._at(k), query, n_neighbors)
+
+    def _with_norm(self, p: float) -> Self:
+        """Return this index ranking by another norm; its trees do not depend on the norm."""
+        twin = copy.copy(self)
+        twin._measure = TailMeasure(self.k, as_number("p", p, least=1))
+        return twin
+
+    def _count_candidates(self, query: Floats, k: int) -> int:
+        built, _ = self._at(k)
+        return len(built.shortlist(built.rows.probe(frozen(query)), 1))
 
     def _at(self, k: int | None) -> tuple[Built, TailMeasure]:
         built = self._built

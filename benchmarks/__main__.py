@@ -1,0 +1,22 @@
+"""Run all benchmarks, or the named ones, and print their tables as Markdown."""
+
+import importlib
+import platform
+
+import click
+
+from robust_core.indexes._threads import count_threads
+
+_SECTIONS = ("speed",)
+
+
+@click.command(help=__doc__)
+@click.argument("sections", nargs=-1, type=click.Choice(_SECTIONS))
+def main(sections: tuple[str, ...]) -> None:
+    print(f"{platform.machine()}, {count_threads(None)} cores, Python {platform.python_version()}")
+    for section in sections or _SECTIONS:
+        importlib.import_module(f"benchmarks.{section}").run()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,39 @@
+"""An occluded query, with ordinary and k-robust search side by side."""
+
+import streamlit as st
+
+from pages.ui import cards, frame
+from pages.ui import find_views as views
+from pages.ui.galleries import choose_gallery
+from pages.ui.queries import choose_query
+from pages.ui.text import show_code
+
+frame.begin(
+    "find", "Ordinary search is misled by the cover; k-robust search ignores the k pixels that differ most."
+)
+gallery = choose_gallery()
+query = choose_query(gallery)
+matches = st.container()
+ignore = views.choose_ignore()
+
+with matches:
+    views.prepare(gallery, query)
+    ordinary = gallery.search(query.image, ignore=0, p=2, n_results=1)
+    robust = gallery.search(query.image, ignore=ignore, n_results=1, method="index")
+    views.show_matches(gallery, query, ordinary, robust)
+
+pixels, curves = st.columns(2)
+with pixels:
+    views.show_ignored_pixels(robust)
+with curves:
+    views.show_curves(gallery, query, robust)
+views.show_work(gallery, robust, gallery.search(query.image, ignore=ignore, n_results=1))
+
+with st.sidebar:
+    cards.download("Download the query", query.image, "query.png")
+show_code(
+    query.code,
+    "ordinary = gallery.search(query, ignore=0, p=2, n_results=1)",
+    f'robust = gallery.search(query, ignore={ignore}, n_results=1, method="index")',
+    "print(ordinary.best.name, robust.best.name)",
+)

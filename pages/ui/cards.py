@@ -1,0 +1,54 @@
+"""Pictures with a heading above and a line below."""
+
+import numpy as np
+import streamlit as st
+from PIL import Image
+
+import robust_core as rc
+from robust_core.distances._types import Array
+from robust_core.images.drawing import as_png, enlarged
+
+from .queries import Query
+from .text import literal
+
+_SIDE = 320
+
+
+def card(heading: str, picture: Array | Image.Image, caption: str = "", *, key: str = "") -> None:
+    """Show a picture, crisp at any size. ``caption`` is Markdown; ``key`` tells equal headings apart."""
+    with st.container(key=f"card-{key or heading}"):
+        st.markdown(f"**{heading}**", text_alignment="center")
+        st.image(as_png(enlarged(picture, _SIDE)), output_format="PNG", width="stretch", alt=heading)
+        if caption:
+            st.markdown(caption, text_alignment="center")
+
+
+def query_card(query: Query) -> None:
+    """Show the query as it came, with a chequerboard behind its transparency."""
+    pixels = np.atleast_3d(np.asarray(query.image, dtype=np.float32))
+    if query.image.has_transparency_data:
+        pixels = np.where(pixels[..., -1:] < 128, np.nan, pixels[..., :-1])
+    card("Query", pixels, query.caption)
+
+
+def verdict(is_right: bool) -> str:
+    """Return a mark that tells right from wrong by shape and words as well as by colour."""
+    return ":blue-background[**✓ the original**]" if is_right else ":orange-background[**✗ wrong**]"
+
+
+def match_card(heading: str, gallery: rc.Gallery, result: rc.SearchResult, query: Query) -> None:
+    """Show the first match of a search, marked right or wrong where the source is known."""
+    mark = "" if query.source is None else verdict(result.best.row == query.source) + " "
+    card(heading, gallery.picture(result.best.row), mark + literal(result.best.name))
+
+
+def download(label: str, picture: Array | Image.Image, file_name: str) -> None:
+    """Offer a picture at a size that is comfortable in an editor."""
+    st.download_button(
+        label,
+        lambda: as_png(enlarged(picture, _SIDE)),
+        file_name,
+        "image/png",
+        on_click="ignore",
+        icon=":material/download:",
+    )

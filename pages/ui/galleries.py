@@ -1,0 +1,73 @@
+"""Choosing the gallery: a bundled one, shared by all sessions, or the user's own, kept in theirs."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+import robust_core as rc
+
+from . import settings
+from .text import error_text
+
+_LABELS = {"faces": "Faces", "fashion": "Fashion", "tiles": "Photo tiles (large)", "own": "Your own pictures"}
+_MOST_SKIPS_LISTED = 20
+
+
+@st.cache_resource(show_spinner="Loading the gallery…")
+def bundled(name: str) -> rc.Gallery:
+    return rc.Gallery.bundled(name)
+
+
+def choose_gallery() -> rc.Gallery:
+    """Show the gallery controls in the sidebar. Stops the page while there is nothing to search."""
+    with st.sidebar:
+        name = settings.select("gallery", "Gallery", _LABELS)
+    if name != "own":
+        return bundled(name)
+    files = st.sidebar.file_uploader(
+        "Pictures, or a zip of them", accept_multiple_files=True, key="gallery_files"
+    )
+    if files and [file.file_id for file in files] != st.session_state.get("own_file_ids"):
+        _read_own(files)
+    if files and (problem := st.session_state.get("own_problem")):
+        st.error(problem)
+    gallery = st.session_state.get("own_gallery")
+    if gallery is None:
+        st.info("Add your pictures, or a zip of them, in the side panel. They stay in this browser session.")
+        st.stop()
+    _report_skipped(gallery)
+    return gallery
+
+
+def gallery_code() -> str:
+    """Return the line that opens the chosen gallery."""
+    if settings.get("gallery") == "own":
+        return 'gallery = rc.Gallery.from_path("my-pictures")  # your folder or zip'
+    return f'gallery = rc.Gallery.bundled("{settings.get("gallery")}")'
+
+
+def _read_own(files: Sequence[Any]) -> None:
+    """Replace the session's gallery, unless the new one cannot be read."""
+    bar = st.progress(0.0, "Reading your pictures…")
+
+    def advance(done: int, total: int) -> None:
+        if done % max(1, total // 100) == 0:
+            bar.progress(done / total, f"Reading picture {done:,} of {total:,}…")
+
+    try:
+        st.session_state["own_gallery"] = rc.Gallery.from_uploads(files, progress=advance)
+        st.session_state["own_problem"] = None
+    except ValueError as error:
+        st.session_state["own_problem"] = error_text(error, [file.name for file in files])
+    st.session_state["own_file_ids"] = [file.file_id for file in files]
+    bar.empty()
+
+
+def _report_skipped(gallery: rc.Gallery) -> None:
+    st.sidebar.caption(f"Pictures read: {len(gallery):,}.")
+    if gallery.skipped:
+        lines = [f"- {error_text(error)}" for error in gallery.skipped[:_MOST_SKIPS_LISTED]]
+        more = len(gallery.skipped) - len(lines)
+        with st.sidebar.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
+            st.warning("\n".join([*lines, f"- and {more:,} more"] if more else lines))

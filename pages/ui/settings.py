@@ -1,0 +1,156 @@
+"""Every setting of the app. They follow the user from page to page, and live in the URL.
+
+Only what the user chose is kept, so each page can open on its own example until then. The names and
+values here appear in links that teachers hand out: add to them, but never change them.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+import robust_core as rc
+from robust_core.images.datasets import sample_queries
+from robust_core.images.gallery import BUNDLED
+
+
+@dataclass(frozen=True)
+class Choice:
+    default: Any
+    options: tuple[Any, ...]
+
+    def parse(self, text: str) -> Any:
+        return next((option for option in self.options if _as_text(option) == text), None)
+
+
+@dataclass(frozen=True)
+class Whole:
+    default: int
+    least: int
+    most: int
+
+    def parse(self, text: str) -> int | None:
+        is_number = text.isascii() and text.isdigit() and len(text) < 12
+        return int(text) if is_number and self.least <= int(text) <= self.most else None
+
+
+def _switch(default: bool) -> Choice:
+    return Choice(default, (False, True))
+
+
+SCENE: dict[str, Any] = {
+    "gallery": Choice("faces", (*BUNDLED, "own")),
+    "picture": Whole(135, 0, 9_999_999),
+    "sample": Choice("none", ("none", *(sample.path.stem for sample in sample_queries()))),
+    "occluder": Choice("block", rc.OCCLUDERS),
+    "size": Whole(40, 0, 90),
+    "x": Whole(50, 0, 100),
+    "y": Whole(70, 0, 100),
+    "paint": Choice("usual", ("usual", "white", "grey", "black")),
+    "noise": Whole(4, 0, 40),
+    "seed": Whole(0, 0, 999_999),
+}
+"""The gallery and the query. Choosing any of them keeps all of them on the other pages."""
+
+SETTINGS: dict[str, Any] = {
+    **SCENE,
+    "ignore": Whole(45, 0, 90),
+}
+
+_EXAMPLES = {
+    "fashion": {"picture": 4, "size": 30, "ignore": 35},
+    "tiles": {"picture": 2_500, "size": 25, "ignore": 30},
+    "own": {"picture": 0},
+}
+"""Where a gallery's opening example differs from that of the faces."""
+
+
+def _as_text(value: Any) -> str:
+    return str(int(value)) if isinstance(value, bool) else str(value)
+
+
+def as_query_params(values: Mapping[str, Any]) -> dict[str, str]:
+    """Return settings as they stand in a link."""
+    return {name: _as_text(value) for name, value in values.items()}
+
+
+def _chosen() -> dict[str, Any]:
+    return st.session_state.setdefault("chosen", {})
+
+
+def begin(defaults: Mapping[str, Any]) -> None:
+    """Take up a newly opened link, and set this page's ``defaults``."""
+    st.session_state["page_defaults"] = defaults
+    link = st.query_params.to_dict()
+    if link and link != st.session_state.get("link"):
+        parsed = {name: SETTINGS[name].parse(text) for name, text in link.items() if name in SETTINGS}
+        st.session_state["chosen"] = {name: value for name, value in parsed.items() if value is not None}
+    choose()
+
+
+def get(name: str) -> Any:
+    """Return a setting: the user's choice, else this page's default, else the app's."""
+    chosen = {**st.session_state["page_defaults"], **_chosen()}
+    return chosen.get(name, _EXAMPLES.get(chosen.get("gallery", ""), {}).get(name, SETTINGS[name].default))
+
+
+def choose(**values: Any) -> None:
+    """Record choices, and keep the URL in step."""
+    chosen = _chosen()
+    if "gallery" in values:  # a new gallery opens on its own example
+        for name in ("picture", "sample", "size", "ignore"):
+            chosen.pop(name, None)
+    chosen.update(values)
+    if chosen.keys() & SCENE.keys():
+        chosen.update({name: get(name) for name in SCENE})
+    link = st.session_state["link"] = as_query_params(chosen)
+    if link != st.query_params.to_dict():
+        st.query_params.from_dict(link)
+
+
+def _bound(
+    name: str, widget: Callable[..., Any], label: str, *arguments: Any, shown: Any = None, **options: Any
+) -> Any:
+    """Show a widget that holds a setting; ``shown`` replaces a value that it cannot hold just now."""
+    value = get(name) if shown is None else shown
+    if st.session_state.get(name) != value:
+        st.session_state[name] = value
+
+    def record() -> None:
+        if name in st.session_state:
+            choose(**{name: st.session_state[name]})
+
+    widget(label, *arguments, key=name, on_change=record, **options)
+    return value
+
+
+def slider(name: str, label: str, **options: Any) -> int:
+    return _bound(name, st.slider, label, SETTINGS[name].least, SETTINGS[name].most, **options)
+
+
+def number(name: str, label: str, most: int | None = None, **options: Any) -> int:
+    most = SETTINGS[name].most if most is None else most
+    return _bound(name, st.number_input, label, 0, most, shown=get(name) % (most + 1), **options)
+
+
+def toggle(name: str, label: str, **options: Any) -> bool:
+    return _bound(name, st.toggle, label, **options)
+
+
+def steps(name: str, label: str, **options: Any) -> Any:
+    """Show a slider over a setting's few values."""
+    return _bound(name, st.select_slider, label, SETTINGS[name].options, **options)
+
+
+def select(name: str, label: str, labels: Mapping[Any, str], **options: Any) -> Any:
+    """Show a menu of the values in ``labels``; the first stands in for one that is not among them."""
+    shown = get(name) if get(name) in labels else next(iter(labels))
+    return _bound(name, st.selectbox, label, list(labels), shown=shown, format_func=labels.get, **options)
+
+
+def buttons(name: str, label: str, labels: Mapping[Any, str], **options: Any) -> Any:
+    """Show the values in ``labels`` as a row of buttons, one of them pressed."""
+    return _bound(
+        name, st.segmented_control, label, list(labels), format_func=labels.get, required=True, **options
+    )

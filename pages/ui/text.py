@@ -1,0 +1,41 @@
+"""Keeping users' text as text in Markdown and in Plotly."""
+
+import html
+import re
+from collections.abc import Iterable
+
+import streamlit as st
+
+import robust_core as rc
+
+
+def literal(text: str) -> str:
+    """Return Markdown that shows ``text`` as it is. Only a code span is safe from links, emoji and math."""
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    return f"{fence} {' '.join(text.splitlines())} {fence}"
+
+
+def plot_text(text: str, longest: int = 28) -> str:
+    """Return a Plotly label that shows the end of ``text`` as it is."""
+    short = text if len(text) <= longest else "…" + text[1 - longest :]
+    return html.escape(short, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def error_text(error: Exception, names: Iterable[str] = ()) -> str:
+    """Return an error as Markdown, with the file names in it kept literal."""
+    message = str(error)
+    known = [error.name] if isinstance(error, rc.PictureError) else sorted(names, key=len, reverse=True)
+    name = next((name for name in known if name and message.startswith(name)), None)
+    if name is None:
+        return literal(message) if known else _escaped(message)
+    return literal(name) + _escaped(message[len(name) :])
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>$~#|])", r"\\\1", text)
+
+
+def show_code(*parts: str) -> None:
+    """Offer the lines of ``robust_core`` that give what is on screen."""
+    with st.expander("Show the code", icon=":material/code:"):
+        st.code("\n".join(["import robust_core as rc\n", *parts]), language="python", wrap_lines=True)

@@ -1,0 +1,29 @@
+"""The app in a real browser."""
+
+from PIL import Image, ImageDraw
+from playwright.sync_api import expect
+
+
+def card(page, heading):
+    return page.locator('[class*="st-key-card"]').filter(has=page.get_by_text(heading, exact=True))
+
+
+def test_download_deface_upload_and_get_the_original_back(page, server, tmp_path):
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.goto(f"{server}/?picture=123&size=0")
+    expect(card(page, "k-robust search")).to_contain_text("the original")
+    source = card(page, "Query").locator("code").inner_text()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the query").click()
+    picture = Image.open(download.value.path()).convert("RGB")
+    ImageDraw.Draw(picture).line([(0, 60), (270, 120), (0, 200), (270, 280)], "red", width=30)
+    picture.save(tmp_path / "defaced.jpg")
+
+    page.goto(server)
+    expect(card(page, "k-robust search")).to_contain_text("the original")
+    expect(card(page, "k-robust search").locator("code")).not_to_have_text(source)
+    page.locator('input[type="file"]').set_input_files(tmp_path / "defaced.jpg")
+    expect(card(page, "Query")).to_contain_text("defaced.jpg")
+    expect(card(page, "k-robust search").locator("code")).to_have_text(source)
+    assert [url for url in requested if not url.startswith((server, "data:", "blob:"))] == []

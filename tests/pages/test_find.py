@@ -1,0 +1,99 @@
+import io
+import zipfile
+
+import numpy as np
+import pytest
+
+import robust_core as rc
+from robust_core.images.drawing import as_png, enlarged
+from tests.pages.reading import card_caption, card_name, run_shown_code, text_of
+
+FACES = rc.Gallery.bundled("faces")
+
+
+def png(pixels):
+    return as_png(enlarged(pixels, 200))
+
+
+def test_opens_on_a_face_that_only_robust_search_finds(open_page):
+    app = open_page()
+    assert "wrong" in card_caption(app, "Ordinary search")
+    assert "the original" in card_caption(app, "k-robust search")
+    assert card_name(app, "k-robust search") == card_name(app, "Query")
+    assert "takes the lead at k" in text_of(app)
+    assert app.metric[2].value == "Yes"
+
+
+def test_the_slider_changes_the_answer_and_the_link(open_page):
+    app = open_page()
+    app.slider(key="ignore").set_value(0).run()
+    assert "wrong" in card_caption(app, "k-robust search")
+    assert app.query_params["ignore"] in ("0", ["0"])
+
+
+@pytest.mark.parametrize("occluder", rc.OCCLUDERS)
+def test_every_occluder_is_seen_through(open_page, occluder):
+    app = open_page(occluder=occluder, picture=7)
+    assert card_name(app, "k-robust search") == FACES.names[7]
+
+
+@pytest.mark.parametrize(
+    "link", [{}, {"gallery": "fashion"}, {"gallery": "tiles"}, {"sample": "faces-erased"}]
+)
+def test_the_code_gives_the_result_on_screen(open_page, link):
+    app = open_page(**link)
+    assert run_shown_code(app).split() == [
+        card_name(app, "Ordinary search"),
+        card_name(app, "k-robust search"),
+    ]
+    assert "the original" in card_caption(app, "k-robust search")
+
+
+def test_nonsense_in_a_link_falls_back_on_the_default(open_page):
+    app = open_page(gallery="../etc", size="-3", ignore="1e9", seed="²", occluder="", what="ever", picture=7)
+    assert (app.selectbox(key="gallery").value, app.slider(key="size").value) == ("faces", 40)
+    assert card_name(app, "Query") == FACES.names[7]
+
+
+def test_an_upload_is_found_and_its_name_stays_text(open_page):
+    app, name = open_page(), "**a**_`b`_[c](d) $x$ <i>:smile: 猫.png"
+    app.file_uploader[0].set_value(
+        (name, png(rc.occlude(FACES.pixels[99], "scribble").pixels), "image/png")
+    ).run()
+    assert card_name(app, "k-robust search") == FACES.names[99]
+    assert card_caption(app, "Query") == f"`` {name} ``"
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [(b"", "empty"), (b"hello", "not a picture"), (png(FACES.pixels[0])[:300], "cut short")],
+    ids=["empty", "text", "cut"],
+)
+def test_a_bad_upload_is_named_and_the_page_goes_on(open_page, data, cause):
+    app = open_page()
+    app.file_uploader[0].set_value(("bad.png", data, "image/png")).run()
+    assert "bad.png" in app.error[0].value and cause in app.error[0].value
+    assert "the original" in card_caption(app, "k-robust search")
+
+
+def test_own_gallery_from_a_zip_with_a_broken_file(open_page):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for row in range(0, 60, 10):
+            zipped.writestr(f"people/{row}.png", png(FACES.pixels[row]))
+        zipped.writestr("people/broken.png", b"no")
+    app = open_page(gallery="own", picture=2)
+    assert "Add your pictures" in app.info[0].value
+    app.file_uploader(key="gallery_files").set_value(
+        [("my.zip", archive.getvalue(), "application/zip")]
+    ).run()
+    assert card_name(app, "k-robust search") == "people/20.png"
+    assert "people/broken.png" in text_of(app)
+
+
+def test_a_gallery_of_one_tiny_picture_works(open_page):
+    app = open_page(gallery="own")
+    dot = as_png(rc.read_picture(np.zeros((1, 1), np.uint8)))
+    app.file_uploader(key="gallery_files").set_value([("dot.png", dot, "image/png")]).run()
+    assert not app.exception
+    assert card_name(app, "k-robust search") == "dot.png"
