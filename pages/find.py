@@ -4,15 +4,13 @@ import streamlit as st
 
 from pages.ui import cards, frame
 from pages.ui import find_views as views
-from pages.ui.galleries import choose_gallery
-from pages.ui.queries import choose_query
+from pages.ui.queries import choose_scene
 from pages.ui.text import show_code
 
 frame.begin(
     "find", "Ordinary search is misled by the cover; k-robust search ignores the k pixels that differ most."
 )
-gallery = choose_gallery()
-query = choose_query(gallery)
+gallery, query = choose_scene()
 matches = st.container()
 ignore = views.choose_ignore()
 

@@ -4,12 +4,14 @@ An implementation of Har-Peled and Mahabadi, "Proximity in the Age of Distractio
 Approximate Nearest Neighbor Search". The names listed here are the public interface.
 """
 
+from .distances.budget import budgeted_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
 from .images.curves import DistanceCurves, distance_curves
 from .images.gallery import Gallery
 from .images.occluders import OCCLUDERS, Occluded, occlude
 from .images.reading import PictureError, read_picture
 from .images.results import Match, SearchResult
+from .indexes.budgeted import BudgetedIndex
 from .indexes.exact import ExactIndex
 from .indexes.plans import Plan, Projection
 from .indexes.results import Explanation, Neighbors, Proposal
@@ -17,6 +19,7 @@ from .indexes.robust import RobustIndex
 
 __all__ = [
     "OCCLUDERS",
+    "BudgetedIndex",
     "DistanceCurves",
     "ExactIndex",
     "Explanation",
@@ -30,6 +33,7 @@ __all__ = [
     "Proposal",
     "RobustIndex",
     "SearchResult",
+    "budgeted_distance",
     "distance_curves",
     "ignored_coordinates",
     "is_light",

@@ -10,6 +10,7 @@ import click
 from tqdm import tqdm
 
 from ._locations import app_folder
+from .images.certainty import read_certainty
 from .images.drawing import result_sheet
 from .images.gallery import BUNDLED, Gallery
 from .images.options import as_ignore
@@ -73,7 +74,10 @@ def _check_figure(context: click.Context, parameter: click.Parameter, path: Path
     show_default=True,
     metavar="auto|30%",
     callback=_check_ignore,
-    help="How much of each query to ignore.",
+    help="How much of each query to ignore; with --certainty, the budget in fully certain pixels.",
+)
+@click.option(
+    "--certainty", metavar="MAP.png", help="How sure each pixel is: white is certain, black unknown."
 )
 @click.option(
     "--top", default=5, show_default=True, type=click.IntRange(min=1), help="How many matches to give."
@@ -93,13 +97,19 @@ def search(
 
     GALLERY is a folder, a zip, or one of the bundled faces, fashion and tiles.
     """
+    inputs = filter(None, (source, options["certainty"], *queries))
     if (
         figure
         and figure.exists()
-        and any(figure.resolve().is_relative_to(Path(given).resolve()) for given in (source, *queries))
+        and any(figure.resolve().is_relative_to(Path(given).resolve()) for given in inputs)
     ):
         raise click.UsageError(f"--figure would overwrite {figure}, which is searched; choose another name.")
     gallery = _open_gallery(source)
+    if options["certainty"] is not None:
+        try:
+            options["certainty"] = read_certainty(options["certainty"], gallery.size)
+        except ValueError as error:
+            raise click.BadParameter(str(error), param_hint="--certainty") from error
     drawn: list[tuple[str, SearchResult]] = []
     all_answered = True
     for query in queries:

@@ -19,15 +19,13 @@ def bundled(name: str) -> rc.Gallery:
     return rc.Gallery.bundled(name)
 
 
-def choose_gallery() -> rc.Gallery:
-    """Show the gallery controls in the sidebar. Stops the page while there is nothing to search."""
-    with st.sidebar:
+def choose_gallery(panel: Any) -> rc.Gallery:
+    """Show the gallery controls in ``panel``. Stops the page while there is nothing to search."""
+    with panel:
         name = settings.select("gallery", "Gallery", _LABELS)
     if name != "own":
         return bundled(name)
-    files = st.sidebar.file_uploader(
-        "Pictures, or a zip of them", accept_multiple_files=True, key="gallery_files"
-    )
+    files = panel.file_uploader("Pictures, or a zip of them", accept_multiple_files=True, key="gallery_files")
     if files and [file.file_id for file in files] != st.session_state.get("own_file_ids"):
         _read_own(files)
     if files and (problem := st.session_state.get("own_problem")):
@@ -36,7 +34,7 @@ def choose_gallery() -> rc.Gallery:
     if gallery is None:
         st.info("Add your pictures, or a zip of them, in the side panel. They stay in this browser session.")
         st.stop()
-    _report_skipped(gallery)
+    _report_skipped(gallery, panel)
     return gallery
 
 
@@ -64,10 +62,10 @@ def _read_own(files: Sequence[Any]) -> None:
     bar.empty()
 
 
-def _report_skipped(gallery: rc.Gallery) -> None:
-    st.sidebar.caption(f"Pictures read: {len(gallery):,}.")
+def _report_skipped(gallery: rc.Gallery, panel: Any) -> None:
+    panel.caption(f"Pictures read: {len(gallery):,}.")
     if gallery.skipped:
         lines = [f"- {error_text(error)}" for error in gallery.skipped[:_MOST_SKIPS_LISTED]]
         more = len(gallery.skipped) - len(lines)
-        with st.sidebar.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
+        with panel.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
             st.warning("\n".join([*lines, f"- and {more:,} more"] if more else lines))

@@ -12,8 +12,9 @@ from robust_core.images.datasets import SampleQuery, sample_queries
 from robust_core.images.loading import DECODED_SIDE
 
 from . import settings
-from .galleries import gallery_code
+from .galleries import choose_gallery, gallery_code
 from .text import error_text, literal
+from .uploads import forget_upload, kept_upload
 
 _OCCLUDERS = {
     "block": "Block",
@@ -38,16 +39,19 @@ class Query:
     damage: Bools | None = None
 
 
-def choose_query(gallery: rc.Gallery) -> Query:
-    """Show the query controls in the sidebar."""
-    upload = _choose_upload(gallery)
-    if upload:
-        return upload
+def choose_scene(*, folded: bool = False) -> tuple[rc.Gallery, Query]:
+    """Show the gallery and query controls in the sidebar; ``folded`` leaves a page room for its own."""
+    panel = st.sidebar.expander("Gallery and query") if folded else st.sidebar.container()
+    gallery = choose_gallery(panel)
+    return gallery, _choose_upload(gallery, panel) or _choose_from_gallery(gallery, panel)
+
+
+def _choose_from_gallery(gallery: rc.Gallery, panel: Any) -> Query:
     samples = {
         sample.path.stem: sample for sample in sample_queries() if sample.gallery == settings.get("gallery")
     }
     sample = samples.get(settings.get("sample"))
-    with st.sidebar:
+    with panel:
         settings.select("occluder", "Occluder", _OCCLUDERS, disabled=bool(sample))
         settings.slider("size", "Share covered", format="%d%%", disabled=bool(sample))
         with st.expander("Picture, place and seed"):
@@ -73,9 +77,8 @@ def _covered(gallery: rc.Gallery, row: int) -> Query:
     }
     covered = rc.occlude(gallery.pixels[row], kind, share, **options)
     arguments = ", ".join(f"{name}={value}" for name, value in options.items())
-    code = (
-        f'covered = rc.occlude(gallery.pixels[{row}], "{kind}", {share}, {arguments})\nquery = covered.pixels'
-    )
+    call = f'rc.occlude(gallery.pixels[{row}], "{kind}", {share}, {arguments})'
+    code = f"covered = {call}\nquery = covered.pixels"
     caption = f"{literal(gallery.names[row])} {covered.mask.mean():.0%} covered"
     return Query(rc.read_picture(covered.pixels), caption, f"{gallery_code()}\n{code}", row, covered.mask)
 
@@ -83,42 +86,21 @@ def _covered(gallery: rc.Gallery, row: int) -> Query:
 def _ready_made(gallery: rc.Gallery, sample: SampleQuery) -> Query:
     code = (
         f"from robust_core.images.datasets import sample_queries\n\n{gallery_code()}\n"
-        f'query = next(sample.path for sample in sample_queries() if sample.path.stem == "{sample.path.stem}")'
+        "samples = {sample.path.name: sample.path for sample in sample_queries()}\n"
+        f'query = samples["{sample.path.name}"]'
     )
     image = rc.read_picture(sample.path, longest=DECODED_SIDE)
     return Query(image, literal(sample.path.name), code, gallery.names.index(sample.source))
 
 
-def _choose_upload(gallery: rc.Gallery) -> Query | None:
-    """The uploader forgets its file on another page, so the picture is kept in the session."""
-    key = f"query_file_{st.session_state.get('n_uploads_removed', 0)}"
-    st.sidebar.file_uploader("Search for your own picture", key=key, on_change=_read_upload, args=(key,))
-    if problem := st.session_state.get("upload_problem"):
-        st.error(problem)
-    if "upload" not in st.session_state:
+def _choose_upload(gallery: rc.Gallery, panel: Any) -> Query | None:
+    upload = kept_upload("upload", "Search for your own picture", panel)
+    if upload is None:
         return None
-    name, image = st.session_state["upload"]
-    st.sidebar.button("Back to a gallery picture", on_click=forget_upload, width="stretch")
+    panel.button("Back to a gallery picture", on_click=forget_upload, args=("upload",), width="stretch")
     try:
-        gallery.fit(image)
+        gallery.fit(upload.image)
     except rc.PictureError as error:
-        st.error(error_text(rc.PictureError(name, error.cause)))
+        st.error(error_text(rc.PictureError(upload.name, error.cause)))
         return None
-    return Query(image, literal(name), f"{gallery_code()}\nquery = {name!r}")
-
-
-def _read_upload(key: str) -> None:
-    st.session_state.pop("upload_problem", None)
-    st.session_state.pop("upload", None)
-    if file := st.session_state.get(key):
-        try:
-            st.session_state["upload"] = (file.name, rc.read_picture(file, longest=DECODED_SIDE))
-        except rc.PictureError as error:
-            st.session_state["upload_problem"] = error_text(error)
-
-
-def forget_upload() -> None:
-    """Go back to a gallery picture. A new key is the only way to empty an uploader."""
-    st.session_state.pop("upload", None)
-    st.session_state.pop("upload_problem", None)
-    st.session_state["n_uploads_removed"] = st.session_state.get("n_uploads_removed", 0) + 1
+    return Query(upload.image, literal(upload.name), f"{gallery_code()}\nquery = {upload.name!r}")

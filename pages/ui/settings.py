@@ -51,11 +51,13 @@ SCENE: dict[str, Any] = {
     "noise": Whole(4, 0, 40),
     "seed": Whole(0, 0, 999_999),
 }
-"""The gallery and the query. Choosing any of them keeps all of them on the other pages."""
+"""The gallery and the query. Choosing any of them keeps all of them, and k, on the other pages."""
 
 SETTINGS: dict[str, Any] = {
     **SCENE,
     "ignore": Whole(45, 0, 90),
+    "map": Choice("occluder", ("occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")),
+    "budget": Whole(4, 0, 40),
 }
 
 _EXAMPLES = {
@@ -103,7 +105,7 @@ def choose(**values: Any) -> None:
             chosen.pop(name, None)
     chosen.update(values)
     if chosen.keys() & SCENE.keys():
-        chosen.update({name: get(name) for name in SCENE})
+        chosen.update({name: get(name) for name in (*SCENE, "ignore")})
     link = st.session_state["link"] = as_query_params(chosen)
     if link != st.query_params.to_dict():
         st.query_params.from_dict(link)

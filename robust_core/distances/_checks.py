@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from ._types import Array, Floats, frozen
 
 
-def as_real_array(name: str, values: ArrayLike) -> Array:
+def as_real_array(
+    name: str, values: ArrayLike, advice: str = "it takes finite numbers, and NaN for an unknown value."
+) -> Array:
     """Return ``values`` as an array of real numbers; the masked entries of a masked array become NaN."""
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
@@ -22,7 +24,7 @@ def as_real_array(name: str, values: ArrayLike) -> Array:
     if array.dtype.kind not in "buif":
         raise TypeError(f"{name} holds {array.dtype} values; it takes a dense array of real numbers.")
     if array.dtype.kind == "f" and np.isinf(array).any():
-        raise ValueError(f"{name} holds infinity; it takes finite numbers, and NaN for an unknown value.")
+        raise ValueError(f"{name} holds infinity; {advice}")
     if (
         array.dtype.kind in "ui"
         and array.itemsize == 8
@@ -114,3 +116,19 @@ def as_number(
     ):
         raise ValueError(f"{name}={value} is out of range; {wanted}")
     return number
+
+
+def as_costs(costs: ArrayLike, width: int) -> Floats:
+    """Return a read-only copy of the costs of ``width`` coordinates."""
+    advice = f"it takes one finite cost from 0 up for each of the {width} coordinates."
+    array = as_real_array("costs", costs, advice)
+    if array.shape != (width,):
+        raise ValueError(f"costs has shape {array.shape}, the wrong length; {advice}")
+    if (bad := ~(array >= 0)).any():
+        kind = "NaN" if np.isnan(array[bad.argmax()]) else f"negative ({array[bad.argmax()]:g})"
+        raise ValueError(f"costs[{bad.argmax()}] is {kind}; {advice}")
+    exact = array.astype(np.float64)
+    if array.dtype == np.float32:
+        # float32 rounds 1 / k up by more than the budget forgives, so take the low end of what it stands for.
+        exact *= np.where(np.frexp(exact)[0] * 2**16 % 1 == 0, 1, 1 - 2.0**-24)
+    return frozen(exact)

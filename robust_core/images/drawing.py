@@ -15,6 +15,7 @@ from .results import SearchResult
 ORANGE = (230, 159, 0)
 BLUE = (0, 114, 178)
 
+_HEAT = ((10, 15, 45), BLUE, (0, 158, 115), (240, 228, 66))
 _CELL = 224
 _LINE = 22
 _GAP = 12
@@ -33,8 +34,17 @@ def as_rgb(pixels: Array) -> Bytes:
 def tinted(pixels: Array, mask: Bools, colour: tuple[int, int, int] = ORANGE) -> Bytes:
     """Return the picture with ``colour`` laid over ``mask``."""
     picture = as_rgb(pixels)
-    picture[mask] = 0.25 * picture[mask] + 0.75 * np.array(colour)
+    picture[mask] = 0.15 * picture[mask] + 0.85 * np.array(colour)
     return picture
+
+
+def heat(values: Array) -> Bytes:
+    """Return non-negative values as colours that run from dark blue through green to yellow."""
+    level = values / max(values.max(), 1e-12)
+    stops = np.linspace(0, 1, len(_HEAT))
+    return np.dstack([np.interp(level, stops, channel) for channel in zip(*_HEAT, strict=True)]).astype(
+        np.uint8
+    )
 
 
 def enlarged(picture: Array | Image.Image, side: int) -> Image.Image:

@@ -1,7 +1,6 @@
 """A collection of pictures in which to find the original of a damaged copy."""
 
 import os
-import time
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -11,17 +10,18 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from ..distances._checks import as_count
-from ..distances._types import Array, Bools, Floats, frozen
-from ..distances.tail import ignored_coordinates
+from ..distances._types import Array, Floats, frozen
 from ..indexes._rows import Rows
-from ..indexes.exact import ExactIndex
+from ..indexes.budgeted import BudgetedIndex
 from ..indexes.robust import RobustIndex
 from . import datasets
+from .certainty import as_costs_and_budget, read_certainty
 from .fitting import fit_query, to_grey
 from .loading import DECODED_SIDE, Loaded, Progress, chroma, load_entries
+from .matching import match
 from .options import as_ignore
-from .reading import PictureError, PictureSource, read_picture
-from .results import Match, SearchResult
+from .reading import PictureError, PictureSource, name_of, read_picture
+from .results import SearchResult
 from .sources import entries_of_path, entries_of_uploads
 
 __all__ = ["BUNDLED", "Gallery"]
@@ -31,7 +31,6 @@ BUNDLED = tuple(_BUNDLED)
 """The names of the galleries that come with the package."""
 
 _SMALL = 2_000
-_AUTO_SHARE = 0.55
 
 
 class Gallery:
@@ -172,8 +171,7 @@ class Gallery:
         """
         query = fit_query(read_picture(image, longest=max(DECODED_SIDE, 2 * max(self.size))), self.size)
         if np.isnan(query).all():
-            name = image if isinstance(image, str | os.PathLike) else getattr(image, "name", "The picture")
-            raise PictureError(os.path.basename(name), "is transparent all over; leave some of it visible.")  # noqa: PTH119
+            raise PictureError(name_of(image), "is transparent all over; leave some of it visible.")
         return to_grey(query) if self.pixels.shape[-1] == 1 or _looks_grey(query) else query
 
     def search(
@@ -193,7 +191,11 @@ class Gallery:
         image : path, bytes, binary file, PIL image or array
             The query, at any resolution. Its transparent pixels are unknown.
         ignore : "auto", or a share such as 0.3 or "30%"
-            How much of the query to ignore.
+            How much of the query to ignore. With ``certainty`` it is the budget, as a share of fully
+            certain pixels, and "auto" is 4%.
+        certainty : path, bytes, binary file, PIL image or array, optional
+            A map of any resolution: white (or 1) is certain, black (or 0) is unknown. Ignoring a pixel
+            costs the square of its certainty: 1 for white, 1/4 for mid-grey.
         n_results : int
             How many matches to return.
         p : float
@@ -205,33 +207,16 @@ class Gallery:
         if method not in ("exact", "index"):
             raise ValueError(f'method={method!r} is unknown; choose "exact" or "index".')
         query = self.fit(image)
-        gallery, vector = self.comparable_to(query), query.ravel()
-        known = int(np.count_nonzero(~np.isnan(vector)))
-        share = _AUTO_SHARE if share is None else share
-        k = min(round(share * known), known - 1)
-        index = gallery.index._with_norm(p) if method == "index" else ExactIndex(gallery._rows, p)
-        n_candidates = index._count_candidates(vector, k) if isinstance(index, RobustIndex) else len(self)
-        start = time.perf_counter()
-        found = index.query(vector, k=k, n_neighbors=max(count, 2))
-        seconds = time.perf_counter() - start
-        original = gallery.pixels[found.indices[0]]
-        ignored = _worst_pixels(query, original, ignored_coordinates(vector, original.ravel(), k))
-        unknown = np.isnan(query[..., 0])
-        return SearchResult(
-            matches=tuple(
-                Match(self.names[row], float(distance), int(row))
-                for row, distance in zip(found.indices[:count], found.distances[:count], strict=True)
-            ),
-            confident=bool(found.distances[0] <= 0.6 * found.distances[:2].max()),
-            ignored=share,
-            k=k,
-            query=query,
-            ignored_pixels=ignored,
-            unknown_pixels=unknown,
-            repaired=np.where((ignored | unknown)[..., None], original, query).astype(np.uint8),
-            n_candidates=n_candidates,
-            seconds=seconds,
-        )
+        certainty_map = None if certainty is None else read_certainty(certainty, self.size)
+        return match(self.comparable_to(query), query, share, certainty_map, count, p, method)
+
+    def budgeted_index(
+        self, image: PictureSource, certainty: PictureSource, ignore: float | str = "auto"
+    ) -> BudgetedIndex:
+        """Build the `BudgetedIndex` that `search` uses for these arguments with ``method="index"``."""
+        query = self.fit(image)
+        costs, budget = as_costs_and_budget(read_certainty(certainty, self.size), query, as_ignore(ignore))
+        return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
 
 
 def _as_size(size: tuple[int, int] | None) -> tuple[int, int] | None:
@@ -250,12 +235,3 @@ def _looks_grey(query: Floats) -> bool:
     flat_cover = (np.abs(shades - np.bincount(shades.ravel()).argmax()) <= 2) & (chroma(query) <= 2)
     telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240) & ~flat_cover
     return not telling.any() or bool(np.mean(chroma(query)[telling] <= 2) > 0.5)
-
-
-def _worst_pixels(query: Floats, original: Array, ignored: Bools) -> Bools:
-    """Turn ignored coordinates into whole pixels that cover the same share of the picture."""
-    weight = np.where(ignored.reshape(query.shape), 1 + np.abs(query - original), 0).sum(axis=-1)
-    worst = np.argsort(-weight, axis=None, kind="stable")[: round(ignored.sum() / query.shape[-1])]
-    pixels = np.zeros(weight.shape, bool)
-    pixels.flat[worst] = True
-    return pixels

@@ -80,7 +80,7 @@ def read_picture(
     """
     if longest is not None and longest < 1:
         raise ValueError(f"longest={longest} leaves no pixels; choose 1 or more, or None for the full size.")
-    name = _name_of(source) if name is None else name
+    name = name_of(source) if name is None else name
     if isinstance(source, np.ndarray):
         _check_array(source, name)
         return _finish(from_samples(_unmasked(source)), 1, longest)
@@ -102,7 +102,7 @@ def picture_size(source: PictureSource, *, name: str | None = None) -> tuple[int
 
     Arguments and errors are those of `read_picture`, except that damage past the header goes unnoticed.
     """
-    name = _name_of(source) if name is None else name
+    name = name_of(source) if name is None else name
     if isinstance(source, np.ndarray):
         _check_array(source, name)
         return source.shape[1], source.shape[0]
@@ -118,11 +118,12 @@ def _upright_size(image: Image.Image) -> tuple[int, int]:
     return (image.height, image.width) if decoding.orientation(image) >= 5 else image.size
 
 
-def _name_of(source: PictureSource) -> str:
+def name_of(source: PictureSource, default: str = "The picture") -> str:
+    """Return what an error calls a picture: its file name, if it has one."""
     label = source if isinstance(source, str | os.PathLike) else None
     label = label or getattr(source, "name", None) or getattr(source, "filename", None)
     if not isinstance(label, str | os.PathLike):
-        return "The picture"
+        return default
     path = os.fsdecode(label)
     return printable(Path(path).name or path)
 

@@ -40,6 +40,8 @@ class SearchResult:
         The share of the query's known pixels that was ignored.
     k : int
         The same as a count of coordinates; a colour pixel has three.
+    budget, spent : float or None
+        With a certainty map: the budget, and the cost of what was ignored, as shares of fully certain pixels.
     query : float array of shape (height, width, channels)
         The query as it was compared, with NaN where it is unknown.
     ignored_pixels, unknown_pixels : bool arrays of shape (height, width)
@@ -56,6 +58,8 @@ class SearchResult:
     confident: bool
     ignored: float
     k: int
+    budget: float | None
+    spent: float | None
     query: Floats = field(repr=False)
     ignored_pixels: Bools = field(repr=False)
     unknown_pixels: Bools = field(repr=False)

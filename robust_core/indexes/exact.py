@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..distances._checks import as_k, as_number
 from ..distances._types import Array
 from . import _search
+from ._budget_scan import BudgetMeasure
 from ._rows import Rows
 from ._sketch import sketch_shortlist
 from ._tail_scan import TailMeasure
@@ -67,7 +68,16 @@ class ExactIndex:
         with self._writing:
             self._rows = self._rows.extended(_search.as_new_rows(rows, self._rows.width))
 
-    def query(self, queries: ArrayLike, k: int | None = None, n_neighbors: int = 1) -> Neighbors:
+    def query(
+        self,
+        queries: ArrayLike,
+        k: int | None = None,
+        n_neighbors: int = 1,
+        *,
+        costs: ArrayLike | None = None,
+        budget: float = 1.0,
+        eps: float = 0.1,
+    ) -> Neighbors:
         """Return the nearest rows to each query.
 
         Parameters
@@ -78,18 +88,38 @@ class ExactIndex:
             How many coordinates to ignore, from 0 (the default) to d - 1.
         n_neighbors : int
             How many answers to give; all rows if there are fewer.
+        costs, budget, eps
+            In place of ``k``: rank by `budgeted_distance`, which needs p = 1. Nothing is built for
+            them, so they may change with every call.
         """
-        rows, measure = self._rows, self._measure(k)
+        rows, measure = self._rows, self._measure(k, costs, budget, eps)
         return _search.search(
             rows, measure, partial(sketch_shortlist, rows, measure), queries, n_neighbors, self._n_threads
         )
 
-    def explain(self, query: ArrayLike, k: int | None = None, n_neighbors: int = 1) -> Explanation:
+    def explain(
+        self,
+        query: ArrayLike,
+        k: int | None = None,
+        n_neighbors: int = 1,
+        *,
+        costs: ArrayLike | None = None,
+        budget: float = 1.0,
+        eps: float = 0.1,
+    ) -> Explanation:
         """Answer one query as `query` does, and tell which coordinates were ignored."""
-        rows, measure = self._rows, self._measure(k)
+        rows, measure = self._rows, self._measure(k, costs, budget, eps)
         return _search.explain(
             rows, measure, partial(sketch_shortlist, rows, measure), lambda _: (), query, n_neighbors
         )
 
-    def _measure(self, k: int | None) -> _search.Measure:
-        return TailMeasure(as_k(0 if k is None else k, self._rows.width), self._p)
+    def _measure(self, k: int | None, costs: ArrayLike | None, budget: float, eps: float) -> _search.Measure:
+        if costs is None:
+            if budget != 1.0:
+                raise ValueError(f"budget={budget!r} came without costs; give costs too, or k alone.")
+            return TailMeasure(as_k(0 if k is None else k, self._rows.width), self._p)
+        if k is not None:
+            raise ValueError(f"k={k!r} and costs were both given; choose one. Costs of 1 / k equal k.")
+        if self._p != 1:
+            raise ValueError(f"costs need an index with p=1, and this one has p={self._p:g}.")
+        return BudgetMeasure.checked(costs, budget, eps, self._rows.width)

@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 from robust_core._locations import app_folder
 
 # Generous, because the first search compiles its kernels.
-_TIMEOUT_SECONDS = 90
+_TIMEOUT_SECONDS = 60
 
 
 def _free_port():

@@ -27,3 +27,19 @@ def test_download_deface_upload_and_get_the_original_back(page, server, tmp_path
     expect(card(page, "Query")).to_contain_text("defaced.jpg")
     expect(card(page, "k-robust search").locator("code")).to_have_text(source)
     assert [url for url in requested if not url.startswith((server, "data:", "blob:"))] == []
+
+
+def test_a_stroke_changes_the_result_and_undo_takes_it_back(page, start_server):
+    page.goto(f"{start_server()}/certainty?map=blank")  # also a cold deep link
+    expect(card(page, "Budgeted search")).to_contain_text("wrong")
+    expect(page.get_by_role("link", name="Find the original")).to_be_visible()
+    box = page.locator(".brush canvas").bounding_box()
+    path = [(x, y) for y in (0.05, 0.2, 0.35, 0.5, 0.6) for x in (0.0, 0.62)]
+    page.mouse.move(box["x"] + 5, box["y"] + 5)
+    page.mouse.down()
+    for x, y in path:
+        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=3)
+    page.mouse.up()
+    expect(card(page, "Budgeted search")).to_contain_text("the original")
+    page.get_by_role("button", name="Undo").click()
+    expect(card(page, "Budgeted search")).to_contain_text("wrong")

@@ -1,0 +1,45 @@
+"""Uploaded pictures. An uploader forgets its file on another page, so the session keeps the picture."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+from PIL import Image
+
+import robust_core as rc
+from robust_core.images.loading import DECODED_SIDE
+
+from .text import error_text
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    image: Image.Image
+
+
+def kept_upload(slot: str, label: str, panel: Any) -> Upload | None:
+    """Show an uploader in ``panel``, and return its picture. An unreadable one gets a message."""
+    key = f"{slot}_file_{st.session_state.get(f'{slot}_generation', 0)}"
+    panel.file_uploader(label, key=key, on_change=_read, args=(slot, key))
+    kept = st.session_state.get(slot)
+    if isinstance(kept, str):
+        st.error(kept)
+        return None
+    return kept
+
+
+def _read(slot: str, key: str) -> None:
+    file = st.session_state.get(key)
+    try:
+        st.session_state[slot] = (
+            Upload(file.name, rc.read_picture(file, longest=DECODED_SIDE)) if file else None
+        )
+    except rc.PictureError as error:
+        st.session_state[slot] = error_text(error)
+
+
+def forget_upload(slot: str) -> None:
+    """Drop a kept picture. A new key is the only way to empty its uploader."""
+    st.session_state[slot] = None
+    st.session_state[f"{slot}_generation"] = st.session_state.get(f"{slot}_generation", 0) + 1

@@ -1,0 +1,121 @@
+"""Certainty maps: for each pixel, from 0 (unknown) to 1 (certain), how sure we are of it.
+
+Every size is (width, height), and every map a float array of shape (height, width).
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from ..distances._types import Bools, Floats
+from .fitting import fit_original, fit_query, to_grey
+from .loading import DECODED_SIDE
+from .reading import PictureError, PictureSource, name_of, read_picture
+
+__all__ = ["Stroke", "from_transparency", "painted", "read_certainty", "roughly", "trust_centre"]
+
+_USUAL_BUDGET = 0.04
+"""Measured on Fashion-MNIST under a rough map: less cannot absorb the map's errors, and more lets the
+search drop the object and match the background."""
+_MOST_OF_THE_CERTAINTY = 0.2
+
+
+def read_certainty(source: PictureSource, size: tuple[int, int]) -> Floats:
+    """Read a map of any resolution: white is certain and black is unknown.
+
+    An array may hold 0..1 or 0..255. In a map with transparency, the transparent part is the opposite
+    of the paint, so both dark strokes on an empty layer and holes in a white one mean unknown.
+    """
+    name = name_of(source, "The certainty map")
+    if isinstance(source, list | np.ndarray):
+        source = np.asarray(source)
+        if source.dtype.kind in "if" and not (np.isfinite(source) & (source >= 0)).all():
+            raise PictureError(
+                name, "holds negative, infinite or NaN values; give 0 (unknown) to 1 (certain)."
+            )
+        if source.dtype.kind in "ui" and source.max(initial=0) == 1:
+            source = source.astype(bool)
+    shades = to_grey(fit_query(read_picture(source, name=name, longest=DECODED_SIDE), size))[..., 0] / 255
+    paint = shades[~np.isnan(shades)]
+    certainty = np.nan_to_num(shades, nan=float(paint.size > 0 and paint.mean() < 0.5))
+    if not certainty.any():
+        raise PictureError(name, "marks every pixel as unknown (black); make the pixels to trust white.")
+    return certainty
+
+
+def as_costs_and_budget(certainty: Floats, query: Floats, share: float | None) -> tuple[Floats, float]:
+    """Return the costs of a fitted query's coordinates, and a budget worth ``share`` of its known pixels.
+
+    With no ``share``, the budget is 4%, or a fifth of all the certainty in the map if that is less.
+    """
+    known = ~np.isnan(query)
+    # Squaring makes the soft edge of a rough map cheap, where most of its errors are.
+    costs = np.where(known, certainty[..., None] ** 2, 0.0).ravel()
+    n_known, total = int(known.sum()), float(costs.sum())
+    if total == 0:
+        raise ValueError("The certainty map marks all that the query shows as unknown; trust some of it.")
+    if share is None:
+        return costs, min(_USUAL_BUDGET * n_known, _MOST_OF_THE_CERTAINTY * total)
+    budget = float(round(share * n_known))
+    if budget >= total:
+        raise ValueError(
+            f"A budget of {share:.0%} would ignore the whole query, since the map's certainty adds up to "
+            f"only {total / n_known:.1%} of its pixels; lower the budget or trust more pixels."
+        )
+    return costs, budget
+
+
+def from_transparency(image: PictureSource, size: tuple[int, int]) -> Floats:
+    """Return a picture's opacity as a map."""
+    return fit_original(read_picture(image).convert("RGBA").getchannel("A"), size)[..., 0] / 255
+
+
+def trust_centre(size: tuple[int, int]) -> Floats:
+    """Return a map that falls from 1 in the middle to nearly 0 in the corners."""
+    x, y = (np.linspace(-1, 1, side + 2)[1:-1] for side in size)
+    return np.exp(-2 * (x**2 + y[:, None] ** 2))
+
+
+def roughly(damage: Bools, blur: float = 1.5, shift: tuple[int, int] = (0, 2)) -> Floats:
+    """Return the map that a quick hand paints over ``damage``: blurred, and ``shift`` (down, right) off."""
+    from scipy import ndimage
+
+    moved = ndimage.shift(damage.astype(np.float64), shift, order=0, mode="nearest")
+    return 1 - ndimage.gaussian_filter(moved, blur).clip(0, 1)
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """One line of a round brush.
+
+    Attributes
+    ----------
+    points : tuple of (x, y)
+        From 0 to 1 across and down the picture.
+    width : float
+        The brush's diameter, as a share of the picture's width.
+    certainty : float
+        The value painted, from 0 to 1.
+    """
+
+    points: tuple[tuple[float, float], ...]
+    width: float
+    certainty: float
+
+
+def painted(certainty: Floats, strokes: Iterable[Stroke]) -> Floats:
+    """Return a map with ``strokes`` painted on it, in order."""
+    height, width = certainty.shape
+    zoom = max(1, 256 // max(height, width))  # drawn large, for soft edges
+    for stroke in strokes:
+        layer = Image.new("L", (zoom * width, zoom * height))
+        draw, radius = ImageDraw.Draw(layer), stroke.width * layer.width / 2
+        points = [(x * layer.width, y * layer.height) for x, y in stroke.points]
+        draw.line(points, 255, round(2 * radius))
+        for point in points:
+            draw.circle(point, radius, 255)
+        cover = np.asarray(layer.reduce(zoom)) / 255
+        certainty = (1 - cover) * certainty + cover * stroke.certainty
+    return certainty

@@ -1,0 +1,87 @@
+"""The budgeted index of the paper's section 4."""
+
+from numpy.typing import ArrayLike
+
+from ..distances._types import Floats
+from ._budget_scan import BudgetMeasure
+from ._rows import Rows
+from ._scheme import ProjectionIndex
+from .results import Explanation, Neighbors
+
+__all__ = ["BudgetedIndex"]
+
+
+class BudgetedIndex(ProjectionIndex):
+    """Approximate nearest neighbours under `budgeted_distance`, for costs known in advance.
+
+    This is the scheme of `RobustIndex`, with each coordinate sampled in proportion to its cost, so
+    that the doubtful ones are rarely looked at. For costs that change, use `ExactIndex.query`.
+
+    Parameters
+    ----------
+    data : array of shape (n, d)
+        The points, which are copied.
+    costs : array of shape (d,)
+        How certain each coordinate is, from 0 up.
+    budget : float
+        The most that the dropped costs may sum to.
+    eps : float
+        Distances are at most ``1 + eps`` times the least possible.
+    recall, seed, n_threads
+        As for `RobustIndex`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> data = np.random.default_rng(0).normal(size=(2000, 64))
+    >>> query, costs = data[7].copy(), np.full(64, 0.5)
+    >>> query[:40], costs[:40] = 99, 0.01
+    >>> BudgetedIndex(data, costs).query(query).indices.tolist()
+    [7]
+    """
+
+    _measure: BudgetMeasure
+    _rescales = True
+
+    def __init__(
+        self,
+        data: ArrayLike,
+        costs: ArrayLike,
+        budget: float = 1.0,
+        eps: float = 0.1,
+        *,
+        recall: float = 0.95,
+        seed: int = 0,
+        n_threads: int | None = None,
+    ) -> None:
+        rows = Rows.of(data)
+        measure = BudgetMeasure.checked(costs, budget, eps, rows.width)
+        if not measure.shares(rows.width).any():
+            raise ValueError(
+                "costs are all 0, so every coordinate is unknown; give at least one a positive cost."
+            )
+        self._set_up(measure, recall, seed, n_threads)
+        self._build(rows)
+
+    @property
+    def costs(self) -> Floats:
+        """The cost of each coordinate, read-only."""
+        return self._measure.costs
+
+    @property
+    def budget(self) -> float:
+        """The most that the dropped costs may sum to."""
+        return self._measure.budget
+
+    @property
+    def eps(self) -> float:
+        """The allowed excess of a distance."""
+        return self._measure.eps
+
+    def query(self, queries: ArrayLike, n_neighbors: int = 1) -> Neighbors:
+        """Return the nearest of the rows that the projections propose for each query, (d,) or (m, d)."""
+        return self._query(self._built, self._measure, queries, n_neighbors)
+
+    def explain(self, query: ArrayLike, n_neighbors: int = 1) -> Explanation:
+        """Answer one query as `query` does, and tell what was dropped and what each projection proposed."""
+        return self._explain(self._built, self._measure, query, n_neighbors)
