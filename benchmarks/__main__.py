@@ -7,7 +7,7 @@ import click
 
 from robust_core.indexes._threads import count_threads
 
-_SECTIONS = ("speed", "budgets")
+_SECTIONS = ("speed", "budgets", "lsh")
 
 
 @click.command(help=__doc__)

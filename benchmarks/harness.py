@@ -1,9 +1,12 @@
 """Workloads, timing and tables that the benchmarks share."""
 
+import gzip
+import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import faiss
@@ -44,6 +47,17 @@ def covered_copies(name: str, pixels: Array, **occlusion: Any) -> Workload:
 @cache
 def tiles(count: int = 100_000) -> Workload:
     return covered_copies(f"{count:,} tiles", datasets.photo_tiles(count)[1])
+
+
+@cache
+def fashion() -> Workload:
+    """Return Fashion-MNIST's 60,000 training pictures if they are installed, else the bundled 10,000."""
+    folder = Path(os.environ.get("FASHION_MNIST", "/usr/share/datasets/fashion-mnist"))
+    if (file := folder / "train-images-idx3-ubyte.gz").exists():
+        pixels = np.frombuffer(gzip.decompress(file.read_bytes()), np.uint8, offset=16).reshape(-1, 28, 28, 1)
+    else:
+        pixels = datasets.fashion()[1]
+    return covered_copies(f"{len(pixels):,} of Fashion-MNIST", pixels)
 
 
 def flat_l2(data: Array) -> Any:

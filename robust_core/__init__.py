@@ -5,25 +5,35 @@ Approximate Nearest Neighbor Search". The names listed here are the public inter
 """
 
 from .distances.budget import budgeted_distance
+from .distances.hamming import hamming_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
+from .images.bit_codes import BitCodes
 from .images.curves import DistanceCurves, distance_curves
 from .images.gallery import Gallery
 from .images.occluders import OCCLUDERS, Occluded, occlude
 from .images.reading import PictureError, read_picture
 from .images.results import Match, SearchResult
+from .indexes.bit_sets import near_copies, synthetic_bits
 from .indexes.budgeted import BudgetedIndex
 from .indexes.exact import ExactIndex
+from .indexes.lsh import DataSensitiveLSH
+from .indexes.lsh_theory import LevelSchedule, crowding, expected_collisions
 from .indexes.plans import Plan, Projection
-from .indexes.results import Explanation, Neighbors, Proposal
+from .indexes.results import Explanation, LSHAnswer, LSHStep, Neighbors, Proposal
 from .indexes.robust import RobustIndex
 
 __all__ = [
     "OCCLUDERS",
+    "BitCodes",
     "BudgetedIndex",
+    "DataSensitiveLSH",
     "DistanceCurves",
     "ExactIndex",
     "Explanation",
     "Gallery",
+    "LSHAnswer",
+    "LSHStep",
+    "LevelSchedule",
     "Match",
     "Neighbors",
     "Occluded",
@@ -34,12 +44,17 @@ __all__ = [
     "RobustIndex",
     "SearchResult",
     "budgeted_distance",
+    "crowding",
     "distance_curves",
+    "expected_collisions",
+    "hamming_distance",
     "ignored_coordinates",
     "is_light",
+    "near_copies",
     "occlude",
     "read_picture",
     "robust_distance",
+    "synthetic_bits",
     "tail_curve",
     "truncated_norm",
 ]

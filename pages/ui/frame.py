@@ -8,7 +8,7 @@ import streamlit as st
 from . import settings
 
 _PAGES_FOLDER = Path(__file__).parent.parent
-TITLES = {"find": "Find the original", "certainty": "Certainty"}
+TITLES = {"find": "Find the original", "certainty": "Certainty", "levels": "LSH levels"}
 
 
 def script(page: str) -> Path:

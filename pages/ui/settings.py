@@ -13,6 +13,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.datasets import sample_queries
 from robust_core.images.gallery import BUNDLED
+from robust_core.indexes.bit_sets import SYNTHETIC_KINDS
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,15 @@ SETTINGS: dict[str, Any] = {
     "ignore": Whole(45, 0, 90),
     "map": Choice("occluder", ("occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")),
     "budget": Whole(4, 0, 40),
+    "data": Choice("gallery", ("gallery", *SYNTHETIC_KINDS)),
+    "r": Whole(40, 1, 400),
+    "eps": Choice(1.0, (0.25, 0.5, 1.0, 2.0, 4.0)),
+    "lsh_seed": Whole(0, 0, 999_999),
+    "lsh_view": Choice("one", ("one", "many", "work")),
+    "lsh_query": Choice("picked", ("picked", "random", "picture")),
+    "point": Whole(2, 0, 9_999_999),
+    "draw": Whole(0, 0, 999_999),
+    "step": Whole(0, 0, 99),
 }
 
 _EXAMPLES = {
@@ -69,7 +79,13 @@ _EXAMPLES = {
 
 
 def _as_text(value: Any) -> str:
-    return str(int(value)) if isinstance(value, bool) else str(value)
+    return (
+        str(int(value))
+        if isinstance(value, bool)
+        else f"{value:g}"
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
 def as_query_params(values: Mapping[str, Any]) -> dict[str, str]:

@@ -106,6 +106,15 @@ def _prefetch_intrinsic() -> Any:
     return prefetch
 
 
+def _popcount_intrinsic() -> Any:
+    @intrinsic
+    def popcount(_: Any, word: Any) -> Any:
+        return types.int64(types.uint64), lambda context, builder, signature, words: builder.ctpop(words[0])
+
+    return popcount
+
+
+popcount = _popcount_intrinsic()
 gap_sum_256 = _byte_gap_sum(256)
 gap_sum_16 = _byte_gap_sum(16)
 nibble_gap_sum_1 = _nibble_gap_sum(1)

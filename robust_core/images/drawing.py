@@ -47,6 +47,16 @@ def heat(values: Array) -> Bytes:
     )
 
 
+def mosaic(pictures: Sequence[Array], shape: tuple[int, int], grid: tuple[int, int]) -> Bytes:
+    """Lay pictures of ``shape`` (height, width) in a ``grid`` (across, down); spare places stay grey."""
+    down, across = shape[0] + 1, shape[1] + 1
+    sheet = np.full((grid[1] * down + 1, grid[0] * across + 1, 3), 128, np.uint8)
+    for number, picture in enumerate(pictures):
+        top, left = 1 + number // grid[0] * down, 1 + number % grid[0] * across
+        sheet[top : top + shape[0], left : left + shape[1]] = as_rgb(picture)
+    return sheet
+
+
 def enlarged(picture: Array | Image.Image, side: int) -> Image.Image:
     """Enlarge by a whole factor until the longest side reaches ``side``, keeping the pixels crisp."""
     image = picture if isinstance(picture, Image.Image) else Image.fromarray(as_rgb(picture))

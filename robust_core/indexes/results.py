@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..distances._types import Bools, Floats, Ints
 
-__all__ = ["Explanation", "Neighbors", "Proposal"]
+__all__ = ["Explanation", "LSHAnswer", "LSHStep", "Neighbors", "Proposal"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +57,71 @@ class Explanation(Neighbors):
     unknown: Bools
     candidates: Ints
     proposals: tuple[Proposal, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class LSHStep:
+    """One level of a data-sensitive LSH query.
+
+    Attributes
+    ----------
+    level : int
+        From 1 up.
+    tables, collisions, threshold : int
+        The tables looked at, the sum of the query's bucket sizes, and the most with which it stops.
+    compared : int
+        The distances computed at this level.
+    ending : str or None
+        None while the query climbs on. Else "buckets": few collided, and all were scanned; "blocks":
+        the last level was scanned up to a near enough point; "early exit": a random bucket member was
+        near enough; "scan": the level would pass the memory cap, so all points were scanned.
+    index, distance : int or None
+        The point found, if the query stopped here with one.
+    """
+
+    level: int
+    tables: int
+    collisions: int
+    threshold: int
+    compared: int
+    ending: str | None = None
+    index: int | None = None
+    distance: int | None = None
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the query ended at this level."""
+        return self.ending is not None
+
+
+@dataclass(frozen=True, slots=True)
+class LSHAnswer:
+    """The outcome of a data-sensitive LSH query.
+
+    Attributes
+    ----------
+    index, distance : int or None
+        A point within (1 + eps) r, or None if none was found.
+    level : int
+        The level at which the query stopped.
+    exact : bool
+        Whether this is, with high probability, the very nearest point: it is within r and all that
+        collided were scanned, or all points were.
+    steps : tuple of LSHStep
+    """
+
+    index: int | None
+    distance: int | None
+    level: int
+    exact: bool
+    steps: tuple[LSHStep, ...]
+
+    @property
+    def fell_back(self) -> bool:
+        """Whether the memory cap made the query scan all points."""
+        return self.steps[-1].ending == "scan"
+
+    @property
+    def work(self) -> int:
+        """Table look-ups plus distances computed; each reads the d bits once."""
+        return sum(step.tables + step.compared for step in self.steps)

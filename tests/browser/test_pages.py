@@ -1,5 +1,7 @@
 """The app in a real browser."""
 
+import re
+
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
@@ -43,3 +45,34 @@ def test_a_stroke_changes_the_result_and_undo_takes_it_back(page, start_server):
     expect(card(page, "Budgeted search")).to_contain_text("the original")
     page.get_by_role("button", name="Undo").click()
     expect(card(page, "Budgeted search")).to_contain_text("wrong")
+
+
+def level(page):
+    return page.locator('.st-key-level [data-testid="stMetricValue"]')
+
+
+def test_stepping_and_running_change_the_level(page, server):
+    page.goto(f"{server}/levels")
+    expect(page.get_by_text("Brute force agrees")).to_be_visible()
+    top = level(page).inner_text()
+    for expected in ("1", "2"):
+        page.get_by_role("button", name="Step").click()
+        expect(level(page)).to_have_text(expected)
+    expect(page.get_by_text("Brute force agrees")).to_have_count(0)
+    page.get_by_role("button", name="Run").click()
+    expect(page.get_by_text("Brute force agrees")).to_be_visible()
+    expect(level(page)).to_have_text(top)
+
+
+def test_clicking_a_point_of_the_map_replays_its_query(page, server):
+    page.goto(f"{server}/levels?lsh_view=many")
+    expect(page.get_by_text("Levels of 1,500 queries")).to_be_visible()
+    point = page.locator(".st-key-places .scatterlayer .point").last
+    expect(page.locator(".st-key-places .scatterlayer .point")).to_have_count(1500)
+    point.hover(force=True)
+    expect(page.locator(".hovertext")).to_be_visible()
+    number = re.search(r"point \d+", page.locator(".hovertext").text_content())[0]
+    point.click(force=True)
+    expect(card(page, "Query")).to_contain_text(number)
+    page.get_by_role("button", name="Pause").click()
+    expect(page.get_by_role("button", name="Step")).to_be_enabled()

@@ -1,0 +1,149 @@
+"""The data, the index and the query of the page "LSH levels"."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import streamlit as st
+
+import robust_core as rc
+from robust_core.distances._types import Bools, Floats, Ints
+from robust_core.indexes.bit_sets import flat_map
+
+from . import settings
+from .galleries import bundled
+from .queries import Query, choose_scene
+
+_DATA = {
+    "gallery": "The gallery, as bits",
+    "spread": "Spread out",
+    "clustered": "Clustered",
+    "low-dimensional": "Low-dimensional",
+    "crowded": "Crowded",
+}
+_QUERIES = {
+    "picked": "A point that I pick",
+    "random": "A random point",
+    "picture": "The covered or uploaded picture",
+}
+_MAX_BYTES = 160_000_000
+_MOST_QUERIES = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Codes:
+    bits: Bools
+    shape: tuple[int, int]
+    code: str
+    encoder: rc.BitCodes | None = None
+
+    @cached_property
+    def sample(self) -> Ints:
+        """The points whose near copies serve as the many queries, shuffled so that a map fills evenly."""
+        return np.random.default_rng(0).permutation(len(self.bits))[:_MOST_QUERIES]
+
+    @cached_property
+    def places(self) -> Floats:
+        return flat_map(self.bits[self.sample])
+
+    def picture(self, bits: Bools) -> Floats:
+        return 255.0 * bits.reshape(self.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Codes, with a data-sensitive and a classical index over them."""
+
+    codes: Codes
+    r: int
+    eps: float
+    seed: int
+    lsh: rc.DataSensitiveLSH
+    classical: rc.DataSensitiveLSH
+
+    @property
+    def flips(self) -> int:
+        return max(1, self.r // 2)
+
+    def queries(self, rows: Ints | list[int]) -> Bools:
+        return rc.near_copies(self.codes.bits, rows, self.flips, self.seed)
+
+    def queries_code(self, count: int = _MOST_QUERIES) -> str:
+        return (
+            f"rows = np.random.default_rng(0).permutation(len(bits))[:{count}]\n"
+            f"queries = rc.near_copies(bits, rows, flips={self.flips}, seed={self.seed})"
+        )
+
+    @property
+    def code(self) -> str:
+        arguments = f"r={self.r}, eps={self.eps}, seed={self.seed}, max_bytes={_MAX_BYTES:_}"
+        return f"{self.codes.code}\nlsh = rc.DataSensitiveLSH(bits, {arguments})"
+
+
+@dataclass(frozen=True, eq=False)
+class BitQuery:
+    bits: Bools
+    caption: str
+    code: str
+
+
+def choose_experiment() -> tuple[Experiment, Query | None]:
+    """Show the controls. Returns the experiment and, if its data is a gallery, the other pages' query."""
+    with st.sidebar:
+        data = settings.select("data", "Data", _DATA)
+        r = settings.slider("r", "r, the radius in bits")
+        eps = settings.steps("eps", "ε: an answer may be (1 + ε) r away")
+        with st.expander("Seed"):
+            seed = settings.number("lsh_seed", "Seed of the tables and the queries")
+    if data != "gallery":
+        return _shared_experiment(data, r, eps, seed), None
+    gallery, picture = choose_scene(folded=True)
+    if settings.get("gallery") != "own":
+        return _shared_experiment(settings.get("gallery"), r, eps, seed), picture
+    key = (st.session_state["own_file_ids"], r, eps, seed)
+    if st.session_state.get("own_experiment", [None])[0] != key:
+        st.session_state["own_experiment"] = key, _experiment(_gallery_codes(gallery), r, eps, seed)
+    return st.session_state["own_experiment"][1], picture
+
+
+def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
+    codes = experiment.codes
+    options = {key: label for key, label in _QUERIES.items() if picture or key != "picture"}
+    with st.sidebar.expander("Which query"):
+        source = settings.select("lsh_query", "Query", options)
+        if source == "picture" and codes.encoder and picture:
+            return BitQuery(codes.encoder.encode(picture.image), picture.caption, "q = codes.encode(query)")
+        if source == "random":
+            draw = settings.get("draw")
+            st.button("Draw another", on_click=lambda: settings.choose(draw=draw + 1))
+            row = int(np.random.default_rng([experiment.seed, draw]).integers(len(codes.bits)))
+        else:
+            row = settings.number("point", "Point number", most=len(codes.bits) - 1)
+    code = f"q = rc.near_copies(bits, [{row}], flips={experiment.flips}, seed={experiment.seed})[0]"
+    return BitQuery(experiment.queries([row])[0], f"point {row}, {experiment.flips} bits flipped", code)
+
+
+def _gallery_codes(gallery: rc.Gallery) -> Codes:
+    encoder = rc.BitCodes(gallery)
+    return Codes(encoder.bits, encoder.shape, "codes = rc.BitCodes(gallery)\nbits = codes.bits", encoder)
+
+
+@st.cache_resource(show_spinner="Making the bit codes…")
+def _shared_codes(name: str) -> Codes:
+    if name in _DATA:
+        return Codes(rc.synthetic_bits(name), (28, 28), f'bits = rc.synthetic_bits("{name}")')
+    return _gallery_codes(bundled(name))
+
+
+@st.cache_resource(show_spinner=False, max_entries=4)
+def _shared_experiment(name: str, r: int, eps: float, seed: int) -> Experiment:
+    return _experiment(_shared_codes(name), r, eps, seed)
+
+
+def _experiment(codes: Codes, r: int, eps: float, seed: int) -> Experiment:
+    r = min(r, codes.bits.shape[1])
+    lsh, classical = (
+        rc.DataSensitiveLSH(codes.bits, r, eps, seed, classical=classical, max_bytes=_MAX_BYTES)
+        for classical in (False, True)
+    )
+    return Experiment(codes, r, eps, seed, lsh, classical)

@@ -1,0 +1,153 @@
+"""One query climbing the levels, with run, pause and step."""
+
+import math
+from itertools import islice
+
+import numpy as np
+import streamlit as st
+
+import robust_core as rc
+from robust_core.images.drawing import BLUE, mosaic, tinted
+
+from . import cards, charts, settings
+from .lsh_data import BitQuery, Experiment
+
+_SECONDS_A_LEVEL = 1.5
+_GRID = (6, 4)
+_ENDINGS = {
+    "buckets": "Few enough collide: stop, and compare just those.",
+    "blocks": "The last level: scan block by block until a point is near enough.",
+    "scan": "This level would pass the memory cap, so all points were scanned.",
+}
+
+
+def show(experiment: Experiment, query: BitQuery) -> None:
+    """The setting "step" is how many levels have run; 0 is all of them."""
+    running = st.session_state.get("lsh_running", False)
+    st.fragment(_show_levels, run_every=_SECONDS_A_LEVEL if running else None)(experiment, query)
+
+
+def start_running() -> None:
+    settings.choose(step=1)
+    st.session_state.update(lsh_running=True, lsh_just_started=True)
+
+
+def _show_levels(experiment: Experiment, query: BitQuery) -> None:
+    running = st.session_state.get("lsh_running", False)
+    if running and not st.session_state.pop("lsh_just_started", False):
+        settings.choose(step=settings.get("step") + 1)
+    with st.spinner("Building this level's tables…"):
+        steps = list(islice(experiment.lsh.trace(query.bits), settings.get("step") or None))
+    if running and steps[-1].stopped:
+        st.session_state["lsh_running"] = False
+        settings.choose(step=0)
+        st.rerun()
+
+    level, collisions = st.columns([2, 3])
+    with level:
+        _show_level(steps[-1], experiment.lsh.schedule.n_levels)
+        _show_transport(steps[-1], running)
+    with collisions:
+        _show_collisions(experiment, query, steps)
+    _show_pictures(experiment, query, steps[-1])
+    if steps[-1].stopped:
+        _show_check(experiment, query, steps[-1])
+
+
+def _show_level(step: rc.LSHStep, n_levels: int) -> None:
+    with st.container(key="level"):
+        st.metric(f"Level, of {n_levels}", step.level)
+    story = _ENDINGS.get(step.ending or "", "Too many collide: climb.")
+    if step.tables:
+        sign = "≤" if step.collisions <= step.threshold else ">"
+        story = f"**{step.collisions:,} {sign} {step.threshold:,}.** {story}"
+    st.markdown(story)
+
+
+def _show_transport(step: rc.LSHStep, running: bool) -> None:
+    with st.container(horizontal=True):
+        if running and st.button("Pause", icon=":material/pause:", type="primary", on_click=_hold):
+            st.session_state["lsh_running"] = False
+            st.rerun()
+        if not running and st.button("Run", icon=":material/play_arrow:", type="primary"):
+            start_running()
+            settings.choose(step=1 if step.stopped else step.level)
+            st.rerun()
+        following = 1 if step.stopped else step.level + 1
+        st.button(
+            "Step",
+            icon=":material/skip_next:",
+            disabled=running,
+            on_click=lambda: settings.choose(step=following),
+        )
+
+
+def _hold() -> None:
+    """Keep the rerun that a click causes from counting as a tick of the clock."""
+    st.session_state["lsh_just_started"] = True
+
+
+def _show_collisions(experiment: Experiment, query: BitQuery, steps: list[rc.LSHStep]) -> None:
+    schedule = experiment.lsh.schedule
+    levels = list(range(1, schedule.n_levels + 1))
+    predicted = rc.expected_collisions(experiment.lsh.distances(query.bits), experiment.r, experiment.eps)
+    looked = [step for step in steps if step.tables]
+    thresholds = [schedule.threshold(level) for level in levels]
+    most = max(*thresholds, *predicted, *(step.collisions for step in steps))
+    traces = [
+        charts.bars(
+            [step.level for step in looked], [step.collisions for step in looked], "measured", charts.BLUE
+        ),
+        charts.dots(levels, predicted, "predicted", charts.PURPLE, size=14, symbol="diamond"),
+        charts.line(levels, thresholds, "threshold", charts.ORANGE, dash="dash", mode="lines+markers"),
+    ]
+    x = charts.axis("level", dtick=1, range=[0.4, len(levels) + 0.6])
+    y = charts.axis("collisions", type="log", dtick=1, range=[0.9, np.log10(most) + 0.2])
+    charts.show("collisions", traces, x, y, height=240)
+
+
+def _show_pictures(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> None:
+    codes, lsh = experiment.codes, experiment.lsh
+    picture = codes.picture(query.bits)
+    with st.container(key="small-pictures"):
+        columns = st.columns([3, 3, 4, 3])
+    with columns[0]:
+        cards.card("Query", picture, query.caption)
+    if step.tables:
+        sampled, colliding = lsh.sampled_bits(step.level), lsh.colliding(query.bits, step.level)
+        # One picture stands for the same number of points at every level, so the crowd visibly thins.
+        each = max(1, math.ceil(np.count_nonzero(lsh.colliding(query.bits, 1)) / math.prod(_GRID)))
+        rows = np.argsort(-colliding, kind="stable")[: np.count_nonzero(colliding) : each][: math.prod(_GRID)]
+        with columns[1]:
+            caption = f"{sampled.sum()} in table 1 of {step.tables:,}"
+            cards.card("Sampled bits", tinted(picture, sampled.reshape(codes.shape), BLUE), caption)
+        with columns[2]:
+            tiles = mosaic([codes.picture(codes.bits[row]) for row in rows], codes.shape, _GRID)
+            cards.card(
+                "Still colliding", tiles, f"{np.count_nonzero(colliding):,} points, 1 in {each:,} shown"
+            )
+    if step.index is not None:
+        with columns[3]:
+            cards.card(
+                "Answer",
+                codes.picture(codes.bits[step.index]),
+                f"point {step.index}, {step.distance} bits away",
+            )
+
+
+def _show_check(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> None:
+    nearest = int(experiment.lsh.distances(query.bits).min())
+    if step.distance == nearest:
+        st.success(f"Brute force agrees: no point is nearer than {nearest} bits.")
+    elif step.distance is not None:
+        st.info(f"Near enough: within (1 + ε) r. Brute force finds a point at {nearest} bits.")
+    elif nearest <= experiment.r:
+        st.warning(f"A rare miss: brute force finds a point at {nearest} bits. Try another seed.")
+    else:
+        st.warning(
+            f"Nothing within r = {experiment.r}. The nearest point is {nearest} bits away: try r = {nearest}."
+        )
+        suggestion = min(nearest, settings.SETTINGS["r"].most)
+        if st.button(f"Use r = {suggestion}"):
+            settings.choose(r=suggestion, step=0)
+            st.rerun()

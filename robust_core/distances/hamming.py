@@ -1,0 +1,76 @@
+"""The Hamming distance, on bits packed into 64-bit words."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._checks import as_real_array, check_width
+from ._compile import kernel
+from ._types import Array, frozen
+from ._vector import popcount
+
+__all__ = ["hamming_distance"]
+
+
+def as_bits(name: str, values: ArrayLike) -> Array:
+    """Return bool, or 0 and 1 of any type, as bool."""
+    advice = "it takes bits: bool, or only 0 and 1. Threshold other data first, as in data > 64."
+    array = as_real_array(name, values, advice)
+    if array.dtype == bool:
+        return array
+    bits = array == 1
+    if np.count_nonzero(bits) != np.count_nonzero(array):
+        raise ValueError(f"{name} holds {array[~bits & (array != 0)].flat[0]}; {advice}")
+    return bits
+
+
+def pack(bits: Array) -> Array:
+    """Pack the last axis into read-only words, padded with zeros."""
+    packed = np.packbits(bits, axis=-1, bitorder="little")
+    words = np.zeros((*bits.shape[:-1], -(-bits.shape[-1] // 64) * 8), np.uint8)
+    words[..., : packed.shape[-1]] = packed
+    return frozen(words.view("<u8"))
+
+
+def unpack(words: Array, width: int) -> Array:
+    """Undo `pack`."""
+    return np.unpackbits(words.view(np.uint8), axis=-1, count=width, bitorder="little").view(bool)
+
+
+def packed_distances(words: Array, query: Array) -> Array:
+    """Return the distance from a packed query to each packed row."""
+    distances = np.empty(len(words), np.int64)
+    _fill_distances(words, query, distances)
+    return distances
+
+
+@kernel
+def _fill_distances(words: Array, query: Array, out: Array) -> None:
+    for row in range(len(words)):
+        out[row] = packed_distance(words, row, query)
+
+
+@kernel
+def packed_distance(words: Array, row: int, query: Array) -> int:
+    """Return the number of bits in which one row and the query differ."""
+    total = 0
+    for word in range(len(query)):
+        total += popcount(words[row, word] ^ query[word])
+    return total
+
+
+def hamming_distance(x: ArrayLike, y: ArrayLike) -> Any:
+    """Return the number of bits in which ``x`` (d,) differs from ``y`` (d,), or from each row of (n, d).
+
+    Examples
+    --------
+    >>> hamming_distance([0, 1, 1], [[0, 1, 1], [1, 1, 0]]).tolist()
+    [0, 2]
+    """
+    query, rows = as_bits("x", x), as_bits("y", y)
+    if query.ndim != 1:
+        raise ValueError(f"x has shape {query.shape}; it takes one point, of shape (d,).")
+    check_width("y", rows, len(query))
+    distances = packed_distances(pack(np.atleast_2d(rows)), pack(query))
+    return int(distances[0]) if rows.ndim == 1 else distances
