@@ -19,8 +19,10 @@ from .indexes.exact import ExactIndex
 from .indexes.lsh import DataSensitiveLSH
 from .indexes.lsh_theory import LevelSchedule, crowding, expected_collisions
 from .indexes.plans import Plan, Projection
+from .indexes.promises import Promise, PromiseCheck
 from .indexes.results import Explanation, LSHAnswer, LSHStep, Neighbors, Proposal
 from .indexes.robust import RobustIndex
+from .indexes.theorems import budgeted_plan, epsilon_plan, robust_plan
 
 __all__ = [
     "OCCLUDERS",
@@ -40,12 +42,16 @@ __all__ = [
     "PictureError",
     "Plan",
     "Projection",
+    "Promise",
+    "PromiseCheck",
     "Proposal",
     "RobustIndex",
     "SearchResult",
     "budgeted_distance",
+    "budgeted_plan",
     "crowding",
     "distance_curves",
+    "epsilon_plan",
     "expected_collisions",
     "hamming_distance",
     "ignored_coordinates",
@@ -54,6 +60,7 @@ __all__ = [
     "occlude",
     "read_picture",
     "robust_distance",
+    "robust_plan",
     "synthetic_bits",
     "tail_curve",
     "truncated_norm",

@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from .datasets import photograph
 
-__all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude"]
+__all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude", "shifted"]
 
 OCCLUDERS = ("block", "bar", "scribble", "text", "photo", "noise")
 MAX_SHARE = 0.95
@@ -327,3 +327,9 @@ _PAINTERS: dict[str, Callable[[_Order], _Layer]] = {
     "photo": _photo,
     "noise": _noise,
 }
+
+
+def shifted(pixels: _Bytes, share: float) -> _Bytes:
+    """Move a picture right by ``share`` of its width, repeating its left edge."""
+    columns = np.arange(pixels.shape[1]) - round(share * pixels.shape[1])
+    return pixels[:, columns.clip(0, pixels.shape[1] - 1)]

@@ -26,6 +26,7 @@ class BudgetMeasure:
     costs: Floats
     budget: float
     eps: float
+    p: float = 1.0
 
     @classmethod
     def checked(cls, costs: ArrayLike, budget: float, eps: float, width: int) -> Self:

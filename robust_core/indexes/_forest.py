@@ -12,22 +12,12 @@ from ._rows import Probe, Rows
 from ._threads import map_threads
 from ._tree_kernels import collect, descend, extent, gather, grow
 from ._trials import Trials, depths_for_recall
-from .plans import Plan, Projection
+from .plans import Plan, Projection, tree_depth
 from .results import Proposal
 
 _TREES_AT_ONCE = 8
 _K_STEPS = 20
 """A larger k is rounded up to a twentieth of the width, so that few values ever need trials."""
-
-
-def _depth_for(n_rows: int) -> int:
-    """Return the depth for leaves of about 6 rows among 100,000.
-
-    Leaves grow with the square root of n, which keeps the number of trees, and so the memory for
-    each row, nearly constant.
-    """
-    leaf_size = max(3.0, math.sqrt(n_rows) / 48)
-    return max(0, round(math.log2(n_rows / leaf_size)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +39,7 @@ class Forest:
     def build(cls, rows: Rows, plan: Plan, shares: Floats, seed: int, n_threads: int) -> Self:
         """Grow trees until corrupted copies of the rows reach the plan's recall."""
         assert plan.recall is not None
-        depth, most = _depth_for(len(rows)), plan.n_projections
+        depth, most = tree_depth(len(rows)), plan.n_projections
         # Pages that are never written take no memory, so the trees that are not grown cost nothing.
         nodes = np.empty((most, 1 << depth), np.uint32)
         starts = np.empty((most, (1 << depth) + 1), np.int32)

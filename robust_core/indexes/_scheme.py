@@ -3,12 +3,14 @@
 import threading
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..distances._checks import as_count, as_number
-from ..distances._types import Array, Ints, frozen
+from ..distances._types import Array, Floats, Ints, frozen
 from . import _search
 from ._forest import Forest
+from ._near_search import NearSearch
 from ._rows import Probe, Rows
 from ._threads import count_threads
 from .plans import Plan, Projection, tuned_plan
@@ -21,7 +23,7 @@ class Built:
 
     rows: Rows
     plan: Plan
-    structure: Forest
+    structure: Forest | NearSearch
 
     def shortlist(self, probe: Probe, count: int) -> Ints:
         """Return the projections' candidates, or all rows if they are too few to fill the answer."""
@@ -41,10 +43,17 @@ class ProjectionIndex:
         self._n_threads = count_threads(n_threads)
         self._writing = threading.Lock()
 
-    def _build(self, rows: Rows) -> None:
+    def _build(self, rows: Rows, plan: Plan | None = None) -> None:
         shares = self._measure.shares(rows.width)
-        plan = tuned_plan(len(rows), shares, self._recall, rescale=self._rescales)
-        self._built = Built(rows, plan, Forest.build(rows, plan, shares, self._seed, self._n_threads))
+        if plan is None:
+            plan = tuned_plan(len(rows), shares, self._recall, rescale=self._rescales)
+        else:
+            _check_plan(plan, rows, shares, self._measure.p, self._rescales)
+            self._recall = plan.recall or self._recall
+        if plan.recall is None:
+            self._built = Built(rows, plan, NearSearch.build(rows, plan, self._measure.p, self._seed))
+        else:
+            self._built = Built(rows, plan, Forest.build(rows, plan, shares, self._seed, self._n_threads))
 
     def __len__(self) -> int:
         return len(self._built.rows)
@@ -89,11 +98,12 @@ class ProjectionIndex:
         """Append one row (d,) or several (m, d). Each call copies the index, so add in batches.
 
         New rows are filed under the existing splits; once the index has doubled, it is tuned afresh.
+        A theorem's plan keeps its projections, so its promise weakens as the index outgrows ``plan.n_rows``.
         """
         with self._writing:
             built = self._built
             extended = built.rows.extended(_search.as_new_rows(rows, built.rows.width))
-            if len(extended) >= 2 * built.plan.n_rows:
+            if built.plan.recall is not None and len(extended) >= 2 * built.plan.n_rows:
                 self._build(Rows.encode(extended.values))
             else:
                 self._built = Built(extended, built.plan, built.structure.extended(extended))
@@ -109,3 +119,24 @@ class ProjectionIndex:
         return _search.explain(
             built.rows, measure, built.shortlist, built.structure.proposals, query, n_neighbors
         )
+
+
+def _check_plan(plan: Plan, rows: Rows, shares: Floats, p: float, is_budgeted: bool) -> None:
+    """Refuse a plan that was made for another problem, since its promise would not hold."""
+    if not isinstance(plan, Plan):
+        raise TypeError(
+            f"plan={plan!r} is not a Plan; make one with robust_plan, epsilon_plan or budgeted_plan."
+        )
+    if (plan.n_rows, len(plan.keep)) != rows.values.shape:
+        raise ValueError(
+            f"plan was made for data of shape {plan.n_rows, len(plan.keep)}, not {rows.values.shape}."
+        )
+    if promise := plan.promise:
+        if is_budgeted != (promise.k is None):
+            raise ValueError(
+                f"plan follows {plan.name}, which is for a {'RobustIndex' if is_budgeted else 'BudgetedIndex'}."
+            )
+        planned = promise.shares if promise.k is None else 1 / promise.k
+        if promise.p != p or np.any(shares != planned):
+            settings = "other costs or another budget" if is_budgeted else f"k={promise.k}, p={promise.p:g}"
+            raise ValueError(f"plan was made for {settings}; give the index and the plan the same.")

@@ -17,6 +17,9 @@ from .results import Explanation, Neighbors, Proposal
 class Measure(Protocol):
     """A robust distance, with all its settings."""
 
+    @property
+    def p(self) -> float: ...
+
     def shares(self, width: int) -> Floats: ...
 
     def l1_factor(self, width: int) -> float: ...

@@ -6,6 +6,7 @@ from ..distances._types import Floats
 from ._budget_scan import BudgetMeasure
 from ._rows import Rows
 from ._scheme import ProjectionIndex
+from .plans import Plan
 from .results import Explanation, Neighbors
 
 __all__ = ["BudgetedIndex"]
@@ -27,6 +28,8 @@ class BudgetedIndex(ProjectionIndex):
         The most that the dropped costs may sum to.
     eps : float
         Distances are at most ``1 + eps`` times the least possible.
+    plan : Plan, optional
+        `budgeted_plan`, to run the theorem's own constants in place of the tuned plan.
     recall, seed, n_threads
         As for `RobustIndex`.
 
@@ -52,6 +55,7 @@ class BudgetedIndex(ProjectionIndex):
         *,
         recall: float = 0.95,
         seed: int = 0,
+        plan: Plan | None = None,
         n_threads: int | None = None,
     ) -> None:
         rows = Rows.of(data)
@@ -61,7 +65,7 @@ class BudgetedIndex(ProjectionIndex):
                 "costs are all 0, so every coordinate is unknown; give at least one a positive cost."
             )
         self._set_up(measure, recall, seed, n_threads)
-        self._build(rows)
+        self._build(rows, plan)
 
     @property
     def costs(self) -> Floats:

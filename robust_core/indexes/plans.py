@@ -1,10 +1,13 @@
 """Plans: how to sample projections, how many, and how to search each. A plan builds nothing."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from ..distances._types import Floats, Ints, frozen
+from .promises import Promise
 
 __all__ = ["Plan", "Projection"]
 
@@ -14,6 +17,7 @@ tree better splits to choose from."""
 _TUNED_ROUNDS = 200
 _MOST_TREES = 176
 """At most about 950 bytes a row. If this many miss the recall, their leaves are merged instead."""
+_BYTES_FOR_EACH_PROJECTION = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,15 +36,21 @@ class Projection:
     counts: Ints
     scales: Floats
 
+    def weights(self, p: float = 1) -> Floats:
+        """Return factors w such that the Lp norm of the projected x is that of ``w * x[coordinates]``."""
+        return self.counts ** (1 / p) * self.scales
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The settings of the projection scheme.
+    """The settings of the projection scheme. Printing one tells its size, cost and promise.
+
+    Get one from `robust_plan`, `epsilon_plan` or `budgeted_plan`, or from an index's ``plan``.
 
     Attributes
     ----------
     name : str
-        Which kind of plan this is.
+        "tuned", or the part of the paper that it follows.
     n_rows : int
         The number of points that it was made for.
     n_projections : int
@@ -50,7 +60,11 @@ class Plan:
     keep, scales : arrays of shape (d,)
         The chance that one round keeps each coordinate, and the factor on it if it does.
     recall : float or None
-        The share of trial queries whose source a tuned index must propose.
+        For the tuned plan: the share of trial queries whose source must be proposed.
+    approximation : float or None
+        For a theorem's plan: each projection proposes a point within this factor of its nearest.
+    promise : Promise or None
+        For a theorem's plan: what holds of the answer, with high probability.
     """
 
     name: str
@@ -60,6 +74,8 @@ class Plan:
     keep: Floats = field(repr=False)
     scales: Floats = field(repr=False)
     recall: float | None = None
+    approximation: float | None = None
+    promise: Promise | None = None
 
     def sample(self, number: int, seed: int = 0) -> Projection:
         """Draw projection ``number``: coordinate i is counted Binomial(rounds, keep[i]) times."""
@@ -67,11 +83,58 @@ class Plan:
         coordinates = np.flatnonzero(counts)
         return Projection(frozen(coordinates), frozen(counts[coordinates]), frozen(self.scales[coordinates]))
 
+    def miss_chance(self, coordinates: Ints) -> float:
+        """Return the chance that one projection holds none of ``coordinates`` (numbers, or a mask)."""
+        return math.exp(self.rounds * np.log1p(-self.keep[coordinates]).sum())
+
+    @cached_property
+    def width(self) -> float:
+        """The expected number of distinct coordinates in a projection."""
+        return float(-np.expm1(self.rounds * np.log1p(-self.keep)).sum())
+
+    @property
+    def nbytes(self) -> int:
+        """About the most memory that the search structures take, beyond the data."""
+        for_each_row = 8 * self.width + 16 if self.recall is None else 4 + 8 / tree_leaf_size(self.n_rows)
+        return round(self.n_projections * (self.n_rows * for_each_row + _BYTES_FOR_EACH_PROJECTION))
+
+    @property
+    def query_cost(self) -> int:
+        """About the most coordinates that a query reads; a scan reads n d. Trees may read far fewer."""
+        if self.recall is not None:
+            return round(self.n_projections * tree_leaf_size(self.n_rows) * len(self.keep))
+        return round(self.n_projections * (self.n_rows * self.width + len(self.keep)))
+
+    def __str__(self) -> str:
+        aim = (
+            f"promises {self.promise}"
+            if self.promise
+            else f"aims at a recall of {self.recall:g} for near copies"
+        )
+        return (
+            f"The {self.name} plan for {self.n_rows:,} points takes up to {self.n_projections:,} projections of "
+            f"about {self.width:.0f} coordinates and {self.nbytes / 1e6:,.1f} MB, reads up to "
+            f"{self.query_cost / (self.n_rows * len(self.keep)):,.2f} times what a scan does, and {aim}."
+        )
+
 
 def inverse(keep: Floats) -> Floats:
     """Return the scales of section 4, which make a projected L1 norm right on average."""
     with np.errstate(over="ignore"):
         return frozen(np.divide(1, keep, out=np.zeros(len(keep)), where=keep > 0))
+
+
+def tree_depth(n_rows: int) -> int:
+    """Return the depth for leaves of about 6 rows among 100,000.
+
+    Leaves grow with the square root of n, which keeps the number of trees, and so the memory for
+    each row, nearly constant.
+    """
+    return max(0, round(math.log2(n_rows / max(3.0, math.sqrt(n_rows) / 48))))
+
+
+def tree_leaf_size(n_rows: int) -> float:
+    return n_rows / 2 ** tree_depth(n_rows)
 
 
 def tuned_plan(n_rows: int, shares: Floats, recall: float, *, rescale: bool) -> Plan:

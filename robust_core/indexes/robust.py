@@ -11,6 +11,7 @@ from ..distances._types import Floats, frozen
 from ._rows import Rows
 from ._scheme import Built, ProjectionIndex
 from ._tail_scan import TailMeasure
+from .plans import Plan
 from .results import Explanation, Neighbors
 
 __all__ = ["RobustIndex"]
@@ -37,6 +38,8 @@ class RobustIndex(ProjectionIndex):
         a column's standard deviation on the rest. Farther neighbours are found less often.
     seed : int
         The seed of the projections.
+    plan : Plan, optional
+        `robust_plan` or `epsilon_plan`, to run a theorem's own constants in place of the tuned plan.
     n_threads : int, optional
         Threads for building and for a batch of queries; all cores by default.
 
@@ -60,11 +63,12 @@ class RobustIndex(ProjectionIndex):
         *,
         recall: float = 0.95,
         seed: int = 0,
+        plan: Plan | None = None,
         n_threads: int | None = None,
     ) -> None:
         rows = Rows.of(data)
         self._set_up(TailMeasure(as_k(k, rows.width), as_number("p", p, least=1)), recall, seed, n_threads)
-        self._build(rows)
+        self._build(rows, plan)
 
     @property
     def k(self) -> int:
