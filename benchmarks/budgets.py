@@ -54,8 +54,11 @@ def _found_rates(kind: str, centre: tuple[float, float] | None) -> list[str]:
     for row in np.random.default_rng(2026).choice(len(gallery), N_QUERIES // 2, replace=False):
         covered = rc.occlude(gallery.pixels[row], kind, 0.5, centre=centre, shade=0, noise=4, seed=int(row))
         maps = (~covered.mask, roughly(covered.mask), roughly(covered.mask, shift=(2, 2)))
-        results = [gallery.search(covered.pixels, ignore=0.5, n_results=1)]
-        results += [gallery.search(covered.pixels, certainty=certainty, n_results=1) for certainty in maps]
+        results = [gallery.search(covered.pixels, ignore=0.5, n_results=1, lighting=False, align=False)]
+        results += [
+            gallery.search(covered.pixels, certainty=certainty, n_results=1, lighting=False, align=False)
+            for certainty in maps
+        ]
         found.append([result.best.row == row for result in results])
     return [f"{rate:.1%}" for rate in np.mean(found, axis=0)]
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui import cards, frame, settings
+from pages.ui import cards, frame, plain, settings
 from pages.ui import certainty_views as views
 from pages.ui.queries import choose_scene
 from pages.ui.text import error_text, show_code
@@ -20,8 +20,8 @@ frame.begin(
 gallery, query = choose_scene(folded=True)
 ignore = settings.get("ignore") / 100
 with st.spinner("The very first run compiles the search…", show_time=True):
-    ordinary = gallery.search(query.image, ignore=0, p=2, n_results=1)
-    robust = gallery.search(query.image, ignore=ignore, n_results=1)
+    ordinary = plain.search(gallery, query.image, ignore=0, p=2)
+    robust = plain.search(gallery, query.image, ignore=ignore)
 
 canvas, answers = st.columns([1, 3])
 results, controls = answers.columns(3), answers.columns(2)
@@ -38,7 +38,7 @@ with results[1]:
 with results[2]:
     try:
         with st.spinner("The very first run compiles the search…", show_time=True):
-            budgeted = gallery.search(query.image, budget, certainty.values, n_results=1)
+            budgeted = plain.search(gallery, query.image, ignore=budget, certainty=certainty.values)
     except ValueError as error:
         st.error(error_text(error))
         st.stop()
@@ -55,8 +55,9 @@ with st.sidebar:
 show_code(
     "import numpy as np\nfrom robust_core.images import certainty as maps\n",
     query.code,
-    f"robust = gallery.search(query, ignore={ignore}, n_results=1)",
+    plain.CODE,
+    f"robust = gallery.search(query, ignore={ignore}, **plain)",
     certainty.code,
-    f"budgeted = gallery.search(query, ignore={budget}, certainty=certainty, n_results=1)",
+    f"budgeted = gallery.search(query, ignore={budget}, certainty=certainty, **plain)",
     "print(robust.best.name, budgeted.best.name)",
 )

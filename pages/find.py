@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui import cards, frame
+from pages.ui import cards, frame, plain
 from pages.ui import find_views as views
 from pages.ui.queries import choose_scene
 from pages.ui.text import show_code
@@ -16,8 +16,8 @@ ignore = views.choose_ignore()
 
 with matches:
     views.prepare(gallery, query)
-    ordinary = gallery.search(query.image, ignore=0, p=2, n_results=1)
-    robust = gallery.search(query.image, ignore=ignore, n_results=1, method="index")
+    ordinary = plain.search(gallery, query.image, ignore=0, p=2)
+    robust = plain.search(gallery, query.image, ignore=ignore, method="index")
     views.show_matches(gallery, query, ordinary, robust)
 
 pixels, curves = st.columns(2)
@@ -25,13 +25,14 @@ with pixels:
     views.show_ignored_pixels(robust)
 with curves:
     views.show_curves(gallery, query, robust)
-views.show_work(gallery, robust, gallery.search(query.image, ignore=ignore, n_results=1))
+views.show_work(gallery, robust, plain.search(gallery, query.image, ignore=ignore))
 
 with st.sidebar:
     cards.download("Download the query", query.image, "query.png")
 show_code(
     query.code,
-    "ordinary = gallery.search(query, ignore=0, p=2, n_results=1)",
-    f'robust = gallery.search(query, ignore={ignore}, n_results=1, method="index")',
+    plain.CODE,
+    "ordinary = gallery.search(query, ignore=0, p=2, **plain)",
+    f'robust = gallery.search(query, ignore={ignore}, method="index", **plain)',
     "print(ordinary.best.name, robust.best.name)",
 )

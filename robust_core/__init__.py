@@ -10,7 +10,7 @@ from .distances.tail import ignored_coordinates, is_light, robust_distance, tail
 from .images.bit_codes import BitCodes
 from .images.curves import DistanceCurves, distance_curves
 from .images.gallery import Gallery
-from .images.occluders import OCCLUDERS, Occluded, occlude
+from .images.occluders import OCCLUDERS, Occluded, occlude, shifted
 from .images.reading import PictureError, read_picture
 from .images.results import Match, SearchResult
 from .indexes.bit_sets import near_copies, synthetic_bits
@@ -61,6 +61,7 @@ __all__ = [
     "read_picture",
     "robust_distance",
     "robust_plan",
+    "shifted",
     "synthetic_bits",
     "tail_curve",
     "truncated_norm",

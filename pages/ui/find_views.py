@@ -6,7 +6,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.drawing import tinted
 
-from . import cards, charts, settings
+from . import cards, charts, plain, settings
 from .queries import Query
 from .text import literal, plot_text
 
@@ -17,7 +17,7 @@ def prepare(gallery: rc.Gallery, query: Query) -> None:
     """Build the index and compile the kernels behind a spinner, so that no timing includes them."""
     with st.spinner("Building the index. The very first run also compiles the search…", show_time=True):
         for method in ("exact", "index"):
-            gallery.search(query.image, ignore=0.3, n_results=1, method=method)
+            plain.search(gallery, query.image, ignore=0.3, method=method)
 
 
 def choose_ignore() -> float:

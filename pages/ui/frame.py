@@ -1,4 +1,4 @@
-"""What surrounds every page: navigation, style and the title."""
+"""What surrounds every page: navigation, style, the title, the presenter view and the tour."""
 
 from pathlib import Path
 from typing import Any
@@ -6,9 +6,16 @@ from typing import Any
 import streamlit as st
 
 from . import settings
+from .tour import STOPS
+from .uploads import forget_upload
 
 _PAGES_FOLDER = Path(__file__).parent.parent
-TITLES = {"find": "Find the original", "certainty": "Certainty", "levels": "LSH levels"}
+TITLES = {
+    "find": "Find the original",
+    "certainty": "Certainty",
+    "levels": "LSH levels",
+    "how": "How it works",
+}
 
 
 def script(page: str) -> Path:
@@ -39,5 +46,39 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
         st.session_state["is_set_up"] = True
         st.rerun()
     settings.begin(defaults)
-    st.title(TITLES[page], anchor=False)
-    st.markdown(what_to_look_at)
+    if settings.get("present"):
+        st.html(Path(__file__).with_name("presenter.css"))
+    stop = settings.get("tour")
+    if stop and STOPS[stop - 1].page != page:  # the user left the tour by the menu
+        settings.choose(tour=0)
+        settings.begin(defaults)
+        stop = 0
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        st.title(TITLES[page], anchor=False)
+        _tour_buttons(stop)
+        settings.toggle("present", "Presenter view")
+    st.markdown(f"**{stop}/{len(STOPS)}** {STOPS[stop - 1].line}" if stop else what_to_look_at)
+
+
+def _tour_buttons(stop: int) -> None:
+    def go(label: str, target: int, **options: Any) -> None:
+        if 1 <= target <= len(STOPS):
+            link(label, STOPS[target - 1].page, {**STOPS[target - 1].settings, "tour": target}, **options)
+        else:
+            link("End the tour", "find", {"tour": 0})
+
+    if stop:
+        go("Back", stop - 1, icon=":material/arrow_back:")
+        go("Next", stop + 1, icon=":material/arrow_forward:", type="primary")
+    else:
+        go("Take the tour", 1, icon=":material/school:")
+
+
+def link(label: str, page: str, values: dict[str, Any], **options: Any) -> None:
+    """Show a button that opens ``page`` on its own example, changed by ``values`` alone."""
+    if st.button(label, **options):
+        forget_upload("upload")
+        for left_over in ("link", "painting", "brush", "lsh_running"):
+            st.session_state.pop(left_over, None)
+        values = {**values, "present": True} if settings.get("present") else values
+        st.switch_page(script(page), query_params=settings.as_query_params(values))

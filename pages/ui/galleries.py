@@ -38,11 +38,12 @@ def choose_gallery(panel: Any) -> rc.Gallery:
     return gallery
 
 
-def gallery_code() -> str:
-    """Return the line that opens the chosen gallery."""
-    if settings.get("gallery") == "own":
+def gallery_code(name: str | None = None) -> str:
+    """Return the line that opens a gallery, by default the chosen one."""
+    name = name or settings.get("gallery")
+    if name == "own":
         return 'gallery = rc.Gallery.from_path("my-pictures")  # your folder or zip'
-    return f'gallery = rc.Gallery.bundled("{settings.get("gallery")}")'
+    return f'gallery = rc.Gallery.bundled("{name}")'
 
 
 def _read_own(files: Sequence[Any]) -> None:

@@ -24,7 +24,7 @@ _OCCLUDERS = {
     "photo": "Another photo",
     "noise": "Scattered noise",
 }
-_SHADES = {"usual": None, "white": 255, "grey": 128, "black": 0}
+SHADES = {"usual": None, "white": 255, "grey": 128, "black": 0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,32 +55,39 @@ def _choose_from_gallery(gallery: rc.Gallery, panel: Any) -> Query:
         settings.select("occluder", "Occluder", _OCCLUDERS, disabled=bool(sample))
         settings.slider("size", "Share covered", format="%d%%", disabled=bool(sample))
         with st.expander("Picture, place and seed"):
-            row = settings.number("picture", "Picture number", most=len(gallery) - 1)
+            settings.number("picture", "Picture number", most=len(gallery) - 1)
             settings.slider("x", "From the left", format="%d%%")
             settings.slider("y", "From the top", format="%d%%")
-            settings.select("paint", "Paint", {shade: shade.capitalize() for shade in _SHADES})
+            settings.select("paint", "Paint", {shade: shade.capitalize() for shade in SHADES})
+            settings.slider("shift", "Shift to the right", format="%d%%")
             settings.slider("noise", "Noise on the rest (σ)")
             settings.number("seed", "Seed")
             if samples:
                 labels = {stem: stem.partition("-")[2].capitalize() for stem in samples}
                 settings.select("sample", "Ready-made query", {"none": "None", **labels})
-    return _ready_made(gallery, sample) if sample else _covered(gallery, row)
+    if sample:
+        return _ready_made(gallery, sample)
+    return covered_query(gallery, {name: settings.get(name) for name in settings.SCENE})
 
 
-def _covered(gallery: rc.Gallery, row: int) -> Query:
-    kind, share = settings.get("occluder"), settings.get("size") / 100
-    options: dict[str, Any] = {
-        "centre": (settings.get("x") / 100, settings.get("y") / 100),
-        "shade": _SHADES[settings.get("paint")],
-        "noise": settings.get("noise"),
-        "seed": settings.get("seed"),
+def covered_query(gallery: rc.Gallery, scene: dict[str, Any]) -> Query:
+    """Return the covered picture that the settings in ``scene`` describe."""
+    row, kind, share = scene["picture"] % len(gallery), scene["occluder"], scene["size"] / 100
+    options = {
+        "centre": (scene["x"] / 100, scene["y"] / 100),
+        "shade": SHADES[scene["paint"]],
+        "noise": scene["noise"],
+        "seed": scene["seed"],
     }
-    covered = rc.occlude(gallery.pixels[row], kind, share, **options)
+    picture, lines = gallery.pixels[row], [gallery_code(scene["gallery"]), f"picture = gallery.pixels[{row}]"]
+    if shift := scene["shift"] / 100:
+        picture = rc.shifted(picture, shift)
+        lines.append(f"picture = rc.shifted(picture, {shift})")
+    covered = rc.occlude(picture, kind, share, **options)
     arguments = ", ".join(f"{name}={value}" for name, value in options.items())
-    call = f'rc.occlude(gallery.pixels[{row}], "{kind}", {share}, {arguments})'
-    code = f"covered = {call}\nquery = covered.pixels"
+    lines += [f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})', "query = covered.pixels"]
     caption = f"{literal(gallery.names[row])} {covered.mask.mean():.0%} covered"
-    return Query(rc.read_picture(covered.pixels), caption, f"{gallery_code()}\n{code}", row, covered.mask)
+    return Query(rc.read_picture(covered.pixels), caption, "\n".join(lines), row, covered.mask)
 
 
 def _ready_made(gallery: rc.Gallery, sample: SampleQuery) -> Query:

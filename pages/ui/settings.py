@@ -15,6 +15,8 @@ from robust_core.images.datasets import sample_queries
 from robust_core.images.gallery import BUNDLED
 from robust_core.indexes.bit_sets import SYNTHETIC_KINDS
 
+from .tour import STOPS
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -49,6 +51,7 @@ SCENE: dict[str, Any] = {
     "x": Whole(50, 0, 100),
     "y": Whole(70, 0, 100),
     "paint": Choice("usual", ("usual", "white", "grey", "black")),
+    "shift": Whole(0, 0, 30),
     "noise": Whole(4, 0, 40),
     "seed": Whole(0, 0, 999_999),
 }
@@ -68,6 +71,11 @@ SETTINGS: dict[str, Any] = {
     "point": Whole(2, 0, 9_999_999),
     "draw": Whole(0, 0, 999_999),
     "step": Whole(0, 0, 99),
+    "lesson": Whole(1, 1, 7),
+    "projection": Whole(0, 0, 9_999),
+    "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
+    "present": _switch(False),
+    "tour": Whole(0, 0, len(STOPS)),
 }
 
 _EXAMPLES = {
@@ -104,6 +112,8 @@ def begin(defaults: Mapping[str, Any]) -> None:
     if link and link != st.session_state.get("link"):
         parsed = {name: SETTINGS[name].parse(text) for name, text in link.items() if name in SETTINGS}
         st.session_state["chosen"] = {name: value for name, value in parsed.items() if value is not None}
+    if stop := get("tour"):
+        st.session_state["page_defaults"] = {**defaults, **STOPS[stop - 1].settings}
     choose()
 
 

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
@@ -38,13 +39,29 @@ def tinted(pixels: Array, mask: Bools, colour: tuple[int, int, int] = ORANGE) ->
     return picture
 
 
-def heat(values: Array) -> Bytes:
+def heat(values: Array, most: float | None = None) -> Bytes:
     """Return non-negative values as colours that run from dark blue through green to yellow."""
-    level = values / max(values.max(), 1e-12)
+    level = values / max(most or values.max(), 1e-12)
     stops = np.linspace(0, 1, len(_HEAT))
     return np.dstack([np.interp(level, stops, channel) for channel in zip(*_HEAT, strict=True)]).astype(
         np.uint8
     )
+
+
+def dotted(
+    pixels: Array, places: Sequence[Any] | Array = (), damaged: Sequence[bool] | Bools = (), side: int = 320
+) -> Bytes:
+    """Return the enlarged picture with a blue dot at each (y, x), or an orange square if it is damaged."""
+    image = enlarged(pixels, side)
+    draw, zoom, radius = ImageDraw.Draw(image), image.height / len(pixels), max(4, max(image.size) / 28)
+    for (y, x), is_damaged in zip(places, damaged, strict=True):
+        across, down = (x + 0.5) * zoom, (y + 0.5) * zoom
+        box = (across - radius, down - radius, across + radius, down + radius)
+        if is_damaged:
+            draw.rectangle(box, ORANGE, "black", width=round(radius / 5))
+        else:
+            draw.ellipse(box, BLUE, "white", width=round(radius / 5))
+    return np.asarray(image)
 
 
 def mosaic(pictures: Sequence[Array], shape: tuple[int, int], grid: tuple[int, int]) -> Bytes:

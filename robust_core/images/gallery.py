@@ -1,9 +1,10 @@
 """A collection of pictures in which to find the original of a damaged copy."""
 
 import os
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +15,11 @@ from ..distances._types import Array, Floats, frozen
 from ..indexes._rows import Rows
 from ..indexes.budgeted import BudgetedIndex
 from ..indexes.robust import RobustIndex
-from . import datasets
+from . import datasets, searching
 from .certainty import as_costs_and_budget, read_certainty
 from .fitting import fit_query, to_grey
 from .loading import DECODED_SIDE, Loaded, Progress, chroma, load_entries
-from .matching import match
-from .options import as_ignore
+from .options import SearchOptions, as_ignore
 from .reading import PictureError, PictureSource, name_of, read_picture
 from .results import SearchResult
 from .sources import entries_of_path, entries_of_uploads
@@ -30,6 +30,7 @@ _BUNDLED = {"faces": datasets.faces, "fashion": datasets.fashion, "tiles": datas
 BUNDLED = tuple(_BUNDLED)
 """The names of the galleries that come with the package."""
 
+_Derived = TypeVar("_Derived")
 _SMALL = 2_000
 
 
@@ -81,6 +82,8 @@ class Gallery:
         self.pixels = frozen(loaded.pixels)
         self.skipped = tuple(loaded.skipped)
         self._previews = loaded.previews
+        self._derivations: dict[Any, Any] = {}
+        self._deriving = threading.RLock()
         self._rows = Rows.encode(self.vectors)
 
     @classmethod
@@ -169,9 +172,7 @@ class Gallery:
 
         It has one channel if either the gallery or the picture is grey.
         """
-        query = fit_query(read_picture(image, longest=max(DECODED_SIDE, 2 * max(self.size))), self.size)
-        if np.isnan(query).all():
-            raise PictureError(name_of(image), "is transparent all over; leave some of it visible.")
+        query = fit_query(self._read_query(image), self.size)
         return to_grey(query) if self.pixels.shape[-1] == 1 or _looks_grey(query) else query
 
     def search(
@@ -181,6 +182,8 @@ class Gallery:
         certainty: PictureSource | None = None,
         n_results: int = 5,
         *,
+        lighting: bool | None = None,
+        align: bool | None = None,
         p: float = 1,
         method: Literal["exact", "index"] = "exact",
     ) -> SearchResult:
@@ -198,17 +201,32 @@ class Gallery:
             costs the square of its certainty: 1 for white, 1/4 for mid-grey.
         n_results : int
             How many matches to return.
+        lighting : bool, optional
+            Normalise light locally, for a copy that is brighter, darker or lit from one side.
+        align : bool, optional
+            Allow for a crop, a shift, borders, a mirror image and quarter turns. Left at None, this
+            and ``lighting`` are tried when the plain search is not confident.
         p : float
             The norm. ``ignore=0, p=2`` is ordinary Euclidean search.
         method : "exact" or "index"
             Scan all pictures, or rank only those that the gallery's `index` proposes.
         """
-        share, count = as_ignore(ignore), as_count("n_results", n_results)
-        if method not in ("exact", "index"):
-            raise ValueError(f'method={method!r} is unknown; choose "exact" or "index".')
-        query = self.fit(image)
         certainty_map = None if certainty is None else read_certainty(certainty, self.size)
-        return match(self.comparable_to(query), query, share, certainty_map, count, p, method)
+        options = SearchOptions.checked(ignore, certainty_map, n_results, p, method, lighting, align)
+        return searching.search(self, self._read_query(image), options)
+
+    def _read_query(self, image: PictureSource) -> Image.Image:
+        picture = read_picture(image, longest=max(DECODED_SIDE, 2 * max(self.size)))
+        if picture.has_transparency_data and np.isnan(fit_query(picture, self.size)).all():
+            raise PictureError(name_of(image), "is transparent all over; leave some of it visible.")
+        return picture
+
+    def _derived(self, make: Callable[["Gallery"], _Derived]) -> _Derived:
+        """Return ``make(self)``, computed on first use and kept with the gallery."""
+        with self._deriving:
+            if make not in self._derivations:
+                self._derivations[make] = make(self)
+            return self._derivations[make]
 
     def budgeted_index(
         self, image: PictureSource, certainty: PictureSource, ignore: float | str = "auto"

@@ -1,6 +1,11 @@
 """Checks of the options of a picture search."""
 
 import numbers
+from dataclasses import dataclass
+from typing import Self
+
+from ..distances._checks import as_count, as_number
+from ..distances._types import Floats
 
 
 def as_share(name: str, value: object, alternative: str = "") -> float:
@@ -23,3 +28,39 @@ def as_ignore(value: object) -> float | None:
     if isinstance(value, str) and value.strip().lower() == "auto":
         return None
     return as_share("ignore", value, alternative='"auto" or ')
+
+
+@dataclass(frozen=True, eq=False)
+class SearchOptions:
+    """The arguments of `Gallery.search`, checked. None means that the search decides."""
+
+    share: float | None
+    certainty: Floats | None
+    n_results: int
+    p: float
+    method: str
+    lighting: bool | None
+    align: bool | None
+
+    @classmethod
+    def checked(
+        cls,
+        ignore: object,
+        certainty: Floats | None,
+        n_results: int,
+        p: float,
+        method: str,
+        lighting: bool | None,
+        align: bool | None,
+    ) -> Self:
+        if method not in ("exact", "index"):
+            raise ValueError(f'method={method!r} is unknown; choose "exact" or "index".')
+        for name, switch in (("lighting", lighting), ("align", align)):
+            if switch not in (None, False, True):
+                raise TypeError(
+                    f"{name}={switch!r} is not a switch; it takes True, False, or None to try it if needed."
+                )
+        p = as_number("p", p, least=1)
+        if certainty is not None and p != 1:
+            raise ValueError(f"p={p:g} cannot go with a certainty map, whose distance is L1; leave p at 1.")
+        return cls(as_ignore(ignore), certainty, as_count("n_results", n_results), p, method, lighting, align)

@@ -98,7 +98,7 @@ class ProjectionIndex:
         """Append one row (d,) or several (m, d). Each call copies the index, so add in batches.
 
         New rows are filed under the existing splits; once the index has doubled, it is tuned afresh.
-        A theorem's plan keeps its projections, so its promise weakens as the index outgrows ``plan.n_rows``.
+        A theorem's plan keeps its projections, so its promise weakens beyond ``plan.n_rows`` rows.
         """
         with self._writing:
             built = self._built

@@ -1,0 +1,24 @@
+"""Seven short lessons on why the algorithm works, and where it does not."""
+
+import streamlit as st
+
+from pages.ui import frame, settings
+from pages.ui.lessons import LESSONS
+from pages.ui.queries import choose_scene
+from pages.ui.text import error_text, show_code
+
+frame.begin("how", "Each heading states a point, and the figure under it is computed as you watch.")
+gallery, query = choose_scene(folded=True)
+labels = {number: f"{number} {lesson.label}" for number, lesson in LESSONS.items()}
+lesson = LESSONS[settings.buttons("lesson", "Lesson", labels, label_visibility="collapsed", wrap=True)]
+
+st.subheader(lesson.point, anchor=False)
+try:
+    code = lesson.show(gallery, query)
+except ValueError as error:
+    st.error(error_text(error))
+    st.stop()
+with st.expander("Show the formula", icon=":material/function:"):
+    st.latex(lesson.formula)
+    st.markdown(lesson.reading)
+show_code(code)
