@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..distances._types import Ints
+from ..distances._types import Array, Floats, Ints
 from ..distances.tail import robust_distance
 from ._rows import Probe, Rows
 from .plans import Plan, Projection
@@ -45,6 +45,12 @@ class NearSearch:
         return sum(tree.data.nbytes + tree.indices.nbytes + held.nbytes for tree, held in self.trees if tree)
 
     def extended(self, rows: Rows) -> Self:
+        nbytes = len(rows) * sum(8 * len(each.coordinates) + 16 for each in self.projections)
+        if nbytes > _MOST_BYTES:
+            raise ValueError(
+                f"{len(rows):,} rows would take {nbytes / 1e6:,.1f} MB under this plan, and the limit is "
+                f"{_MOST_BYTES / 1e6:,.0f} MB; add fewer, or build an index with the tuned plan."
+            )
         return self.over(rows, self.projections, self.p, self.approximation)
 
     def for_larger_k(self, rows: Rows, k: int, recall: float, seed: int) -> Self:
@@ -63,9 +69,10 @@ class NearSearch:
         weights, values = projection.weights(self.p), probe.values[projection.coordinates]
         known = ~np.isnan(values)
         if tree and known.all():
+            point = _project(probe.values, projection, self.p)
             try:
-                distance, place = tree.query(weights * values, eps=self.approximation - 1, p=self.p)
-                if 0 < distance < np.inf or (distance == 0 and (tree.data[place] == weights * values).all()):
+                distance, place = tree.query(point, eps=self.approximation - 1, p=self.p)
+                if 0 < distance < np.inf or (distance == 0 and (tree.data[place] == point).all()):
                     return Proposal(projection.coordinates, held[[place]])
             except ValueError:  # the tree's p-th powers overflow
                 pass
@@ -78,9 +85,15 @@ class NearSearch:
         return Proposal(consulted, np.array([nearest]))
 
 
+def _project(values: Array, projection: Projection, p: float) -> Floats:
+    """Weigh the drawn coordinates, with the largest weight scaled to 1 so that nothing overflows."""
+    weights = projection.weights(p)
+    return values[..., projection.coordinates] * (weights / weights.max(initial=1))
+
+
 def _tree(rows: Rows, projection: Projection, p: float) -> tuple[Any, Ints]:
     from scipy.spatial import cKDTree
 
-    points = rows.values[:, projection.coordinates] * projection.weights(p)
+    points = _project(rows.values, projection, p)
     held = np.flatnonzero(np.isfinite(points).all(axis=1))  # a stored NaN is infinitely far
     return cKDTree(points[held]) if points[held].size else None, held

@@ -25,7 +25,8 @@ class PromiseCheck:
     Attributes
     ----------
     holds : bool
-        Whether the answer is light: ``truncated_norm <= limit``.
+        Whether the answer is light: ``truncated_norm <= limit``. At r = 0 both are 0 for any answer, so
+        it must then be light for every r above 0, which limits the coordinates that differ at all.
     r : float
         The robust distance of the true nearest neighbour; for budgets, within 0.1%.
     truncated_norm, limit : float
@@ -48,6 +49,9 @@ class PromiseCheck:
 @dataclass(frozen=True, eq=False)
 class Promise:
     """With r the true nearest distance: the Lp norm of min(|query - answer|, caps * r) is at most factor * r.
+
+    The proofs show this of some candidate. The query returns the nearest candidate, which on contrived
+    data is another; see docs/paper.md.
 
     Attributes
     ----------
@@ -99,10 +103,12 @@ class Promise:
         limit = self.factor * r
         if r == math.inf:
             return PromiseCheck(True, r, math.inf, limit, 0, None if self.shares is None else 0.0)
-        norm = robust_distance(np.zeros(len(gaps)), np.minimum(gaps, self.caps * r), 0, self.p)
+        with np.errstate(over="ignore"):
+            gaps_in_r = gaps / r if r else np.where(gaps > 0, np.inf, 0)
+        norm_in_r = robust_distance(np.zeros(len(gaps)), np.minimum(gaps_in_r, self.caps), 0, self.p)
         n_ignored = self._fewest_to_drop(np.sort(gaps)[::-1], limit)
-        holds = norm <= limit * (1 + ROUNDING_MARGIN)
-        return PromiseCheck(holds, r, norm, limit, n_ignored, self._budgets_spent(gaps, limit))
+        holds = norm_in_r <= self.factor * (1 + ROUNDING_MARGIN)
+        return PromiseCheck(holds, r, norm_in_r * r, limit, n_ignored, self._budgets_spent(gaps, limit))
 
     def _nearest_distance(self, rows: Array, query: Floats) -> float:
         if self.shares is None:
