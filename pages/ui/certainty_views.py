@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.distances._types import Floats
+from robust_core.distances._types import Array, Floats
 from robust_core.images import certainty as maps
 from robust_core.images.drawing import heat, tinted
 
@@ -56,7 +56,7 @@ def choose_budget() -> float:
 
 
 def starting_map(source: str, gallery: rc.Gallery, query: Query, robust: rc.SearchResult) -> Map:
-    values = np.ones(gallery.pixels.shape[1:3])
+    values: Array = np.ones(gallery.pixels.shape[1:3])
     if source == "occluder" and query.damage is not None:
         values = 1.0 - query.damage
     elif source == "rough" and query.damage is not None:

@@ -47,7 +47,7 @@ class Codes:
         return flat_map(self.bits[self.sample])
 
     def picture(self, bits: Bools) -> Floats:
-        return 255.0 * bits.reshape(self.shape)
+        return np.where(bits, 255.0, 0.0).reshape(self.shape)
 
 
 @dataclass(frozen=True, eq=False)

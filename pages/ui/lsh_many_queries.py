@@ -51,7 +51,7 @@ def _show_progress(experiment: Experiment, streaming: bool) -> None:
 
 def _show_histogram(levels: Ints, n_levels: int) -> None:
     numbers, counts = np.arange(1, n_levels + 1), np.bincount(levels, minlength=n_levels + 1)[1:]
-    colours = [_colour(level) for level in numbers]
+    colours = [_colour(level) for level in numbers.tolist()]
     trace = charts.bars(
         numbers, counts, "queries", colours, text=counts.astype(str), textposition="outside", cliponaxis=False
     )

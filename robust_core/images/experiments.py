@@ -94,7 +94,7 @@ def success_by_projections(
     """Run the plan of section 3 on copies with ``share`` of their coordinates overwritten at random."""
     data, random = gallery.vectors[_sample_rows(gallery)], np.random.default_rng(seed)
     k = _count(share, data.shape[1])
-    plan = robust_plan(*data.shape, k, delta=delta)
+    plan = robust_plan(len(data), data.shape[1], k, delta=delta)
     index = RobustIndex(data, k, plan=plan, seed=seed)
     outcomes = []
     for source in random.integers(len(data), size=n_queries):

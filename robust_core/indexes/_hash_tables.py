@@ -45,7 +45,7 @@ def table_bytes(words: Array) -> int:
 def build_tables(words: Array, width: int, count: int, keep: float, random: np.random.Generator) -> Tables:
     """Build ``count`` tables that each sample a bit with probability ``keep``."""
     row_bits, slot_bits = _bit_counts(len(words))
-    factors = frozen(random.integers(1 << 64, size=words.shape[1], dtype=np.uint64) | np.uint64(1))
+    factors = frozen(np.frombuffer(random.bytes(8 * words.shape[1]), "<u8") | np.uint64(1))
     masks = frozen(np.array([pack(random.random(width) < keep) for _ in range(count)]))
     starts, entries = (
         np.empty((count, (1 << slot_bits) + 1), np.uint32),

@@ -65,6 +65,13 @@ class BudgetedIndex(ProjectionIndex):
                 "costs are all 0, so every coordinate is unknown; give at least one a positive cost."
             )
         self._set_up(measure, recall, seed, n_threads)
+        if (
+            isinstance(plan, Plan)
+            and plan.promise
+            and plan.promise.shares is not None
+            and plan.promise.factor < 33 * (1 + measure.eps)
+        ):
+            raise ValueError(f"plan was made for an eps below {eps:g}; give the index and the plan the same.")
         self._build(rows, plan)
 
     @property

@@ -29,7 +29,7 @@ def sorted_differences(gallery: rc.Gallery, query: Query) -> str:
     ordinary = plain.search(gallery, query.image, ignore=0, p=2, n_results=2)
     rival = next((match.row for match in ordinary.matches if match.row != source), source)
     vectors = gallery.comparable_to(ordinary.query).vectors[[source, rival]]
-    known = np.count_nonzero(~np.isnan(ordinary.query))
+    known = int(np.count_nonzero(~np.isnan(ordinary.query)))
     tails = rc.tail_curve(ordinary.query.ravel(), vectors)[:, :known]
     gaps, k = -np.diff(tails, append=0), min(round(ignore * known), known - 1)
     shown = np.arange(0, known, max(1, known // _PLOTTED_POINTS))
