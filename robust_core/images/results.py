@@ -1,8 +1,12 @@
 """What a picture search returns."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..distances._types import Bools, Bytes, Floats
+
+if TYPE_CHECKING:
+    from .alignment import Alignment
 
 __all__ = ["Match", "SearchResult"]
 
@@ -43,7 +47,7 @@ class SearchResult:
     budget, spent : float or None
         With a certainty map: the budget, and the cost of what was ignored, as shares of fully certain pixels.
     query : float array of shape (height, width, channels)
-        The query as it was compared, with NaN where it is unknown.
+        The query at the gallery's size, in grey levels, with NaN where it is unknown.
     ignored_pixels, unknown_pixels : bool arrays of shape (height, width)
         What was ignored for the first match, and what the query does not show.
     repaired : uint8 array of shape (height, width, channels)
@@ -52,6 +56,12 @@ class SearchResult:
         How many pictures were compared with the query.
     seconds : float
         The time of that comparison, without reading the query or building an index.
+    lighting : bool
+        Whether light was normalised. Distances are then between local ranks, on a scale of 0 to 255.
+    alignment : Alignment or None
+        How the query was moved onto the first match, if it was. The arrays are in the match's frame.
+    remedy : {"lighting", "alignment", "lighting and alignment"} or None
+        What produced this answer without being asked for, after the plain search was not confident.
     """
 
     matches: tuple[Match, ...]
@@ -66,6 +76,9 @@ class SearchResult:
     repaired: Bytes = field(repr=False)
     n_candidates: int = field(repr=False)
     seconds: float = field(repr=False)
+    lighting: bool = False
+    alignment: "Alignment | None" = None
+    remedy: str | None = None
 
     @property
     def best(self) -> Match:
