@@ -1,0 +1,223 @@
+"""Find how a cropped, shifted, framed, mirrored or turned copy lies on its original."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PIL import Image
+
+from ..distances._checks import as_count
+from ..distances._types import Array, Floats
+from .borders import WHOLE, Box, guess_contents
+from .fitting import fit_query, to_grey
+from .registration import Placements, Views, refine
+from .sampling import area_weights, upright
+from .shortlist import rough_placements
+
+if TYPE_CHECKING:
+    from .gallery import Gallery
+
+__all__ = ["Alignment", "propose_alignments"]
+
+_ORIENTATIONS = [(mirrored, turns) for mirrored in (False, True) for turns in range(4)]
+_VIEW_SIDE = 128
+"""The query is searched at this resolution: twice the finest stage's, so that area averages are fair."""
+_BORDER_GUESSES = 3
+_STAGES = ((160, 3, 16, 1.5, 3), (40, 2, 28, 1.3, 3), (8, 2, 56, 1.0, 4))
+"""Coarse to fine: placements kept, of them on one picture, cells along an axis, blur in cells, steps."""
+_NEGLIGIBLE = 0.004
+"""A quarter of a pixel at the usual working size."""
+_NOTICEABLE = 0.01
+_SAME_SHADE = 12
+"""Grey levels within which a supposed border is the original's own background."""
+_LEAST_SHOWN = 0.75
+"""A pixel of which the query shows less than this share is unknown: the rest might be anything."""
+_MOST_OVERSAMPLING = 16
+_TURNS = ("", "turned a quarter clockwise", "turned upside down", "turned a quarter anticlockwise")
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """How a query lies on its original. The default is the identity.
+
+    Attributes
+    ----------
+    mirrored : bool
+        Whether left and right were swapped, before any turn.
+    quarter_turns : int
+        How many quarters clockwise the original was then turned to give the query, from 0 to 3.
+    box : (left, top, right, bottom)
+        Where the query lies, once upright again, in the original's frame of 0..1. A crop is inside that
+        range and a border reaches beyond it.
+    content : (left, top, right, bottom)
+        The part of the frame, in the same units, that no border or fill of the query hides.
+
+    Examples
+    --------
+    >>> print(Alignment(True, 1, (0.12, 0.05, 1.0, 1.2)))
+    mirrored, turned a quarter clockwise, cropped 12% left and 5% top, with a border below
+    """
+
+    mirrored: bool = False
+    quarter_turns: int = 0
+    box: Box = WHOLE
+    content: Box = WHOLE
+
+    @property
+    def is_identity(self) -> bool:
+        """Whether the query lines up with its original as it is, to within a fraction of a pixel."""
+        moved = np.abs(np.subtract([self.box, self.content], WHOLE)).max() > _NEGLIGIBLE
+        return not (self.mirrored or self.quarter_turns % 4 or moved)
+
+    def apply(self, image: Image.Image, size: tuple[int, int]) -> Floats:
+        """Bring a query into the frame of its original.
+
+        Parameters
+        ----------
+        image : PIL.Image.Image
+            The query at full resolution, in mode L, LA, RGB or RGBA.
+        size : (width, height)
+            The gallery's working size.
+
+        Returns
+        -------
+        ndarray of float64 of shape (height, width, 1 or 3)
+            Whole numbers from 0 to 255, averaged by area. NaN where the query shows nothing, shows a
+            border or is transparent.
+        """
+        layers = upright(_layers(image, _MOST_OVERSAMPLING * max(size)), self.mirrored, self.quarter_turns)
+        across, in_across = self._axis(0, layers.shape[1], size[0])
+        down, in_down = self._axis(1, layers.shape[0], size[1])
+        seen = np.moveaxis(down @ np.ascontiguousarray(np.moveaxis(layers, -1, 0)) @ across.T, 0, -1)
+        colour, opacity = seen[..., :-1].astype(np.float64), seen[..., -1:]
+        known = np.outer(in_down, in_across)[..., None] & (opacity > 0.499)
+        # The small excess keeps rounding error from deciding a tie.
+        return np.ascontiguousarray(np.floor(colour / np.where(known, opacity, np.nan) + 0.5002))
+
+    def _axis(self, axis: int, old: int, new: int) -> tuple[Array, Array]:
+        """Return the resampling matrix of one axis, and which of its pixels the query shows."""
+        span, content = np.array([self.box[axis::2]]), np.array([self.content[axis::2]])
+        start, end = max(span[0, 0], content[0, 0]), min(span[0, 1], content[0, 1])
+        shown = (np.array([[start, end]]) - span[0, 0]) / (span[0, 1] - span[0, 0])
+        edges = np.clip(np.arange(new + 1), start * new, end * new)
+        return area_weights(span, shown, old, new)[0][0], np.diff(edges) >= _LEAST_SHOWN
+
+    def __str__(self) -> str:
+        outer, inner = _insets(self.box), np.maximum(_insets(self.box), _insets(self.content))
+        crops = [
+            f"{inset:.0%} {side}"
+            for inset, side in zip(inner, ("left", "top", "right", "bottom"), strict=True)
+            if inset >= _NOTICEABLE
+        ]
+        borders = [
+            side
+            for width, side in zip(
+                inner - outer, ("on the left", "above", "on the right", "below"), strict=True
+            )
+            if width >= _NOTICEABLE
+        ]
+        parts = [
+            "mirrored" if self.mirrored else "",
+            _TURNS[self.quarter_turns % 4],
+            f"cropped {_listed(crops)}" if crops else "",
+            f"with a border {'all round' if len(borders) == 4 else _listed(borders)}" if borders else "",
+        ]
+        return ", ".join(filter(None, parts)) or ("already aligned" if self.is_identity else "moved slightly")
+
+
+def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -> list[tuple[int, Alignment]]:
+    """Find the gallery pictures of which ``image`` is most likely an edited and partly covered copy.
+
+    The edits allowed for are a crop of up to 20% on each side, a shift, borders or a caption bar, a
+    mirror image and quarter turns. Something is proposed even if the original is absent, so judge the
+    proposals with a robust search. The result is deterministic, and many threads may ask at once.
+
+    Parameters
+    ----------
+    gallery : Gallery
+    image : PIL.Image.Image
+        The query at full resolution, in mode L, LA, RGB or RGBA.
+    count : int, default=3
+        The most proposals to return.
+
+    Returns
+    -------
+    list of (int, Alignment)
+        Different rows of the gallery, likeliest first, each with the way the query lies on it.
+
+    Examples
+    --------
+    >>> from robust_core.images.gallery import Gallery
+    >>> gallery = Gallery.bundled("faces")
+    >>> query = gallery.picture(42).crop((0, 0, 92, 95)).rotate(180)
+    >>> row, alignment = propose_alignments(gallery, query)[0]
+    >>> row, str(alignment)
+    (42, 'turned upside down, cropped 15% bottom')
+    """
+    count = as_count("count", count)
+    pixels = fit_query(image, (_VIEW_SIDE, _VIEW_SIDE))
+    views = _views(pixels)
+    guesses = dict.fromkeys([WHOLE, *guess_contents(pixels, _BORDER_GUESSES)])
+    contents = np.array([[_upright_box(box, *way) for way in _ORIENTATIONS] for box in guesses])
+    placements = rough_placements(gallery, views, contents)
+    for kept, per_row, cells, spread, steps in _STAGES:
+        placements = placements.best(max(kept, per_row * count), per_row)
+        pictures = to_grey(gallery.pixels[placements.rows])[..., 0]
+        cells = min(cells, max(*gallery.size, _STAGES[0][2]))
+        placements = refine(views, pictures, placements, cells, spread, steps)
+    placements = placements.best(count, 1)
+    return [
+        (int(row), _alignment(gallery, pixels, placements, index))
+        for index, row in enumerate(placements.rows)
+    ]
+
+
+def _views(pixels: Floats) -> Views:
+    grey = to_grey(pixels)[..., 0].astype(np.float32)
+    views = np.stack([upright(grey, *way) for way in _ORIENTATIONS])
+    opaque = ~np.isnan(views)
+    if opaque.all():
+        return Views(views, None)
+    return Views(np.where(opaque, views, np.float32(128)), opaque.astype(np.float32))
+
+
+def _upright_box(box: Box, mirrored: bool, quarter_turns: int) -> Box:
+    """Return where a box of the query is once the query is upright."""
+    left, top, right, bottom = box
+    for _ in range(quarter_turns):
+        left, top, right, bottom = top, 1 - right, bottom, 1 - left
+    return (1 - right, top, 1 - left, bottom) if mirrored else (left, top, right, bottom)
+
+
+def _alignment(gallery: "Gallery", pixels: Floats, placements: Placements, index: int) -> Alignment:
+    """Turn a placement into an alignment, keeping only the borders that differ from the original."""
+    mirrored, turns = _ORIENTATIONS[placements.orientations[index]]
+    box = placements.boxes[index]
+    content = np.tile(box[:2], 2) + np.tile(box[2:] - box[:2], 2) * placements.contents[index]
+    return Alignment(mirrored, turns, _as_box(box), _as_box(content.clip(0, 1)))
+
+
+def _layers(image: Image.Image, longest: int) -> Array:
+    """Return colour times opacity, with the opacity from 0 to 1 as a last channel."""
+    if max(image.size) > longest:
+        half = longest // 2
+        image = image.resize((min(image.width, half), min(image.height, half)), Image.Resampling.BOX)
+    pixels = np.atleast_3d(np.asarray(image, np.float32))
+    if image.mode not in ("LA", "RGBA"):
+        return np.dstack([pixels, np.ones(pixels.shape[:2], np.float32)])
+    opacity = pixels[..., -1:] / 255
+    return np.dstack([pixels[..., :-1] * opacity, opacity])
+
+
+def _as_box(sides: Array) -> Box:
+    left, top, right, bottom = sides.tolist()
+    return left, top, right, bottom
+
+
+def _insets(box: Box) -> Floats:
+    """Return how far each side of a box is inside the frame; negative if outside."""
+    return np.array([box[0], box[1], 1 - box[2], 1 - box[3]])
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
