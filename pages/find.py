@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.ui import cards, frame, plain
+from pages.ui import answer, cards, frame, plain
 from pages.ui import find_views as views
 from pages.ui.queries import choose_scene
 from pages.ui.text import show_code
@@ -11,11 +11,14 @@ frame.begin(
     "find", "Ordinary search is misled by the cover; k-robust search ignores the k pixels that differ most."
 )
 gallery, query = choose_scene()
+remedies = answer.choose_remedies()
+views.prepare(gallery, query)
+full_code = [answer.show(gallery, query, remedies)] if answer.is_wanted(query, remedies) else []
+
 matches = st.container()
 ignore = views.choose_ignore()
 
 with matches:
-    views.prepare(gallery, query)
     ordinary = plain.search(gallery, query.image, ignore=0, p=2)
     robust = plain.search(gallery, query.image, ignore=ignore, method="index")
     views.show_matches(gallery, query, ordinary, robust)
@@ -31,6 +34,7 @@ with st.sidebar:
     cards.download("Download the query", query.image, "query.png")
 show_code(
     query.code,
+    *full_code,
     plain.CODE,
     "ordinary = gallery.search(query, ignore=0, p=2, **plain)",
     f'robust = gallery.search(query, ignore={ignore}, method="index", **plain)',

@@ -4,6 +4,7 @@ An implementation of Har-Peled and Mahabadi, "Proximity in the Age of Distractio
 Approximate Nearest Neighbor Search". The names listed here are the public interface.
 """
 
+from ._load import load
 from .distances.budget import budgeted_distance
 from .distances.hamming import hamming_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
@@ -13,6 +14,7 @@ from .images.gallery import Gallery
 from .images.occluders import OCCLUDERS, Occluded, occlude, shifted
 from .images.reading import PictureError, read_picture
 from .images.results import Match, SearchResult
+from .indexes._file_format import SavedFileError
 from .indexes.bit_sets import near_copies, synthetic_bits
 from .indexes.budgeted import BudgetedIndex
 from .indexes.exact import ExactIndex
@@ -46,6 +48,7 @@ __all__ = [
     "PromiseCheck",
     "Proposal",
     "RobustIndex",
+    "SavedFileError",
     "SearchResult",
     "budgeted_distance",
     "budgeted_plan",
@@ -56,6 +59,7 @@ __all__ = [
     "hamming_distance",
     "ignored_coordinates",
     "is_light",
+    "load",
     "near_copies",
     "occlude",
     "read_picture",

@@ -1,21 +1,24 @@
 """The ``robust-nn`` command."""
 
 import json
-import runpy
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import click
 from tqdm import tqdm
 
-from ._locations import app_folder
+from ._serve import serve
 from .images.certainty import read_certainty
 from .images.drawing import result_sheet
 from .images.gallery import BUNDLED, Gallery
 from .images.options import as_ignore
 from .images.picture_errors import printable
 from .images.results import SearchResult
+from .images.wording import how_it_was_searched, what_helped
+from .indexes._file_format import is_saved_file
 
 _MOST_FIGURE_ROWS = 50
 
@@ -25,28 +28,13 @@ _MOST_FIGURE_ROWS = 50
     "--port", type=click.IntRange(1, 65535), help="The app's port.  [default: 8501, or the next free]"
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
+@click.option("--classroom", is_flag=True, help="Open the app to the local network, with limits on uploads.")
 @click.version_option(package_name="robust-nn")
 @click.pass_context
-def main(context: click.Context, port: int | None, no_browser: bool) -> None:
+def main(context: click.Context, port: int | None, no_browser: bool, classroom: bool) -> None:
     """Find the original of a damaged picture. With no command, open the app."""
     if context.invoked_subcommand is None:
-        _run_app(port, no_browser)
-
-
-def _run_app(port: int | None, no_browser: bool) -> None:
-    # Flags outrank a user's own Streamlit settings, so these hold on every machine.
-    settings: dict[str, object] = {
-        "server.address": "127.0.0.1",
-        "server.showEmailPrompt": "false",
-        "browser.gatherUsageStats": "false",
-    }
-    if port:
-        settings["server.port"] = port
-    if no_browser:
-        settings["server.headless"] = "true"
-    flags = [f"--{name}={value}" for name, value in settings.items()]
-    sys.argv = ["streamlit", "run", str(app_folder() / "app.py"), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
+        serve(port, open_browser=not no_browser, classroom=classroom)
 
 
 def _check_ignore(context: click.Context, parameter: click.Parameter, value: str) -> str:
@@ -79,6 +67,12 @@ def _check_figure(context: click.Context, parameter: click.Parameter, path: Path
 @click.option(
     "--certainty", metavar="MAP.png", help="How sure each pixel is: white is certain, black unknown."
 )
+@click.option("--lighting/--no-lighting", default=None, help="Normalise light locally.  [default: if needed]")
+@click.option(
+    "--align/--no-align",
+    default=None,
+    help="Allow for crops, borders, mirroring and quarter turns.  [default: if needed]",
+)
 @click.option(
     "--top", default=5, show_default=True, type=click.IntRange(min=1), help="How many matches to give."
 )
@@ -95,7 +89,7 @@ def search(
 ) -> None:
     """Find the original of each QUERY picture.
 
-    GALLERY is a folder, a zip, or one of the bundled faces, fashion and tiles.
+    GALLERY is a folder, a zip, a saved gallery, or one of the bundled faces, fashion and tiles.
     """
     inputs = filter(None, (source, options["certainty"], *queries))
     if (
@@ -130,6 +124,31 @@ def search(
     sys.exit(0 if all_answered else 1)
 
 
+@main.command()
+@click.argument("source", metavar="GALLERY")
+@click.argument("out", type=click.Path(dir_okay=False, path_type=Path))
+def index(source: str, out: Path) -> None:
+    """Read GALLERY once and save it as OUT, to search it often."""
+    if not out.parent.is_dir():
+        raise click.BadParameter(f"the folder {out.parent} does not exist.", param_hint="OUT")
+    if out.exists() and not (is_saved_file(out) or (out.is_file() and out.stat().st_size == 0)):
+        raise click.BadParameter(
+            f"{out} exists and is not a saved gallery; choose another name.", param_hint="OUT"
+        )
+    gallery = _open_gallery(source)
+    with _writing(out):
+        gallery.save(out)
+    _say(f"Saved {len(gallery):,} pictures in {out}.", err=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise click.ClickException(f"{path} could not be written ({error.strerror or error}).") from error
+
+
 def _say(text: str, err: bool = False) -> None:
     """Print, escaping any letters of a file name that the terminal's encoding lacks."""
     encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
@@ -156,19 +175,23 @@ def _open_gallery(source: str) -> Gallery:
 
 
 def _as_json(query: str, result: SearchResult) -> str:
-    matches = [{"name": match.name, "distance": match.distance} for match in result.matches]
-    return json.dumps(
-        {"query": query, "matches": matches, "ignored": result.ignored, "confident": result.confident}
-    )
+    line: dict[str, Any] = {
+        "query": query,
+        "matches": [{"name": match.name, "distance": match.distance} for match in result.matches],
+        "ignored": result.ignored,
+        "confident": result.confident,
+    }
+    alignment = result.alignment and {
+        name: getattr(result.alignment, name) for name in ("mirrored", "quarter_turns", "box")
+    }
+    extras = {"lighting": result.lighting, "alignment": alignment, "remedy": result.remedy}
+    return json.dumps(line | {name: value for name, value in extras.items() if value})
 
 
 def _as_text(query: str, result: SearchResult) -> str:
-    verdict = (
-        f"the original is {result.best.name}"
-        if result.confident
-        else "not in here, it seems; the nearest are"
-    )
-    lines = [f"{printable(query)}: {verdict} (ignoring {result.ignored:.0%} of the pixels)"]
+    verdict = "the original is" if result.confident else "not in here, it seems. The nearest is"
+    summary = f"{verdict} {result.best.name}, {how_it_was_searched(result)}. {what_helped(result)}"
+    lines = [f"{printable(query)}: {summary.strip()}"]
     lines += [
         f"{rank:>4}. {match.distance:>12,.0f}  {match.name}" for rank, match in enumerate(result.matches, 1)
     ]
@@ -176,9 +199,7 @@ def _as_text(query: str, result: SearchResult) -> str:
 
 
 def _draw(gallery: Gallery, results: list[tuple[str, SearchResult]], path: Path, n_queries: int) -> None:
-    try:
+    with _writing(path):
         result_sheet(gallery, results).save(path)
-    except OSError as error:
-        raise click.ClickException(f"{path} could not be written ({error.strerror or error}).") from error
     if n_queries > len(results) == _MOST_FIGURE_ROWS:
         _say(f"{path} shows the first {_MOST_FIGURE_ROWS} answers.", err=True)

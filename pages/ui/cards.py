@@ -23,12 +23,12 @@ def card(heading: str, picture: Array | Image.Image, caption: str = "", *, key: 
             st.markdown(caption, text_alignment="center")
 
 
-def query_card(query: Query) -> None:
+def query_card(query: Query, heading: str = "Query") -> None:
     """Show the query as it came, with a chequerboard behind its transparency."""
     pixels = np.atleast_3d(np.asarray(query.image, dtype=np.float32))
     if query.image.has_transparency_data:
         pixels = np.where(pixels[..., -1:] < 128, np.nan, pixels[..., :-1])
-    card("Query", pixels, query.caption)
+    card(heading, pixels, query.caption)
 
 
 def verdict(is_right: bool) -> str:

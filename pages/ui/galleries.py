@@ -1,5 +1,6 @@
 """Choosing the gallery: a bundled one, shared by all sessions, or the user's own, kept in theirs."""
 
+import io
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import streamlit as st
 
 import robust_core as rc
 
-from . import settings
+from . import limits, settings
 from .text import error_text
 
 _LABELS = {"faces": "Faces", "fashion": "Fashion", "tiles": "Photo tiles (large)", "own": "Your own pictures"}
@@ -25,17 +26,40 @@ def choose_gallery(panel: Any) -> rc.Gallery:
         name = settings.select("gallery", "Gallery", _LABELS)
     if name != "own":
         return bundled(name)
-    files = panel.file_uploader("Pictures, or a zip of them", accept_multiple_files=True, key="gallery_files")
+    files = _choose_files(panel)
     if files and [file.file_id for file in files] != st.session_state.get("own_file_ids"):
         _read_own(files)
-    if files and (problem := st.session_state.get("own_problem")):
+    if (files or limits.is_classroom()) and (problem := st.session_state.get("own_problem")):
         st.error(problem)
     gallery = st.session_state.get("own_gallery")
     if gallery is None:
         st.info("Add your pictures, or a zip of them, in the side panel. They stay in this browser session.")
         st.stop()
     _report_skipped(gallery, panel)
+    panel.download_button(
+        "Save this gallery",
+        lambda: _as_file(gallery),
+        "gallery.rnn",
+        on_click="ignore",
+        icon=":material/save:",
+    )
     return gallery
+
+
+def _choose_files(panel: Any) -> list[Any]:
+    """Streamlit limits the size of a file but not their number, so a classroom takes one at a time."""
+    if limits.is_classroom():
+        file = panel.file_uploader("A zip of pictures, or a saved gallery", key="gallery_file")
+        return [file] if file else []
+    return panel.file_uploader(
+        "Pictures, a zip, or a saved gallery", accept_multiple_files=True, key="gallery_files"
+    )
+
+
+def _as_file(gallery: rc.Gallery) -> bytes:
+    file = io.BytesIO()
+    gallery.save(file)
+    return file.getvalue()
 
 
 def gallery_code(name: str | None = None) -> str:
@@ -54,11 +78,15 @@ def _read_own(files: Sequence[Any]) -> None:
         if done % max(1, total // 100) == 0:
             bar.progress(done / total, f"Reading picture {done:,} of {total:,}…")
 
-    try:
-        st.session_state["own_gallery"] = rc.Gallery.from_uploads(files, progress=advance)
-        st.session_state["own_problem"] = None
-    except ValueError as error:
-        st.session_state["own_problem"] = error_text(error, [file.name for file in files])
+    with limits.reading(files):
+        try:
+            gallery = rc.Gallery.from_uploads(
+                files, progress=advance, max_pictures=limits.most_pictures(), max_pixels=limits.most_pixels()
+            )
+            limits.check_working_size(gallery.size)
+            st.session_state.update(own_gallery=gallery, own_problem=None)
+        except ValueError as error:
+            st.session_state["own_problem"] = error_text(error, [file.name for file in files])
     st.session_state["own_file_ids"] = [file.file_id for file in files]
     bar.empty()
 

@@ -60,6 +60,8 @@ SCENE: dict[str, Any] = {
 SETTINGS: dict[str, Any] = {
     **SCENE,
     "ignore": Whole(45, 0, 90),
+    "lighting": Choice("auto", ("auto", "on", "off")),
+    "align": Choice("auto", ("auto", "on", "off")),
     "map": Choice("occluder", ("occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")),
     "budget": Whole(4, 0, 40),
     "data": Choice("gallery", ("gallery", *SYNTHETIC_KINDS)),

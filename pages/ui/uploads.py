@@ -8,8 +8,13 @@ from PIL import Image
 
 import robust_core as rc
 from robust_core.images.loading import DECODED_SIDE
+from robust_core.images.picture_errors import check_pixels
+from robust_core.images.reading import name_of, picture_size
 
+from . import limits
 from .text import error_text
+
+_LONGEST_KEPT = 4 * DECODED_SIDE
 
 
 @dataclass(frozen=True)
@@ -31,12 +36,18 @@ def kept_upload(slot: str, label: str, panel: Any) -> Upload | None:
 
 def _read(slot: str, key: str) -> None:
     file = st.session_state.get(key)
-    try:
-        st.session_state[slot] = (
-            Upload(file.name, rc.read_picture(file, longest=DECODED_SIDE)) if file else None
-        )
-    except rc.PictureError as error:
-        st.session_state[slot] = error_text(error)
+    if not hasattr(file, "name"):
+        st.session_state[slot] = None
+        return
+    with limits.reading([file]):
+        try:
+            if most := limits.most_pixels():
+                check_pixels(picture_size(file), name_of(file), most)
+            image = rc.read_picture(file, longest=DECODED_SIDE)
+            image.thumbnail((_LONGEST_KEPT, _LONGEST_KEPT))
+            st.session_state[slot] = Upload(file.name, image)
+        except rc.PictureError as error:
+            st.session_state[slot] = error_text(error)
 
 
 def forget_upload(slot: str) -> None:

@@ -3,6 +3,7 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Literal, Self, TypeVar
 
@@ -12,17 +13,20 @@ from PIL import Image
 
 from ..distances._checks import as_count
 from ..distances._types import Array, Floats, frozen
+from ..indexes._file_format import MAGIC, Saved, Target, is_saved_file, write
 from ..indexes._rows import Rows
 from ..indexes.budgeted import BudgetedIndex
 from ..indexes.robust import RobustIndex
-from . import datasets, searching
+from ..indexes.storage import open_saved
+from . import datasets, saving, searching
 from .certainty import as_costs_and_budget, read_certainty
 from .fitting import fit_query, to_grey
 from .loading import DECODED_SIDE, Loaded, Progress, chroma, load_entries
 from .options import SearchOptions, as_ignore
-from .reading import PictureError, PictureSource, name_of, read_picture
+from .picture_errors import printable
+from .reading import PictureError, PictureSource, name_of, picture_size, read_picture
 from .results import SearchResult
-from .sources import entries_of_path, entries_of_uploads
+from .sources import Entry, entries_of_path, entries_of_uploads
 
 __all__ = ["BUNDLED", "Gallery"]
 
@@ -75,7 +79,7 @@ class Gallery:
             )
         if len(names) != len(stack):
             raise ValueError(f"names has {len(names)} entries for {len(stack)} pictures; give one for each.")
-        self._adopt(Loaded([str(name) for name in names], stack, [], []))
+        self._adopt(Loaded([printable(str(name)) for name in names], stack, [], []))
 
     def _adopt(self, loaded: Loaded) -> None:
         self.names = tuple(loaded.names)
@@ -100,7 +104,7 @@ class Gallery:
         size: tuple[int, int] | None = None,
         progress: Progress | None = None,
     ) -> Self:
-        """Read a folder, with its subfolders, or a zip. Files that cannot be read end up in ``skipped``.
+        """Read a folder with its subfolders, a zip or a saved gallery. Unreadable files are ``skipped``.
 
         Parameters
         ----------
@@ -110,16 +114,43 @@ class Gallery:
         progress : callable, optional
             Called with the number of files read so far, and their total.
         """
+        if is_saved_file(path):
+            return open_saved(path, {"Gallery": cls._from_saved})
         with entries_of_path(path) as entries:
             return cls._from_loaded(load_entries(entries, os.fspath(path), _as_size(size), progress))
 
     @classmethod
     def from_uploads(
-        cls, files: Iterable[Any], *, size: tuple[int, int] | None = None, progress: Progress | None = None
+        cls,
+        files: Iterable[Any],
+        *,
+        size: tuple[int, int] | None = None,
+        progress: Progress | None = None,
+        max_pictures: int | None = None,
+        max_pixels: int | None = None,
     ) -> Self:
-        """Read pictures and zips held in memory: named binary files, or (name, bytes) pairs."""
+        """Read pictures and zips, or one saved gallery, from named binary files or (name, bytes) pairs.
+
+        For a server, ``max_pictures`` refuses a larger gallery before any of it is decoded, and
+        ``max_pixels`` skips a larger picture.
+        """
         with entries_of_uploads(files) as entries:
-            return cls._from_loaded(load_entries(entries, "The upload", _as_size(size), progress))
+            if saved := _saved_upload(entries):
+                gallery = open_saved(saved, {"Gallery": cls._from_saved}, entries[0].name)
+                _check_count(len(gallery), max_pictures)
+                return gallery
+            _check_count(len(entries), max_pictures)
+            return cls._from_loaded(load_entries(entries, "The upload", _as_size(size), progress, max_pixels))
+
+    @classmethod
+    def _from_saved(cls, saved: Saved) -> Self:
+        return cls._from_loaded(saving.from_saved(saved))
+
+    def save(self, path: Target) -> None:
+        """Write the gallery to a path or a binary file, for `load` or `from_path`."""
+        write(
+            path, saving.as_saved(Loaded(list(self.names), self.pixels, self._previews, list(self.skipped)))
+        )
 
     @classmethod
     def bundled(cls, name: str = "faces") -> Self:
@@ -164,8 +195,14 @@ class Gallery:
 
     def picture(self, row: int) -> Image.Image:
         """Return a picture for showing, as sharp as the gallery has it."""
-        preview = self._previews[row] if self._previews else b""
-        return read_picture(preview or self.pixels[row])
+        with suppress(PictureError):  # a saved file may hold anything in place of a preview
+            if (
+                self._previews
+                and self._previews[row]
+                and max(picture_size(self._previews[row])) <= DECODED_SIDE
+            ):
+                return read_picture(self._previews[row])
+        return read_picture(self.pixels[row])
 
     def fit(self, image: PictureSource) -> Floats:
         """Return a picture as the gallery compares it: (height, width, channels), NaN where transparent.
@@ -235,6 +272,19 @@ class Gallery:
         query = self.fit(image)
         costs, budget = as_costs_and_budget(read_certainty(certainty, self.size), query, as_ignore(ignore))
         return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
+
+
+def _saved_upload(entries: Sequence[Entry]) -> bytes | None:
+    """Return the bytes of the only upload if it is a saved file."""
+    with suppress(PictureError):
+        if len(entries) == 1 and isinstance(data := entries[0].open(), bytes) and data.startswith(MAGIC):
+            return data
+    return None
+
+
+def _check_count(count: int, most: int | None) -> None:
+    if most is not None and count > most:
+        raise ValueError(f"The upload holds {count:,} files, over the limit of {most:,} here; choose fewer.")
 
 
 def _as_size(size: tuple[int, int] | None) -> tuple[int, int] | None:

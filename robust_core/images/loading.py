@@ -13,6 +13,7 @@ from PIL import Image
 from ..distances._types import Bytes
 from ..indexes._threads import count_threads
 from .fitting import fit_original, to_grey
+from .picture_errors import check_pixels
 from .reading import PictureError, picture_size, read_picture
 from .sources import Entry
 
@@ -43,11 +44,15 @@ class Loaded:
 
 
 def load_entries(
-    entries: Sequence[Entry], label: str, size: tuple[int, int] | None, progress: Progress | None
+    entries: Sequence[Entry],
+    label: str,
+    size: tuple[int, int] | None,
+    progress: Progress | None,
+    max_pixels: int | None = None,
 ) -> Loaded:
     """Read ``entries`` on all cores. ``label`` is what an error calls the whole collection."""
     size = size or _choose_size(entries)
-    read = partial(_read_entry, size=size, with_preview=len(entries) <= _MOST_PREVIEWS)
+    read = partial(_read_entry, size=size, with_preview=len(entries) <= _MOST_PREVIEWS, max_pixels=max_pixels)
     names: list[str] = []
     previews: list[bytes] = []
     skipped: list[PictureError] = []
@@ -96,10 +101,13 @@ def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
 
 
 def _read_entry(
-    entry: Entry, size: tuple[int, int], with_preview: bool
+    entry: Entry, size: tuple[int, int], with_preview: bool, max_pixels: int | None
 ) -> tuple[Bytes, bytes] | PictureError:
     try:
-        image = read_picture(entry.open(), name=entry.name, longest=max(DECODED_SIDE, 2 * max(size)))
+        source = entry.open()
+        if max_pixels:
+            check_pixels(picture_size(source, name=entry.name), entry.name, max_pixels)
+        image = read_picture(source, name=entry.name, longest=max(DECODED_SIDE, 2 * max(size)))
     except PictureError as error:
         return PictureError(error.name, error.cause)  # without the traceback, which holds the file's bytes
     fitted = fit_original(image, size)

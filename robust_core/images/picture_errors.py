@@ -44,13 +44,13 @@ def check_bytes(count: int, name: str) -> None:
         raise PictureError(name, f"is larger than the limit of {MAX_BYTES / 1e6:g} MB; save a smaller copy.")
 
 
-def check_pixels(size: tuple[int, int], name: str) -> None:
+def check_pixels(size: tuple[int, int], name: str, most: int = MAX_PIXELS) -> None:
     """Refuse a picture of `size` (width, height) if it is empty or over the limit."""
     width, height = size
     if width < 1 or height < 1:
         raise PictureError(name, f"is empty ({width} × {height} pixels); choose another picture.")
-    if width * height > MAX_PIXELS:
-        limit = f"{MAX_PIXELS / 1e6:g} megapixels"
+    if width * height > most:
+        limit = f"{most / 1e6:g} megapixels"
         raise PictureError(name, f"is {width} × {height}, over the limit of {limit}; save a smaller copy.")
 
 

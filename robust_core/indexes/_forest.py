@@ -36,7 +36,7 @@ class Forest:
     _depths_by_k: dict[int, Ints] = field(default_factory=dict, init=False)
 
     @classmethod
-    def build(cls, rows: Rows, plan: Plan, shares: Floats, seed: int, n_threads: int) -> Self:
+    def build(cls, rows: Rows, plan: Plan, shares: Floats, seed: int, n_threads: int | None) -> Self:
         """Grow trees until corrupted copies of the rows reach the plan's recall."""
         assert plan.recall is not None
         depth, most = tree_depth(len(rows)), plan.n_projections
@@ -109,7 +109,12 @@ class Forest:
 
 
 def _grow_trees(
-    rows: Rows, projections: list[Projection], nodes: Array, starts: Array, members: Array, n_threads: int
+    rows: Rows,
+    projections: list[Projection],
+    nodes: Array,
+    starts: Array,
+    members: Array,
+    n_threads: int | None,
 ) -> None:
     """Gather the projections' columns first, so that growing a tree stays in the cache."""
     bounds = np.cumsum([0] + [len(projection.coordinates) for projection in projections])

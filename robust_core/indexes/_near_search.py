@@ -38,6 +38,12 @@ class NearSearch:
 
     @classmethod
     def over(cls, rows: Rows, projections: tuple[Projection, ...], p: float, approximation: float) -> Self:
+        nbytes = len(rows) * sum(8 * len(each.coordinates) + 16 for each in projections)
+        if nbytes > _MOST_BYTES:
+            raise ValueError(
+                f"{len(rows):,} rows would take {nbytes / 1e6:,.1f} MB under this plan, and the limit is "
+                f"{_MOST_BYTES / 1e6:,.0f} MB; add fewer, or build an index with the tuned plan."
+            )
         return cls(rows, projections, p, approximation, tuple(_tree(rows, each, p) for each in projections))
 
     @property
@@ -45,12 +51,6 @@ class NearSearch:
         return sum(tree.data.nbytes + tree.indices.nbytes + held.nbytes for tree, held in self.trees if tree)
 
     def extended(self, rows: Rows) -> Self:
-        nbytes = len(rows) * sum(8 * len(each.coordinates) + 16 for each in self.projections)
-        if nbytes > _MOST_BYTES:
-            raise ValueError(
-                f"{len(rows):,} rows would take {nbytes / 1e6:,.1f} MB under this plan, and the limit is "
-                f"{_MOST_BYTES / 1e6:,.0f} MB; add fewer, or build an index with the tuned plan."
-            )
         return self.over(rows, self.projections, self.p, self.approximation)
 
     def for_larger_k(self, rows: Rows, k: int, recall: float, seed: int) -> Self:

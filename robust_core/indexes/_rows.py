@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..distances._bounds import pack_nibbles
-from ..distances._checks import as_rows
+from ..distances._checks import as_number, as_rows
 from ..distances._tail_kernels import as_byte_interval
 from ..distances._types import Array, Bytes, Floats, Ints, frozen
+from ._file_format import Saved, require
 
 _SAMPLE_ROWS = 512
 _BLOCK_VALUES = 1 << 18
@@ -49,6 +50,29 @@ class Rows:
             return cls(values, values, frozen(np.zeros(values.shape[1])), 1.0)
         origin, step = _choose_grid(values)
         return cls(values, frozen(_to_codes(values, origin, step)), frozen(origin), step)
+
+    @classmethod
+    def from_saved(cls, saved: Saved) -> Self:
+        """Undo `arrays`, checking every shape that a kernel relies on."""
+        values = saved.array("values", (np.uint8, np.float32, np.float64), None, None)
+        require(values.size, "it holds no points")
+        if values.dtype == np.uint8:
+            return cls.encode(values)
+        origin = saved.array("origin", np.float64, values.shape[1])
+        require(np.isfinite(origin).all(), "origin is not finite")
+        step = as_number("step", saved.array("step", np.float64, 1)[0], least=1e-300)
+        return cls(values, saved.array("codes", np.uint8, *values.shape), origin, step)
+
+    def arrays(self) -> dict[str, Array]:
+        """Return what to save."""
+        if self.values.dtype == np.uint8:
+            return {"values": self.values}
+        return {
+            "values": self.values,
+            "codes": self.codes,
+            "origin": self.origin,
+            "step": np.array([self.step]),
+        }
 
     def __array__(self) -> Array:
         return self.values

@@ -2,17 +2,20 @@
 
 import threading
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..distances._checks import as_count, as_number
 from ..distances._types import Array, Floats, Ints, frozen
+from . import _saved_parts as parts
 from . import _search
+from ._file_format import Saved, Target, write
 from ._forest import Forest
 from ._near_search import NearSearch
 from ._rows import Probe, Rows
-from ._threads import count_threads
+from ._threads import as_threads
 from .plans import Plan, Projection, tuned_plan
 from .results import Explanation, Neighbors
 
@@ -34,13 +37,14 @@ class Built:
 class ProjectionIndex:
     """What `RobustIndex` and `BudgetedIndex` share. They differ only in their measure."""
 
+    _kind: str
     _rescales = False
 
     def _set_up(self, measure: _search.Measure, recall: float, seed: int, n_threads: int | None) -> None:
         self._measure = measure
         self._recall = as_number("recall", recall, above=0, below=1)
         self._seed = as_count("seed", seed, least=0)
-        self._n_threads = count_threads(n_threads)
+        self._n_threads = as_threads(n_threads)
         self._writing = threading.Lock()
 
     def _build(self, rows: Rows, plan: Plan | None = None) -> None:
@@ -108,6 +112,38 @@ class ProjectionIndex:
             else:
                 self._built = Built(extended, built.plan, built.structure.extended(extended))
 
+    def save(self, path: Target) -> None:
+        """Write the index and all its settings to a path or a binary file, for `load`."""
+        built, (settings, arrays) = self._built, self._measure_parts()
+        plan, plan_arrays = parts.plan_parts(built.plan)
+        settings |= {"recall": self._recall, "seed": self._seed, "n_threads": self._n_threads, "plan": plan}
+        arrays |= built.rows.arrays() | plan_arrays | parts.projections_arrays(built.structure.projections)
+        if isinstance(built.structure, Forest):
+            arrays |= parts.forest_arrays(built.structure)
+        write(path, Saved(self._kind, settings, arrays))
+
+    @classmethod
+    def _from_saved(cls, saved: Saved) -> Self:
+        index, rows, settings = cls.__new__(cls), Rows.from_saved(saved), saved.settings
+        measure = cls._restore_measure(saved, rows.width)
+        index._set_up(measure, settings["recall"], settings["seed"], settings["n_threads"])
+        plan = parts.restore_plan(saved, rows.width, measure.p, settings.get("k"), measure.shares(rows.width))
+        projections = parts.restore_projections(saved, plan)
+        if plan.approximation is None:
+            index._built = Built(rows, plan, parts.restore_forest(saved, rows, projections))
+        else:
+            index._built = Built(
+                rows, plan, NearSearch.over(rows, projections, measure.p, plan.approximation)
+            )
+        return index
+
+    def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        raise NotImplementedError
+
+    @staticmethod
+    def _restore_measure(saved: Saved, width: int) -> _search.Measure:
+        raise NotImplementedError
+
     def _query(
         self, built: Built, measure: _search.Measure, queries: ArrayLike, n_neighbors: int
     ) -> Neighbors:
@@ -133,9 +169,8 @@ def _check_plan(plan: Plan, rows: Rows, shares: Floats, p: float, is_budgeted: b
         )
     if promise := plan.promise:
         if is_budgeted != (promise.k is None):
-            raise ValueError(
-                f"plan follows {plan.name}, which is for a {'RobustIndex' if is_budgeted else 'BudgetedIndex'}."
-            )
+            other = "RobustIndex" if is_budgeted else "BudgetedIndex"
+            raise ValueError(f"plan follows {plan.name}, which is for a {other}.")
         planned = promise.shares if promise.k is None else 1 / promise.k
         if promise.p != p or np.any(shares != planned):
             settings = "other costs or another budget" if is_budgeted else f"k={promise.k}, p={promise.p:g}"

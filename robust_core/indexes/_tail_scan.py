@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from ..distances._bounds import next_within
+from ..distances._checks import as_k, as_number
 from ..distances._compile import kernel
 from ..distances._differences import fill_differences
 from ..distances._tail_kernels import ROUNDING_MARGIN, byte_tail, float_tail, tail_must_exceed
@@ -21,6 +23,10 @@ class TailMeasure:
 
     k: int
     p: float
+
+    @classmethod
+    def checked(cls, k: int, p: float, width: int) -> Self:
+        return cls(as_k(k, width), as_number("p", p, least=1))
 
     def shares(self, width: int) -> Floats:
         """Return the part of the allowance that ignoring each coordinate uses up."""

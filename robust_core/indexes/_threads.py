@@ -19,6 +19,11 @@ def count_threads(n_threads: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def as_threads(n_threads: int | None) -> int | None:
+    """Check the setting, keeping None so that a saved index uses all cores of whatever machine opens it."""
+    return None if n_threads is None else count_threads(n_threads)
+
+
 def map_threads(
     function: Callable[[_Item], _Result], items: Sequence[_Item], n_threads: int | None
 ) -> list[_Result]:

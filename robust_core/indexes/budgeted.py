@@ -1,9 +1,12 @@
 """The budgeted index of the paper's section 4."""
 
+from typing import Any
+
 from numpy.typing import ArrayLike
 
-from ..distances._types import Floats
+from ..distances._types import Array, Floats
 from ._budget_scan import BudgetMeasure
+from ._file_format import Saved
 from ._rows import Rows
 from ._scheme import ProjectionIndex
 from .plans import Plan
@@ -43,6 +46,7 @@ class BudgetedIndex(ProjectionIndex):
     [7]
     """
 
+    _kind = "BudgetedIndex"
     _measure: BudgetMeasure
     _rescales = True
 
@@ -59,11 +63,7 @@ class BudgetedIndex(ProjectionIndex):
         n_threads: int | None = None,
     ) -> None:
         rows = Rows.of(data)
-        measure = BudgetMeasure.checked(costs, budget, eps, rows.width)
-        if not measure.shares(rows.width).any():
-            raise ValueError(
-                "costs are all 0, so every coordinate is unknown; give at least one a positive cost."
-            )
+        measure = _checked_measure(costs, budget, eps, rows.width)
         self._set_up(measure, recall, seed, n_threads)
         if (
             isinstance(plan, Plan)
@@ -96,3 +96,19 @@ class BudgetedIndex(ProjectionIndex):
     def explain(self, query: ArrayLike, n_neighbors: int = 1) -> Explanation:
         """Answer one query as `query` does, and tell what was dropped and what each projection proposed."""
         return self._explain(self._built, self._measure, query, n_neighbors)
+
+    def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        return {"budget": self.budget, "eps": self.eps}, {"costs": self.costs}
+
+    @staticmethod
+    def _restore_measure(saved: Saved, width: int) -> BudgetMeasure:
+        return _checked_measure(saved.arrays["costs"], saved.settings["budget"], saved.settings["eps"], width)
+
+
+def _checked_measure(costs: ArrayLike, budget: float, eps: float, width: int) -> BudgetMeasure:
+    measure = BudgetMeasure.checked(costs, budget, eps, width)
+    if not measure.shares(width).any():
+        raise ValueError(
+            "costs are all 0, so every coordinate is unknown; give at least one a positive cost."
+        )
+    return measure

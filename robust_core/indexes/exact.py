@@ -2,6 +2,7 @@
 
 import threading
 from functools import partial
+from typing import Self
 
 from numpy.typing import ArrayLike
 
@@ -9,10 +10,11 @@ from ..distances._checks import as_k, as_number
 from ..distances._types import Array
 from . import _search
 from ._budget_scan import BudgetMeasure
+from ._file_format import Saved, Target, write
 from ._rows import Rows
 from ._sketch import sketch_shortlist
 from ._tail_scan import TailMeasure
-from ._threads import count_threads
+from ._threads import as_threads
 from .results import Explanation, Neighbors
 
 __all__ = ["ExactIndex"]
@@ -44,7 +46,7 @@ class ExactIndex:
     def __init__(self, data: ArrayLike, p: float = 1, *, n_threads: int | None = None) -> None:
         self._rows = Rows.of(data)
         self._p = as_number("p", p, least=1)
-        self._n_threads = count_threads(n_threads)
+        self._n_threads = as_threads(n_threads)
         self._writing = threading.Lock()
 
     def __len__(self) -> int:
@@ -67,6 +69,14 @@ class ExactIndex:
         """Append one row (d,) or several (m, d). Each call copies the data, so add in batches."""
         with self._writing:
             self._rows = self._rows.extended(_search.as_new_rows(rows, self._rows.width))
+
+    def save(self, path: Target) -> None:
+        """Write the index and all its settings to a path or a binary file, for `load`."""
+        write(path, Saved("ExactIndex", {"p": self._p, "n_threads": self._n_threads}, self._rows.arrays()))
+
+    @classmethod
+    def _from_saved(cls, saved: Saved) -> Self:
+        return cls(Rows.from_saved(saved), saved.settings["p"], n_threads=saved.settings["n_threads"])
 
     def query(
         self,

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..distances._checks import as_count, as_number, check_width
 from ..distances._types import Array, Bools, Ints, frozen
 from ..distances.hamming import as_bits, pack, packed_distances, unpack
+from ._file_format import Saved, Target, require, write
 from ._hash_tables import (
     Tables,
     bucket_rows,
@@ -27,6 +29,7 @@ from .results import LSHAnswer, LSHStep
 __all__ = ["DataSensitiveLSH"]
 
 _NEVER_ENOUGH = -1
+_SETTINGS = ("r", "eps", "seed", "early_exit", "classical", "max_bytes")
 
 
 @dataclass(eq=False)
@@ -169,6 +172,21 @@ class DataSensitiveLSH:
             ladder = self._ladder
             words = np.concatenate([ladder.words, np.atleast_2d(self._packed("rows", rows))])
             self._store(frozen(words), ladder.width)
+
+    def save(self, path: Target) -> None:
+        """Write the points and all settings for `load`. The levels follow from the seed."""
+        ladder = self._ladder
+        settings = {name: getattr(self, f"_{name}") for name in _SETTINGS}
+        write(path, Saved("DataSensitiveLSH", {"width": ladder.width, **settings}, {"words": ladder.words}))
+
+    @classmethod
+    def _from_saved(cls, saved: Saved) -> Self:
+        width = as_count("width", saved.settings["width"])
+        words = saved.array("words", np.uint64, None, -(-width // 64))
+        require(len(words) and int(words[:, -1].max()) >> (width - 1) % 64 <= 1, "its points make no sense")
+        lsh = cls.__new__(cls)
+        lsh._set_up(words, width, *(saved.settings[name] for name in _SETTINGS))
+        return lsh
 
     def query(self, q: ArrayLike) -> LSHAnswer:
         """Return a point near ``q``, of shape (d,), with the steps that led to it."""

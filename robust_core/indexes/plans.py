@@ -111,10 +111,11 @@ class Plan:
             if self.promise
             else f"aims at a recall of {self.recall:g} for near copies"
         )
+        scans = self.query_cost / (self.n_rows * len(self.keep))
         return (
-            f"The {self.name} plan for {self.n_rows:,} points takes up to {self.n_projections:,} projections of "
-            f"about {self.width:.0f} coordinates and {self.nbytes / 1e6:,.1f} MB, reads up to "
-            f"{self.query_cost / (self.n_rows * len(self.keep)):,.2f} times what a scan does, and {aim}."
+            f"The {self.name} plan for {self.n_rows:,} points takes up to {self.n_projections:,} "
+            f"projections of about {self.width:.0f} coordinates and {self.nbytes / 1e6:,.1f} MB, "
+            f"reads up to {scans:,.2f} times what a scan does, and {aim}."
         )
 
 

@@ -2,12 +2,13 @@
 
 import copy
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from ..distances._checks import as_k, as_number
-from ..distances._types import Floats, frozen
+from ..distances._checks import as_k
+from ..distances._types import Array, Floats, frozen
+from ._file_format import Saved
 from ._rows import Rows
 from ._scheme import Built, ProjectionIndex
 from ._tail_scan import TailMeasure
@@ -53,6 +54,7 @@ class RobustIndex(ProjectionIndex):
     [7]
     """
 
+    _kind = "RobustIndex"
     _measure: TailMeasure
 
     def __init__(
@@ -67,7 +69,7 @@ class RobustIndex(ProjectionIndex):
         n_threads: int | None = None,
     ) -> None:
         rows = Rows.of(data)
-        self._set_up(TailMeasure(as_k(k, rows.width), as_number("p", p, least=1)), recall, seed, n_threads)
+        self._set_up(TailMeasure.checked(k, p, rows.width), recall, seed, n_threads)
         self._build(rows, plan)
 
     @property
@@ -98,10 +100,17 @@ class RobustIndex(ProjectionIndex):
         """Answer one query as `query` does, and tell what was ignored and what each projection proposed."""
         return self._explain(*self._at(k), query, n_neighbors)
 
+    def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        return {"k": self.k, "p": self.p}, {}
+
+    @staticmethod
+    def _restore_measure(saved: Saved, width: int) -> TailMeasure:
+        return TailMeasure.checked(saved.settings["k"], saved.settings["p"], width)
+
     def _with_norm(self, p: float) -> Self:
         """Return this index ranking by another norm; its trees do not depend on the norm."""
         twin = copy.copy(self)
-        twin._measure = TailMeasure(self.k, as_number("p", p, least=1))
+        twin._measure = TailMeasure.checked(self.k, p, self.data.shape[1])
         return twin
 
     def _count_candidates(self, query: Floats, k: int) -> int:

@@ -1,0 +1,51 @@
+"""What one session may take of a server that a whole class shares."""
+
+import math
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from robust_core._serve import CLASSROOM_VARIABLE
+
+_CLASSROOM_PICTURES = 300
+_CLASSROOM_PIXELS = 50_000_000
+_MOST_WORKING_PIXELS = 128 * 128
+_DECODING = threading.Semaphore(2)
+
+
+def is_classroom() -> bool:
+    return bool(os.environ.get(CLASSROOM_VARIABLE))
+
+
+def most_pictures() -> int | None:
+    return _CLASSROOM_PICTURES if is_classroom() else None
+
+
+def most_pixels() -> int | None:
+    return _CLASSROOM_PIXELS if is_classroom() else None
+
+
+def check_working_size(size: tuple[int, int]) -> None:
+    """Refuse a saved gallery that was made at a size too large for the pages."""
+    if math.prod(size) > _MOST_WORKING_PIXELS:
+        raise ValueError(
+            f"This gallery works at {size[0]} × {size[1]}, over the app's limit of {_MOST_WORKING_PIXELS:,} "
+            "pixels; save it at the default size."
+        )
+
+
+@contextmanager
+def reading(files: Sequence[Any]) -> Iterator[None]:
+    """Take a turn at decoding, which is what needs memory. In a classroom, then let go of the files.
+
+    Streamlit would otherwise keep every upload until its session ends.
+    """
+    with _DECODING:
+        yield
+    if is_classroom() and (context := get_script_run_ctx()):
+        for file in files:
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]

@@ -1,0 +1,38 @@
+"""`load`, which knows every kind of thing that can be saved."""
+
+from typing import Any
+
+from .images.gallery import Gallery
+from .indexes._file_format import Target
+from .indexes.budgeted import BudgetedIndex
+from .indexes.exact import ExactIndex
+from .indexes.lsh import DataSensitiveLSH
+from .indexes.robust import RobustIndex
+from .indexes.storage import open_saved
+
+_KINDS: tuple[Any, ...] = (ExactIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH, Gallery)
+
+
+def load(source: Target | bytes) -> Any:
+    """Open an index or a gallery that was written by its ``save``.
+
+    It gives the same answers as before, and an index can still grow with ``add``. A file of 32 MiB or
+    more is memory-mapped: it may be saved over, but must not be edited in place while it is open.
+
+    Parameters
+    ----------
+    source : path, binary file or bytes
+
+    Raises
+    ------
+    SavedFileError
+        A ``ValueError`` for a file that is cut short, altered, from a newer release, or something else.
+
+    Examples
+    --------
+    >>> import io
+    >>> ExactIndex([[1, 2], [3, 4]]).save(file := io.BytesIO())
+    >>> load(file)
+    <ExactIndex of 2 x 2 uint8, p=1>
+    """
+    return open_saved(source, {kind.__name__: kind._from_saved for kind in _KINDS})

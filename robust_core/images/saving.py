@@ -1,0 +1,48 @@
+"""A gallery's contents as named arrays, and back."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..distances._types import Array
+from ..indexes._file_format import Saved, require
+from ..indexes._saved_parts import bounds_of, restore_slices
+from .loading import Loaded
+from .picture_errors import PictureError, printable
+
+
+def as_saved(loaded: Loaded) -> Saved:
+    texts = {
+        "names": loaded.names,
+        "skipped_names": [error.name for error in loaded.skipped],
+        "skipped_causes": [error.cause for error in loaded.skipped],
+    }
+    arrays = {"pixels": loaded.pixels, **_joined("previews", loaded.previews)}
+    for name, strings in texts.items():
+        arrays |= _joined(name, [string.encode() for string in strings])
+    return Saved("Gallery", {}, arrays)
+
+
+def from_saved(saved: Saved) -> Loaded:
+    pixels = saved.array("pixels", np.uint8, None, None, None, None)
+    require(pixels.size and pixels.shape[-1] in (1, 3), "pixels has the wrong shape")
+    names, skipped, causes = (
+        [printable(piece.decode()) for piece in _split(saved, name)]
+        for name in ("names", "skipped_names", "skipped_causes")
+    )
+    previews = _split(saved, "previews")
+    require(
+        len(names) == len(pixels) and len(previews) in (0, len(pixels)), "names and pictures do not match"
+    )
+    return Loaded(
+        names, pixels, previews, [PictureError(*pair) for pair in zip(skipped, causes, strict=True)]
+    )
+
+
+def _joined(name: str, pieces: Sequence[bytes]) -> dict[str, Array]:
+    return {name: np.frombuffer(b"".join(pieces), np.uint8), f"{name}_bounds": bounds_of(pieces)}
+
+
+def _split(saved: Saved, name: str) -> list[bytes]:
+    joined = saved.array(name, np.uint8, None).tobytes()
+    return [joined[part] for part in restore_slices(saved, f"{name}_bounds", len(joined))]

@@ -1,0 +1,18 @@
+"""A search's outcome in words, the same for the command and the app."""
+
+from .results import SearchResult
+
+
+def how_it_was_searched(result: SearchResult) -> str:
+    """Return a clause such as "ignoring 30% of the pixels, with light normalised"."""
+    parts = [f"ignoring {result.ignored:.0%} of the pixels"]
+    if result.lighting:
+        parts.append("with light normalised")
+    if result.alignment is not None:
+        parts.append(f"as a copy that is {result.alignment}")
+    return ", ".join(parts)
+
+
+def what_helped(result: SearchResult) -> str:
+    """Return a sentence on the remedy that was tried unasked, or nothing."""
+    return f"The plain search was not sure; {result.remedy} helped." if result.remedy else ""
