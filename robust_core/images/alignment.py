@@ -23,7 +23,7 @@ _ORIENTATIONS = [(mirrored, turns) for mirrored in (False, True) for turns in ra
 _VIEW_SIDE = 128
 """The query is searched at this resolution: twice the finest stage's, so that area averages are fair."""
 _BORDER_GUESSES = 3
-_STAGES = ((160, 3, 16, 1.5, 3), (40, 2, 28, 1.3, 3), (8, 2, 56, 1.0, 4))
+_STAGES = ((160, 4, 20, 1.2, 3), (32, 2, 32, 1.0, 3), (6, 2, 56, 1.0, 3))
 """Coarse to fine: placements kept, of them on one picture, cells along an axis, blur in cells, steps."""
 _NEGLIGIBLE = 0.004
 """A quarter of a pixel at the usual working size."""
@@ -156,15 +156,17 @@ def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -
     """
     count = as_count("count", count)
     pixels = fit_query(image, (_VIEW_SIDE, _VIEW_SIDE))
-    views = _views(pixels)
+    gallery = gallery.comparable_to(gallery.fit(image))
+    views = _views(pixels if gallery.pixels.shape[-1] == 3 else to_grey(pixels))
     guesses = dict.fromkeys([WHOLE, *guess_contents(pixels, _BORDER_GUESSES)])
     contents = np.array([[_upright_box(box, *way) for way in _ORIENTATIONS] for box in guesses])
-    placements = rough_placements(gallery, views, contents)
-    for kept, per_row, cells, spread, steps in _STAGES:
+    placements = rough_placements(gallery, views, contents, _STAGES[0][0])
+    for stage, (kept, per_row, cells, spread, steps) in enumerate(_STAGES):
         placements = placements.best(max(kept, per_row * count), per_row)
-        pictures = to_grey(gallery.pixels[placements.rows])[..., 0]
+        if stage == 2:
+            placements = Placements.joined([placements, replace(placements, relit=~placements.relit)])
         cells = min(cells, max(*gallery.size, _STAGES[0][2]))
-        placements = refine(views, pictures, placements, cells, spread, steps)
+        placements = refine(views, gallery.pixels[placements.rows], placements, cells, spread, steps)
     placements = placements.best(count, 1)
     return [
         (int(row), _alignment(gallery, pixels, placements, index))
@@ -173,9 +175,8 @@ def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -
 
 
 def _views(pixels: Floats) -> Views:
-    grey = to_grey(pixels)[..., 0].astype(np.float32)
-    views = np.stack([upright(grey, *way) for way in _ORIENTATIONS])
-    opaque = ~np.isnan(views)
+    views = np.array([np.moveaxis(upright(pixels, *way), -1, 0) for way in _ORIENTATIONS], np.float32)
+    opaque = ~np.isnan(views[:, :1])
     if opaque.all():
         return Views(views, None)
     return Views(np.where(opaque, views, np.float32(128)), opaque.astype(np.float32))

@@ -1,12 +1,13 @@
 """Refine rough placements of a query on gallery pictures, by robust Gauss-Newton on many at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ..distances._types import Array
-from .sampling import area_weights, edge_directions, shrink
+from .sampling import area_weights, at_corners, brightness, edge_directions, shrink
 
 __all__ = ["Placements", "Views", "refine"]
 
@@ -17,23 +18,36 @@ _SLACK = 0.25
 _GAINS = (0.3, 3.0)
 _SPANS = (0.4, 2.2)
 """The least and the most of the frame that a query may span along an axis."""
-_DAMPING = 1e-3
+_DAMPING = np.array([1e-3] * 4 + [1e-5] * 2)
+_STIFFNESS = np.array([10.0] * 4 + [100.0, 0.01])
 _SHARPNESS = 4.0
 _BOOST = 1.3
 
 
+_FAR = 24.0
+_EDGE_SHARE = 0.5
+_RELIT_COST = 0.85
+_COVERAGE = 0.5
+
+
 @dataclass(frozen=True, eq=False)
 class Views:
-    """One grey query in each of its orientations, stretched to a square.
+    """One query in each of its orientations, stretched to a square.
 
     Attributes
     ----------
-    grey : float32 array of shape (orientations, side, side)
-    opaque : float32 array of the same shape, or None if nothing is transparent
+    planes : float32 array of shape (orientations, channels, side, side)
+    opaque : float32 array of shape (orientations, 1, side, side), or None if nothing is transparent
     """
 
-    grey: Array
+    planes: Array
     opaque: Array | None
+
+    def at(self, side: int) -> "Views":
+        """Return the same views at a lower resolution."""
+        if side >= self.planes.shape[-1]:
+            return self
+        return Views(shrink(self.planes, side), None if self.opaque is None else shrink(self.opaque, side))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +62,8 @@ class Placements:
         The view's left, top, right and bottom in the picture's 0..1 frame.
     contents : array of shape (n, 4)
         The part of the view that is taken to be picture and not border, in its own 0..1.
+    relit : bool array of shape (n,)
+        Whether brightness and contrast are taken to have changed.
     scores : array of shape (n,)
         Higher is likelier.
     """
@@ -56,6 +72,7 @@ class Placements:
     orientations: Array
     boxes: Array
     contents: Array
+    relit: Array
     scores: Array
 
     def take(self, which: Array) -> Self:
@@ -69,6 +86,11 @@ class Placements:
         order = order[np.arange(len(rows)) - np.searchsorted(rows, rows) < per_row]
         return self.take(order[np.argsort(-self.scores[order], kind="stable")[:count]])
 
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        """Return all the placements of ``parts``."""
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
 
 def refine(
     views: Views, pictures: Array, placements: Placements, cells: int, spread: float, steps: int
@@ -78,51 +100,83 @@ def refine(
     Parameters
     ----------
     views : Views
-    pictures : array of shape (n, height, width)
-        The grey gallery picture of each placement.
+    pictures : array of shape (n, height, width, channels)
+        The gallery picture of each placement.
     placements : Placements
     cells, spread : int, float
         The resolution along each axis, and the width in cells of the blur.
     steps : int
         The number of Gauss-Newton steps.
     """
-    originals = shrink(pictures, cells, spread)
-    directions = edge_directions(originals)
-    model = _linear_model(originals)
-    grey = views.grey[placements.orientations]
-    opaque = None if views.opaque is None else views.opaque[placements.orientations]
-    boxes = placements.boxes
-    seen, known = _look(grey, opaque, boxes, placements.contents, cells, spread)
-    weights = known * _local_agreement(edge_directions(seen), directions)
+    originals = shrink(np.moveaxis(pictures, -1, 1), cells, spread)
+    directions = edge_directions(brightness(originals))
+    model = _LinearModel(originals, placements.relit)
+    views = views.at(3 * cells)
+    seen, known = _look(views, placements, cells, spread)
+    weights = known * _local_agreement(edge_directions(brightness(seen)), directions)
+    weights = np.where(
+        placements.relit[:, None, None],
+        weights,
+        known / (1 + _squares(seen - originals) / _FAR**2) ** 2 * (weights + 0.05),
+    )
     for _ in range(steps):
-        motion, weights = _robust_step(model, seen, known, weights)
-        boxes = _moved(boxes, motion / cells)
-        seen, known = _look(grey, opaque, boxes, placements.contents, cells, spread)
-    return replace(placements, boxes=boxes, scores=_score(seen, known, directions))
+        for _ in range(2):
+            fit = model.fit(seen, weights)
+            weights = known * model.trust(seen, fit, weights)
+        placements = replace(placements, boxes=_moved(placements.boxes, _motion(fit) / cells))
+        seen, known = _look(views, placements, cells, spread)
+    gain, offset = np.clip(1 + fit[:, 4, None, None, None], *_GAINS), fit[:, 5, None, None, None]
+    misfit = _squares((seen - gain * originals - offset) / np.minimum(gain, 1))
+    return replace(placements, scores=_score(placements, seen, known, directions, misfit))
 
 
-def _look(
-    grey: Array, opaque: Array | None, boxes: Array, contents: Array, cells: int, spread: float
-) -> tuple[Array, Array]:
+def _look(views: Views, placements: Placements, cells: int, spread: float) -> tuple[Array, Array]:
     """Return each view in its frame, and how well each cell is known, from 0 to 1."""
-    side = grey.shape[-1]
+    side, boxes, contents = views.planes.shape[-1], placements.boxes, placements.contents
     across, in_across = area_weights(boxes[:, ::2], contents[:, ::2], side, cells, spread)
     down, in_down = area_weights(boxes[:, 1::2], contents[:, 1::2], side, cells, spread)
-    across = across.swapaxes(1, 2)
+    down, across = down[:, None], np.ascontiguousarray(across.swapaxes(1, 2))[:, None]
     known = in_down[:, :, None] * in_across[:, None, :]
-    if opaque is not None:
-        known *= down @ opaque @ across
-    return down @ grey @ across, np.maximum(2 * known - 1, 0)
+    if views.opaque is not None:
+        known *= (down @ views.opaque[placements.orientations] @ across)[:, 0] ** 4
+    return down @ views.planes[placements.orientations] @ across, np.maximum(2 * known - 1, 0)
 
 
-def _linear_model(originals: Array) -> Array:
-    """Return (n, 6, cells²): how a picture changes with its four sides, its gain and its offset."""
-    down, across = np.gradient(originals, axis=(1, 2))
-    cells = originals.shape[-1]
-    far = (np.arange(cells, dtype=np.float32) + 0.5) / cells
-    centred = originals - originals.mean(axis=(1, 2), keepdims=True)
-    terms = [across * (1 - far), down * (1 - far[:, None]), across * far, down * far[:, None]]
-    return np.stack([*terms, centred, np.ones_like(originals)], axis=1).reshape(len(originals), 6, -1)
+class _LinearModel:
+    """How each gallery picture changes with six numbers: its four sides, its gain and its offset."""
+
+    def __init__(self, originals: Array, relit: Array) -> None:
+        down, across = np.gradient(originals, axis=(2, 3))
+        cells = originals.shape[-1]
+        far = (np.arange(cells, dtype=np.float32) + 0.5) / cells
+        sides = [across * (1 - far), down * (1 - far[:, None]), across * far, down * far[:, None]]
+        free = np.broadcast_to(relit[:, None, None, None], originals.shape).astype(np.float32)
+        self.originals = originals
+        self.terms = np.stack([*sides, free * originals, free], axis=1).reshape(len(originals), 6, -1)
+        self.steepness = _squares(across) + _squares(down)
+
+    def fit(self, seen: Array, weights: Array) -> Array:
+        """Return the (n, 6) changes that explain what is seen best, by weighted least squares."""
+        count = len(seen)
+        weighted = (self.terms.reshape(count, -1, weights[0].size) * weights.reshape(count, 1, -1)).reshape(
+            self.terms.shape
+        )
+        normal = (weighted @ self.terms.swapaxes(1, 2)).astype(np.float64)
+        normal += np.eye(6) * (_DAMPING * normal + _STIFFNESS)
+        pull = weighted @ (seen - self.originals).reshape(count, -1, 1)
+        return np.linalg.solve(normal, pull)[..., 0].astype(np.float32)
+
+    def trust(self, seen: Array, fit: Array, weights: Array) -> Array:
+        """Return Geman-McClure weights: near 0 for the cells that the fit leaves far off, as covered."""
+        squares = _squares(seen - self.originals - (fit[:, None] @ self.terms).reshape(seen.shape))
+        variance = (weights * squares).sum(axis=(1, 2)) / (weights.sum(axis=(1, 2)) + 1e-6)
+        allowed = 4 * (variance[:, None, None] + _NOISE**2) + _SLACK**2 * self.steepness
+        return 1 / (1 + squares / allowed) ** 2
+
+
+def _squares(differences: Array) -> Array:
+    """Return the mean square over the channels of (n, channels, height, width)."""
+    return np.einsum("nchw,nchw->nhw", differences, differences) / differences.shape[1]
 
 
 def _local_agreement(seen: Array, original: Array) -> Array:
@@ -134,21 +188,9 @@ def _local_agreement(seen: Array, original: Array) -> Array:
     return 1 / (1 + (misfit / 0.3) ** 2) ** 2
 
 
-def _robust_step(model: Array, seen: Array, known: Array, weights: Array) -> tuple[Array, Array]:
-    """Fit the model by reweighted least squares; return the sides' motion in cells, and the new weights."""
-    seen, known, weights = (values.reshape(len(model), -1) for values in (seen, known, weights))
-    steepness = (model[:, 0] + model[:, 2]) ** 2 + (model[:, 1] + model[:, 3]) ** 2
-    for _ in range(2):
-        weighted = model * weights[:, None]
-        normal = (weighted @ model.swapaxes(1, 2)).astype(np.float64)
-        normal += np.eye(6) * (_DAMPING * normal * np.array([1, 1, 1, 1, 0, 0]) + 1e-3)
-        fit = np.linalg.solve(normal, weighted @ seen[..., None]).astype(np.float32)
-        squares = (seen - (fit.swapaxes(1, 2) @ model)[:, 0]) ** 2
-        variance = (weights * squares).sum(axis=1, keepdims=True) / (
-            weights.sum(axis=1, keepdims=True) + 1e-6
-        )
-        weights = known / (1 + squares / (4 * (variance + _NOISE**2) + _SLACK**2 * steepness)) ** 2
-    return np.clip(_BOOST * fit[:, :4, 0] / np.clip(fit[:, 4], *_GAINS), -1, 1), weights
+def _motion(fit: Array) -> Array:
+    """Return how far to move the frame's four sides, in cells. The model holds for about one."""
+    return np.clip(_BOOST * fit[:, :4] / np.clip(1 + fit[:, 4:5], *_GAINS), -1, 1)
 
 
 def _moved(boxes: Array, motion: Array) -> Array:
@@ -160,12 +202,22 @@ def _moved(boxes: Array, motion: Array) -> Array:
     return np.where(sane, moved, boxes)
 
 
-def _score(seen: Array, known: Array, original: Array) -> Array:
+def _score(placements: Placements, seen: Array, known: Array, directions: Array, misfit: Array) -> Array:
+    closeness = np.maximum(np.log(_FAR**2 / (misfit + _NOISE**2)), 0) / np.log(_FAR**2 / _NOISE**2)
+    area = known.sum(axis=(1, 2)) + 1
+    spans = placements.boxes[:, 2:] - placements.boxes[:, :2]
+    explained = area / known[0].size / spans.prod(axis=1)
+    shades = (known * closeness).sum(axis=(1, 2)) / area * explained**_COVERAGE
+    edges = _edge_score(seen, known, directions)
+    return _EDGE_SHARE * edges + (1 - _EDGE_SHARE) * shades * np.where(placements.relit, _RELIT_COST, 1)
+
+
+def _edge_score(seen: Array, known: Array, original: Array) -> Array:
     """Return how much of the edges agrees closely; disagreement costs the same however large it is."""
-    corners = np.minimum(known[:, 1:], known[:, :-1])
-    corners = np.minimum(corners[:, :, 1:], corners[:, :, :-1])
-    query = edge_directions(seen)
+    corners = at_corners(known)
+    query = edge_directions(brightness(seen))
     closeness = np.exp(-_SHARPNESS * ((query - original) ** 2).sum(axis=1))
     agreed = (corners * closeness * (query * original).sum(axis=1)).sum(axis=(1, 2))
     in_query = (corners * (query**2).sum(axis=1)).sum(axis=(1, 2))
-    return agreed / np.sqrt(in_query * (original**2).sum(axis=(1, 2, 3)) + 1)
+    in_original = (corners * (original**2).sum(axis=1)).sum(axis=(1, 2))
+    return agreed / np.sqrt(in_query * in_original + 1)

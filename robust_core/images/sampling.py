@@ -4,7 +4,7 @@ import numpy as np
 
 from ..distances._types import Array
 
-__all__ = ["area_weights", "edge_directions", "shrink", "slopes", "upright"]
+__all__ = ["area_weights", "at_corners", "brightness", "edge_directions", "shrink", "slopes", "upright"]
 
 _FAINT = 3.0
 """A slope of this many grey levels a cell is as likely noise as an edge."""
@@ -53,11 +53,16 @@ def area_weights(spans: Array, shown: Array, old: int, new: int, spread: float =
     return weights, ((ends - starts)[..., 0] / width).astype(np.float32)
 
 
-def shrink(pictures: Array, cells: int, spread: float) -> Array:
-    """Resample whole grey pictures of shape (n, height, width) to float32 of shape (n, cells, cells)."""
+def shrink(planes: Array, cells: int, spread: float = 1) -> Array:
+    """Resample whole pictures of shape (..., height, width) to float32 of shape (..., cells, cells)."""
     whole = np.array([[0.0, 1.0]])
-    down, across = (area_weights(whole, whole, old, cells, spread)[0][0] for old in pictures.shape[1:])
-    return down @ pictures.astype(np.float32) @ across.T
+    down, across = (area_weights(whole, whole, old, cells, spread)[0][0] for old in planes.shape[-2:])
+    return down @ np.ascontiguousarray(planes, np.float32) @ across.T
+
+
+def brightness(planes: Array) -> Array:
+    """Turn (..., channels, height, width) into (..., height, width)."""
+    return planes.mean(axis=-3)
 
 
 def slopes(cells: Array) -> tuple[Array, Array]:
@@ -65,6 +70,12 @@ def slopes(cells: Array) -> tuple[Array, Array]:
     falling = cells[..., 1:, 1:] - cells[..., :-1, :-1]
     rising = cells[..., :-1, 1:] - cells[..., 1:, :-1]
     return (falling + rising) / 2, (falling - rising) / 2
+
+
+def at_corners(known: Array) -> Array:
+    """Return how well each corner is known: as well as the least known of its four cells."""
+    known = np.minimum(known[..., 1:, :], known[..., :-1, :])
+    return np.minimum(known[..., 1:], known[..., :-1])
 
 
 def edge_directions(cells: Array) -> Array:
