@@ -7,9 +7,10 @@ import numpy as np
 from PIL import Image
 
 from ..distances._checks import as_count
-from ..distances._types import Array, Floats
+from ..distances._types import Array, Bools, Floats
 from .borders import WHOLE, Box, guess_contents
 from .fitting import fit_query, to_grey
+from .paint import painted
 from .registration import Placements, Views, refine
 from .sampling import area_weights, upright
 from .shortlist import rough_placements
@@ -157,7 +158,8 @@ def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -
     count = as_count("count", count)
     pixels = fit_query(image, (_VIEW_SIDE, _VIEW_SIDE))
     gallery = gallery.comparable_to(gallery.fit(image))
-    views = _views(pixels if gallery.pixels.shape[-1] == 3 else to_grey(pixels))
+    shades = pixels if gallery.pixels.shape[-1] == 3 else to_grey(pixels)
+    views = _views(shades, np.isnan(shades[..., 0]) | painted(gallery, shades))
     guesses = dict.fromkeys([WHOLE, *guess_contents(pixels, _BORDER_GUESSES)])
     contents = np.array([[_upright_box(box, *way) for way in _ORIENTATIONS] for box in guesses])
     placements = rough_placements(gallery, views, contents, _STAGES[0][0])
@@ -174,12 +176,19 @@ def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -
     ]
 
 
-def _views(pixels: Floats) -> Views:
-    views = np.array([np.moveaxis(upright(pixels, *way), -1, 0) for way in _ORIENTATIONS], np.float32)
-    opaque = ~np.isnan(views[:, :1])
-    if opaque.all():
-        return Views(views, None)
-    return Views(np.where(opaque, views, np.float32(128)), opaque.astype(np.float32))
+def _views(pixels: Floats, hidden: Bools) -> Views:
+    """Return the query in all orientations, its hidden pixels filled from the nearest visible ones."""
+
+    def oriented(layers: Array) -> Array:
+        return np.array([np.moveaxis(upright(layers, *way), -1, 0) for way in _ORIENTATIONS], np.float32)
+
+    if not hidden.any():
+        return Views(oriented(pixels), None)
+    # Slow to import, and only alignment needs it.
+    from scipy.ndimage import distance_transform_edt
+
+    rows, columns = distance_transform_edt(hidden, return_distances=False, return_indices=True)
+    return Views(oriented(np.nan_to_num(pixels[rows, columns])), oriented(~hidden[..., None]))
 
 
 def _upright_box(box: Box, mirrored: bool, quarter_turns: int) -> Box:

@@ -28,6 +28,8 @@ _FAR = 24.0
 _EDGE_SHARE = 0.5
 _RELIT_COST = 0.85
 _COVERAGE = 0.5
+_FLUSH = 0.01
+_FLUSH_BONUS = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +76,12 @@ class Placements:
     contents: Array
     relit: Array
     scores: Array
+
+    @property
+    def contents_in_frame(self) -> Array:
+        """Where each view's content lies in the picture's frame."""
+        starts, ends = np.tile(self.boxes[:, :2], 2), np.tile(self.boxes[:, 2:], 2)
+        return starts + (ends - starts) * self.contents
 
     def take(self, which: Array) -> Self:
         """Return the placements at these indices."""
@@ -138,7 +146,7 @@ def _look(views: Views, placements: Placements, cells: int, spread: float) -> tu
     down, across = down[:, None], np.ascontiguousarray(across.swapaxes(1, 2))[:, None]
     known = in_down[:, :, None] * in_across[:, None, :]
     if views.opaque is not None:
-        known *= (down @ views.opaque[placements.orientations] @ across)[:, 0] ** 4
+        known *= (down @ views.opaque[placements.orientations] @ across)[:, 0]
     return down @ views.planes[placements.orientations] @ across, np.maximum(2 * known - 1, 0)
 
 
@@ -209,7 +217,11 @@ def _score(placements: Placements, seen: Array, known: Array, directions: Array,
     explained = area / known[0].size / spans.prod(axis=1)
     shades = (known * closeness).sum(axis=(1, 2)) / area * explained**_COVERAGE
     edges = _edge_score(seen, known, directions)
-    return _EDGE_SHARE * edges + (1 - _EDGE_SHARE) * shades * np.where(placements.relit, _RELIT_COST, 1)
+    insets = placements.contents_in_frame - np.array([0, 0, 1, 1])
+    flush = np.exp(-((insets / _FLUSH) ** 2)).sum(axis=1)
+    return (1 + _FLUSH_BONUS * flush) * (
+        _EDGE_SHARE * edges + (1 - _EDGE_SHARE) * shades * np.where(placements.relit, _RELIT_COST, 1)
+    )
 
 
 def _edge_score(seen: Array, known: Array, original: Array) -> Array:

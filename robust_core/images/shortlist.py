@@ -59,8 +59,10 @@ _RELIT_SHARE = 0.3
 """The part of the shortlist that is chosen by edges alone, in case the copy is brighter or darker."""
 _PER_ROW = 2
 _LEAST_INSIDE = 0.3
-_LEAST_OPAQUE = 0.7
-"""A cell at the query's rim averages only what is inside; a transparent part spoils the average."""
+_LEAST_OPAQUE = 0.5
+"""The shares of a cell that must be inside the query, and visible, for it to count."""
+_UNCROPPED_BONUS = 0.08
+"""A head start for the one box without a crop, which is far likelier than any single other."""
 
 
 def rough_placements(gallery: "Gallery", views: Views, contents: Array, count: int) -> Placements:
@@ -83,6 +85,7 @@ def rough_placements(gallery: "Gallery", views: Views, contents: Array, count: i
     as_lit, relit = [], []
     for grid in _grids(views, contents, _FINE):
         scores = edges.vectors @ edges.prepare(*grid.edges).T
+        scores[:, 0] += _UNCROPPED_BONUS
         relit.append(grid.best(rows, scores, relit=True))
         scores += shades.vectors @ shades.prepare(*grid.shades).T
         as_lit.append(grid.best(rows, scores, relit=False))
