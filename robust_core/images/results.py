@@ -39,7 +39,8 @@ class SearchResult:
     matches : tuple of Match
         Nearest first.
     confident : bool
-        Whether the first match stands out enough to be taken for the original.
+        Whether the query is a copy of the first match. False for a look-alike, such as another photo of
+        the same person.
     ignored : float
         The share of the query's known pixels that was ignored.
     k : int
@@ -55,9 +56,9 @@ class SearchResult:
     n_candidates : int
         How many pictures were compared with the query.
     seconds : float
-        The time of that comparison, without reading the query or building an index.
+        The time of that comparison, without reading the query, choosing the share or building an index.
     lighting : bool
-        Whether light was normalised. Distances are then between local ranks, on a scale of 0 to 255.
+        Whether light was normalised. Distances are then from the query as it would look in the match's light.
     alignment : Alignment or None
         How the query was moved onto the first match, if it was. The arrays are in the match's frame.
     remedy : {"lighting", "alignment", "lighting and alignment"} or None

@@ -1,0 +1,136 @@
+"""Whether the nearest picture is the query's original, or only looks like it.
+
+A copy repeats its original's fine detail wherever it is not covered. A look-alike shares the outline,
+and only such detail as the other look-alikes have too.
+"""
+
+import math
+
+import numpy as np
+
+from ..distances._types import Array, Floats
+from .detail import as_greys, correlations, fine_detail, halved
+
+__all__ = ["N_COMPARED", "copy_margin", "trusted"]
+
+N_COMPARED = 8
+"""The nearest picture and its rivals: enough that a few duplicates still leave some rivals."""
+
+_LEAST_AGREEMENT = 0.1
+"""What a copy must show even among pictures that have nothing in common."""
+_MOST_RESEMBLANCE = 0.3
+"""Rivals that resemble each other more than this are versions of one picture, and set no standard."""
+_USUAL_RESEMBLANCE = 0.15
+"""That of portraits, assumed when there are too few rivals to measure it."""
+_FEW_RIVALS = 3
+_DUPLICATE = 0.75
+"""The correlation of detail from which two gallery pictures count as one."""
+_STANDARD_ERRORS = 2
+"""Taken off a correlation, because a small picture can reach a high one by chance."""
+_DETAILED = 1.25
+"""The strength of detail, which is 1 where a picture is flat, that rounding alone does not reach."""
+_LEAST_DETAILED_PIXELS = 100
+"""With fewer, a correlation says nothing, and values are compared instead."""
+_LEAST_SIDE = 20
+"""Of a halved picture. A smaller one holds only the outline."""
+_HALF_SIZE_CAUTION = 0.15
+"""Look-alikes share more of their coarser detail."""
+_SAME_VALUE = 3
+"""In grey levels: what saving a plain picture as JPEG may change."""
+_MOST_OF_THE_PICTURE = 0.55
+"""Leaves room for a cover of 40% and its blurred edge."""
+
+
+def trusted(query: Floats, certainty: Floats | None) -> Floats:
+    """Return a query with NaN wherever its map has under half of the highest certainty that it shows."""
+    if certainty is None:
+        return query
+    highest = certainty[~np.isnan(query[..., 0])].max()
+    return np.where(certainty[..., None] >= highest / 2, query, np.nan)
+
+
+def copy_margin(query: Floats, nearest: Array) -> float:
+    """Return by how much a query's agreement with a picture exceeds what a look-alike reaches.
+
+    Parameters
+    ----------
+    query : float array of shape (height, width, channels)
+        In grey levels, with NaN where it is unknown.
+    nearest : uint8 array of shape (n, height, width, channels)
+        The gallery's nearest pictures, nearest first. One is enough, and duplicates do no harm.
+
+    Returns
+    -------
+    float
+        Above 0 if the query is a copy of ``nearest[0]``, and about 1 at most.
+
+    Examples
+    --------
+    >>> pictures = np.random.default_rng(0).integers(256, size=(3, 32, 32, 1), dtype=np.uint8)
+    >>> darker = pictures[0] / 2
+    >>> copy_margin(darker, pictures) > 0, copy_margin(darker, pictures[1:]) > 0
+    (True, False)
+    """
+    known = ~np.isnan(query[..., 0])
+    if np.abs(query - nearest[0])[known].max() <= _SAME_VALUE:
+        return 1.0
+
+    greys = as_greys(query, nearest)
+    scales = [fine_detail(greys, known)]
+    # Half size is for a query that is blurred, grainy or a fraction of a pixel off.
+    if min(known.shape) >= 2 * _LEAST_SIDE and (half_known := halved(known.astype(np.float32)) == 1).any():
+        scales.append(fine_detail(halved(greys), half_known))
+
+    _, strength = scales[0]
+    if np.count_nonzero(strength[1] > _DETAILED) < _LEAST_DETAILED_PIXELS and _same_values(
+        query[known], nearest[:, known]
+    ):
+        return 1.0
+    likeness = np.max([correlations(detail[1:]) for detail, _ in scales], axis=0)
+    rows = [0, *(1 + row for row in _distinct(likeness))]
+    return max(
+        _margin(detail[rows], strength[rows]) - halvings * _HALF_SIZE_CAUTION
+        for halvings, (detail, strength) in enumerate(scales)
+    )
+
+
+def _margin(detail: Array, strength: Array) -> float:
+    """Judge one scale. Row 0 is the query, row 1 the nearest picture, and the rest are its rivals."""
+    # Where the query is rougher than the picture, it is covered or grainy, and even a copy agrees less.
+    clarity = np.minimum(strength[1] / strength[0], 1)
+    weighted = detail * np.sqrt(clarity)
+    pair, rivals = weighted[:2], weighted[2:]
+    ridge = 1e-3 * np.eye(len(rivals), dtype=np.float32)
+    own = pair - np.linalg.solve(rivals @ rivals.T + ridge, rivals @ pair.T).T @ rivals
+    energy = float(own[1] @ own[1])
+    if energy < 1e-3:
+        return -1.0
+    attainable = float(clarity @ own[1] ** 2) / energy
+    chance = _STANDARD_ERRORS / math.sqrt(len(clarity))
+    agreement = (float(correlations(own)[0, 1]) - chance) / attainable
+    return agreement - _LEAST_AGREEMENT - _resemblance(detail[1:])
+
+
+def _resemblance(detail: Array) -> float:
+    """Return the most detail that two different pictures share with each other and none of the rest."""
+    precision = np.linalg.inv(correlations(detail) + 1e-3 * np.eye(len(detail)))
+    spread = np.sqrt(np.diag(precision))
+    partial = np.triu(-precision / np.outer(spread, spread), 1)
+    least = _USUAL_RESEMBLANCE if len(detail) <= _FEW_RIVALS else 0
+    return float(np.clip(partial.max(), least, _MOST_RESEMBLANCE))
+
+
+def _same_values(query: Floats, nearest: Array) -> bool:
+    """Judge a flat or tiny picture: most values are equal, and no different picture has half as many."""
+    equal = (np.abs(query - nearest) <= _SAME_VALUE).all(axis=-1).mean(axis=-1)
+    different = np.abs(nearest - nearest[0].astype(np.float32)).mean(axis=(1, 2)) > 2 * _SAME_VALUE
+    return bool(equal[0] >= _MOST_OF_THE_PICTURE and equal[different].max(initial=0) <= equal[0] / 2)
+
+
+def _distinct(likeness: Array) -> list[int]:
+    """Return the first picture, and each later one that duplicates none of those before it."""
+    rows = [0]
+    for row in range(1, len(likeness)):
+        if likeness[row, rows].max() < _DUPLICATE:
+            rows.append(row)
+    return rows
