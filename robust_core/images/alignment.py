@@ -1,7 +1,7 @@
 """Find how a cropped, shifted, framed, mirrored or turned copy lies on its original."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -24,10 +24,10 @@ _ORIENTATIONS = [(mirrored, turns) for mirrored in (False, True) for turns in ra
 _VIEW_SIDE = 128
 """The query is searched at this resolution: twice the finest stage's, so that area averages are fair."""
 _BORDER_GUESSES = 3
-_STAGES = ((160, 4, 20, 1.2, 3), (32, 2, 32, 1.0, 3), (6, 2, 56, 1.0, 3))
-"""Coarse to fine: placements kept, of them on one picture, cells along an axis, blur in cells, steps."""
 _NEGLIGIBLE = 0.004
 """A quarter of a pixel at the usual working size."""
+_PRECISION = 0.15
+"""In working pixels, how far a refined side may be from the truth."""
 _NOTICEABLE = 0.01
 _SAME_SHADE = 12
 """Grey levels within which a supposed border is the original's own background."""
@@ -35,6 +35,19 @@ _LEAST_SHOWN = 0.75
 """A pixel of which the query shows less than this share is unknown: the rest might be anything."""
 _MOST_OVERSAMPLING = 16
 _TURNS = ("", "turned a quarter clockwise", "turned upside down", "turned a quarter anticlockwise")
+
+
+class _Stage(NamedTuple):
+    """One round of refinement: the placements it keeps, in all and on one picture, and how hard it looks."""
+
+    kept: int
+    per_row: int
+    cells: int
+    spread: float
+    steps: int
+
+
+_STAGES = (_Stage(160, 4, 20, 1.2, 3), _Stage(32, 2, 32, 1, 3), _Stage(6, 2, 56, 1, 3))
 
 
 @dataclass(frozen=True)
@@ -86,7 +99,10 @@ class Alignment:
             Whole numbers from 0 to 255, averaged by area. NaN where the query shows nothing, shows a
             border or is transparent.
         """
-        layers = upright(_layers(image, _MOST_OVERSAMPLING * max(size)), self.mirrored, self.quarter_turns)
+        return self._resampled(_layers(image, _MOST_OVERSAMPLING * max(size)), size)
+
+    def _resampled(self, layers: Array, size: tuple[int, int]) -> Floats:
+        layers = upright(layers, self.mirrored, self.quarter_turns)
         across, in_across = self._axis(0, layers.shape[1], size[0])
         down, in_down = self._axis(1, layers.shape[0], size[1])
         seen = np.moveaxis(down @ np.ascontiguousarray(np.moveaxis(layers, -1, 0)) @ across.T, 0, -1)
@@ -160,20 +176,35 @@ def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -
     gallery = gallery.comparable_to(gallery.fit(image))
     shades = pixels if gallery.pixels.shape[-1] == 3 else to_grey(pixels)
     views = _views(shades, np.isnan(shades[..., 0]) | painted(gallery, shades))
-    guesses = dict.fromkeys([WHOLE, *guess_contents(pixels, _BORDER_GUESSES)])
-    contents = np.array([[_upright_box(box, *way) for way in _ORIENTATIONS] for box in guesses])
-    placements = rough_placements(gallery, views, contents, _STAGES[0][0])
-    for stage, (kept, per_row, cells, spread, steps) in enumerate(_STAGES):
-        placements = placements.best(max(kept, per_row * count), per_row)
-        if stage == 2:
+    guesses = guess_contents(pixels, _BORDER_GUESSES)
+    contents = np.array(
+        [[_upright_box(box, *way) for way in _ORIENTATIONS] for box in dict.fromkeys([WHOLE, *guesses])]
+    )
+    rough = rough_placements(gallery, views, contents, max(_STAGES[0].kept, _STAGES[0].per_row * count))
+    best = _refined(gallery, views, rough, count)
+    proposals = []
+    for row, orientation, box, content in zip(
+        best.rows, best.orientations, best.boxes, best.contents, strict=True
+    ):
+        way = _ORIENTATIONS[orientation]
+        bare = Alignment(*way, _snapped(box, gallery.size))
+        seen = bare._resampled(_with_opacity(shades), gallery.size)
+        suspects = [_as_box(content), _upright_box(guesses[0], *way)]
+        proposals.append((int(row), _without_borders(bare, suspects, seen, gallery.pixels[row])))
+    return proposals
+
+
+def _refined(gallery: "Gallery", views: Views, placements: Placements, count: int) -> Placements:
+    """Refine ever fewer placements ever more finely; return the best on each of ``count`` pictures."""
+    for stage in _STAGES:
+        placements = placements.best(max(stage.kept, stage.per_row * count), stage.per_row)
+        if stage is _STAGES[-1]:
             placements = Placements.joined([placements, replace(placements, relit=~placements.relit)])
-        cells = min(cells, max(*gallery.size, _STAGES[0][2]))
-        placements = refine(views, gallery.pixels[placements.rows], placements, cells, spread, steps)
-    placements = placements.best(count, 1)
-    return [
-        (int(row), _alignment(gallery, pixels, placements, index))
-        for index, row in enumerate(placements.rows)
-    ]
+        cells = min(stage.cells, max(*gallery.size, _STAGES[0].cells))
+        placements = refine(
+            views, gallery.pixels[placements.rows], placements, cells, stage.spread, stage.steps
+        )
+    return placements.best(count, 1)
 
 
 def _views(pixels: Floats, hidden: Bools) -> Views:
@@ -199,12 +230,38 @@ def _upright_box(box: Box, mirrored: bool, quarter_turns: int) -> Box:
     return (1 - right, top, 1 - left, bottom) if mirrored else (left, top, right, bottom)
 
 
-def _alignment(gallery: "Gallery", pixels: Floats, placements: Placements, index: int) -> Alignment:
-    """Turn a placement into an alignment, keeping only the borders that differ from the original."""
-    mirrored, turns = _ORIENTATIONS[placements.orientations[index]]
-    box = placements.boxes[index]
-    content = np.tile(box[:2], 2) + np.tile(box[2:] - box[:2], 2) * placements.contents[index]
-    return Alignment(mirrored, turns, _as_box(box), _as_box(content.clip(0, 1)))
+def _snapped(box: Array, size: tuple[int, int]) -> Box:
+    """Put the sides that are within the error of the fit exactly on the frame's."""
+    return _as_box(np.where(np.abs(box - WHOLE) * np.tile(size, 2) < _PRECISION, WHOLE, box))
+
+
+def _without_borders(bare: Alignment, suspects: list[Box], seen: Floats, original: Array) -> Alignment:
+    """Hide the suspected borders, except those that the original has too, such as its sky.
+
+    ``suspects`` are boxes of the upright query, and ``seen`` is what ``bare`` makes of the query.
+    """
+    starts, ends = np.tile(bare.box[:2], 2), np.tile(bare.box[2:], 2)
+    differences = np.abs(seen - original).max(axis=-1)
+    depths = np.zeros(4)
+    for suspect in suspects:
+        insets = _insets(_as_box(starts + (ends - starts) * suspect))
+        for side in np.flatnonzero(_insets(suspect) > 0):
+            lines = (differences.T, differences, differences.T[::-1], differences[::-1])[side]
+            if _is_border(lines, insets[side]):
+                depths[side] = max(depths[side], min(insets[side], 0.5))
+    return replace(bare, content=_as_box(np.abs(WHOLE - depths)))
+
+
+def _is_border(differences: Floats, depth: float) -> bool:
+    """Tell whether the first lines, to this share of all, mostly differ from the original."""
+    strip = differences[: max(round(depth * len(differences)), 0)]
+    strip = strip[~np.isnan(strip)]
+    return bool(strip.size and np.median(strip) > _SAME_SHADE)
+
+
+def _with_opacity(pixels: Floats) -> Array:
+    """Turn NaN into the form of `_layers`."""
+    return np.dstack([np.nan_to_num(pixels), ~np.isnan(pixels[..., :1])]).astype(np.float32)
 
 
 def _layers(image: Image.Image, longest: int) -> Array:

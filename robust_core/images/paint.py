@@ -15,6 +15,8 @@ _TOLERANCE = 6
 """Grey levels by which JPEG disturbs the inside of a patch of paint."""
 _SHARES = (0.04, 0.45)
 """A smaller patch does little harm, and a larger one is more likely the picture's own background."""
+_MOST_MARKED = 0.7
+"""A picture that is nearly all flat patches is a drawing, and nothing would be left of it."""
 _RARITY = 5
 """Paint fills this many times more of the query than its shade does of the gallery."""
 _STEP = 25
@@ -53,7 +55,7 @@ def painted(gallery: "Gallery", pixels: Floats) -> Bools:
         grown = binary_dilation(patch, np.ones((3, 3), bool))
         if np.mean(gaps[binary_dilation(grown) & ~grown] > _STEP) > 0.5:
             marked |= grown
-    return marked if marked.mean() < 0.7 else np.zeros_like(marked)
+    return marked if marked.mean() < _MOST_MARKED else np.zeros_like(marked)
 
 
 def _flat_colours(pixels: Floats) -> list[Array]:

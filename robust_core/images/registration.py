@@ -7,12 +7,15 @@ from typing import Self
 import numpy as np
 
 from ..distances._types import Array
+from .borders import WHOLE
 from .sampling import area_weights, at_corners, brightness, edge_directions, shrink
 
 __all__ = ["Placements", "Views", "refine"]
 
 _NOISE = 2.0
 """Grey levels by which a true copy differs after resizing and JPEG."""
+_FAR = 24.0
+"""Grey levels at which a difference is truncated: beyond it, a cell is simply covered."""
 _SLACK = 0.25
 """The misplacement, in cells, that is forgiven when telling an edge from a cover."""
 _GAINS = (0.3, 3.0)
@@ -20,16 +23,20 @@ _SPANS = (0.4, 2.2)
 """The least and the most of the frame that a query may span along an axis."""
 _DAMPING = np.array([1e-3] * 4 + [1e-5] * 2)
 _STIFFNESS = np.array([10.0] * 4 + [100.0, 0.01])
-_SHARPNESS = 4.0
+"""With `_DAMPING`, keeps the sides, the gain and the offset still where a flat picture says nothing."""
 _BOOST = 1.3
-
-
-_FAR = 24.0
-_EDGE_SHARE = 0.5
-_RELIT_COST = 0.85
-_COVERAGE = 0.5
+"""Reweighting plays down the very edges that are out of place, so a plain step falls short."""
+_OVERSAMPLING = 3
+"""A view needs this many pixels for each cell, for fair averages in a box of any size."""
+_EDGE_TOLERANCE = 0.25
+"""The squared difference of two edge directions at which they begin to disagree."""
+_RELIT_DISCOUNT = 0.85
+"""Two more free numbers make any picture fit better, so a relit fit must be clearly the better one."""
+_COVERAGE = 0.3
+"""The power of the share of the query that is explained; without it, calling everything border would pay."""
 _FLUSH = 0.01
 _FLUSH_BONUS = 0.02
+"""A wrong fit seldom ends within `_FLUSH` of the picture's side, and an uncropped side always does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,14 +126,9 @@ def refine(
     originals = shrink(np.moveaxis(pictures, -1, 1), cells, spread)
     directions = edge_directions(brightness(originals))
     model = _LinearModel(originals, placements.relit)
-    views = views.at(3 * cells)
+    views = views.at(_OVERSAMPLING * cells)
     seen, known = _look(views, placements, cells, spread)
-    weights = known * _local_agreement(edge_directions(brightness(seen)), directions)
-    weights = np.where(
-        placements.relit[:, None, None],
-        weights,
-        known / (1 + _squares(seen - originals) / _FAR**2) ** 2 * (weights + 0.05),
-    )
+    weights = known * _first_weights(seen, originals, directions, placements.relit)
     for _ in range(steps):
         for _ in range(2):
             fit = model.fit(seen, weights)
@@ -135,7 +137,9 @@ def refine(
         seen, known = _look(views, placements, cells, spread)
     gain, offset = np.clip(1 + fit[:, 4, None, None, None], *_GAINS), fit[:, 5, None, None, None]
     misfit = _squares((seen - gain * originals - offset) / np.minimum(gain, 1))
-    return replace(placements, scores=_score(placements, seen, known, directions, misfit))
+    shades, edges = _shade_score(placements, misfit, known), _edge_score(seen, known, directions)
+    flush = np.exp(-(((placements.contents_in_frame - WHOLE) / _FLUSH) ** 2)).sum(axis=1)
+    return replace(placements, scores=(shades + edges) * (1 + _FLUSH_BONUS * flush))
 
 
 def _look(views: Views, placements: Placements, cells: int, spread: float) -> tuple[Array, Array]:
@@ -187,13 +191,21 @@ def _squares(differences: Array) -> Array:
     return np.einsum("nchw,nchw->nhw", differences, differences) / differences.shape[1]
 
 
+def _first_weights(seen: Array, originals: Array, directions: Array, relit: Array) -> Array:
+    """Guess which cells are not covered, before any fit: by their edges and, unless relit, their shades."""
+    by_edges = _local_agreement(edge_directions(brightness(seen)), directions)
+    by_shades = 1 / (1 + _squares(seen - originals) / _FAR**2) ** 2
+    # The floor lets equal shades count where the edges are still too far out of place to agree.
+    return np.where(relit[:, None, None], by_edges, by_shades * (by_edges + 0.05))
+
+
 def _local_agreement(seen: Array, original: Array) -> Array:
-    """Return first weights for the cells: high where the edges nearby run the same way, whatever the gain."""
+    """Return weights for the cells: high where the edges nearby run the same way, whatever the gain."""
     misfit = np.pad(((seen - original) ** 2).sum(axis=1), ((0, 0), (2, 2), (2, 2)), mode="edge")
     cells = misfit.shape[-1] - 3
     misfit = sum(misfit[:, start : start + cells] for start in range(4))
     misfit = sum(misfit[:, :, start : start + cells] for start in range(4)) / 16
-    return 1 / (1 + (misfit / 0.3) ** 2) ** 2
+    return 1 / (1 + (misfit / _EDGE_TOLERANCE) ** 2) ** 2
 
 
 def _motion(fit: Array) -> Array:
@@ -210,25 +222,20 @@ def _moved(boxes: Array, motion: Array) -> Array:
     return np.where(sane, moved, boxes)
 
 
-def _score(placements: Placements, seen: Array, known: Array, directions: Array, misfit: Array) -> Array:
+def _shade_score(placements: Placements, misfit: Array, known: Array) -> Array:
+    """Return 1 less a truncated distance on a log scale, given each cell's squared difference."""
     closeness = np.maximum(np.log(_FAR**2 / (misfit + _NOISE**2)), 0) / np.log(_FAR**2 / _NOISE**2)
     area = known.sum(axis=(1, 2)) + 1
-    spans = placements.boxes[:, 2:] - placements.boxes[:, :2]
-    explained = area / known[0].size / spans.prod(axis=1)
-    shades = (known * closeness).sum(axis=(1, 2)) / area * explained**_COVERAGE
-    edges = _edge_score(seen, known, directions)
-    insets = placements.contents_in_frame - np.array([0, 0, 1, 1])
-    flush = np.exp(-((insets / _FLUSH) ** 2)).sum(axis=1)
-    return (1 + _FLUSH_BONUS * flush) * (
-        _EDGE_SHARE * edges + (1 - _EDGE_SHARE) * shades * np.where(placements.relit, _RELIT_COST, 1)
-    )
+    explained = area / known[0].size / (placements.boxes[:, 2:] - placements.boxes[:, :2]).prod(axis=1)
+    score = (known * closeness).sum(axis=(1, 2)) / area * explained**_COVERAGE
+    return score * np.where(placements.relit, _RELIT_DISCOUNT, 1)
 
 
 def _edge_score(seen: Array, known: Array, original: Array) -> Array:
     """Return how much of the edges agrees closely; disagreement costs the same however large it is."""
     corners = at_corners(known)
     query = edge_directions(brightness(seen))
-    closeness = np.exp(-_SHARPNESS * ((query - original) ** 2).sum(axis=1))
+    closeness = np.exp(-((query - original) ** 2).sum(axis=1) / _EDGE_TOLERANCE)
     agreed = (corners * closeness * (query * original).sum(axis=1)).sum(axis=(1, 2))
     in_query = (corners * (query**2).sum(axis=1)).sum(axis=(1, 2))
     in_original = (corners * (original**2).sum(axis=1)).sum(axis=(1, 2))
