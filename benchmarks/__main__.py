@@ -7,7 +7,7 @@ import click
 
 from robust_core.indexes._threads import count_threads
 
-_SECTIONS = ("speed", "budgets", "lsh")
+_SECTIONS = ("speed", "budgets", "lsh", "frontier", "scale", "accuracy", "latency", "classroom")
 
 
 @click.command(help=__doc__)

@@ -94,6 +94,12 @@ def agreement(found: rc.Neighbors, exact: rc.Neighbors) -> float:
     return float(np.mean(found.indices[:, 0] == exact.indices[:, 0]))
 
 
+def peak_megabytes(pid: int) -> float:
+    """Return the most memory that a process has held. Linux only."""
+    status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) * 1024 / 1e6
+
+
 def milliseconds(seconds: float) -> str:
     return f"{1000 * seconds:.3g}"
 

@@ -1,6 +1,8 @@
 """The ``robust-nn search`` command."""
 
 import json
+import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -138,3 +140,14 @@ def test_wrong_usage(arguments, culprit):
     result = search(*arguments.split(), "--json")
     assert (result.exit_code, result.stdout) == (2, "")
     assert culprit in result.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("flags", "address"), [([], "127.0.0.1"), (["--classroom"], "0.0.0.0")])
+def test_only_the_classroom_flag_opens_the_app_to_the_network(flags, address, monkeypatch):
+    monkeypatch.setattr("runpy.run_module", lambda *arguments, **options: None)
+    monkeypatch.setattr("socket.gethostbyname_ex", lambda name: (name, [], ["127.0.1.1"]))
+    monkeypatch.setattr("sys.argv", [])
+    monkeypatch.setenv("ROBUST_NN_CLASSROOM", "")
+    assert CliRunner().invoke(main, flags).exit_code == 0
+    assert {f"--server.address={address}", "--browser.gatherUsageStats=false"} <= set(sys.argv)
+    assert bool(os.environ["ROBUST_NN_CLASSROOM"]) == bool(flags)

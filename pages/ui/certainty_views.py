@@ -10,7 +10,7 @@ from robust_core.distances._types import Array, Floats
 from robust_core.images import certainty as maps
 from robust_core.images.drawing import heat, tinted
 
-from . import brush, cards, settings
+from . import brush, cards, limits, settings
 from .queries import Query
 from .text import error_text, literal
 from .uploads import kept_upload
@@ -114,6 +114,7 @@ def show_spending(result: rc.SearchResult, certainty: Floats) -> None:
         )
 
 
+@limits.building()
 def show_index(
     gallery: rc.Gallery, query: Query, certainty: Floats, budget: float, exact: rc.SearchResult
 ) -> None:

@@ -1,10 +1,11 @@
 """One look for all charts: large type, and colours that work in both themes and for colour-blind eyes."""
 
+import importlib
 from typing import Any
 
 import streamlit as st
 
-BLUE, ORANGE, GREEN, PURPLE, GREY = "#2B8FD0", "#E69F00", "#009E73", "#CC79A7", "#8A8F98"
+BLUE, ORANGE, PURPLE, GREY = "#2B8FD0", "#E69F00", "#CC79A7", "#8A8F98"
 _FONT = {"size": 16}
 
 Trace = dict[str, Any]
@@ -63,6 +64,8 @@ def show(
     **layout: Any,
 ) -> Any:
     """Draw a chart, with its legend on top so that it fits a phone."""
+    # Plotly uses pandas if it is in sys.modules, even while another session is still importing it.
+    importlib.import_module("pandas")
     legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "font": _FONT}
     layout = {"margin": {"l": 0, "r": 10, "t": 10, "b": 0}, "legend": legend, "font": _FONT, **layout}
     figure = {

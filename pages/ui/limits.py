@@ -15,6 +15,7 @@ _CLASSROOM_PICTURES = 300
 _CLASSROOM_PIXELS = 50_000_000
 _MOST_WORKING_PIXELS = 128 * 128
 _DECODING = threading.Semaphore(2)
+_BUILDING = threading.Semaphore(3)
 
 
 def is_classroom() -> bool:
@@ -36,6 +37,13 @@ def check_working_size(size: tuple[int, int]) -> None:
             f"This gallery works at {size[0]} × {size[1]}, over the app's limit of {_MOST_WORKING_PIXELS:,} "
             "pixels; save it at the default size."
         )
+
+
+@contextmanager
+def building() -> Iterator[None]:
+    """Take a turn at work that may build a large index, so that few are in memory at once."""
+    with _BUILDING:
+        yield
 
 
 @contextmanager

@@ -1,7 +1,8 @@
 """The data, the index and the query of the page "LSH levels"."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import streamlit as st
@@ -58,8 +59,12 @@ class Experiment:
     r: int
     eps: float
     seed: int
-    lsh: rc.DataSensitiveLSH
-    classical: rc.DataSensitiveLSH
+    index: Callable[[bool], rc.DataSensitiveLSH]
+    """Fetches the classical or the data-sensitive index. Holding them here would defeat the cache's limit."""
+
+    @property
+    def lsh(self) -> rc.DataSensitiveLSH:
+        return self.index(False)
 
     @property
     def flips(self) -> int:
@@ -102,7 +107,7 @@ def choose_experiment() -> tuple[Experiment, Query | None]:
         return _shared_experiment(settings.get("gallery"), r, eps, seed), picture
     key = (st.session_state["own_file_ids"], r, eps, seed)
     if st.session_state.get("own_experiment", [None])[0] != key:
-        st.session_state["own_experiment"] = key, _experiment(_gallery_codes(gallery), r, eps, seed)
+        st.session_state["own_experiment"] = key, _own_experiment(_gallery_codes(gallery), r, eps, seed)
     return st.session_state["own_experiment"][1], picture
 
 
@@ -135,15 +140,19 @@ def _shared_codes(name: str) -> Codes:
     return _gallery_codes(bundled(name))
 
 
-@st.cache_resource(show_spinner=False, max_entries=4)
 def _shared_experiment(name: str, r: int, eps: float, seed: int) -> Experiment:
-    return _experiment(_shared_codes(name), r, eps, seed)
+    return Experiment(_shared_codes(name), r, eps, seed, partial(_shared_index, name, r, eps, seed))
 
 
-def _experiment(codes: Codes, r: int, eps: float, seed: int) -> Experiment:
+def _own_experiment(codes: Codes, r: int, eps: float, seed: int) -> Experiment:
     r = min(r, codes.bits.shape[1])
-    lsh, classical = (
-        rc.DataSensitiveLSH(codes.bits, r, eps, seed, classical=classical, max_bytes=_MAX_BYTES)
-        for classical in (False, True)
-    )
-    return Experiment(codes, r, eps, seed, lsh, classical)
+    return Experiment(codes, r, eps, seed, cache(partial(_index, codes, r, eps, seed)))
+
+
+@st.cache_resource(show_spinner=False, max_entries=8)
+def _shared_index(name: str, r: int, eps: float, seed: int, classical: bool) -> rc.DataSensitiveLSH:
+    return _index(_shared_codes(name), r, eps, seed, classical)
+
+
+def _index(codes: Codes, r: int, eps: float, seed: int, classical: bool) -> rc.DataSensitiveLSH:
+    return rc.DataSensitiveLSH(codes.bits, r, eps, seed, classical=classical, max_bytes=_MAX_BYTES)

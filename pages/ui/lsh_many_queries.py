@@ -6,7 +6,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.distances._types import Ints
 
-from . import charts, settings
+from . import charts, limits, settings
 from .lsh_data import Experiment
 from .lsh_one_query import start_running
 
@@ -29,6 +29,7 @@ def show_map(experiment: Experiment) -> None:
     st.fragment(_show_progress, run_every=_SECONDS_A_BATCH if streaming else None)(experiment, streaming)
 
 
+@limits.building()
 def _show_progress(experiment: Experiment, streaming: bool) -> None:
     done, rows = st.session_state["many_levels"], experiment.codes.sample
     batch = rows[len(done) :][: -(-len(rows) // _BATCHES)]
@@ -83,12 +84,13 @@ def _show_places(experiment: Experiment, levels: Ints) -> None:
         st.rerun()
 
 
+@limits.building()
 def show_work(experiment: Experiment) -> None:
     """Plot the level against the crowding, and the work beside classical LSH and a scan."""
     lsh, queries = experiment.lsh, experiment.queries(experiment.codes.sample[:MEASURED_QUERIES])
     with st.spinner("Running the queries…"):
         answers = [lsh.query(query) for query in queries]
-        classical = [experiment.classical.query(query) for query in queries]
+        classical = list(map(experiment.index(True).query, queries))
         deltas = np.array([rc.crowding(lsh.distances(query), experiment.r) for query in queries])
     levels = np.array([answer.level for answer in answers])
     left, right = st.columns(2)

@@ -9,7 +9,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.drawing import BLUE, mosaic, tinted
 
-from . import cards, charts, settings
+from . import cards, charts, limits, settings
 from .lsh_data import BitQuery, Experiment
 
 _SECONDS_A_LEVEL = 1.5
@@ -32,6 +32,7 @@ def start_running() -> None:
     st.session_state.update(lsh_running=True, lsh_just_started=True)
 
 
+@limits.building()
 def _show_levels(experiment: Experiment, query: BitQuery) -> None:
     running = st.session_state.get("lsh_running", False)
     if running and not st.session_state.pop("lsh_just_started", False):

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 from PIL import Image
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import robust_core as rc
 from robust_core.images.loading import DECODED_SIDE
@@ -36,7 +37,7 @@ def kept_upload(slot: str, label: str, panel: Any) -> Upload | None:
 
 def _read(slot: str, key: str) -> None:
     file = st.session_state.get(key)
-    if not hasattr(file, "name"):
+    if not isinstance(file, UploadedFile):
         st.session_state[slot] = None
         return
     with limits.reading([file]):

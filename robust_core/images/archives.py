@@ -1,7 +1,9 @@
 """Read a zip's members in place, from many threads, without trusting the sizes it claims."""
 
 import bz2
+import io
 import lzma
+import re
 import struct
 import threading
 import zipfile
@@ -12,12 +14,41 @@ from typing import IO
 from .picture_errors import PictureError, check_bytes
 from .quiet import quietly
 
-__all__ = ["Archive", "member_path"]
+__all__ = ["Archive", "member_path", "surely_holds_more"]
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 # Signature, then the lengths of the name and the extra field that precede the data.
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
+# The end record of a zip with over 65,535 members: their number, and the directory's size.
+_LARGE_END = struct.Struct("<32xQQ")
+# The lengths of the name, the extra field and the comment that follow a directory entry.
+_DIRECTORY_ENTRY = struct.Struct("<28xHHH12x")
+_MAYBE_NO_PICTURE = re.compile(rb"(?i)(?:^|[/\\])(?:\.|__macosx|$)|\.(?:db|ini)$")
+_LONGEST_DIRECTORY = 200_000_000
+
+
+def surely_holds_more(file: IO[bytes], limit: int) -> bool:
+    """Count a large zip's files straight from its directory, which `zipfile` takes seconds to list."""
+    tail_start = file.seek(max(0, file.seek(0, io.SEEK_END) - 70_000))
+    tail = file.read()
+    with suppress(struct.error, ValueError, OSError):  # `zipfile` reports damage
+        end = tail.rindex(b"PK\x06\x06")
+        n_members, size = _LARGE_END.unpack_from(tail, end)
+        if n_members <= limit or tail[end + 56 : end + 60] != b"PK\x06\x07":
+            return False
+        # A Mac adds a hidden twin to each file, and each may have a folder, but no more than that.
+        if n_members > 4 * limit or size > _LONGEST_DIRECTORY:
+            return True
+        file.seek(tail_start + end - size)
+        directory, offset, count = file.read(size), 0, 0
+        while offset < size and count <= limit:
+            lengths = _DIRECTORY_ENTRY.unpack_from(directory, offset)
+            offset += _DIRECTORY_ENTRY.size
+            count += not _MAYBE_NO_PICTURE.search(directory[offset : offset + lengths[0]])
+            offset += sum(lengths)
+        return count > limit
+    return False
 
 
 class Archive:

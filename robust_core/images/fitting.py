@@ -96,6 +96,22 @@ def to_grey(pixels: np.ndarray) -> np.ndarray:
     return grey
 
 
+def chroma(pixels: np.ndarray) -> np.ndarray:
+    """Return how far apart the three channels of each pixel are."""
+    red, green, blue = np.moveaxis(pixels, -1, 0)
+    return np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
+
+
+def looks_grey(query: np.ndarray) -> bool:
+    """Tell a grey copy, even with a colourful scribble on it, from a colour one under a neutral cover."""
+    if query.shape[-1] == 1:
+        return True
+    neutral, shades = chroma(query) <= 2, np.nan_to_num(query[..., 1]).astype(int)
+    flat_cover = neutral & (np.abs(shades - np.bincount(shades.ravel()).argmax()) <= 2)
+    telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240) & ~flat_cover
+    return not telling.any() or bool(neutral[telling].mean() > 0.5)
+
+
 def _rounded(values: np.ndarray) -> np.ndarray:
     return values if values.dtype == np.uint8 else np.floor(values + (0.5 + _TIE))
 

@@ -4,29 +4,27 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from ..distances._checks import as_count
 from ..distances._types import Array, Floats, frozen
-from ..indexes._file_format import MAGIC, Saved, Target, is_saved_file, write
+from ..indexes._file_format import Saved, Target, is_saved_file, write
 from ..indexes._rows import Rows
 from ..indexes.budgeted import BudgetedIndex
 from ..indexes.robust import RobustIndex
 from ..indexes.storage import open_saved
 from . import datasets, saving, searching
 from .certainty import as_costs_and_budget, read_certainty
-from .fitting import fit_query, to_grey
-from .loading import DECODED_SIDE, Loaded, Progress, chroma, load_entries
+from .fitting import fit_query, looks_grey, to_grey
+from .loading import DECODED_SIDE, Loaded, Progress, load_entries
 from .options import SearchOptions, as_ignore
 from .picture_errors import printable
 from .reading import PictureError, PictureSource, name_of, picture_size, read_picture
 from .results import SearchResult
-from .sources import Entry, entries_of_path, entries_of_uploads
+from .sources import entries_of_path, entries_of_uploads
 
 __all__ = ["BUNDLED", "Gallery"]
 
@@ -117,7 +115,7 @@ class Gallery:
         if is_saved_file(path):
             return open_saved(path, {"Gallery": cls._from_saved})
         with entries_of_path(path) as entries:
-            return cls._from_loaded(load_entries(entries, os.fspath(path), _as_size(size), progress))
+            return cls._from_loaded(load_entries(entries, os.fspath(path), size, progress))
 
     @classmethod
     def from_uploads(
@@ -135,12 +133,13 @@ class Gallery:
         ``max_pixels`` skips a larger picture.
         """
         with entries_of_uploads(files) as entries:
-            if saved := _saved_upload(entries):
-                gallery = open_saved(saved, {"Gallery": cls._from_saved}, entries[0].name)
-                _check_count(len(gallery), max_pictures)
-                return gallery
-            _check_count(len(entries), max_pictures)
-            return cls._from_loaded(load_entries(entries, "The upload", _as_size(size), progress, max_pixels))
+            loaded = saving.from_upload(entries)
+            count = len(loaded.names if loaded else entries)
+            if max_pictures is not None and count > max_pictures:
+                raise ValueError(
+                    f"The upload holds {count:,} files, over the limit of {max_pictures:,}; choose fewer."
+                )
+            return cls._from_loaded(loaded or load_entries(entries, "The upload", size, progress, max_pixels))
 
     @classmethod
     def _from_saved(cls, saved: Saved) -> Self:
@@ -176,22 +175,14 @@ class Gallery:
         """The pictures as rows of shape (n, d), ready for any index."""
         return self.pixels.reshape(len(self), -1)
 
-    @cached_property
+    @property
     def index(self) -> RobustIndex:
         """The `RobustIndex` behind ``search(method="index")``, built on first use."""
-        # A small gallery can afford more damage and more recall.
-        share, recall = (0.5, 0.99) if self.pixels.shape[0] <= _SMALL else (0.3, 0.95)
-        return RobustIndex(
-            self._rows, min(round(share * self._rows.width), self._rows.width - 1), recall=recall
-        )
-
-    @cached_property
-    def _in_grey(self) -> "Gallery":
-        return self._from_loaded(Loaded(list(self.names), to_grey(self.pixels), [], []))
+        return self._derived(_tuned_index)
 
     def comparable_to(self, query: Array) -> "Gallery":
         """Return what a fitted query is compared with: this gallery or, for a grey query, its grey twin."""
-        return self if query.shape[-1] == self.pixels.shape[-1] else self._in_grey
+        return self if query.shape[-1] == self.pixels.shape[-1] else self._derived(_grey_twin)
 
     def picture(self, row: int) -> Image.Image:
         """Return a picture for showing, as sharp as the gallery has it."""
@@ -210,7 +201,7 @@ class Gallery:
         It has one channel if either the gallery or the picture is grey.
         """
         query = fit_query(self._read_query(image), self.size)
-        return to_grey(query) if self.pixels.shape[-1] == 1 or _looks_grey(query) else query
+        return to_grey(query) if self.pixels.shape[-1] == 1 or looks_grey(query) else query
 
     def search(
         self,
@@ -260,10 +251,11 @@ class Gallery:
 
     def _derived(self, make: Callable[["Gallery"], _Derived]) -> _Derived:
         """Return ``make(self)``, computed on first use and kept with the gallery."""
-        with self._deriving:
-            if make not in self._derivations:
-                self._derivations[make] = make(self)
-            return self._derivations[make]
+        if make not in self._derivations:
+            with self._deriving:
+                if make not in self._derivations:
+                    self._derivations[make] = make(self)
+        return self._derivations[make]
 
     def budgeted_index(
         self, image: PictureSource, certainty: PictureSource, ignore: float | str = "auto"
@@ -274,32 +266,12 @@ class Gallery:
         return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
 
 
-def _saved_upload(entries: Sequence[Entry]) -> bytes | None:
-    """Return the bytes of the only upload if it is a saved file."""
-    with suppress(PictureError):
-        if len(entries) == 1 and isinstance(data := entries[0].open(), bytes) and data.startswith(MAGIC):
-            return data
-    return None
+def _tuned_index(gallery: Gallery) -> RobustIndex:
+    # A small gallery can afford more damage and more recall.
+    share, recall = (0.5, 0.99) if len(gallery) <= _SMALL else (0.3, 0.95)
+    width = gallery._rows.width
+    return RobustIndex(gallery._rows, min(round(share * width), width - 1), recall=recall)
 
 
-def _check_count(count: int, most: int | None) -> None:
-    if most is not None and count > most:
-        raise ValueError(f"The upload holds {count:,} files, over the limit of {most:,} here; choose fewer.")
-
-
-def _as_size(size: tuple[int, int] | None) -> tuple[int, int] | None:
-    if size is None:
-        return None
-    if np.shape(size) != (2,):
-        raise ValueError(f"size={size!r} is not a pair; it takes (width, height).")
-    return as_count("width", size[0]), as_count("height", size[1])
-
-
-def _looks_grey(query: Floats) -> bool:
-    """Tell a grey copy, even with a colourful scribble on it, from a colour one under a neutral cover."""
-    if query.shape[-1] == 1:
-        return True
-    shades = np.nan_to_num(query[..., 1]).astype(int)
-    flat_cover = (np.abs(shades - np.bincount(shades.ravel()).argmax()) <= 2) & (chroma(query) <= 2)
-    telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240) & ~flat_cover
-    return not telling.any() or bool(np.mean(chroma(query)[telling] <= 2) > 0.5)
+def _grey_twin(gallery: Gallery) -> Gallery:
+    return Gallery._from_loaded(Loaded(list(gallery.names), to_grey(gallery.pixels), [], []))

@@ -10,9 +10,10 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
+from ..distances._checks import as_count
 from ..distances._types import Bytes
 from ..indexes._threads import count_threads
-from .fitting import fit_original, to_grey
+from .fitting import chroma, fit_original, to_grey
 from .picture_errors import check_pixels
 from .reading import PictureError, picture_size, read_picture
 from .sources import Entry
@@ -51,7 +52,7 @@ def load_entries(
     max_pixels: int | None = None,
 ) -> Loaded:
     """Read ``entries`` on all cores. ``label`` is what an error calls the whole collection."""
-    size = size or _choose_size(entries)
+    size = _choose_size(entries) if size is None else _as_size(size)
     read = partial(_read_entry, size=size, with_preview=len(entries) <= _MOST_PREVIEWS, max_pixels=max_pixels)
     names: list[str] = []
     previews: list[bytes] = []
@@ -78,6 +79,12 @@ def load_entries(
         reason = f" {skipped[0]}" if skipped else " Add some pictures to it."
         raise ValueError(f"{label} holds no picture that can be read.{reason}")
     return Loaded(names, pixels[: len(names)], previews if any(previews) else [], skipped)
+
+
+def _as_size(size: tuple[int, int]) -> tuple[int, int]:
+    if np.shape(size) != (2,):
+        raise ValueError(f"size={size!r} is not a pair; it takes (width, height).")
+    return as_count("width", size[0]), as_count("height", size[1])
 
 
 def _choose_size(entries: Sequence[Entry]) -> tuple[int, int]:
@@ -114,12 +121,6 @@ def _read_entry(
     if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD:
         fitted = to_grey(fitted)
     return fitted, _preview(image) if with_preview and image.size != size else b""
-
-
-def chroma(pixels: np.ndarray) -> np.ndarray:
-    """Return how far apart the three channels of each pixel are."""
-    red, green, blue = np.moveaxis(pixels, -1, 0)
-    return np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
 
 
 def _preview(image: Image.Image) -> bytes:

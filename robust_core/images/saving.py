@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..distances._types import Array
-from ..indexes._file_format import Saved, require
+from ..indexes._file_format import MAGIC, Saved, require
 from ..indexes._saved_parts import bounds_of, restore_slices
+from ..indexes.storage import open_saved
 from .loading import Loaded
 from .picture_errors import PictureError, printable
+from .sources import Entry
 
 
 def as_saved(loaded: Loaded) -> Saved:
@@ -37,6 +39,17 @@ def from_saved(saved: Saved) -> Loaded:
     return Loaded(
         names, pixels, previews, [PictureError(*pair) for pair in zip(skipped, causes, strict=True)]
     )
+
+
+def from_upload(entries: Sequence[Entry]) -> Loaded | None:
+    """Open the only upload if it is a saved file."""
+    try:
+        data = entries[0].open() if len(entries) == 1 else None
+    except PictureError:
+        return None  # reported when it is read as a picture
+    if isinstance(data, bytes) and data.startswith(MAGIC):
+        return open_saved(data, {"Gallery": from_saved}, entries[0].name)
+    return None
 
 
 def _joined(name: str, pieces: Sequence[bytes]) -> dict[str, Array]:

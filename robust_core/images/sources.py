@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from .archives import Archive, member_path
+from .archives import Archive, member_path, surely_holds_more
 from .decoding import ZIP_MAGIC
 from .picture_errors import PictureError, printable, unreadable
 from .reading import PictureSource
@@ -122,7 +122,7 @@ def entries_of_uploads(files: Iterable[Any]) -> Iterator[list[Entry]]:
             entries.append(Entry(name, partial(_given, data)))
             continue
         try:
-            archives.append(Archive(io.BytesIO(data), name))
+            archives.append(_open_archive(io.BytesIO(data), name))
         except PictureError as error:
             if len(uploads) == 1:
                 raise
@@ -195,7 +195,17 @@ def _is_folder(child: os.DirEntry[str]) -> bool:
 def _zip_file_entries(file: IO[bytes], name: str) -> list[Entry]:
     if not file.read(4).startswith(ZIP_MAGIC):
         raise ValueError(f"{name} is neither a folder nor a zip; give a folder or a zip of pictures.")
-    return _archive_entries([Archive(file, name)], name)
+    return _archive_entries([_open_archive(file, name)], name)
+
+
+def _open_archive(file: IO[bytes], name: str) -> Archive:
+    if surely_holds_more(file, MAX_PICTURES):
+        raise _too_many(name)
+    return Archive(file, name)
+
+
+def _too_many(name: str) -> ValueError:
+    return ValueError(f"{name} holds more than the limit of {MAX_PICTURES:,} pictures; split it.")
 
 
 def _archive_entries(archives: list[Archive], name: str) -> list[Entry]:
@@ -208,7 +218,7 @@ def _archive_entries(archives: list[Archive], name: str) -> list[Entry]:
                 entries.append(Entry(path, partial(archive.read, member)))
                 unpacked += member.file_size
             if len(entries) > MAX_PICTURES:
-                raise ValueError(f"{name} holds more than the limit of {MAX_PICTURES:,} pictures; split it.")
+                raise _too_many(name)
     if unpacked > MAX_UNPACKED_BYTES:
         limit = f"{MAX_UNPACKED_BYTES / 1e9:g} GB"
         raise ValueError(f"{name} unpacks to {unpacked / 1e9:.1f} GB, over the limit of {limit}; split it.")

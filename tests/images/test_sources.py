@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from robust_core.images import sources
+from robust_core.images.archives import surely_holds_more
 from robust_core.images.reading import PictureError, read_picture
 from robust_core.images.sources import entries_of_path, entries_of_uploads
 
@@ -212,3 +213,12 @@ def test_mutated_zips_give_true_pixels_or_a_value_error(method):
             continue
         pixels |= {value for _, value in found if isinstance(value, int)}
     assert pixels == {1, 2}
+
+
+def test_a_large_zip_is_counted_without_being_listed(monkeypatch):
+    monkeypatch.setattr(zipfile, "ZIP_FILECOUNT_LIMIT", 1)  # write the end record of a large zip
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for number in range(5):
+            for name in (f"{number}/", f"{number}/a.png", f"__MACOSX/{number}/._a.png"):
+                archive.writestr(name, b"")
+    assert [surely_holds_more(file, limit) for limit in (1, 4, 5, 15)] == [True, True, False, False]

@@ -3,8 +3,10 @@ import zipfile
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import robust_core as rc
+from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png, enlarged
 from tests.pages.reading import card_caption, card_name, run_shown_code, text_of
 
@@ -42,7 +44,7 @@ def test_every_occluder_is_seen_through(open_page, occluder):
 )
 def test_the_code_gives_the_result_on_screen(open_page, link):
     app = open_page(**link)
-    assert run_shown_code(app).split() == [
+    assert run_shown_code(app).split()[-2:] == [
         card_name(app, "Ordinary search"),
         card_name(app, "k-robust search"),
     ]
@@ -97,3 +99,52 @@ def test_a_gallery_of_one_tiny_picture_works(open_page):
     app.file_uploader(key="gallery_files").set_value([("dot.png", dot, "image/png")]).run()
     assert not app.exception
     assert card_name(app, "k-robust search") == "dot.png"
+
+
+def test_a_saved_gallery_opens(open_page):
+    rc.Gallery(["a", "b"], FACES.pixels[[0, 50]]).save(file := io.BytesIO())
+    app = open_page(gallery="own", picture=1)
+    app.file_uploader(key="gallery_files").set_value([("my.rnn", file.getvalue(), "")]).run()
+    assert card_name(app, "k-robust search") == "b"
+    app.file_uploader(key="gallery_files").set_value([("*cut*.rnn", file.getvalue()[:-9], "")]).run()
+    assert app.error[0].value.startswith("` *cut*.rnn ` is cut short")
+    assert card_name(app, "k-robust search") == "b"
+
+
+def test_a_classroom_refuses_too_many_pictures_and_too_many_pixels(open_page, monkeypatch):
+    monkeypatch.setenv("ROBUST_NN_CLASSROOM", "1")
+    app = open_page()
+    app.file_uploader[0].set_value(("huge.png", as_png(Image.new("1", (8000, 7000))), "image/png")).run()
+    assert "limit of 50 megapixels" in app.error[0].value
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for number in range(301):
+            zipped.writestr(f"{number}.png", b"")
+    app = open_page(gallery="own")
+    app.file_uploader(key="gallery_file").set_value(("many.zip", archive.getvalue(), "application/zip")).run()
+    assert "limit of 300" in app.error[0].value
+
+
+def upload(app, picture):
+    app.file_uploader[0].set_value(("mine.png", png(picture), "image/png")).run()
+    assert not app.exception
+    return app
+
+
+def test_an_absent_picture_is_said_not_to_be_here_and_the_nearest_shown(open_page):
+    app = upload(open_page(), photograph("chelsea"))
+    assert "Not in here" in app.warning[0].value and card_name(app, "The nearest") in FACES.names
+
+
+def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):
+    mirrored = rc.occlude(FACES.pixels[99, :, ::-1].copy(), "block", 0.2).pixels
+    app = upload(open_page(), mirrored)
+    assert "mirrored" in app.success[0].value and "alignment helped" in app.success[0].value
+    assert card_name(app, "The original") == FACES.names[99]
+    assert "Not in here" in app.selectbox(key="align").set_value("off").run().warning[0].value
+
+
+def test_the_lighting_switch(open_page):
+    app = open_page(lighting="on", size=20)
+    assert "light normalised" in app.success[0].value
+    assert run_shown_code(app).split()[0] == card_name(app, "The original") == card_name(app, "Query")

@@ -50,7 +50,11 @@ def test_each_failure_fails_and_its_link_shows_it(open_page):
 
 @pytest.mark.parametrize(
     ("label", "card"),
-    [("Repair: a certainty map", "Budgeted search"), ("Repair: a smaller k", "k-robust search")],
+    [
+        ("Repair: a certainty map", "Budgeted search"),
+        ("Repair: a smaller k", "k-robust search"),
+        ("Repair: align it", "The original"),
+    ],
 )
 def test_the_repairs_repair(open_page, label, card):
     app = open_page("how", lesson=6)
