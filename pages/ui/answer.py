@@ -34,8 +34,7 @@ def show(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) ->
         st.success(f"**Found:** {name}, {how}. {what_helped(result)}")
     else:
         st.warning(f"**Not in here,** it seems: no picture is a sure match. The nearest is {name}, {how}.")
-    with st.container(key="medium-pictures"):
-        columns = st.columns(4)
+    columns = st.columns(4)
     with columns[0]:
         cards.query_card(query, "Your picture")
     with columns[1]:

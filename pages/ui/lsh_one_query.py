@@ -46,8 +46,10 @@ def _show_levels(experiment: Experiment, query: BitQuery) -> None:
 
     level, collisions = st.columns([2, 3])
     with level:
-        _show_level(steps[-1], experiment.lsh.schedule.n_levels)
-        _show_transport(steps[-1], running)
+        with st.container(horizontal=True, vertical_alignment="bottom", key="level"):
+            st.metric(f"Level, of {experiment.lsh.schedule.n_levels}", steps[-1].level, width="content")
+            _show_transport(steps[-1], running)
+        _show_story(steps[-1])
     with collisions:
         _show_collisions(experiment, query, steps)
     _show_pictures(experiment, query, steps[-1])
@@ -55,9 +57,7 @@ def _show_levels(experiment: Experiment, query: BitQuery) -> None:
         _show_check(experiment, query, steps[-1])
 
 
-def _show_level(step: rc.LSHStep, n_levels: int) -> None:
-    with st.container(key="level"):
-        st.metric(f"Level, of {n_levels}", step.level)
+def _show_story(step: rc.LSHStep) -> None:
     story = _ENDINGS.get(step.ending or "", "Too many collide: climb.")
     if step.tables:
         sign = "≤" if step.collisions <= step.threshold else ">"
@@ -66,7 +66,7 @@ def _show_level(step: rc.LSHStep, n_levels: int) -> None:
 
 
 def _show_transport(step: rc.LSHStep, running: bool) -> None:
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, horizontal_alignment="right"):
         if running and st.button("Pause", icon=":material/pause:", type="primary", on_click=_hold):
             st.session_state["lsh_running"] = False
             st.rerun()
@@ -104,7 +104,7 @@ def _show_collisions(experiment: Experiment, query: BitQuery, steps: list[rc.LSH
     ]
     x = charts.axis("level", dtick=1, range=[0.4, len(levels) + 0.6])
     y = charts.axis("collisions", type="log", dtick=1, range=[0.9, np.log10(most) + 0.2])
-    charts.show("collisions", traces, x, y, height=240)
+    charts.show("collisions", traces, x, y, height=225)
 
 
 def _show_pictures(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> None:
