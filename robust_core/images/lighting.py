@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Light", "estimate_light"]
 
-_PROPOSALS = ((0.1, 32), (0.5, 16))
+_PROPOSALS = ((0.1, 64), (0.5, 32))
 """Shares of the ranks to ignore, and pictures to propose at each: one suits noise, the other a cover."""
 _KNOTS = 5
 """The gain is piecewise linear along each axis. Five knots follow a shadow's edge but not a face."""
@@ -32,7 +32,9 @@ _ROUNDS = 7
 _CLIPPED = 4
 """Values this near to black or white may be clipped or painted, and say nothing of the light."""
 _LEAST_USABLE = 0.6
-"""Of a cell's values. Scattered black and white pixels may be more, and then no cell is left out."""
+"""The share of a cell's values that must be unclipped."""
+_FEWEST_USABLE = 0.1
+"""With a smaller share of such cells, the picture is line art or all specks, and every cell is used."""
 _LEAST_GAIN = 0.03
 """Below it, only about eight grey levels are left of the picture."""
 _GRAINY = 0.7
@@ -86,12 +88,12 @@ def estimate_light(gallery: "Gallery", query: Floats) -> Light:
     cells = cell_means(np.nan_to_num(query)[None])[0] / np.where(shown >= 0.5, shown, np.nan)
     unclipped = cell_means(((query > _CLIPPED) & (query < 255 - _CLIPPED))[None])[0]
     usable = (shown >= 0.5) & (unclipped > _LEAST_USABLE * shown)
-    if usable.mean() < 0.1:
+    if usable.mean() < _FEWEST_USABLE:
         usable = shown >= 0.5
     if not usable.any():
         return Light(np.ones((height, width, 1)), np.zeros(query.shape))
 
-    rows = _propose(gallery, cells)
+    rows = _propose(gallery, np.where(usable, cells, np.nan))
     basis = _basis(height, width)
     best, weights, offset = _fit(
         cells[usable], cell_means(gallery.pixels[rows])[:, usable], cell_means(basis)[:, usable].T

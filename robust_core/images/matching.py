@@ -100,9 +100,10 @@ def _plan_share(gallery: "Gallery", query: Floats, options: SearchOptions) -> _P
     def k_at(share: float) -> int:
         return min(round(share * known), known - 1)
 
-    share = options.share
-    if share is None:
-        share = choose_share(query, gallery.pixels, lambda at: int(index.query(vector, k_at(at)).indices[0]))
+    def leader_at(share: float) -> int:
+        return int(index.query(vector, k=k_at(share)).indices[0])
+
+    share = choose_share(query, gallery.pixels, leader_at) if options.share is None else options.share
     n_candidates = len(gallery) if exact else gallery.index._count_candidates(vector, k_at(share))
     return _Plan(index, {"k": k_at(share)}, n_candidates, share)
 
