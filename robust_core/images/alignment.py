@@ -186,10 +186,10 @@ def propose_alignments(gallery: "Gallery", image: Image.Image, count: int = 3) -
     for row, orientation, box, content in zip(
         best.rows, best.orientations, best.boxes, best.contents, strict=True
     ):
-        way = _ORIENTATIONS[orientation]
-        bare = Alignment(*way, _snapped(box, gallery.size))
+        mirrored, turns = _ORIENTATIONS[orientation]
+        bare = Alignment(mirrored, turns, _snapped(box, gallery.size))
         seen = bare._resampled(_with_opacity(shades), gallery.size)
-        suspects = [_as_box(content), _upright_box(guesses[0], *way)]
+        suspects = [_as_box(content), _upright_box(guesses[0], mirrored, turns)]
         proposals.append((int(row), _without_borders(bare, suspects, seen, gallery.pixels[row])))
     return proposals
 

@@ -65,7 +65,7 @@ def _cuts(lines: Array) -> list[tuple[float, float]]:
     # does past a caption's letters.
     later = np.array([plain[line + 2 : line + 3 + reach // 3].max() for line in range(reach)])
     drops = np.where(plain[:reach] >= _LEAST_PLAIN, plain[:reach] - later, 0)
-    cuts = []
+    cuts: list[tuple[float, float]] = []
     while len(cuts) < _CUTS_A_SIDE and drops.max() >= _LEAST_DROP:
         line = int(drops.argmax())
         last = line + int(plain[line + 1] > (plain[line] + later[line]) / 2)

@@ -63,7 +63,7 @@ def _flat_colours(pixels: Floats) -> list[Array]:
     inner = pixels[1:, 1:]
     steps = np.maximum(np.abs(inner - pixels[:-1, 1:]), np.abs(inner - pixels[1:, :-1]))
     flat = inner[steps.max(axis=-1) <= 2]
-    colours = []
+    colours: list[Array] = []
     while len(flat) and len(colours) < _TRIES:
         bins = (flat // _BIN @ (256 // _BIN) ** np.arange(flat.shape[1])).astype(int)
         colours.append(np.median(flat[bins == np.bincount(bins).argmax()], axis=0))

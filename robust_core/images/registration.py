@@ -203,8 +203,8 @@ def _local_agreement(seen: Array, original: Array) -> Array:
     """Return weights for the cells: high where the edges nearby run the same way, whatever the gain."""
     misfit = np.pad(((seen - original) ** 2).sum(axis=1), ((0, 0), (2, 2), (2, 2)), mode="edge")
     cells = misfit.shape[-1] - 3
-    misfit = sum(misfit[:, start : start + cells] for start in range(4))
-    misfit = sum(misfit[:, :, start : start + cells] for start in range(4)) / 16
+    misfit = np.mean([misfit[:, start : start + cells] for start in range(4)], axis=0)
+    misfit = np.mean([misfit[:, :, start : start + cells] for start in range(4)], axis=0)
     return 1 / (1 + (misfit / _EDGE_TOLERANCE) ** 2) ** 2
 
 

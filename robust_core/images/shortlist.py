@@ -51,12 +51,17 @@ _SHADE_SIDE = 40
 _PERIODS = (170, 75)
 _HUE_PERIOD = 70
 """In grey levels. Summed, waves of these periods agree only for shades within about 20 of each other."""
-_SHRINKAGE = 2.0
+_SHRINKAGE = 6.0
 """Whitening leaves alone the directions with less than this multiple of the average variance."""
 _PRIOR_ROWS = 10
 """The mean is pulled towards 0 as by this many more pictures, or a gallery of one would have nothing left."""
 _RELIT_SHARE = 0.3
 """The part of the shortlist that is chosen by edges alone, in case the copy is brighter or darker."""
+_UNCROPPED_SHARE = 0.15
+"""The part that is chosen by the truncated distance itself, which is affordable for one box."""
+_THUMBNAIL_CELLS = 16
+_CAP = 24
+"""Grey levels at which that distance is truncated."""
 _PER_ROW = 2
 _LEAST_INSIDE = 0.3
 _LEAST_OPAQUE = 0.5
@@ -79,23 +84,44 @@ def rough_placements(gallery: "Gallery", views: Views, contents: Array, count: i
     """
     if len(gallery) <= _MOST_ROWS:
         rows, (edges, shades) = np.arange(len(gallery)), gallery._derived(_fine_templates)
+        thumbnails = gallery._derived(_all_thumbnails)
     else:
         rows = _narrowed(gallery, views, contents[:_BRIEF_GUESSES])
-        edges, shades = _templates(gallery.pixels[rows], _FINE)
-    as_lit, relit = [], []
+        pixels = gallery.pixels[rows]
+        (edges, shades), thumbnails = _templates(pixels, _FINE), _thumbnails(pixels)
+    as_lit, relit, uncropped = [], [], []
     for grid in _grids(views, contents, _FINE):
         scores = edges.vectors @ edges.prepare(*grid.edges).T
         scores[:, 0] += _UNCROPPED_BONUS
         relit.append(grid.best(rows, scores, relit=True))
         scores += shades.vectors @ shades.prepare(*grid.shades).T
         as_lit.append(grid.best(rows, scores, relit=False))
-    spare = round(_RELIT_SHARE * count)
+        uncropped.append(grid.best(rows, _uncropped_scores(views, grid, thumbnails), relit=False))
+    lists = [
+        (as_lit, 1 - _RELIT_SHARE - _UNCROPPED_SHARE),
+        (relit, _RELIT_SHARE),
+        (uncropped, _UNCROPPED_SHARE),
+    ]
     return Placements.joined(
-        [
-            Placements.joined(as_lit).best(count - spare, _PER_ROW),
-            Placements.joined(relit).best(spare, _PER_ROW),
-        ]
+        [Placements.joined(found).best(round(share * count), _PER_ROW) for found, share in lists]
     )
+
+
+def _uncropped_scores(views: Views, grid: "_Grid", thumbnails: Array) -> Array:
+    """Return (rows, 1): how far each picture stands out, by truncated distance, in the grid's first box."""
+    cells, known = _looks(views, grid.orientation, grid.content, grid.boxes[None, :1], _THUMBNAIL_CELLS, 1)
+    gaps = thumbnails - cells
+    np.minimum(np.abs(gaps, out=gaps), _CAP, out=gaps)
+    distances = gaps.reshape(len(gaps), -1) @ np.broadcast_to(known, cells.shape).reshape(-1, 1)
+    return -distances / (np.median(distances) + 1)
+
+
+def _thumbnails(pixels: Array) -> Array:
+    return np.concatenate([shrink(np.moveaxis(block, -1, 1), _THUMBNAIL_CELLS) for block in _blocks(pixels)])
+
+
+def _all_thumbnails(gallery: "Gallery") -> Array:
+    return _thumbnails(gallery.pixels)
 
 
 def _narrowed(gallery: "Gallery", views: Views, contents: Array) -> Array:
