@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_array_equal
 
 import robust_core as rc
 from robust_core.images.automatic import damaged_share
@@ -31,15 +30,19 @@ def test_the_answer_is_that_of_the_reported_share(method):
     assert result.best.distance == distances.min()
 
 
-def test_objects_on_black_are_found_where_too_little_or_too_much_loses_them():
-    rows = np.arange(40)
-    covers = [("bar", 0.1), ("block", 0.3)]
+def test_choosing_for_each_query_beats_every_fixed_share_on_objects_on_black():
+    covers = [("bar", 0.2), ("photo", 0.55)]
     queries = [
-        rc.occlude(FASHION.pixels[row], *covers[row % 2], noise=4, seed=int(row)).pixels for row in rows
+        rc.occlude(FASHION.pixels[row], *covers[row % 2], noise=4, seed=row).pixels for row in range(40)
     ]
-    assert_array_equal([FASHION.search(query, **PLAIN).best.row for query in queries], rows)
-    for share in (0.1, 0.8):
-        assert sum(FASHION.search(q, share, **PLAIN).best.row == row for row, q in enumerate(queries)) < 36
+
+    def found(ignore):
+        return sum(
+            FASHION.search(query, ignore, **PLAIN).best.row == row for row, query in enumerate(queries)
+        )
+
+    assert found("auto") >= 36
+    assert found("auto") > max(found(tenths / 10) for tenths in range(9))
 
 
 def test_a_watermarked_twin_does_not_take_the_place_of_the_original():
