@@ -22,6 +22,8 @@ _LEAST_PLAIN = 0.35
 """The share of a band's outermost line that must have one colour; a cover may hide the rest."""
 _LEAST_DROP = 0.12
 """The share of a line that must leave the band's colour at its inner edge."""
+_NO_BAND = 0.3
+"""Scales the plausibility that a side has no band: about even with a cut along half of the line."""
 _CUTS_A_SIDE = 2
 
 
@@ -69,9 +71,11 @@ def _cuts(lines: Array) -> list[tuple[float, float]]:
     while len(cuts) < _CUTS_A_SIDE and drops.max() >= _LEAST_DROP:
         line = int(drops.argmax())
         last = line + int(plain[line + 1] > (plain[line] + later[line]) / 2)
-        cuts.append(((last + 1) / len(lines), float(drops[line])))
+        # An object's outline also ends a plain band, but leaves much of the line as it was.
+        cuts.append(((last + 1) / len(lines), float(drops[line] * (1 - later[line]))))
         drops[max(line - 2, 0) : line + 3] = 0
-    return [*cuts, (0.0, 0.3 * (1.1 - max((drop for _, drop in cuts), default=0)))]
+    doubt = 1.1 - max((plausibility for _, plausibility in cuts), default=0)
+    return [*cuts, (0.0, _NO_BAND * doubt)]
 
 
 def _commonest_colour(line: Array) -> Array:
