@@ -38,7 +38,7 @@ class _Plan:
 
 
 def match(
-    gallery: "Gallery", query: Floats, options: SearchOptions, *, lighting: bool = False, caution: float = 0.0
+    gallery: "Gallery", query: Floats, options: SearchOptions, *, lighting: bool = False, moved: bool = False
 ) -> SearchResult:
     """Compare a fitted query with a gallery that has as many channels.
 
@@ -50,8 +50,8 @@ def match(
         Its ``lighting`` and ``align`` are for the caller to act on.
     lighting : bool
         Whether to take the light off the query first.
-    caution : float
-        The `copy_margin` above which the result is confident.
+    moved : bool
+        Whether the query was aligned, which makes the verdict stricter.
     """
     reliable = trusted(query, options.certainty)
     light = estimate_light(gallery, reliable) if lighting else None
@@ -77,7 +77,7 @@ def match(
             Match(gallery.names[row], float(distance), int(row))
             for row, distance in zip(found.indices[: options.n_results], found.distances, strict=False)
         ),
-        confident=copy_margin(reliable, gallery.pixels[found.indices[:N_COMPARED]]) > caution,
+        confident=copy_margin(reliable, gallery.pixels[found.indices[:N_COMPARED]], moved=moved) > 0,
         ignored=share,
         k=k,
         budget=budget,

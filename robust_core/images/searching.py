@@ -21,8 +21,6 @@ if TYPE_CHECKING:
 
 __all__ = ["search"]
 
-_ALIGNED_CAUTION = 0.05
-"""The best of thousands of placements agrees with a look-alike a little better than an unmoved query."""
 _HOPELESS = -0.15
 """A proposal with this margin against its own picture alone would fail whatever its rivals were."""
 
@@ -55,9 +53,9 @@ def _attempts(gallery: "Gallery", image: Image.Image, options: SearchOptions) ->
     unmoved = _View(gallery.fit(image), options)
     comparable = gallery.comparable_to(unmoved.query)
     for view in _views(gallery, image, unmoved):
-        caution = _ALIGNED_CAUTION if view.alignment else 0.0
+        moved = view.alignment is not None
         for lighting in (False, True) if options.lighting is None else (bool(options.lighting),):
-            result = match(comparable, view.query, view.options, lighting=lighting, caution=caution)
+            result = match(comparable, view.query, view.options, lighting=lighting, moved=moved)
             yield replace(result, alignment=view.alignment)
 
 

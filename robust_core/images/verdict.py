@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ..distances._types import Array, Floats
-from .detail import as_greys, correlations, fine_detail, halved
+from ..distances._types import Array, Bools, Floats
+from .detail import as_greys, box_sums, correlations, fine_detail, halved
 
 __all__ = ["N_COMPARED", "copy_margin", "trusted"]
 
@@ -35,6 +35,15 @@ _LEAST_SIDE = 20
 """Of a halved picture. A smaller one holds only the outline."""
 _HALF_SIZE_CAUTION = 0.15
 """Look-alikes share more of their coarser detail."""
+_SLIDES = [(down, right) for down in range(-2, 3) for right in range(-2, 3) if 2 in (abs(down), abs(right))]
+_LEAST_PEAK = 0.15
+"""By how much an aligned copy's correlation must fall when it slides two pixels in any direction."""
+_MOST_CAUTION = 0.4
+"""More would refuse nearly every aligned portrait that is not a clean copy."""
+_PATCH_PASSES = 8
+"""Averages of 3×3 that make a patch about nine pixels wide."""
+_IDENTICAL_PATCH = 0.85
+"""A correlation that a quarter of a clean copy's patches reach, and a second shot's almost never do."""
 _SAME_VALUE = 3
 """In grey levels: what saving a plain picture as JPEG may change."""
 _MOST_OF_THE_PICTURE = 0.55
@@ -49,7 +58,7 @@ def trusted(query: Floats, certainty: Floats | None) -> Floats:
     return np.where(certainty[..., None] >= highest / 2, query, np.nan)
 
 
-def copy_margin(query: Floats, nearest: Array) -> float:
+def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
     """Return by how much a query's agreement with a picture exceeds what a look-alike reaches.
 
     Parameters
@@ -58,6 +67,9 @@ def copy_margin(query: Floats, nearest: Array) -> float:
         In grey levels, with NaN where it is unknown.
     nearest : uint8 array of shape (n, height, width, channels)
         The gallery's nearest pictures, nearest first. One is enough, and duplicates do no harm.
+    moved : bool
+        Whether the query was aligned. The best of thousands of placements flatters a look-alike, so
+        more is then demanded.
 
     Returns
     -------
@@ -81,17 +93,43 @@ def copy_margin(query: Floats, nearest: Array) -> float:
     if min(known.shape) >= 2 * _LEAST_SIDE and (half_known := halved(known.astype(np.float32)) == 1).any():
         scales.append(fine_detail(halved(greys), half_known))
 
-    _, strength = scales[0]
-    if np.count_nonzero(strength[1] > _DETAILED) < _LEAST_DETAILED_PIXELS and _same_values(
-        query[known], nearest[:, known]
-    ):
+    _, strengths = scales[0]
+    plain = np.count_nonzero(strengths[1] > _DETAILED) < _LEAST_DETAILED_PIXELS
+    if plain and not moved and _same_values(query[known], nearest[:, known]):
         return 1.0
     likeness = np.max([correlations(detail[1:]) for detail, _ in scales], axis=0)
-    rows = [0, *(1 + row for row in _distinct(likeness))]
-    return max(
+    distinct = _distinct(likeness)
+    rows = [0, *(1 + row for row in distinct)]
+    margin = max(
         _margin(detail[rows], strength[rows]) - halvings * _HALF_SIZE_CAUTION
         for halvings, (detail, strength) in enumerate(scales)
     )
+    if not moved or margin <= 0:
+        return margin
+    return margin - _caution_when_moved(*scales[0], known, likeness[np.ix_(distinct, distinct)])
+
+
+def _caution_when_moved(detail: Array, strength: Array, known: Bools, likeness: Array) -> float:
+    """Return how much more agreement an aligned query needs, given the distinct pictures' likeness."""
+    query, picture = planes = np.zeros((2, *known.shape), np.float32)
+    planes[:, known] = detail[:2]
+    products = np.dstack([query * picture, query**2, picture**2])
+    for _ in range(_PATCH_PASSES):
+        products = box_sums(products) / 9
+    patches = (products[..., 0] / np.sqrt(products[..., 1] * products[..., 2] + 1e-4))[known]
+
+    # Any straight edge or stripes can be laid on any other, and then fit as well a little further along.
+    planes[:, known] *= np.sqrt(np.minimum(strength[1] / strength[0], 1))
+    slid = [np.roll(picture, step, (0, 1)) for step in _SLIDES]
+    fits = correlations(np.reshape([query, picture, *slid], (2 + len(slid), -1)))[0]
+    if fits[1] - fits[2:].max() < _LEAST_PEAK:
+        return 1.0
+    if np.quantile(patches, 0.75) > _IDENTICAL_PATCH:
+        return 0.0
+    # Where unmoved pictures are alike, as portraits are, aligned ones come very close.
+    pairs = likeness[np.triu_indices(len(likeness), 1)]
+    alike = np.quantile(pairs, 0.75) if len(likeness) > _FEW_RIVALS else _USUAL_RESEMBLANCE
+    return _LEAST_AGREEMENT + float(np.clip(2 * alike, 0, _MOST_CAUTION))
 
 
 def _margin(detail: Array, strength: Array) -> float:
