@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-from PIL import Image, ImageStat
+from PIL import Image, ImageDraw, ImageFont, ImageStat
 
 from robust_core.distances._types import Bytes
 from robust_core.images import datasets
@@ -59,6 +59,41 @@ def photographs(count: int = 1000, half: Half = "both") -> list[Image.Image]:
     halves = [0, 1] if half == "both" else [("tuning", "held-out").index(half)]
     windows = _interleaved([list(_windows_of_half(number)) for number in halves])
     return [Image.fromarray(window) for window in windows[:count]]
+
+
+def faces() -> tuple[list[str], list[Image.Image]]:
+    """Return the bundled faces' names, such as "s1/1", and pictures."""
+    names, pixels = datasets.faces()
+    return list(names), [Image.fromarray(picture[..., 0]) for picture in pixels]
+
+
+def digits(count: int) -> list[Image.Image]:
+    """Draw white digits on black at 32×32, each with its own weight, slant, size and place. Held out."""
+    random, font, pictures = np.random.default_rng(0), ImageFont.load_default(96), []
+    for number in range(count):
+        canvas = Image.new("L", (128, 128))
+        weight = int(random.integers(6))
+        ImageDraw.Draw(canvas).text((64, 64), str(number % 10), 255, font, "mm", stroke_width=weight)
+        corners = np.array([0, 0, 0, 128, 128, 128, 128, 0]) + random.uniform(-22, 22, 8)
+        bent = canvas.transform(
+            canvas.size, Image.Transform.QUAD, corners.tolist(), Image.Resampling.BILINEAR
+        )
+        pictures.append(bent.reduce(4))
+    return pictures
+
+
+def objects_on_black(count: int) -> list[Image.Image]:
+    """Cut rounded shapes, about a third of the frame each, from the held-out photographs."""
+    random, pictures = np.random.default_rng(0), []
+    angles = np.linspace(0, 2 * np.pi, 90)
+    for photograph in photographs(count, "held-out"):
+        waves = sum(random.uniform(0, 0.1) * np.cos(n * angles + random.uniform(0, 7)) for n in (2, 3, 4))
+        outline = 80 + 52 * (1 + waves) * np.array([np.cos(angles), np.sin(angles)])
+        shape, picture = Image.new("L", (160, 160)), Image.new("RGB", (160, 160))
+        ImageDraw.Draw(shape).polygon(outline.T.ravel().tolist(), 255)
+        picture.paste(photograph.resize(shape.size), mask=shape)
+        pictures.append(picture)
+    return pictures
 
 
 @cache
