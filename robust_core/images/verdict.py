@@ -38,8 +38,10 @@ _HALF_SIZE_CAUTION = 0.15
 _SLIDES = [(down, right) for down in range(-2, 3) for right in range(-2, 3) if 2 in (abs(down), abs(right))]
 _LEAST_PEAK = 0.15
 """By how much an aligned copy's correlation must fall when it slides two pixels in any direction."""
-_MOST_CAUTION = 0.4
-"""More would refuse nearly every aligned portrait that is not a clean copy."""
+_OUTLINE_CAUTION = 0.5
+"""Portraits' outlines correlate at 0.75, and an aligned second shot reaches a margin of about 0.45."""
+_USUAL_OUTLINE = 0.5
+"""Between that of holiday photos and that of portraits, for a picture without rivals."""
 _PATCH_PASSES = 8
 """Averages of 3×3 that make a patch about nine pixels wide."""
 _IDENTICAL_PATCH = 0.85
@@ -98,19 +100,18 @@ def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
     if plain and not moved and _same_values(query[known], nearest[:, known]):
         return 1.0
     likeness = np.max([correlations(detail[1:]) for detail, _ in scales], axis=0)
-    distinct = _distinct(likeness)
-    rows = [0, *(1 + row for row in distinct)]
+    rows = [0, *(1 + row for row in _distinct(likeness))]
     margin = max(
         _margin(detail[rows], strength[rows]) - halvings * _HALF_SIZE_CAUTION
         for halvings, (detail, strength) in enumerate(scales)
     )
     if not moved or margin <= 0:
         return margin
-    return margin - _caution_when_moved(*scales[0], known, likeness[np.ix_(distinct, distinct)])
+    return margin - _caution_when_moved(*scales[0], known, greys[rows[1:]])
 
 
-def _caution_when_moved(detail: Array, strength: Array, known: Bools, likeness: Array) -> float:
-    """Return how much more agreement an aligned query needs, given the distinct pictures' likeness."""
+def _caution_when_moved(detail: Array, strength: Array, known: Bools, pictures: Array) -> float:
+    """Return how much more agreement an aligned query needs, given the distinct nearest pictures."""
     query, picture = planes = np.zeros((2, *known.shape), np.float32)
     planes[:, known] = detail[:2]
     products = np.dstack([query * picture, query**2, picture**2])
@@ -126,10 +127,10 @@ def _caution_when_moved(detail: Array, strength: Array, known: Bools, likeness: 
         return 1.0
     if np.quantile(patches, 0.75) > _IDENTICAL_PATCH:
         return 0.0
-    # Where unmoved pictures are alike, as portraits are, aligned ones come very close.
-    pairs = likeness[np.triu_indices(len(likeness), 1)]
-    alike = np.quantile(pairs, 0.75) if len(likeness) > _FEW_RIVALS else _USUAL_RESEMBLANCE
-    return _LEAST_AGREEMENT + float(np.clip(2 * alike, 0, _MOST_CAUTION))
+    # Where pictures share their outline, as portraits do, an aligned look-alike comes very close.
+    outlines = pictures.reshape(len(pictures), -1)
+    alike = correlations(outlines - outlines.mean(axis=1, keepdims=True))[0, 1:]
+    return _LEAST_AGREEMENT + _OUTLINE_CAUTION * max(float(alike.mean()) if len(alike) else _USUAL_OUTLINE, 0)
 
 
 def _margin(detail: Array, strength: Array) -> float:
