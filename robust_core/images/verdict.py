@@ -44,8 +44,8 @@ _USUAL_OUTLINE = 0.5
 """Between that of holiday photos and that of portraits, for a picture without rivals."""
 _PATCH_PASSES = 8
 """Averages of 3×3 that make a patch about nine pixels wide."""
-_IDENTICAL_PATCH = 0.85
-"""A correlation that a quarter of a clean copy's patches reach, and a second shot's almost never do."""
+_IDENTICAL_PATCH, _IDENTICAL_HALVED_PATCH = 0.85, 0.92
+"""Correlations that a quarter of a clean copy's patches reach, and a second shot's almost never do."""
 _SAME_VALUE = 3
 """In grey levels: what saving a plain picture as JPEG may change."""
 _MOST_OF_THE_PICTURE = 0.55
@@ -92,7 +92,8 @@ def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
     greys = as_greys(query, nearest)
     scales = [fine_detail(greys, known)]
     # Half size is for a query that is blurred, grainy or a fraction of a pixel off.
-    if min(known.shape) >= 2 * _LEAST_SIDE and (half_known := halved(known.astype(np.float32)) == 1).any():
+    half_known = halved(known.astype(np.float32)) == 1
+    if min(known.shape) >= 2 * _LEAST_SIDE and half_known.any():
         scales.append(fine_detail(halved(greys), half_known))
 
     _, strengths = scales[0]
@@ -107,26 +108,43 @@ def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
     )
     if not moved or margin <= 0:
         return margin
-    return margin - _caution_when_moved(*scales[0], known, greys[rows[1:]])
+    if not _is_pinned(*scales[0], known):
+        return -1.0
+    # JPEG and resampling take the finest detail from a large picture, so there half size counts too.
+    large = len(scales) > 1 and min(known.shape) >= 4 * _LEAST_SIDE
+    if _best_patches(scales[0][0], known) > _IDENTICAL_PATCH or (
+        large and _best_patches(scales[1][0], half_known) > _IDENTICAL_HALVED_PATCH
+    ):
+        return margin
+    return margin - _caution_when_moved(greys[rows[1:]])
 
 
-def _caution_when_moved(detail: Array, strength: Array, known: Bools, pictures: Array) -> float:
-    """Return how much more agreement an aligned query needs, given the distinct nearest pictures."""
-    query, picture = planes = np.zeros((2, *known.shape), np.float32)
-    planes[:, known] = detail[:2]
+def _as_planes(detail: Array, known: Bools) -> Array:
+    planes = np.zeros((len(detail), *known.shape), np.float32)
+    planes[:, known] = detail
+    return planes
+
+
+def _is_pinned(detail: Array, strength: Array, known: Bools) -> bool:
+    """Tell whether the query fits in one place only. Any straight edge fits any other, all along it."""
+    query, picture = _as_planes(detail[:2] * np.sqrt(np.minimum(strength[1] / strength[0], 1)), known)
+    slid = [np.roll(picture, step, (0, 1)) for step in _SLIDES]
+    fits = correlations(np.reshape([query, picture, *slid], (2 + len(slid), -1)))[0]
+    return bool(fits[1] - fits[2:].max() >= _LEAST_PEAK)
+
+
+def _best_patches(detail: Array, known: Bools) -> float:
+    """Return the correlation of query and picture that the best quarter of their patches reach."""
+    query, picture = _as_planes(detail[:2], known)
     products = np.dstack([query * picture, query**2, picture**2])
     for _ in range(_PATCH_PASSES):
         products = box_sums(products) / 9
-    patches = (products[..., 0] / np.sqrt(products[..., 1] * products[..., 2] + 1e-4))[known]
+    patches = products[..., 0] / np.sqrt(products[..., 1] * products[..., 2] + 1e-4)
+    return float(np.quantile(patches[known], 0.75))
 
-    # Any straight edge or stripes can be laid on any other, and then fit as well a little further along.
-    planes[:, known] *= np.sqrt(np.minimum(strength[1] / strength[0], 1))
-    slid = [np.roll(picture, step, (0, 1)) for step in _SLIDES]
-    fits = correlations(np.reshape([query, picture, *slid], (2 + len(slid), -1)))[0]
-    if fits[1] - fits[2:].max() < _LEAST_PEAK:
-        return 1.0
-    if np.quantile(patches, 0.75) > _IDENTICAL_PATCH:
-        return 0.0
+
+def _caution_when_moved(pictures: Array) -> float:
+    """Return how much more agreement an aligned query needs, given the distinct nearest pictures."""
     # Where pictures share their outline, as portraits do, an aligned look-alike comes very close.
     outlines = pictures.reshape(len(pictures), -1)
     alike = correlations(outlines - outlines.mean(axis=1, keepdims=True))[0, 1:]
