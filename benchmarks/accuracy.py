@@ -6,8 +6,11 @@ digits and the objects on black are held out too. The faces were used in tuning.
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain
+from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -70,21 +73,31 @@ class _Collection:
 
 
 def run() -> None:
+    # Spawned, because a fork would inherit the locks of threads that earlier benchmarks started.
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        parts = pool.map(_listed, (_photograph_rows, _faces, _on_black))
+        gaps = pool.map(automatic.summary, automatic.GALLERIES)
+        print_table(
+            "Accuracy on queries that were resized and saved as JPEG",
+            ["Gallery", "Task", "Queries", *NAMES, "Robust", "Target"],
+            chain.from_iterable(parts),
+        )
+        print_table(automatic.TITLE, automatic.HEADER, gaps)
+    _time_alignment(_photographs())
+
+
+def _listed(part: Callable[[], Iterator[_Row]]) -> list[_Row]:
+    return list(part())
+
+
+def _photograph_rows() -> Iterator[_Row]:
     photographs = _photographs()
-    print_table(
-        "Accuracy on queries that were resized and saved as JPEG",
-        ["Gallery", "Task", "Queries", *NAMES, "Robust", "Target"],
-        _rows(photographs),
-    )
-    _time_alignment(photographs)
-    automatic.run()
-
-
-def _rows(photographs: _Collection) -> Iterator[_Row]:
     yield from _verdicts(photographs, targets=True)
     yield from _relit_copies(photographs)
     yield from _alignments(photographs)
-    yield from _faces()
+
+
+def _on_black() -> Iterator[_Row]:
     for name, pictures in (("digits", galleries.digits(560)), ("objects", galleries.objects_on_black(360))):
         kept, absent = pictures[:-_ABSENT], pictures[-_ABSENT:]
         title = f"{len(kept)} {name} on black"

@@ -9,7 +9,6 @@ from PIL import Image
 import robust_core as rc
 from robust_core.images.occluders import OCCLUDERS
 
-from .harness import print_table
 from .queries import covered, sent
 
 _QUERIES = {"faces": 20, "fashion": 60, "tiles": 20}
@@ -17,16 +16,13 @@ _QUERIES = {"faces": 20, "fashion": 60, "tiles": 20}
 _COVERS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 _FIXED_SHARES = np.arange(18) / 20
 
-
-def run() -> None:
-    print_table(
-        "Automatic k against the best fixed k, on every occluder and cover from 0 to 60%",
-        ["Gallery", "Queries a pairing", "Found", "Worst gap, in points", "Where", "Pairings over 5 points"],
-        map(_summary, _QUERIES),
-    )
+GALLERIES = tuple(_QUERIES)
+TITLE = "Automatic k against the best fixed k, on every occluder and cover from 0 to 60%"
+HEADER = ("Gallery", "Queries a pairing", "Found", "Worst gap, in points", "Where", "Pairings over 5 points")
 
 
-def _summary(name: str) -> list[object]:
+def summary(name: str) -> list[object]:
+    """Return a bundled gallery's row of the table."""
     places, found, gaps = zip(*_pairings(rc.Gallery.bundled(name), _QUERIES[name]), strict=True)
     worst = int(np.argmax(gaps))
     where = places[worst] if gaps[worst] > 0 else ""
