@@ -110,7 +110,7 @@ def show_spending(result: rc.SearchResult, certainty: Floats) -> None:
             "Dropped pixels",
             tinted(result.query, result.ignored_pixels),
             f"{result.ignored_pixels.sum():,} pixels cost {result.spent * n_pixels:,.1f} "
-            f"of a budget of {result.budget * n_pixels:,.0f}",
+            f"of a budget of {result.budget * n_pixels:,.1f}",
         )
 
 

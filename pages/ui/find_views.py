@@ -11,6 +11,7 @@ from .queries import Query
 from .text import literal, plot_text
 
 _LOWEST_PLOTTED = 0.1
+_LARGE_GALLERY = 20_000
 
 
 def prepare(gallery: rc.Gallery, query: Query) -> None:
@@ -40,7 +41,9 @@ def show_ignored_pixels(result: rc.SearchResult) -> None:
     left, right = st.columns(2)
     with left:
         cards.card(
-            "Ignored pixels", tinted(result.query, result.ignored_pixels), f"k = {result.k:,}, in orange"
+            "Ignored pixels",
+            tinted(result.query, result.ignored_pixels),
+            f"{result.ignored_pixels.sum():,}, in orange",
         )
     with right:
         cards.card("Repaired", result.repaired, "filled in from the match")
@@ -85,3 +88,5 @@ def show_work(gallery: rc.Gallery, by_index: rc.SearchResult, by_scan: rc.Search
         column.markdown(f"compared {result.n_candidates:,} of {len(gallery):,} pictures")
     outcome.metric("Do they agree?", "Yes" if agree else "No")
     outcome.markdown(f"the scan finds {literal(by_scan.best.name)}")
+    if len(gallery) < _LARGE_GALLERY:
+        st.markdown("An index saves little on a gallery this small. Choose the photo tiles to see it pay.")

@@ -45,13 +45,13 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
         navigation()
         st.session_state["is_set_up"] = True
         st.rerun()
-    settings.begin(defaults)
+    settings.begin(page, defaults)
     if settings.get("present"):
         st.html(Path(__file__).with_name("presenter.css"))
     stop = settings.get("tour")
     if stop and STOPS[stop - 1].page != page:  # the user left the tour by the menu
         settings.choose(tour=0)
-        settings.begin(defaults)
+        settings.begin(page, defaults)
         stop = 0
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(TITLES[page], anchor=False)
@@ -62,12 +62,11 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
 
 def _tour_buttons(stop: int) -> None:
     def go(label: str, target: int, **options: Any) -> None:
-        if 1 <= target <= len(STOPS):
-            link(label, STOPS[target - 1].page, {**STOPS[target - 1].settings, "tour": target}, **options)
-        else:
-            link("End the tour", "find", {"tour": 0})
+        exists = 1 <= target <= len(STOPS)
+        link(label, STOPS[target - 1 if exists else 0].page, {"tour": target}, disabled=not exists, **options)
 
     if stop:
+        link("End the tour", "find", {}, type="tertiary")
         go("Back", stop - 1, icon=":material/arrow_back:")
         go("Next", stop + 1, icon=":material/arrow_forward:", type="primary")
     else:
@@ -78,7 +77,7 @@ def link(label: str, page: str, values: dict[str, Any], **options: Any) -> None:
     """Show a button that opens ``page`` on its own example, changed by ``values`` alone."""
     if st.button(label, **options):
         forget_upload("upload")
-        for left_over in ("link", "painting", "brush", "lsh_running"):
+        for left_over in ("painting", "brush", "lsh_running"):
             st.session_state.pop(left_over, None)
-        values = {**values, "present": True} if settings.get("present") else values
-        st.switch_page(script(page), query_params=settings.as_query_params(values))
+        settings.start_afresh({**values, "present": True} if settings.get("present") else values)
+        st.switch_page(script(page))

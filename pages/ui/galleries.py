@@ -33,8 +33,12 @@ def choose_gallery(panel: Any) -> rc.Gallery:
         st.error(problem)
     gallery = st.session_state.get("own_gallery")
     if gallery is None:
-        st.info("Add your pictures, or a zip of them, in the side panel. They stay in this browser session.")
+        st.info(
+            "Add your pictures, or a zip of them, in the side panel (hidden in the presenter view). "
+            "They stay in this browser session."
+        )
         st.stop()
+    panel.caption(f"Pictures read: {len(gallery):,}." + ("" if files else " A new upload replaces them all."))
     _report_skipped(gallery, panel)
     panel.download_button(
         "Save this gallery",
@@ -92,7 +96,6 @@ def _read_own(files: Sequence[Any]) -> None:
 
 
 def _report_skipped(gallery: rc.Gallery, panel: Any) -> None:
-    panel.caption(f"Pictures read: {len(gallery):,}.")
     if gallery.skipped:
         lines = [f"- {error_text(error)}" for error in gallery.skipped[:_MOST_SKIPS_LISTED]]
         more = len(gallery.skipped) - len(lines)

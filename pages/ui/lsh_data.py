@@ -14,6 +14,7 @@ from robust_core.indexes.bit_sets import flat_map
 from . import settings
 from .galleries import bundled
 from .queries import Query, choose_scene
+from .text import counted
 
 _DATA = {
     "gallery": "The gallery, as bits",
@@ -125,7 +126,9 @@ def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
         else:
             row = settings.number("point", "Point number", most=len(codes.bits) - 1)
     code = f"q = rc.near_copies(bits, [{row}], flips={experiment.flips}, seed={experiment.seed})[0]"
-    return BitQuery(experiment.queries([row])[0], f"point {row}, {experiment.flips} bits flipped", code)
+    return BitQuery(
+        experiment.queries([row])[0], f"point {row}, {counted(experiment.flips, 'bit')} flipped", code
+    )
 
 
 def _gallery_codes(gallery: rc.Gallery) -> Codes:

@@ -9,6 +9,7 @@ from robust_core.distances._types import Ints
 from . import charts, limits, settings
 from .lsh_data import Experiment
 from .lsh_one_query import start_running
+from .text import counted
 
 _BATCHES = 10
 _SECONDS_A_BATCH = 0.4
@@ -40,7 +41,7 @@ def _show_progress(experiment: Experiment, streaming: bool) -> None:
         st.rerun()
     histogram, places = st.columns([2, 3])
     with histogram:
-        st.markdown(f"**Levels of {len(done):,} queries**")
+        st.markdown(f"**Levels of {counted(len(done), 'query', 'queries')}**")
         _show_histogram(np.array(done), experiment.lsh.schedule.n_levels)
         if st.button("Run again", icon=":material/replay:", disabled=streaming):
             del st.session_state["many_of"]

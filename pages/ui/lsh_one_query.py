@@ -11,6 +11,7 @@ from robust_core.images.drawing import BLUE, mosaic, tinted
 
 from . import cards, charts, limits, settings
 from .lsh_data import BitQuery, Experiment
+from .text import counted
 
 _SECONDS_A_LEVEL = 1.5
 _GRID = (6, 4)
@@ -125,28 +126,31 @@ def _show_pictures(experiment: Experiment, query: BitQuery, step: rc.LSHStep) ->
         with columns[2]:
             tiles = mosaic([codes.picture(codes.bits[row]) for row in rows], codes.shape, _GRID)
             cards.card(
-                "Still colliding", tiles, f"{np.count_nonzero(colliding):,} points, 1 in {each:,} shown"
+                "Still colliding",
+                tiles,
+                counted(int(np.count_nonzero(colliding)), "point") + f", 1 in {each:,} shown" * (each > 1),
             )
     if step.index is not None:
         with columns[3]:
             cards.card(
                 "Answer",
                 codes.picture(codes.bits[step.index]),
-                f"point {step.index}, {step.distance} bits away",
+                f"point {step.index}, {counted(step.distance or 0, 'bit')} away",
             )
 
 
 def _show_check(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> None:
     nearest = int(experiment.lsh.distances(query.bits).min())
     if step.distance == nearest:
-        st.success(f"Brute force agrees: no point is nearer than {nearest} bits.")
+        st.success(f"Brute force agrees: no point is nearer than {counted(nearest, 'bit')}.")
     elif step.distance is not None:
-        st.info(f"Near enough: within (1 + ε) r. Brute force finds a point at {nearest} bits.")
+        st.info(f"Near enough: within (1 + ε) r. Brute force finds a point at {counted(nearest, 'bit')}.")
     elif nearest <= experiment.r:
-        st.warning(f"A rare miss: brute force finds a point at {nearest} bits. Try another seed.")
+        st.warning(f"A rare miss: brute force finds a point at {counted(nearest, 'bit')}. Try another seed.")
     else:
         st.warning(
-            f"Nothing within r = {experiment.r}. The nearest point is {nearest} bits away: try r = {nearest}."
+            f"Nothing within r = {experiment.r}. "
+            f"The nearest point is {counted(nearest, 'bit')} away: try r = {nearest}."
         )
         suggestion = min(nearest, settings.SETTINGS["r"].most)
         if st.button(f"Use r = {suggestion}"):

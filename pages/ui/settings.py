@@ -98,7 +98,7 @@ def _as_text(value: Any) -> str:
     )
 
 
-def as_query_params(values: Mapping[str, Any]) -> dict[str, str]:
+def _as_link(values: Mapping[str, Any]) -> dict[str, str]:
     """Return settings as they stand in a link."""
     return {name: _as_text(value) for name, value in values.items()}
 
@@ -107,16 +107,31 @@ def _chosen() -> dict[str, Any]:
     return st.session_state.setdefault("chosen", {})
 
 
-def begin(defaults: Mapping[str, Any]) -> None:
+def begin(page: str, defaults: Mapping[str, Any]) -> None:
     """Take up a newly opened link, and set this page's ``defaults``."""
-    st.session_state["page_defaults"] = defaults
-    link = st.query_params.to_dict()
-    if link and link != st.session_state.get("link"):
+    state, link = st.session_state, st.query_params.to_dict()
+    same_page = state.get("page") == page
+    state.update(page=page, page_defaults=defaults)
+    state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
+    # An empty link, which is what the menu gives, leaves the choices as they are.
+    if link and link != state.get("link"):
         parsed = {name: SETTINGS[name].parse(text) for name, text in link.items() if name in SETTINGS}
-        st.session_state["chosen"] = {name: value for name, value in parsed.items() if value is not None}
+        state.update(link=link, chosen={name: value for name, value in parsed.items() if value is not None})
     if stop := get("tour"):
-        st.session_state["page_defaults"] = {**defaults, **STOPS[stop - 1].settings}
-    choose()
+        state["page_defaults"] = {**defaults, **STOPS[stop - 1].settings}
+    _keep_scene()
+    if not link and not same_page:  # rewriting a link that the user came back to would trap the Back button
+        choose()
+
+
+def start_afresh(values: Mapping[str, Any]) -> None:
+    """Replace all choices, on the way to another view."""
+    st.session_state.update(chosen=dict(values), link=None, page=None)
+
+
+def _keep_scene() -> None:
+    if _chosen().keys() & SCENE.keys():
+        _chosen().update({name: get(name) for name in (*SCENE, "ignore")})
 
 
 def get(name: str) -> Any:
@@ -132,9 +147,8 @@ def choose(**values: Any) -> None:
         for name in ("picture", "sample", "size", "ignore"):
             chosen.pop(name, None)
     chosen.update(values)
-    if chosen.keys() & SCENE.keys():
-        chosen.update({name: get(name) for name in (*SCENE, "ignore")})
-    link = st.session_state["link"] = as_query_params(chosen)
+    _keep_scene()
+    link = st.session_state["link"] = _as_link(chosen)
     if link != st.query_params.to_dict():
         st.query_params.from_dict(link)
 
@@ -144,11 +158,14 @@ def _bound(
 ) -> Any:
     """Show a widget that holds a setting; ``shown`` replaces a value that it cannot hold just now."""
     value = get(name) if shown is None else shown
-    if st.session_state.get(name) != value:
+    # A widget that is new in the browser must be told its value; telling an old one would disturb a drag.
+    if st.session_state.get(name) != value or name not in st.session_state["widgets_before"]:
         st.session_state[name] = value
+    st.session_state["widgets_now"].add(name)
 
     def record() -> None:
-        if name in st.session_state:
+        # A widget that has left the page may still report its old value.
+        if name in st.session_state and name in st.session_state["widgets_now"]:
             choose(**{name: st.session_state[name]})
 
     widget(label, *arguments, key=name, on_change=record, **options)

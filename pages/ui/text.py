@@ -15,6 +15,11 @@ def literal(text: str) -> str:
     return f"{fence} {' '.join(text.splitlines())} {fence}"
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """Return "1 bit" or "2,000 bits"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def plot_text(text: str, longest: int = 28) -> str:
     """Return a Plotly label that shows the end of ``text`` as it is."""
     short = text if len(text) <= longest else "…" + text[1 - longest :]

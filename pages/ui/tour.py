@@ -14,7 +14,7 @@ class Stop:
 STOPS = (
     Stop(
         "find",
-        {"ignore": 0},
+        {"ignore": 0, "size": 55},
         "With k = 0 nothing is ignored, and the white block decides the answer. Now drag k up.",
     ),
     Stop(
@@ -29,7 +29,7 @@ STOPS = (
     ),
     Stop(
         "how",
-        {"lesson": 2},
+        {"lesson": 2, "projection": 1},
         "To avoid comparing every picture, look at a few pixels. Step until a sample is clean.",
     ),
     Stop("how", {"lesson": 3}, "One sample is rarely clean, but among many, one nearly always is."),

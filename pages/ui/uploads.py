@@ -27,10 +27,12 @@ class Upload:
 def kept_upload(slot: str, label: str, panel: Any) -> Upload | None:
     """Show an uploader in ``panel``, and return its picture. An unreadable one gets a message."""
     key = f"{slot}_file_{st.session_state.get(f'{slot}_generation', 0)}"
-    panel.file_uploader(label, key=key, on_change=_read, args=(slot, key))
+    file = panel.file_uploader(label, key=key, on_change=_read, args=(slot, key))
     kept = st.session_state.get(slot)
     if isinstance(kept, str):
         st.error(kept)
+        if file is None:  # the uploader is empty again, so there is nothing left to complain of
+            st.session_state[slot] = None
         return None
     return kept
 

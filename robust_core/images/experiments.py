@@ -20,6 +20,8 @@ __all__ = ["accuracy_by_share", "compare_plans", "mix_pixels", "success_by_proje
 
 _MOST_PICTURES = 400
 """The theorems' plans are slow, so their experiments take an even sample of a larger gallery."""
+LEAST_SHARE = 0.02
+"""With less damage than this, the theorems' samples hold so many pixels that they get slow to build."""
 _NOISE = 4
 _MIXED_SIDE = 20
 

@@ -88,7 +88,7 @@ def test_the_whole_tour_in_presenter_view(page, server):
     page.get_by_role("button", name="Take the tour").click()
     for number, stop in enumerate(STOPS, 1):
         expect(page.get_by_text(stop.line)).to_be_visible()
-        expect(page.get_by_role("button", name="Next", exact=True)).to_have_count(int(number < len(STOPS)))
+        expect(page).to_have_url(re.compile(f"tour={number}"))
         expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
         expect(page.get_by_test_id("stException")).to_have_count(0)
         page.get_by_role("button", name="Next" if number < len(STOPS) else "Back", exact=True).click()
@@ -106,3 +106,20 @@ def test_a_link_opens_the_same_picture_on_a_fresh_server(page, server, start_ser
         expect(page.get_by_role("link", name="LSH levels")).to_be_visible()
         seen.append(card(page, heading).first.locator("img").get_attribute("src").rpartition("/")[2])
     assert seen[0] == seen[1]  # Streamlit names a picture by the hash of its content
+
+
+def test_controls_keep_their_values_across_pages_and_back_undoes_a_change(page, server):
+    def slider(name):
+        return page.locator(f".st-key-{name}")
+
+    page.goto(f"{server}/?gallery=fashion&ignore=33")
+    for title in ("How it works", "Find the original"):
+        expect(slider("ignore")).to_contain_text("33%")
+        page.get_by_role("link", name=title).click()
+        expect(page.get_by_role("heading", name=title)).to_be_visible()
+        expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+    expect(slider("size")).to_contain_text("30%")
+    slider("ignore").get_by_role("slider").press("ArrowRight")
+    expect(page).to_have_url(re.compile("ignore=34"))
+    page.go_back()
+    expect(slider("ignore")).to_contain_text("33%")

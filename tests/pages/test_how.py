@@ -5,6 +5,8 @@ import re
 import pytest
 
 from pages.ui.tour import STOPS
+from robust_core.images.datasets import photograph
+from robust_core.images.drawing import as_png
 from tests.pages.reading import card_caption, card_name, run_shown_code, text_of
 
 
@@ -82,3 +84,14 @@ def test_the_tour_starts_from_its_own_example(open_page):
     click(app, "Take the tour")
     assert card_name(app, "Query") == card_name(open_page(), "Query")
     assert "wrong" in card_caption(app, "k-robust search")
+
+
+@pytest.mark.parametrize("link", [{"lesson": 3, "ignore": 0}, {"lesson": 5, "size": 0}], ids=str)
+def test_lessons_run_with_nothing_covered(open_page, link):
+    assert not open_page("how", **link).error
+
+
+def test_a_stranger_is_never_called_the_original(open_page):
+    app = open_page("how", lesson=4)
+    app.file_uploader[0].set_value(("cat.png", as_png(photograph("chelsea")), "image/png")).run()
+    assert "original is in the gallery" in app.error[0].value and "✓" not in text_of(app)

@@ -12,7 +12,7 @@ from robust_core.images import experiments
 from .. import cards, charts, frame, memo, plain, settings
 from ..galleries import bundled, gallery_code
 from ..queries import SHADES, Query, covered_query
-from ..text import literal
+from ..text import counted, literal
 
 _PLAN_TITLES = {
     "section 3": "§3: k-robust",
@@ -23,7 +23,11 @@ _PLAN_TITLES = {
 
 
 def plans(gallery: rc.Gallery, query: Query) -> str:
-    share, delta, seed = settings.get("size") / 100, settings.get("delta"), settings.get("seed")
+    share, delta, seed = (
+        max(settings.get("size") / 100, experiments.LEAST_SHARE),
+        settings.get("delta"),
+        settings.get("seed"),
+    )
     with st.spinner(
         "Building and running four indexes. The very first run also compiles them…", show_time=True
     ):
@@ -34,9 +38,9 @@ def plans(gallery: rc.Gallery, query: Query) -> str:
     for column, report in zip(st.columns(4, border=True), reports, strict=True):
         with column:
             st.metric(_PLAN_TITLES[report.plan.name], f"{1000 * report.seconds:.2f} ms")
-            st.progress(report.seconds / slowest)
+            st.progress(report.seconds / slowest, "for one query")
             st.markdown(
-                f"{report.n_projections} projections  \n{report.nbytes / 1e6:.2f} MB  \n"
+                f"{counted(report.n_projections, 'projection')}  \n{report.nbytes / 1e3:,.0f} kB  \n"
                 f"**{report.exact:.0%}** exact answers"
             )
             st.markdown(_promise(report))
@@ -46,7 +50,7 @@ def plans(gallery: rc.Gallery, query: Query) -> str:
     return (
         f"from robust_core.images.experiments import compare_plans\n\n{gallery_code()}\n"
         f"for report in compare_plans(gallery, share={share}, delta={delta}, seed={seed}):\n"
-        '    print(report.n_projections, f"{report.nbytes / 1e6:.2f} {report.exact:.0%}")'
+        '    print(report.n_projections, f"{report.nbytes / 1e3:.0f} {report.exact:.0%}")'
     )
 
 
@@ -55,10 +59,10 @@ def _promise(report: experiments.PlanReport) -> str:
     if promise is None:
         return f"No theorem: sized by trial to find {report.plan.recall:.0%} of near copies."
     allowed = promise.most_ignored * (1 if promise.shares is None else 1 / promise.shares.max())
-    pixels = "all pixels" if allowed >= len(promise.caps) else f"{allowed:,.0f} pixels"
+    most = "any number of" if allowed >= len(promise.caps) else f"up to {allowed:,.0f}"
     return (
-        f"Promises {promise.factor:.3g} r, if {pixels} may be ignored. "
-        f"It held {report.promise_kept:.0%} of the time, and **{report.most_ignored:,}** were enough."
+        f"**Promised:** within {promise.factor:.3g} r, ignoring {most} values.\n\n"
+        f"**Seen:** kept for {report.promise_kept:.0%}, ignoring at most {report.most_ignored:,}."
     )
 
 

@@ -19,15 +19,25 @@ _CLEARLY_DAMAGED = 32
 
 
 def _source(gallery: rc.Gallery, query: Query) -> int:
-    """For an upload, the best match stands in for the source."""
-    return gallery.search(query.image, n_results=1).best.row if query.source is None else query.source
+    """For an upload, a sure match stands in for the source."""
+    if query.source is not None:
+        return query.source
+    result = plain.search(gallery, query.image)
+    if not result.confident:
+        raise ValueError(
+            "This lesson needs a picture whose original is in the gallery, with its pixels in place. "
+            'Go back to a gallery picture under "Gallery and query".'
+        )
+    return result.best.row
 
 
 def sorted_differences(gallery: rc.Gallery, query: Query) -> str:
     picture, figure = st.columns([1, 3])
     ignore, source = choose_ignore(), _source(gallery, query)
     ordinary = plain.search(gallery, query.image, ignore=0, p=2, n_results=2)
-    rival = next((match.row for match in ordinary.matches if match.row != source), source)
+    if len(gallery) == 1:
+        raise ValueError("This lesson compares two pictures, and the gallery has one; add another.")
+    rival = next(match.row for match in ordinary.matches if match.row != source)
     vectors = gallery.comparable_to(ordinary.query).vectors[[source, rival]]
     known = int(np.count_nonzero(~np.isnan(ordinary.query)))
     tails = rc.tail_curve(ordinary.query.ravel(), vectors)[:, :known]
@@ -161,7 +171,7 @@ def success(gallery: rc.Gallery, query: Query) -> str:
     with left:
         delta = settings.steps("delta", "δ: larger samples, but more of them")
     with right:
-        share = choose_ignore()
+        share = max(choose_ignore(), experiments.LEAST_SHARE)
     seed = settings.get("seed")
     with figure:
         with st.spinner("Running 100 damaged queries…"):
@@ -182,8 +192,9 @@ def success(gallery: rc.Gallery, query: Query) -> str:
         y = charts.axis("share of queries", ticksuffix="%", range=[0, 103])
         charts.show("success", traces, charts.axis("number of samples"), y, height=300)
         st.markdown(
-            f"One sample of about {curves.plan.width:.0f} pixels is clean "
-            f"{curves.predicted_clean[0]:.1%} of the time. Among {len(counts)}, a clean one turned up "
+            f"With {share:.0%} damaged, a sample ({curves.plan.width:.1f} pixels on average, often fewer) "
+            f"is clean {curves.predicted_clean[0]:.1%} of the time. "
+            f"Among {len(counts)}, a clean one turned up "
             f"for **{curves.measured_clean[-1]:.0%}** of the queries."
         )
     return (
