@@ -8,6 +8,7 @@ from ._load import load
 from .distances.budget import budgeted_distance
 from .distances.hamming import hamming_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
+from .images.alignment import Alignment
 from .images.bit_codes import BitCodes
 from .images.curves import DistanceCurves, distance_curves
 from .images.gallery import Gallery
@@ -28,6 +29,7 @@ from .indexes.theorems import budgeted_plan, epsilon_plan, robust_plan
 
 __all__ = [
     "OCCLUDERS",
+    "Alignment",
     "BitCodes",
     "BudgetedIndex",
     "DataSensitiveLSH",

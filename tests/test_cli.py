@@ -151,3 +151,23 @@ def test_only_the_classroom_flag_opens_the_app_to_the_network(flags, address, mo
     assert CliRunner().invoke(main, flags).exit_code == 0
     assert {f"--server.address={address}", "--browser.gatherUsageStats=false"} <= set(sys.argv)
     assert bool(os.environ["ROBUST_NN_CLASSROOM"]) == bool(flags)
+
+
+def test_remedies_are_tried_unasked_named_and_can_be_turned_off(tmp_path):
+    def search(picture, *flags):
+        picture.save(tmp_path / "query.png")
+        arguments = ["search", "faces", str(tmp_path / "query.png"), *flags]
+        return CliRunner().invoke(main, arguments).stdout
+
+    face = rc.Gallery.bundled("faces").picture(42)
+    turned = face.rotate(180)
+    line = json.loads(search(turned, "--json"))
+    assert (line["matches"][0]["name"], line["confident"], line["remedy"]) == ("s5/3", True, "alignment")
+    assert (line["alignment"]["quarter_turns"], line["alignment"]["mirrored"]) == (2, False)
+    assert "remedy" not in json.loads(search(turned, "--json", "--align"))
+    assert "not in here" in search(turned, "--no-align")
+
+    dark = face.point(lambda shade: shade // 3)
+    line = json.loads(search(dark, "--json", "--lighting"))
+    assert (line["matches"][0]["name"], line["lighting"]) == ("s5/3", True)
+    assert "lighting" not in json.loads(search(dark, "--json", "--no-lighting"))

@@ -82,7 +82,7 @@ def _read_own(files: Sequence[Any]) -> None:
         if done % max(1, total // 100) == 0:
             bar.progress(done / total, f"Reading picture {done:,} of {total:,}…")
 
-    with limits.reading(files):
+    with limits.reading("gallery", files):
         try:
             gallery = rc.Gallery.from_uploads(
                 files, progress=advance, max_pictures=limits.most_pictures(), max_pixels=limits.most_pixels()

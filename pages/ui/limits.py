@@ -14,7 +14,8 @@ from robust_core._serve import CLASSROOM_VARIABLE
 _CLASSROOM_PICTURES = 300
 _CLASSROOM_PIXELS = 50_000_000
 _MOST_WORKING_PIXELS = 128 * 128
-_DECODING = threading.Semaphore(2)
+# A gallery takes seconds and all cores, so single pictures have a queue of their own.
+_DECODING = {"gallery": threading.Semaphore(1), "picture": threading.Semaphore(2)}
 _BUILDING = threading.Semaphore(3)
 
 
@@ -47,12 +48,12 @@ def building() -> Iterator[None]:
 
 
 @contextmanager
-def reading(files: Sequence[Any]) -> Iterator[None]:
+def reading(kind: str, files: Sequence[Any]) -> Iterator[None]:
     """Take a turn at decoding, which is what needs memory. In a classroom, then let go of the files.
 
     Streamlit would otherwise keep every upload until its session ends.
     """
-    with _DECODING:
+    with _DECODING[kind]:
         yield
     if is_classroom() and (context := get_script_run_ctx()):
         for file in files:

@@ -42,7 +42,7 @@ def _read(slot: str, key: str) -> None:
     if not isinstance(file, UploadedFile):
         st.session_state[slot] = None
         return
-    with limits.reading([file]):
+    with limits.reading("picture", [file]):
         try:
             if most := limits.most_pixels():
                 check_pixels(picture_size(file), name_of(file), most)

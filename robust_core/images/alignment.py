@@ -8,12 +8,12 @@ from PIL import Image
 
 from ..distances._checks import as_count
 from ..distances._types import Array, Bools, Floats
-from .borders import WHOLE, Box, guess_contents
+from .aligning.borders import WHOLE, Box, guess_contents
+from .aligning.paint import painted
+from .aligning.registration import Placements, Views, refine
+from .aligning.sampling import area_weights, upright
+from .aligning.shortlist import rough_placements
 from .fitting import fit_query, to_grey
-from .paint import painted
-from .registration import Placements, Views, refine
-from .sampling import area_weights, upright
-from .shortlist import rough_placements
 
 if TYPE_CHECKING:
     from .gallery import Gallery

@@ -11,9 +11,8 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 from PIL import Image
 
-from robust_core.images import decoding
-
-from .depth import from_samples
+from .formats import decoding
+from .formats.depth import from_samples
 from .picture_errors import (
     MAX_BYTES,
     PictureError,

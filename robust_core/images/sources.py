@@ -13,8 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from .archives import Archive, member_path, surely_holds_more
-from .decoding import ZIP_MAGIC
+from .formats.archives import Archive, member_path, surely_holds_more
+from .formats.decoding import ZIP_MAGIC
 from .picture_errors import PictureError, printable, unreadable
 from .reading import PictureSource
 

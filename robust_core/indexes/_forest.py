@@ -10,7 +10,7 @@ import numpy as np
 from ..distances._types import Array, Floats, Ints, frozen
 from ._rows import Probe, Rows
 from ._threads import map_threads
-from ._tree_kernels import collect, descend, extent, gather, grow
+from ._tree_kernels import descend, extent, gather, grow, propose
 from ._trials import Trials, depths_for_recall
 from .plans import Plan, Projection, tree_depth
 from .results import Proposal
@@ -93,7 +93,7 @@ class Forest:
 
     def candidates(self, probe: Probe) -> Ints:
         """Return the distinct rows that the trees propose."""
-        return collect(self.starts, self.members, descend(self.nodes, self.depths, probe.low, probe.high))
+        return propose(self.nodes, self.starts, self.members, self.depths, probe.low, probe.high)
 
     def proposals(self, probe: Probe) -> tuple[Proposal, ...]:
         """Return what each tree consulted and proposed."""

@@ -13,6 +13,7 @@ from ..distances._types import Array, Bytes, Ints
 from ..distances._vector import prefetch
 
 _SPLIT_SAMPLE = 48
+_ROWS_AHEAD = 32
 _MOST_NODES_PER_TREE = 64
 
 
@@ -20,6 +21,8 @@ _MOST_NODES_PER_TREE = 64
 def gather(codes: Array, coordinates: Ints, bounds: Ints, out: Bytes) -> None:
     """Copy the columns of several projections in one pass over the rows, each into its own block."""
     for row in range(len(codes)):
+        for column in range(0, codes.shape[1], 64):
+            prefetch(codes, (row + 4) * codes.shape[1] + column)
         for tree in range(len(bounds) - 1):
             first, width = bounds[tree], bounds[tree + 1] - bounds[tree]
             offset = np.uint64(first * len(codes) + row * width)
@@ -59,26 +62,33 @@ def grow(points: Bytes, coordinates: Ints, nodes: Array, starts: Array, members:
     spare = np.empty(len(members), np.int32)
     sums, squares = np.empty(len(coordinates), np.int32), np.empty(len(coordinates), np.int32)
     nodes[0], starts[0], starts[n_leaves] = 0, 0, len(members)
-    span = n_leaves
-    while span > 1:
-        for leaf in range(0, n_leaves, span):
-            first, last = starts[leaf], starts[leaf + span]
-            column, threshold = 0, 255
-            if last > first:
-                column, threshold = _choose_split(points, members[first:last], sums, squares)
-            # Writing each row to both sides, and advancing one, leaves no branch to mispredict.
-            middle, n_right = np.uint64(first), np.uint64(0)
-            for place in range(np.uint64(first), np.uint64(last)):
-                row = members[place]
-                members[middle] = spare[n_right] = row
-                goes_right = np.uint64(points[np.uint64(row), np.uint64(column)] > threshold)
-                middle += np.uint64(1) - goes_right
-                n_right += goes_right
-            for place in range(n_right):
-                members[middle + place] = spare[place]
+    # Depth first, so that a subtree's rows are still in the cache when its lower levels need them.
+    for leaf in range(0, n_leaves, 2):
+        span = leaf & -leaf if leaf else n_leaves
+        while span > 1:
+            rows = members[starts[leaf] : starts[leaf + span]]
+            column, threshold = _choose_split(points, rows, sums, squares) if len(rows) else (0, 255)
             nodes[(n_leaves + leaf) // span] = coordinates[column] << 8 | threshold
-            starts[leaf + span // 2] = middle
-        span //= 2
+            span //= 2
+            starts[leaf + span] = starts[leaf] + _partition(points, column, threshold, rows, spare)
+
+
+@kernel
+def _partition(points: Bytes, column: int, threshold: int, rows: Array, spare: Array) -> int:
+    """Move the rows at or under the threshold to the front, keeping their order, and return their number."""
+    n_left = n_right = np.uint64(0)
+    for place in range(len(rows)):
+        prefetch(points, rows[min(place + _ROWS_AHEAD, len(rows) - 1)] * points.shape[1] + column)
+        # Writing each row to both sides, and advancing one, leaves no branch to mispredict.
+        row = rows[place]
+        rows[n_left] = spare[n_right] = row
+        goes_right = np.uint64(points[np.uint64(row), np.uint64(column)] > threshold)
+        n_left += np.uint64(1) - goes_right
+        n_right += goes_right
+    right = rows[n_left:]
+    for place in range(len(right)):
+        right[place] = spare[place]
+    return len(rows) - len(right)
 
 
 @kernel
@@ -124,12 +134,12 @@ def extent(starts: Array, entry: int) -> tuple[int, int, int]:
 
 
 @kernel
-def collect(starts: Array, members: Array, reached: Ints) -> Ints:
-    """Return the distinct rows under the nodes reached, those that several trees proposed first.
+def propose(nodes: Array, starts: Array, members: Array, depths: Ints, low: Bytes, high: Bytes) -> Ints:
+    """Return the distinct rows under the nodes that a query reaches, those of several trees first.
 
     The likely winner then sets a tight bound for all the others.
     """
-    n_rows, total = members.shape[1], 0
+    reached, n_rows, total = descend(nodes, depths, low, high), members.shape[1], 0
     for entry in reached:
         tree, start, stop = extent(starts, entry)
         total += stop - start

@@ -6,7 +6,8 @@ import pytest
 from PIL import Image, ImageOps
 
 from benchmarks.edits import EDITS
-from robust_core.images import datasets, shortlist
+from robust_core.images import datasets
+from robust_core.images.aligning import shortlist
 from robust_core.images.alignment import Alignment, propose_alignments
 from robust_core.images.fitting import fit_original, fit_query
 from robust_core.images.gallery import Gallery

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from robust_core.images import sources
-from robust_core.images.archives import surely_holds_more
+from robust_core.images.formats.archives import surely_holds_more
 from robust_core.images.reading import PictureError, read_picture
 from robust_core.images.sources import entries_of_path, entries_of_uploads
 

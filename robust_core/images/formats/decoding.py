@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 from PIL import ExifTags, Image, ImageFile
 
-from .picture_errors import MAX_BYTES, MAX_PIXELS, PictureError, check_pixels
+from ..picture_errors import MAX_BYTES, MAX_PIXELS, PictureError, check_pixels
 from .quiet import quietly
 
 __all__ = ["ZIP_MAGIC", "colour_key", "decode_deep", "explained", "open_header", "orientation", "recognise"]
@@ -28,7 +28,7 @@ _DECODERS = {
     "HEIC": ("pi_heif", "HeifImageFile"),
     "GIF": ("PIL.GifImagePlugin", "GifImageFile"),
     "BMP": ("PIL.BmpImagePlugin", "BmpImageFile"),
-    "TIFF": ("robust_core.images.tiff", "open_tiff"),
+    "TIFF": ("robust_core.images.formats.tiff", "open_tiff"),
     "PGM/PPM": ("PIL.PpmImagePlugin", "PpmImageFile"),
 }
 _MAGIC = {

@@ -11,7 +11,7 @@ import zlib
 from contextlib import suppress
 from typing import IO
 
-from .picture_errors import PictureError, check_bytes
+from ..picture_errors import PictureError, check_bytes
 from .quiet import quietly
 
 __all__ = ["Archive", "member_path", "surely_holds_more"]

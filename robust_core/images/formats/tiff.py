@@ -9,8 +9,8 @@ from PIL import Image, ImageOps
 from PIL.ExifTags import Base as Tag
 from PIL.TiffImagePlugin import TiffImageFile
 
+from ..picture_errors import MAX_PIXELS
 from .depth import from_samples
-from .picture_errors import MAX_PIXELS
 
 __all__ = ["open_tiff"]
 

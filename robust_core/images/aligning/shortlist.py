@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..distances._types import Array
+from ...distances._types import Array
 from .registration import Placements, Views
 from .sampling import area_weights, at_corners, brightness, edge_directions, shrink
 
 if TYPE_CHECKING:
-    from .gallery import Gallery
+    from ..gallery import Gallery
 
 __all__ = ["rough_placements"]
 

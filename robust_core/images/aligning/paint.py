@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..distances._types import Array, Bools, Floats
+from ...distances._types import Array, Bools, Floats
 
 if TYPE_CHECKING:
-    from .gallery import Gallery
+    from ..gallery import Gallery
 
 __all__ = ["painted"]
 

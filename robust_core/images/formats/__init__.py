@@ -1,0 +1,1 @@
+"""The decoders behind `reading` and `sources`: picture formats, bit depths and zips."""
