@@ -94,7 +94,7 @@ def test_bytes_and_floats_give_the_same_distance(case, p):
 
 @pytest.mark.parametrize("dtype", [np.int8, np.uint8, np.int16, np.uint16, np.int32, np.int64, np.uint64])
 def test_integer_differences_do_not_wrap(dtype):
-    ends = np.array([np.iinfo(dtype).min, np.iinfo(dtype).max], dtype)
+    ends = np.array([max(np.iinfo(dtype).min, -(2**53)), min(np.iinfo(dtype).max, 2**53)], dtype)
     assert rc.robust_distance(ends, ends[::-1], 0) == float(2 * (int(ends[1]) - int(ends[0])))
 
 
@@ -163,3 +163,8 @@ def test_wrong_input_is_named(change, error, message):
 def test_wrong_input_to_the_lightness_test_is_named(change, message):
     with pytest.raises(ValueError, match=message):
         rc.is_light(**{"x": [1, 2], "psi": 1, "r": 1} | change)
+
+
+def test_integers_that_float64_would_round_are_refused():
+    with pytest.raises(ValueError, match=r"y holds integers beyond 2\*\*53"):
+        rc.robust_distance([2**53], [2**53 + 1], 0)
