@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,19 @@ from .certainty import as_costs_and_budget
 from .lighting import estimate_light
 from .options import SearchOptions
 from .results import Match, SearchResult
-from .verdict import N_COMPARED, copy_margin, trusted
+from .verdict import N_COMPARED, judge, trusted
 
 if TYPE_CHECKING:
     from .gallery import Gallery
 
-__all__ = ["match"]
+__all__ = ["Attempt", "match"]
+
+
+class Attempt(NamedTuple):
+    """A result, with the margin of its verdict, by which unconfident results can be compared."""
+
+    result: SearchResult
+    margin: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +46,7 @@ class _Plan:
 
 def match(
     gallery: "Gallery", query: Floats, options: SearchOptions, *, lighting: bool = False, moved: bool = False
-) -> SearchResult:
+) -> Attempt:
     """Compare a fitted query with a gallery that has as many channels.
 
     Parameters
@@ -72,12 +79,14 @@ def match(
         share, budget, spent = k / known, plan.budget / known, float(plan.costs[dropped].sum()) / known
     ignored, unknown = _worst_pixels(compared, original, dropped), np.isnan(query[..., 0])
     filling = light.cast_on(original) if light else original
-    return SearchResult(
+    nearest = gallery.pixels[found.indices[:N_COMPARED]]
+    verdict = judge(reliable, nearest, moved=moved, relit=compared if light else None)
+    result = SearchResult(
         matches=tuple(
             Match(gallery.names[row], float(distance), int(row))
             for row, distance in zip(found.indices[: options.n_results], found.distances, strict=False)
         ),
-        confident=copy_margin(reliable, gallery.pixels[found.indices[:N_COMPARED]], moved=moved) > 0,
+        confident=verdict.confident,
         ignored=share,
         k=k,
         budget=budget,
@@ -90,6 +99,7 @@ def match(
         seconds=seconds,
         lighting=lighting,
     )
+    return Attempt(result, verdict.margin)
 
 
 def _plan_share(gallery: "Gallery", query: Floats, options: SearchOptions) -> _Plan:

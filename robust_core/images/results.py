@@ -63,6 +63,7 @@ class SearchResult:
         How the query was moved onto the first match, if it was. The arrays are in the match's frame.
     remedy : {"lighting", "alignment", "lighting and alignment"} or None
         What produced this answer without being asked for, after the plain search was not confident.
+        An aligned answer may be the likelier one and still not be confident.
     """
 
     matches: tuple[Match, ...]

@@ -11,10 +11,10 @@ from ..distances._types import Floats
 from .alignment import Alignment, propose_alignments
 from .certainty import as_costs_and_budget
 from .fitting import to_grey
-from .matching import match
+from .matching import Attempt, match
 from .options import SearchOptions
 from .results import SearchResult
-from .verdict import copy_margin, trusted
+from .verdict import judge, trusted
 
 if TYPE_CHECKING:
     from .gallery import Gallery
@@ -23,6 +23,8 @@ __all__ = ["search"]
 
 _HOPELESS = -0.15
 """A proposal with this margin against its own picture alone would fail whatever its rivals were."""
+_PLAUSIBLE, _CLEARLY_BETTER = -0.05, 0.1
+"""The margin that an unconfident aligned answer needs to replace the plain one, and its lead over that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,30 +35,38 @@ class _View:
     options: SearchOptions
     alignment: Alignment | None = None
     promise: float = 0.0
-    """Its `copy_margin` against the picture that it was aligned with."""
+    """The margin of its verdict against the picture that it was aligned with."""
 
 
 def search(gallery: "Gallery", image: Image.Image, options: SearchOptions) -> SearchResult:
     """Search ``gallery`` for a picture that has been read but not yet fitted.
 
-    The answer is that of the first confident attempt or, if there is none, of the search as asked for.
+    The answer is that of the first confident attempt. If there is none, it is that of the search as asked
+    for, unless an alignment finds another picture that is clearly likelier.
     """
-    attempts = _attempts(gallery, image, options)
-    asked = next(attempts)
-    if asked.confident:
-        return asked
-    return next((_credited(result, options) for result in attempts if result.confident), asked)
+    attempts: list[Attempt] = []
+    for attempt in _attempts(gallery, image, options):
+        if attempt.result.confident:
+            return _credited(attempt.result, options)
+        attempts.append(attempt)
+    asked = attempts[0]
+    if options.align is None:
+        needed = max(_PLAUSIBLE, asked.margin + _CLEARLY_BETTER)
+        aligned = next((result for result, margin in attempts if result.alignment and margin > needed), None)
+        if aligned and aligned.best.row != asked.result.best.row:
+            return _credited(aligned, options)
+    return asked.result
 
 
-def _attempts(gallery: "Gallery", image: Image.Image, options: SearchOptions) -> Iterator[SearchResult]:
+def _attempts(gallery: "Gallery", image: Image.Image, options: SearchOptions) -> Iterator[Attempt]:
     """Yield the search as asked for, and then each remedy that is allowed, the cheaper ones first."""
     unmoved = _View(gallery.fit(image), options)
     comparable = gallery.comparable_to(unmoved.query)
     for view in _views(gallery, image, unmoved):
         moved = view.alignment is not None
         for lighting in (False, True) if options.lighting is None else (bool(options.lighting),):
-            result = match(comparable, view.query, view.options, lighting=lighting, moved=moved)
-            yield replace(result, alignment=view.alignment)
+            result, margin = match(comparable, view.query, view.options, lighting=lighting, moved=moved)
+            yield Attempt(replace(result, alignment=view.alignment), margin)
 
 
 def _views(gallery: "Gallery", image: Image.Image, unmoved: _View) -> Iterator[_View]:
@@ -97,7 +107,7 @@ def _moved(
             options = replace(options, certainty=certainty)
         view = _View(query, options, alignment)
     picture = gallery.comparable_to(view.query).pixels[[row]]
-    return replace(view, promise=copy_margin(trusted(view.query, view.options.certainty), picture))
+    return replace(view, promise=judge(trusted(view.query, view.options.certainty), picture).margin)
 
 
 def _credited(result: SearchResult, options: SearchOptions) -> SearchResult:

@@ -5,13 +5,14 @@ and only such detail as the other look-alikes have too.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..distances._types import Array, Bools, Floats
 from .detail import as_greys, box_sums, correlations, fine_detail, halved
 
-__all__ = ["N_COMPARED", "copy_margin", "trusted"]
+__all__ = ["N_COMPARED", "Verdict", "judge", "trusted"]
 
 N_COMPARED = 8
 """The nearest picture and its rivals: enough that a few duplicates still leave some rivals."""
@@ -40,6 +41,14 @@ _LEAST_PEAK = 0.15
 """By how much an aligned copy's correlation must fall when it slides two pixels in any direction."""
 _OUTLINE_CAUTION = 0.5
 """Portraits' outlines correlate at 0.75, and an aligned second shot reaches a margin of about 0.45."""
+_SHADE_CAUTION = 0.3
+"""The same for a query in other shades than its match: a second shot reaches about 0.2 as it is."""
+_SAME_SHADE = 1
+"""In grey levels. JPEG and resizing change single pixels by more, but not local means."""
+_LEAST_SAME_SHADE = 0.4
+"""Of the clear part of a query. A second shot from the same sitting has about 0.25."""
+_GRAINY = 0.5
+"""The mean clarity under which grain has moved the local means too."""
 _USUAL_OUTLINE = 0.5
 """Between that of holiday photos and that of portraits, for a picture without rivals."""
 _PATCH_PASSES = 8
@@ -52,6 +61,15 @@ _MOST_OF_THE_PICTURE = 0.55
 """Leaves room for a cover of 40% and its blurred edge."""
 
 
+class Verdict(NamedTuple):
+    """How a query compares with the nearest picture."""
+
+    margin: float
+    """By how much its detail agrees better than a look-alike's usually does; about 1 at most."""
+    confident: bool
+    """Whether that is enough to call it a copy. It takes a margin above 0, and more where there is doubt."""
+
+
 def trusted(query: Floats, certainty: Floats | None) -> Floats:
     """Return a query with NaN wherever its map has under half of the highest certainty that it shows."""
     if certainty is None:
@@ -60,8 +78,8 @@ def trusted(query: Floats, certainty: Floats | None) -> Floats:
     return np.where(certainty[..., None] >= highest / 2, query, np.nan)
 
 
-def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
-    """Return by how much a query's agreement with a picture exceeds what a look-alike reaches.
+def judge(query: Floats, nearest: Array, *, moved: bool = False, relit: Floats | None = None) -> Verdict:
+    """Tell whether a query is a copy of ``nearest[0]``.
 
     Parameters
     ----------
@@ -72,22 +90,19 @@ def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
     moved : bool
         Whether the query was aligned. The best of thousands of placements flatters a look-alike, so
         more is then demanded.
-
-    Returns
-    -------
-    float
-        Above 0 if the query is a copy of ``nearest[0]``, and about 1 at most.
+    relit : float array of the shape of ``query``, optional
+        The query with its light taken off, whose shades are then compared in place of its own.
 
     Examples
     --------
     >>> pictures = np.random.default_rng(0).integers(256, size=(3, 32, 32, 1), dtype=np.uint8)
     >>> darker = pictures[0] / 2
-    >>> copy_margin(darker, pictures) > 0, copy_margin(darker, pictures[1:]) > 0
+    >>> judge(darker, pictures).confident, judge(darker, pictures[1:]).confident
     (True, False)
     """
     known = ~np.isnan(query[..., 0])
     if np.abs(query - nearest[0])[known].max() <= _SAME_VALUE:
-        return 1.0
+        return Verdict(1.0, True)
 
     greys = as_greys(query, nearest)
     scales = [fine_detail(greys, known)]
@@ -99,24 +114,28 @@ def copy_margin(query: Floats, nearest: Array, *, moved: bool = False) -> float:
     _, strengths = scales[0]
     plain = np.count_nonzero(strengths[1] > _DETAILED) < _LEAST_DETAILED_PIXELS
     if plain and not moved and _same_values(query[known], nearest[:, known]):
-        return 1.0
+        return Verdict(1.0, True)
     likeness = np.max([correlations(detail[1:]) for detail, _ in scales], axis=0)
     rows = [0, *(1 + row for row in _distinct(likeness))]
     margin = max(
         _margin(detail[rows], strength[rows]) - halvings * _HALF_SIZE_CAUTION
         for halvings, (detail, strength) in enumerate(scales)
     )
-    if not moved or margin <= 0:
-        return margin
-    if not _is_pinned(*scales[0], known):
-        return -1.0
-    # JPEG and resampling take the finest detail from a large picture, so there half size counts too.
-    large = len(scales) > 1 and min(known.shape) >= 4 * _LEAST_SIDE
-    if _best_patches(scales[0][0], known) > _IDENTICAL_PATCH or (
-        large and _best_patches(scales[1][0], half_known) > _IDENTICAL_HALVED_PATCH
-    ):
-        return margin
-    return margin - _caution_when_moved(greys[rows[1:]])
+    if margin <= 0 or (moved and not _is_pinned(*scales[0], known)):
+        return Verdict(margin, False)
+
+    # Where pictures share their outline, as portraits do, a look-alike comes very close.
+    outline = _shared_outline(greys[rows[1:]])
+    shades = greys if relit is None else as_greys(relit, nearest[:1])
+    needed = _SHADE_CAUTION * outline if _other_shades(shades, strengths, known) else 0.0
+    if moved:
+        # JPEG and resampling take the finest detail from a large picture, so there half size counts too.
+        large = len(scales) > 1 and min(known.shape) >= 4 * _LEAST_SIDE
+        identical = _best_patches(scales[0][0], known) > _IDENTICAL_PATCH or (
+            large and _best_patches(scales[1][0], half_known) > _IDENTICAL_HALVED_PATCH
+        )
+        needed += _OUTLINE_CAUTION * outline + (0 if identical else _LEAST_AGREEMENT)
+    return Verdict(margin, margin > needed)
 
 
 def _as_planes(detail: Array, known: Bools) -> Array:
@@ -143,12 +162,22 @@ def _best_patches(detail: Array, known: Bools) -> float:
     return float(np.quantile(patches[known], 0.75))
 
 
-def _caution_when_moved(pictures: Array) -> float:
-    """Return how much more agreement an aligned query needs, given the distinct nearest pictures."""
-    # Where pictures share their outline, as portraits do, an aligned look-alike comes very close.
+def _shared_outline(pictures: Array) -> float:
+    """Return how well the first of the distinct nearest pictures correlates with the rest, from 0 to 1."""
     outlines = pictures.reshape(len(pictures), -1)
     alike = correlations(outlines - outlines.mean(axis=1, keepdims=True))[0, 1:]
-    return _LEAST_AGREEMENT + _OUTLINE_CAUTION * max(float(alike.mean()) if len(alike) else _USUAL_OUTLINE, 0)
+    return max(float(alike.mean()) if len(alike) else _USUAL_OUTLINE, 0)
+
+
+def _other_shades(greys: Array, strength: Array, known: Bools) -> bool:
+    """Tell whether the query's local means differ from the picture's more than a cover or grain explains."""
+    clarity = np.minimum(strength[1] / strength[0], 1).mean()
+    difference, weight = (
+        box_sums(box_sums(plane))[known]
+        for plane in ((greys[0] - greys[1]) * known, known.astype(np.float32))
+    )
+    same = np.mean(np.abs(difference) < _SAME_SHADE * weight)
+    return bool(clarity > _GRAINY and same < _LEAST_SAME_SHADE * clarity)
 
 
 def _margin(detail: Array, strength: Array) -> float:

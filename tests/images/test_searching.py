@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import robust_core as rc
+from robust_core.images.wording import how_it_was_searched, what_helped
 
 FACES = rc.Gallery.bundled("faces")
 FACE = FACES.pixels[42]
@@ -54,3 +55,10 @@ def test_a_certainty_map_turns_with_its_query():
     result = FACES.search(np.rot90(covered.pixels), certainty=np.rot90(~covered.mask))
     assert (result.best.row, result.remedy) == (42, "alignment")
     assert_array_equal(result.ignored_pixels[covered.mask], True)
+
+
+def test_a_clearly_better_alignment_is_the_answer_even_if_unsure():
+    result = FACES.search(np.rot90(rc.occlude(FACE, "noise", 0.4, seed=0).pixels))
+    assert (result.best.row, result.confident, result.remedy) == (42, False, "alignment")
+    assert "possible copy" in how_it_was_searched(result)
+    assert "likelier guess" in what_helped(result)

@@ -7,7 +7,9 @@ import pytest
 from PIL import Image
 
 import robust_core as rc
+from robust_core.images.detail import box_sums
 from robust_core.images.occluders import OCCLUDERS
+from robust_core.images.verdict import judge
 
 FACES = rc.Gallery.bundled("faces")
 PLAIN = {"lighting": False, "align": False}
@@ -73,3 +75,15 @@ def test_what_a_certainty_map_distrusts_is_no_evidence():
     gallery = gallery_of(FACES.pixels[7:8])
     assert gallery.search(query, certainty=top, **PLAIN).confident
     assert not gallery.search(query, certainty=1 - top, **PLAIN).confident
+
+
+def test_weak_agreement_counts_only_in_the_shades_of_the_match():
+    nearest = FACES.pixels[40:48]
+    face = nearest[0].astype(float)
+    change = FACES.pixels[200] - face
+    # Mostly another face's detail, on this one's local means.
+    weak = face + 0.9 * (change - box_sums(change) / box_sums(np.ones_like(change)))
+    assert judge(weak, nearest).confident
+    assert not judge(weak + 8, nearest).confident
+    assert judge(weak + 8, nearest, relit=weak).confident
+    assert judge(face + 8, nearest).confident
