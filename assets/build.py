@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from robust_core.images import datasets
-from robust_core.images.occluders import occlude
+from robust_core.teaching.occluders import occlude
 
 _ASSETS = Path(__file__).resolve().parent
 

@@ -5,7 +5,7 @@ import platform
 
 import click
 
-from robust_core.indexes._threads import count_threads
+from robust_core._support.threads import count_threads
 
 _SECTIONS = ("speed", "budgets", "lsh", "frontier", "scale", "accuracy", "latency", "classroom")
 

@@ -17,8 +17,8 @@ import numpy as np
 from PIL import Image, ImageEnhance
 
 import robust_core as rc
-from robust_core.distances._types import Array
-from robust_core.images.occluders import OCCLUDERS
+from robust_core._support.types import Array
+from robust_core.teaching.occluders import OCCLUDERS
 
 from . import automatic, galleries
 from .baselines import NAMES, Answer, Baselines

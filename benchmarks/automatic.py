@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 import robust_core as rc
-from robust_core.images.occluders import OCCLUDERS
+from robust_core.teaching.occluders import OCCLUDERS
 
 from .queries import covered, sent
 

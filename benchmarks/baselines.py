@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 import robust_core as rc
-from robust_core.distances._types import Array
+from robust_core._support.types import Array
 
 NAMES = ("L2", "L1", "pHash", "Crop-resistant hash")
 

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import robust_core as rc
-from robust_core.distances._types import Array
+from robust_core._support.types import Array
 
 from .harness import Workload, fashion, flat_l2, print_table, race, tiles
 

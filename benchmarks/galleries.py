@@ -20,7 +20,7 @@ from typing import Literal
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageStat
 
-from robust_core.distances._types import Bytes
+from robust_core._support.types import Bytes
 from robust_core.images import datasets
 
 Half = Literal["tuning", "held-out", "both"]

@@ -6,7 +6,7 @@ import faiss
 import numpy as np
 
 import robust_core as rc
-from robust_core.distances._types import Array
+from robust_core._support.types import Array
 
 from .harness import fashion, milliseconds, print_table, race, times
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from http.client import HTTPConnection
 from typing import Any
 
-from robust_core._locations import app_folder
+from robust_core._support.locations import app_folder
 
 TIMEOUT_SECONDS = 90
 """Generous, because the first search compiles its kernels."""

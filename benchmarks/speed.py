@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import robust_core as rc
-from robust_core.distances._types import Array
+from robust_core._support.types import Array
 
 from .harness import (
     Contender,

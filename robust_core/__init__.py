@@ -9,23 +9,23 @@ from .distances.budget import budgeted_distance
 from .distances.hamming import hamming_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
 from .images.alignment import Alignment
-from .images.bit_codes import BitCodes
-from .images.curves import DistanceCurves, distance_curves
+from .images.files.reading import PictureError, read_picture
 from .images.gallery import Gallery
-from .images.occluders import OCCLUDERS, Occluded, occlude, shifted
-from .images.reading import PictureError, read_picture
 from .images.results import Match, SearchResult
-from .indexes._file_format import SavedFileError
-from .indexes.bit_sets import near_copies, synthetic_bits
-from .indexes.budgeted import BudgetedIndex
-from .indexes.exact import ExactIndex
-from .indexes.lsh import DataSensitiveLSH
-from .indexes.lsh_theory import LevelSchedule, crowding, expected_collisions
-from .indexes.plans import Plan, Projection
-from .indexes.promises import Promise, PromiseCheck
+from .indexes.lsh.index import DataSensitiveLSH
+from .indexes.lsh.theory import LevelSchedule, crowding, expected_collisions
+from .indexes.projections.budgeted import BudgetedIndex
+from .indexes.projections.plans import Plan, Projection
+from .indexes.projections.promises import Promise, PromiseCheck
+from .indexes.projections.robust import RobustIndex
+from .indexes.projections.theorems import budgeted_plan, epsilon_plan, robust_plan
 from .indexes.results import Explanation, LSHAnswer, LSHStep, Neighbors, Proposal
-from .indexes.robust import RobustIndex
-from .indexes.theorems import budgeted_plan, epsilon_plan, robust_plan
+from .indexes.scan.exact import ExactIndex
+from .storage.file_format import SavedFileError
+from .teaching.bit_codes import BitCodes
+from .teaching.bit_sets import near_copies, synthetic_bits
+from .teaching.curves import DistanceCurves, distance_curves
+from .teaching.occluders import OCCLUDERS, Occluded, occlude, shifted
 
 __all__ = [
     "OCCLUDERS",

@@ -3,12 +3,12 @@
 from typing import Any
 
 from .images.gallery import Gallery
-from .indexes._file_format import Target
-from .indexes.budgeted import BudgetedIndex
-from .indexes.exact import ExactIndex
-from .indexes.lsh import DataSensitiveLSH
-from .indexes.robust import RobustIndex
-from .indexes.storage import open_saved
+from .indexes.lsh.index import DataSensitiveLSH
+from .indexes.projections.budgeted import BudgetedIndex
+from .indexes.projections.robust import RobustIndex
+from .indexes.scan.exact import ExactIndex
+from .storage.file_format import Target
+from .storage.opening import open_saved
 
 _KINDS: tuple[Any, ...] = (ExactIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH, Gallery)
 

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from pages.ui.frame import TITLES
 from pages.ui.settings import SETTINGS
 from pages.ui.tour import STOPS
-from robust_core._locations import app_folder
+from robust_core._support.locations import app_folder
 from robust_core.cli import main
 
 ROOT = app_folder()

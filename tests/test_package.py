@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import robust_core
-from robust_core.distances._compile import kernel
+from robust_core._support.compiling import kernel
 
 MODULES = [
     module.name

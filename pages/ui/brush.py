@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from robust_core.distances._types import Array, Floats
+from robust_core._support.types import Array, Floats
 from robust_core.images.certainty import Stroke
 from robust_core.images.drawing import as_png, enlarged
 

@@ -5,7 +5,7 @@ import streamlit as st
 from PIL import Image
 
 import robust_core as rc
-from robust_core.distances._types import Array
+from robust_core._support.types import Array
 from robust_core.images.drawing import as_png, enlarged
 
 from .queries import Query

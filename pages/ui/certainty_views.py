@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.distances._types import Array, Floats
+from robust_core._support.types import Array, Floats
 from robust_core.images import certainty as maps
 from robust_core.images.drawing import heat, tinted
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from robust_core._serve import CLASSROOM_VARIABLE
+from robust_core._support.locations import CLASSROOM_VARIABLE
 
 _CLASSROOM_PICTURES = 300
 _CLASSROOM_PIXELS = 50_000_000

@@ -8,8 +8,8 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.distances._types import Bools, Floats, Ints
-from robust_core.indexes.bit_sets import flat_map
+from robust_core._support.types import Bools, Floats, Ints
+from robust_core.teaching.bit_sets import flat_map
 
 from . import settings
 from .galleries import bundled

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.distances._types import Ints
+from robust_core._support.types import Ints
 
 from . import charts, limits, settings
 from .lsh_data import Experiment

@@ -3,7 +3,7 @@
 from typing import Any
 
 import robust_core as rc
-from robust_core.images.reading import PictureSource
+from robust_core.images.files.reading import PictureSource
 
 
 def search(gallery: rc.Gallery, image: PictureSource, n_results: int = 1, **options: Any) -> rc.SearchResult:

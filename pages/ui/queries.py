@@ -7,7 +7,7 @@ import streamlit as st
 from PIL import Image
 
 import robust_core as rc
-from robust_core.distances._types import Bools
+from robust_core._support.types import Bools
 from robust_core.images.datasets import SampleQuery, sample_queries
 from robust_core.images.loading import DECODED_SIDE
 

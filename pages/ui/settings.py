@@ -13,7 +13,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.datasets import sample_queries
 from robust_core.images.gallery import BUNDLED
-from robust_core.indexes.bit_sets import SYNTHETIC_KINDS
+from robust_core.teaching.bit_sets import SYNTHETIC_KINDS
 
 from .tour import STOPS
 

@@ -8,9 +8,9 @@ from PIL import Image
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import robust_core as rc
+from robust_core.images.files.errors import check_pixels
+from robust_core.images.files.reading import name_of, picture_size
 from robust_core.images.loading import DECODED_SIDE
-from robust_core.images.picture_errors import check_pixels
-from robust_core.images.reading import name_of, picture_size
 
 from . import limits
 from .text import error_text

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import as_costs, as_number, as_query_and_rows
-from ._knapsack import least_remainders
+from .._support.checks import as_costs, as_number, as_query_and_rows
+from .knapsack import least_remainders
 
 __all__ = ["budgeted_distance"]
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import as_real_array, check_width
-from ._compile import kernel
-from ._types import Array, frozen
-from ._vector import popcount
+from .._support.checks import as_real_array, check_width
+from .._support.compiling import kernel
+from .._support.types import Array, frozen
+from .vector import popcount
 
 __all__ = ["hamming_distance"]
 

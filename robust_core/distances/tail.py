@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import as_k, as_number, as_query_and_rows, as_real_array
-from ._differences import differences
-from ._tail_kernels import as_byte_interval, byte_tails, float_tails
-from ._types import Bools, Floats
+from .._support.checks import as_k, as_number, as_query_and_rows, as_real_array
+from .._support.types import Bools, Floats
+from .differences import differences
+from .tail_kernels import as_byte_interval, byte_tails, float_tails
 
 __all__ = ["ignored_coordinates", "is_light", "robust_distance", "tail_curve", "truncated_norm"]
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from PIL import Image
 
-from ..distances._checks import as_count
-from ..distances._types import Array, Bools, Floats
+from .._support.checks import as_count
+from .._support.types import Array, Bools, Floats
 from .aligning.borders import WHOLE, Box, guess_contents
 from .aligning.paint import painted
 from .aligning.registration import Placements, Views, refine

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ..distances._types import Array, Bytes, Floats
+from .._support.types import Array, Bytes, Floats
 from .detail import as_greys, correlations, fine_detail
 
 __all__ = ["SHARES", "choose_share", "damaged_share", "evidence"]

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image, ImageDraw
 
-from ..distances._types import Bools, Floats
+from .._support.types import Bools, Floats
+from .files.reading import PictureError, PictureSource, name_of, read_picture
 from .fitting import fit_original, fit_query, to_grey
 from .loading import DECODED_SIDE
-from .reading import PictureError, PictureSource, name_of, read_picture
 
 __all__ = ["Stroke", "from_transparency", "painted", "read_certainty", "roughly", "trust_centre"]
 

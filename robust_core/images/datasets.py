@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from PIL import Image
 
-from .._locations import app_folder
+from .._support.locations import app_folder
 
 __all__ = [
     "MAX_TILES",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..distances._types import Array, Bools, Floats
+from .._support.types import Array, Bools, Floats
 
 __all__ = ["as_greys", "box_sums", "correlations", "fine_detail", "halved"]
 

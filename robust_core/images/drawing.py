@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from ..distances._types import Array, Bools, Bytes
+from .._support.types import Array, Bools, Bytes
 from .gallery import Gallery
 from .results import SearchResult
 

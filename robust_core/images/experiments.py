@@ -1,234 +1,27 @@
-"""Small measurements on a gallery, one for each lesson of the app."""
+"""The public path of the lessons' experiments, which live in `robust_core.teaching`."""
 
-import time
-from dataclasses import dataclass
+from ..teaching.experiments import (
+    LEAST_SHARE,
+    Mixing,
+    PlanReport,
+    Sighting,
+    SuccessCurves,
+    accuracy_by_share,
+    compare_plans,
+    mix_pixels,
+    success_by_projections,
+    watch_projections,
+)
 
-import numpy as np
-
-from ..distances._types import Array, Bools, Floats, Ints
-from ..indexes.budgeted import BudgetedIndex
-from ..indexes.exact import ExactIndex
-from ..indexes.plans import Plan
-from ..indexes.robust import RobustIndex
-from ..indexes.theorems import budgeted_plan, epsilon_plan, robust_plan
-from .gallery import Gallery
-from .loading import Progress
-from .occluders import Occluded, occlude
-from .reading import PictureSource
-
-__all__ = ["accuracy_by_share", "compare_plans", "mix_pixels", "success_by_projections", "watch_projections"]
-
-_MOST_PICTURES = 400
-"""The theorems' plans are slow, so their experiments take an even sample of a larger gallery."""
-LEAST_SHARE = 0.02
-"""With less damage than this, the theorems' samples hold so many pixels that they get slow to build."""
-_NOISE = 4
-_MIXED_SIDE = 20
-
-
-def _sample_rows(gallery: Gallery) -> Ints:
-    return np.arange(0, len(gallery), -(-len(gallery) // _MOST_PICTURES))
-
-
-def _covered_copies(
-    pixels: Array, kind: str, share: float, count: int, seed: int, shade: int | None = None
-) -> list[tuple[int, Occluded]]:
-    random = np.random.default_rng(seed)
-    rows, seeds = (
-        random.integers(len(pixels), size=count).tolist(),
-        random.integers(2**31, size=count).tolist(),
-    )
-    return [
-        (row, occlude(pixels[row], kind, share, shade=shade, noise=_NOISE, seed=own_seed))
-        for row, own_seed in zip(rows, seeds, strict=True)
-    ]
-
-
-def _count(share: float, width: int) -> int:
-    if width < 2:
-        raise ValueError("The pictures have a single pixel, so there is nothing to sample; use larger ones.")
-    return int(np.clip(round(share * width), 1, width - 1))
-
-
-@dataclass(frozen=True, eq=False)
-class Sighting:
-    """One projection's look at a query: the pixels (y, x) it read, which were damaged, and its candidate."""
-
-    pixels: Ints
-    damaged: Bools
-    candidate: int
-
-    @property
-    def is_clean(self) -> bool:
-        return not self.damaged.any()
-
-
-def watch_projections(gallery: Gallery, image: PictureSource, damage: Bools, ignore: float) -> list[Sighting]:
-    """Return what each projection of the gallery's index read, and the nearest row that it proposed.
-
-    Projections that proposed nothing are left out.
-    """
-    query = gallery.fit(image)
-    gallery, vector = gallery.comparable_to(query), query.ravel()
-    k = min(round(ignore * np.count_nonzero(~np.isnan(vector))), len(vector) - 1)
-    sightings = []
-    for proposal in gallery.index.explain(vector, k=k).proposals:
-        if len(proposal.rows):
-            y, x, _ = np.unravel_index(proposal.consulted, query.shape)
-            nearest = ExactIndex(gallery.vectors[proposal.rows]).query(vector, k=k).indices[0]
-            sightings.append(Sighting(np.column_stack([y, x]), damage[y, x], int(proposal.rows[nearest])))
-    return sightings
-
-
-@dataclass(frozen=True, eq=False)
-class SuccessCurves:
-    """For the first 1, 2, ... projections: the chance that one is clean, and that one proposes the source."""
-
-    plan: Plan
-    predicted_clean: Floats
-    measured_clean: Floats
-    measured_found: Floats
-
-
-def success_by_projections(
-    gallery: Gallery, share: float, delta: float, seed: int = 0, n_queries: int = 100
-) -> SuccessCurves:
-    """Run the plan of section 3 on copies with ``share`` of their coordinates overwritten at random."""
-    data, random = gallery.vectors[_sample_rows(gallery)], np.random.default_rng(seed)
-    k = _count(share, data.shape[1])
-    plan = robust_plan(len(data), data.shape[1], k, delta=delta)
-    index = RobustIndex(data, k, plan=plan, seed=seed)
-    outcomes = []
-    for source in random.integers(len(data), size=n_queries):
-        bad = random.permutation(data.shape[1]) < k
-        query = np.where(
-            bad, random.integers(256, size=len(bad)), data[source] + random.normal(0, _NOISE, len(bad))
-        )
-        seen = [
-            (not bad[each.consulted].any(), each.rows[0] == source) for each in index.explain(query).proposals
-        ]
-        outcomes.append(np.logical_or.accumulate(random.permutation(seen)))
-    predicted = 1 - (1 - plan.miss_chance(np.arange(k))) ** np.arange(1, plan.n_projections + 1)
-    clean, found = np.mean(outcomes, axis=0).T
-    return SuccessCurves(plan, predicted, clean, found)
-
-
-@dataclass(frozen=True, eq=False)
-class Mixing:
-    """A query's differences from its source, and its k-robust match, before and after a dense projection."""
-
-    differences: Floats
-    mixed_differences: Floats
-    match: int
-    mixed_match: int
-
-
-def mix_pixels(gallery: Gallery, image: PictureSource, source: int, ignore: float, seed: int = 0) -> Mixing:
-    """Search the known pixels as they are, and as 400 Gaussian mixtures that keep distances on average."""
-    query = gallery.fit(image)
-    rows = np.union1d(_sample_rows(gallery), [source])
-    differences = np.nan_to_num(gallery.comparable_to(query).pixels[rows] - query).astype(np.float32)
-    flat, known = differences.reshape(len(rows), -1), np.count_nonzero(~np.isnan(query))
-    mixing = np.random.default_rng(seed).standard_normal((flat.shape[1], _MIXED_SIDE**2), np.float32)
-    mixed = flat @ mixing / np.float32(np.sqrt(known))
-    match, mixed_match = (
-        int(rows[ExactIndex(data).query(np.zeros(data.shape[1]), k=int(ignore * width)).indices[0]])
-        for data, width in ((flat, known), (mixed, mixed.shape[1]))
-    )
-    place = np.searchsorted(rows, source)
-    return Mixing(
-        np.abs(differences[place]).mean(axis=-1),
-        np.abs(mixed[place]).reshape(_MIXED_SIDE, -1),
-        match,
-        mixed_match,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class PlanReport:
-    """A plan, built and run. ``promise_kept`` and ``most_ignored`` are None for the tuned plan."""
-
-    plan: Plan
-    n_projections: int
-    nbytes: int
-    seconds: float
-    exact: float
-    promise_kept: float | None
-    most_ignored: int | None
-
-
-def compare_plans(
-    gallery: Gallery, share: float, delta: float, seed: int = 0, n_queries: int = 20
-) -> list[PlanReport]:
-    """Run the three theorems' plans and the tuned one on copies with ``share`` under a block.
-
-    All ignore that share; the budgeted plan does so with equal costs.
-    """
-    pixels = gallery.pixels[_sample_rows(gallery)]
-    data = pixels.reshape(len(pixels), -1)
-    k = _count(share, data.shape[1])
-    costs = np.full(data.shape[1], 1 / k)
-    queries = np.array(
-        [copy.pixels.ravel() for _, copy in _covered_copies(pixels, "block", share, n_queries, seed)]
-    )
-    truth = ExactIndex(data).query(queries, k=k).distances[:, 0]
-    indexes = (
-        RobustIndex(data, k, plan=robust_plan(*data.shape, k, delta=delta), seed=seed),
-        RobustIndex(data, k, plan=epsilon_plan(*data.shape, k, delta=delta), seed=seed),
-        BudgetedIndex(data, costs, plan=budgeted_plan(len(data), costs, delta=delta), seed=seed),
-        RobustIndex(data, k, seed=seed),
-    )
-    return [_report(index, queries, truth) for index in indexes]
-
-
-def _report(index: RobustIndex | BudgetedIndex, queries: Array, truth: Floats) -> PlanReport:
-    index.query(queries[0])  # compiles
-    start = time.perf_counter()
-    found = [index.query(query) for query in queries]
-    seconds = (time.perf_counter() - start) / len(queries)
-    exact = float(np.mean(np.isclose([answer.distances[0] for answer in found], truth)))
-    kept = most_ignored = None
-    if promise := index.plan.promise:
-        checks = [
-            promise.check(index.data, query, answer.indices[0])
-            for query, answer in zip(queries, found, strict=True)
-        ]
-        kept, most_ignored = (
-            float(np.mean([check.holds for check in checks])),
-            max(check.n_ignored for check in checks),
-        )
-    return PlanReport(index.plan, len(index.projections), index.nbytes, seconds, exact, kept, most_ignored)
-
-
-def accuracy_by_share(
-    gallery: Gallery,
-    kind: str = "block",
-    shade: int | None = None,
-    seed: int = 0,
-    n_queries: int = 30,
-    progress: Progress | None = None,
-) -> dict[str, list[float]]:
-    """Return columns: the share covered, and how often each search finds a noisy copy's source.
-
-    k-robust search ignores 5 points more than is covered, and budgeted search has the true map.
-    """
-    shares = [step / 10 for step in range(9)]
-    table: dict[str, list[float]] = {"covered": shares, "L2": [], "L1": [], "k-robust": [], "budgeted": []}
-    index, width = ExactIndex(gallery._rows), gallery.vectors.shape[1]
-    euclidean = ExactIndex(gallery._rows, p=2)
-    for done, share in enumerate(shares, 1):
-        found = []
-        for row, copy in _covered_copies(gallery.pixels, kind, share, n_queries, seed, shade):
-            query, costs = copy.pixels.ravel(), np.repeat(~copy.mask, gallery.pixels.shape[-1])
-            answers = (
-                euclidean.query(query),
-                index.query(query),
-                index.query(query, k=int((share + 0.05) * width)),
-                index.query(query, costs=costs, budget=0.04 * width),
-            )
-            found.append([answer.indices[0] == row for answer in answers])
-        for name, rate in zip(list(table)[1:], np.mean(found, axis=0), strict=True):
-            table[name].append(float(rate))
-        if progress:
-            progress(done, len(shares))
-    return table
+__all__ = [
+    "LEAST_SHARE",
+    "Mixing",
+    "PlanReport",
+    "Sighting",
+    "SuccessCurves",
+    "accuracy_by_share",
+    "compare_plans",
+    "mix_pixels",
+    "success_by_projections",
+    "watch_projections",
+]

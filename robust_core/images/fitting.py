@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from PIL import Image
 
-from .reading import read_picture
+from .files.reading import read_picture
 
 __all__ = ["BACKGROUND", "fit_original", "fit_query", "to_grey"]
 

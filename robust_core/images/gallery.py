@@ -10,21 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from ..distances._types import Array, Floats, frozen
-from ..indexes._file_format import Saved, Target, is_saved_file, write
-from ..indexes._rows import Rows
-from ..indexes.budgeted import BudgetedIndex
-from ..indexes.robust import RobustIndex
-from ..indexes.storage import open_saved
+from .._support.types import Array, Floats, frozen
+from ..indexes.projections.budgeted import BudgetedIndex
+from ..indexes.projections.robust import RobustIndex
+from ..indexes.rows import Rows
+from ..storage.file_format import Saved, Target, is_saved_file, write
+from ..storage.opening import open_saved
 from . import datasets, saving, searching
 from .certainty import as_costs_and_budget, read_certainty
+from .files.errors import printable
+from .files.reading import PictureError, PictureSource, name_of, picture_size, read_picture
+from .files.sources import entries_of_path, entries_of_uploads
 from .fitting import fit_query, looks_grey, to_grey
 from .loading import DECODED_SIDE, Loaded, Progress, load_entries
 from .options import SearchOptions, as_ignore
-from .picture_errors import printable
-from .reading import PictureError, PictureSource, name_of, picture_size, read_picture
 from .results import SearchResult
-from .sources import entries_of_path, entries_of_uploads
 
 __all__ = ["BUNDLED", "Gallery"]
 

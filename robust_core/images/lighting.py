@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..distances._types import Array, Bytes, Floats, frozen
-from ..indexes._rows import Rows
-from ..indexes.exact import ExactIndex
+from .._support.types import Array, Bytes, Floats, frozen
+from ..indexes.rows import Rows
+from ..indexes.scan.exact import ExactIndex
 from .detail import box_sums
 from .ranks import cell_means, cell_side, gallery_ranks, query_ranks
 

@@ -10,13 +10,13 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
-from ..distances._checks import as_count
-from ..distances._types import Bytes
-from ..indexes._threads import count_threads
+from .._support.checks import as_count
+from .._support.threads import count_threads
+from .._support.types import Bytes
+from .files.errors import check_pixels
+from .files.reading import PictureError, picture_size, read_picture
+from .files.sources import Entry
 from .fitting import chroma, fit_original, to_grey
-from .picture_errors import check_pixels
-from .reading import PictureError, picture_size, read_picture
-from .sources import Entry
 
 Progress = Callable[[int, int], None]
 """Called with the number of files read so far, and their total."""

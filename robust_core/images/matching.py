@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..distances._types import Array, Bools, Floats
+from .._support.types import Array, Bools, Floats
 from ..distances.budget import budgeted_distance
 from ..distances.tail import ignored_coordinates
-from ..indexes.budgeted import BudgetedIndex
-from ..indexes.exact import ExactIndex
-from ..indexes.robust import RobustIndex
+from ..indexes.projections.budgeted import BudgetedIndex
+from ..indexes.projections.robust import RobustIndex
+from ..indexes.scan.exact import ExactIndex
 from .automatic import choose_share
 from .certainty import as_costs_and_budget
 from .lighting import estimate_light

@@ -4,8 +4,8 @@ import numbers
 from dataclasses import dataclass
 from typing import Self
 
-from ..distances._checks import as_count, as_number
-from ..distances._types import Floats
+from .._support.checks import as_count, as_number
+from .._support.types import Floats
 
 
 def as_share(name: str, value: object, alternative: str = "") -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..distances._types import Array, Bools, Bytes, Floats
+from .._support.types import Array, Bools, Bytes, Floats
 
 __all__ = ["cell_means", "cell_side", "gallery_ranks", "query_ranks"]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ..distances._types import Bools, Bytes, Floats
+from .._support.types import Bools, Bytes, Floats
 
 if TYPE_CHECKING:
     from .alignment import Alignment

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..distances._types import Array
-from ..indexes._file_format import MAGIC, Saved, require
-from ..indexes._saved_parts import bounds_of, restore_slices
-from ..indexes.storage import open_saved
+from .._support.types import Array
+from ..storage.file_format import MAGIC, Saved, require
+from ..storage.opening import open_saved
+from ..storage.pieces import bounds_of, restore_slices
+from .files.errors import PictureError, printable
+from .files.sources import Entry
 from .loading import Loaded
-from .picture_errors import PictureError, printable
-from .sources import Entry
 
 
 def as_saved(loaded: Loaded) -> Saved:

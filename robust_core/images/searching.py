@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image
 
-from ..distances._types import Floats
+from .._support.types import Floats
 from .alignment import Alignment, propose_alignments
 from .certainty import as_costs_and_budget
 from .fitting import to_grey

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..distances._types import Array, Bools, Floats
+from .._support.types import Array, Bools, Floats
 from .detail import as_greys, box_sums, correlations, fine_detail, halved
 
 __all__ = ["N_COMPARED", "Verdict", "judge", "trusted"]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..distances._types import Bools, Floats, Ints
+from .._support.types import Bools, Floats, Ints
 
 __all__ = ["Explanation", "LSHAnswer", "LSHStep", "Neighbors", "Proposal"]
 

@@ -11,7 +11,7 @@ from robust_core.images.aligning import shortlist
 from robust_core.images.alignment import Alignment, propose_alignments
 from robust_core.images.fitting import fit_original, fit_query
 from robust_core.images.gallery import Gallery
-from robust_core.images.occluders import occlude
+from robust_core.teaching.occluders import occlude
 
 SIZE = (64, 48)
 CAT = 9

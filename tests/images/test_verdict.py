@@ -8,8 +8,8 @@ from PIL import Image
 
 import robust_core as rc
 from robust_core.images.detail import box_sums
-from robust_core.images.occluders import OCCLUDERS
 from robust_core.images.verdict import judge
+from robust_core.teaching.occluders import OCCLUDERS
 
 FACES = rc.Gallery.bundled("faces")
 PLAIN = {"lighting": False, "align": False}

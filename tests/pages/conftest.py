@@ -1,7 +1,7 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from robust_core._locations import app_folder
+from robust_core._support.locations import app_folder
 
 
 @pytest.fixture

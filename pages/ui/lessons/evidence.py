@@ -7,7 +7,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.images import experiments
+from robust_core.teaching import experiments
 
 from .. import cards, charts, frame, memo, plain, settings
 from ..galleries import bundled, gallery_code

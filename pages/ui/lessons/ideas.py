@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.images import experiments
 from robust_core.images.drawing import dotted, heat, mosaic
+from robust_core.teaching import experiments
 
 from .. import cards, charts, memo, plain, settings
 from ..find_views import choose_ignore, prepare

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ...distances._types import Array, Floats
+from ..._support.types import Array, Floats
 
 __all__ = ["WHOLE", "Box", "guess_contents"]
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...distances._types import Array, Bools, Floats
+from ..._support.types import Array, Bools, Floats
 
 if TYPE_CHECKING:
     from ..gallery import Gallery

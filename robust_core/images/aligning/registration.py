@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ...distances._types import Array
+from ..._support.types import Array
 from .borders import WHOLE
 from .sampling import area_weights, at_corners, brightness, edge_directions, shrink
 

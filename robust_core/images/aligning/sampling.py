@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...distances._types import Array
+from ..._support.types import Array
 
 __all__ = ["area_weights", "at_corners", "brightness", "edge_directions", "shrink", "slopes", "upright"]
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...distances._types import Array
+from ..._support.types import Array
 from .registration import Placements, Views
 from .sampling import area_weights, at_corners, brightness, edge_directions, shrink
 

@@ -1,0 +1,36 @@
+"""The one way in which this package compiles a function."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _source_stamp() -> str:
+    """Return a checksum of all the source that ends up in machine code."""
+    package = Path(__file__).parent.parent
+    sources = (file.read_bytes() for file in sorted(package.rglob("*.py")))
+    compiled = [source for source in sources if b"@kernel" in source or b"@intrinsic" in source]
+    return f"{zlib.crc32(b''.join(compiled)):08x}"
+
+
+_STAMP = _source_stamp()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile ``function`` on its first call, and keep the machine code on disk where that is allowed.
+
+    Kernels release the GIL and never start threads of their own: numba's ``parallel=True`` aborts
+    the process when two threads call it at once.
+    """
+    # numba's cache overlooks edits to a helper in another file, but it is keyed on this name.
+    function.__qualname__ += f"_{_STAMP}"
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no cache folder can be written
+        return cast(_Function, numba.njit(**options)(function))

@@ -1,0 +1,46 @@
+"""Starting the app."""
+
+import os
+import runpy
+import socket
+import sys
+from contextlib import suppress
+
+from .._support.locations import CLASSROOM_VARIABLE, app_folder
+
+_CLASSROOM_UPLOAD_MB = 20
+
+
+def serve(port: int | None, *, open_browser: bool, classroom: bool) -> None:
+    """Run Streamlit in this process until it is stopped."""
+    # Flags outrank a user's own Streamlit settings, so these hold on every machine.
+    settings: dict[str, object] = {
+        "server.address": "127.0.0.1",
+        "server.showEmailPrompt": "false",
+        "browser.gatherUsageStats": "false",
+    }
+    if classroom:
+        os.environ[CLASSROOM_VARIABLE] = "1"
+        settings |= {
+            "server.address": "0.0.0.0",
+            # Without an address to print, Streamlit asks an outside service for one.
+            "browser.serverAddress": _local_address(),
+            "server.maxUploadSize": _CLASSROOM_UPLOAD_MB,
+            "server.maxMessageSize": _CLASSROOM_UPLOAD_MB,
+            "client.showErrorDetails": "none",
+        }
+    if port:
+        settings["server.port"] = port
+    if not open_browser:
+        settings["server.headless"] = "true"
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    sys.argv = ["streamlit", "run", str(app_folder() / "app.py"), *flags]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+def _local_address() -> str:
+    """Return how others on the local network reach this machine."""
+    name = socket.gethostname()
+    with suppress(OSError, StopIteration):
+        return next(address for address in socket.gethostbyname_ex(name)[2] if not address.startswith("127."))
+    return name if "." in name else f"{name}.local"

@@ -1,0 +1,1 @@
+"""From folders, zips and bytes to pixels."""

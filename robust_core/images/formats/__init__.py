@@ -1,1 +1,0 @@
-"""The decoders behind `reading` and `sources`: picture formats, bit depths and zips."""

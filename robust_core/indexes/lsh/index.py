@@ -1,0 +1,311 @@
+"""Data-sensitive LSH for the Hamming distance: the paper's section 5."""
+
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._support.checks import as_count, as_number, check_width
+from ..._support.types import Array, Bools, Ints, frozen
+from ...distances.hamming import as_bits, pack, packed_distances, unpack
+from ...storage.file_format import Saved, Target, require, write
+from ..results import LSHAnswer, LSHStep
+from ._hash_tables import (
+    Tables,
+    bucket_rows,
+    build_tables,
+    count_collisions,
+    find_buckets,
+    scan_buckets,
+    table_bytes,
+)
+from .theory import LevelSchedule
+
+__all__ = ["DataSensitiveLSH"]
+
+_NEVER_ENOUGH = -1
+_SETTINGS = ("r", "eps", "seed", "early_exit", "classical", "max_bytes")
+
+
+@dataclass(eq=False)
+class _Level:
+    """A level's sizes and, once a query has needed them, its tables."""
+
+    number: int
+    order: Ints
+    threshold: int
+    fits: bool
+    tables: Tables | None = None
+
+
+class _Ladder:
+    """The stored points and their levels. ``add`` swaps in a new one whole, so queries need no lock."""
+
+    def __init__(
+        self, words: Array, width: int, schedule: LevelSchedule, seed: int, classical: bool, max_bytes: int
+    ) -> None:
+        self.words, self.width, self.schedule, self._seed = words, width, schedule, seed
+        numbers = range(schedule.n_levels if classical else 1, schedule.n_levels + 1)
+        # A level fits if it and all below it do, so the cap does not depend on what was built first.
+        totals = accumulate(schedule.tables(number) * table_bytes(words) for number in numbers)
+        self.levels = [
+            _Level(number, np.arange(schedule.tables(number)), schedule.threshold(number), total <= max_bytes)
+            for number, total in zip(numbers, totals, strict=True)
+        ]
+        self._building = threading.Lock()
+
+    def tables(self, level: _Level) -> Tables:
+        if level.tables is None:
+            with self._building:
+                if level.tables is None:
+                    keep = 1 - self.schedule.collision_chance(level.number, 1)
+                    random = np.random.default_rng([self._seed, level.number])
+                    level.tables = build_tables(self.words, self.width, len(level.order), keep, random)
+        return level.tables
+
+
+class DataSensitiveLSH:
+    """Near-neighbour search on bits that works only as hard as a query's surroundings demand.
+
+    A query climbs through levels of ever more selective hash tables, and stops at the first where
+    few points collide with it. If a point lies within ``r``, then with high probability one within
+    ``(1 + eps) * r`` is returned; a farther one never is. Levels are built when first needed, each
+    from a seed of its own. Queries may run from many threads at once.
+
+    Parameters
+    ----------
+    bits : array of shape (n, d)
+        Bool, or 0 and 1.
+    r : int
+        The radius, from 1 to d.
+    eps : float
+        The approximation, above 0.
+    seed : int
+    early_exit : bool
+        Try one random member of each bucket, and stop at any within ``(1 + eps) * r``. That saves
+        work in crowded places, but such an answer need not be the nearest.
+    classical : bool
+        Use the last level alone, as classical LSH does.
+    max_bytes : int
+        The cap on the memory of all tables. A query that needs a level beyond it scans every point.
+
+    Examples
+    --------
+    >>> bits = np.random.default_rng(0).random((1000, 256)) < 0.5
+    >>> query = bits[7].copy()
+    >>> query[:5] ^= True
+    >>> answer = DataSensitiveLSH(bits, r=10).query(query)
+    >>> answer.index, answer.distance, answer.level, answer.exact
+    (7, 5, 1, True)
+    """
+
+    def __init__(
+        self,
+        bits: ArrayLike,
+        r: int,
+        eps: float = 1.0,
+        seed: int = 0,
+        *,
+        early_exit: bool = False,
+        classical: bool = False,
+        max_bytes: int = 512_000_000,
+    ) -> None:
+        array = as_bits("bits", bits)
+        if array.ndim != 2 or array.size == 0:
+            raise ValueError(f"bits has shape {array.shape}; it takes a 2-D array that is not empty, (n, d).")
+        self._set_up(pack(array), array.shape[1], r, eps, seed, early_exit, classical, max_bytes)
+
+    def _set_up(
+        self,
+        words: Array,
+        width: int,
+        r: int,
+        eps: float,
+        seed: int,
+        early_exit: bool,
+        classical: bool,
+        max_bytes: int,
+    ) -> None:
+        self._r, self._eps = as_count("r", r), as_number("eps", eps, above=0)
+        if self._r > width:
+            raise ValueError(f"r={r} is more than the {width} bits of a point; choose r from 1 to {width}.")
+        self._seed, self._max_bytes = (
+            as_count("seed", seed, least=0),
+            as_count("max_bytes", max_bytes, least=0),
+        )
+        self._early_exit, self._classical = bool(early_exit), bool(classical)
+        self._reach = math.floor(min(width, (1 + self._eps) * self._r + 1e-9))
+        self._writing = threading.Lock()
+        self._store(words, width)
+
+    def _store(self, words: Array, width: int) -> None:
+        schedule = LevelSchedule(len(words), self._r, self._eps)
+        self._ladder = _Ladder(words, width, schedule, self._seed, self._classical, self._max_bytes)
+
+    def __len__(self) -> int:
+        return len(self._ladder.words)
+
+    def __repr__(self) -> str:
+        return (
+            f"<DataSensitiveLSH of {len(self)} x {self._ladder.width} bits, r={self._r}, eps={self._eps:g}>"
+        )
+
+    @property
+    def schedule(self) -> LevelSchedule:
+        """The radius, the approximation and the sizes of the levels."""
+        return self._ladder.schedule
+
+    @property
+    def nbytes(self) -> int:
+        """The memory of the levels built so far."""
+        ladder = self._ladder
+        return table_bytes(ladder.words) * sum(len(level.order) for level in ladder.levels if level.tables)
+
+    def add(self, rows: ArrayLike) -> None:
+        """Append one row (d,) or several (m, d). The levels depend on n, so they are built anew."""
+        with self._writing:
+            ladder = self._ladder
+            words = np.concatenate([ladder.words, np.atleast_2d(self._packed("rows", rows))])
+            self._store(frozen(words), ladder.width)
+
+    def save(self, path: Target) -> None:
+        """Write the points and all settings for `load`. The levels follow from the seed."""
+        ladder = self._ladder
+        settings = {name: getattr(self, f"_{name}") for name in _SETTINGS}
+        write(path, Saved("DataSensitiveLSH", {"width": ladder.width, **settings}, {"words": ladder.words}))
+
+    @classmethod
+    def _from_saved(cls, saved: Saved) -> Self:
+        width = as_count("width", saved.settings["width"])
+        words = saved.array("words", np.uint64, None, -(-width // 64))
+        require(len(words) and int(words[:, -1].max()) >> (width - 1) % 64 <= 1, "its points make no sense")
+        lsh = cls.__new__(cls)
+        lsh._set_up(words, width, *(saved.settings[name] for name in _SETTINGS))
+        return lsh
+
+    def query(self, q: ArrayLike) -> LSHAnswer:
+        """Return a point near ``q``, of shape (d,), with the steps that led to it."""
+        steps = tuple(self.trace(q))
+        last = steps[-1]
+        exact = last.distance is not None and (
+            last.ending == "scan" or (last.ending == "buckets" and last.distance <= self._r)
+        )
+        return LSHAnswer(last.index, last.distance, last.level, exact, steps)
+
+    def trace(self, q: ArrayLike) -> Iterator[LSHStep]:
+        """Search for ``q`` one level at a time. Each level runs, and is built, only when it is asked for."""
+        return self._climb(self._ladder, self._one_query(q))
+
+    def levels(self, queries: ArrayLike) -> Ints:
+        """Return the level at which each of ``queries`` (m, d) stops, without scanning any bucket."""
+        ladder, words = self._ladder, np.atleast_2d(self._packed("queries", queries))
+        if self._early_exit:
+            return np.array([[*self._climb(ladder, query)][-1].level for query in words], np.int64)
+        reached, climbing = np.empty(len(words), np.int64), np.arange(len(words))
+        for level in ladder.levels:
+            reached[climbing] = level.number
+            if not len(climbing) or not level.fits or level is ladder.levels[-1]:
+                break
+            collisions = np.empty(len(climbing), np.int64)
+            count_collisions(ladder.tables(level), frozen(words[climbing]), collisions)
+            climbing = climbing[collisions > level.threshold]
+        return reached
+
+    def distances(self, q: ArrayLike) -> Ints:
+        """Return the distance from ``q`` to every stored point, by brute force."""
+        return packed_distances(self._ladder.words, self._one_query(q))
+
+    def sampled_bits(self, level: int, table: int = 0) -> Bools:
+        """Mark the bits on which one table of a level is keyed."""
+        masks = self._tables_of(level).masks
+        if as_count("table", table, least=0) >= len(masks):
+            raise ValueError(f"table={table} does not exist; level {level} has tables 0 to {len(masks) - 1}.")
+        return unpack(masks[table], self._ladder.width)
+
+    def colliding(self, q: ArrayLike, level: int) -> Ints:
+        """Return, for each stored point, the number of a level's tables in which it collides with ``q``."""
+        tables = self._tables_of(level)
+        buckets = np.empty((len(tables.masks), 2), np.int64)
+        find_buckets(tables, self._one_query(q), buckets)
+        return np.bincount(bucket_rows(tables, buckets), minlength=tables.entries.shape[1])
+
+    def _tables_of(self, number: int) -> Tables:
+        ladder = self._ladder
+        usable = {level.number: level for level in ladder.levels if level.fits}
+        if number not in usable:
+            raise ValueError(
+                f"level={number!r} is not among the levels that fit in max_bytes: {list(usable)}."
+            )
+        return ladder.tables(usable[number])
+
+    def _packed(self, name: str, bits: ArrayLike) -> Array:
+        array = as_bits(name, bits)
+        check_width(name, array, self._ladder.width)
+        return pack(array)
+
+    def _one_query(self, q: ArrayLike) -> Array:
+        words = self._packed("q", q)
+        if words.ndim != 1:
+            raise ValueError(
+                f"q holds {len(words)} queries; give one, of shape (d,), or use levels() for many."
+            )
+        return words
+
+    def _climb(self, ladder: _Ladder, query: Array) -> Iterator[LSHStep]:
+        for level in ladder.levels:
+            step = self._try_level(ladder, level, query) if level.fits else self._scan(ladder, level, query)
+            yield step
+            if step.stopped:
+                return
+
+    def _try_level(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
+        tables, n_tables = ladder.tables(level), len(level.order)
+        buckets = np.empty((n_tables, 2), np.int64)
+        counts = level.number, n_tables, find_buckets(tables, query, buckets), level.threshold
+        sampled = 0
+        if self._early_exit:
+            members = _one_of_each(buckets, np.random.default_rng([self._seed, level.number, 1]))
+            row, distance, sampled = scan_buckets(
+                tables, ladder.words, query, members, level.order, self._reach
+            )
+            if distance <= self._reach:
+                return LSHStep(*counts, sampled, "early exit", row, distance)
+        if counts[2] <= level.threshold and not self._classical:
+            ending, order, enough = "buckets", level.order, _NEVER_ENOUGH
+        elif level is ladder.levels[-1]:
+            ending, order, enough = (
+                "blocks",
+                _lightest_blocks_first(buckets, ladder.schedule.n_blocks),
+                self._reach,
+            )
+        else:
+            return LSHStep(*counts, sampled)
+        row, distance, seen = scan_buckets(tables, ladder.words, query, buckets, order, enough)
+        return LSHStep(*counts, sampled + seen, ending, *self._if_in_reach(row, distance))
+
+    def _scan(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
+        distances = packed_distances(ladder.words, query)
+        found = self._if_in_reach(int(distances.argmin()), int(distances.min()))
+        return LSHStep(level.number, 0, 0, level.threshold, len(distances), "scan", *found)
+
+    def _if_in_reach(self, row: int, distance: int) -> tuple[int | None, int | None]:
+        return (row, distance) if distance <= self._reach else (None, None)
+
+
+def _one_of_each(buckets: Ints, random: np.random.Generator) -> Ints:
+    """Shrink each bucket to one random member."""
+    first, last = buckets.T
+    chosen = first + (random.random(len(buckets)) * (last - first)).astype(np.int64)
+    return np.column_stack([chosen, np.minimum(chosen + 1, last)])
+
+
+def _lightest_blocks_first(buckets: Ints, n_blocks: int) -> Ints:
+    """Split the tables into blocks, and return them in order of their block's collisions."""
+    blocks = np.arange(len(buckets)) * n_blocks // len(buckets)
+    collisions = np.bincount(blocks, weights=buckets[:, 1] - buckets[:, 0])
+    return np.argsort(collisions[blocks], kind="stable")

@@ -1,0 +1,129 @@
+"""The k-robust index of the paper's section 3."""
+
+import copy
+from dataclasses import replace
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from ..._support.checks import as_k
+from ..._support.types import Array, Floats, frozen
+from ...storage.file_format import Saved
+from ..results import Explanation, Neighbors
+from ..rows import Rows
+from ..scan.tail_scan import TailMeasure
+from ._scheme import Built, ProjectionIndex
+from .plans import Plan
+
+__all__ = ["RobustIndex"]
+
+
+class RobustIndex(ProjectionIndex):
+    """Approximate k-robust nearest neighbours, from random samples of the coordinates.
+
+    Some samples miss a query's corrupted coordinates, and those propose its true neighbour. The
+    proposals are ranked by their true distance, so every distance returned is exact. One seed gives
+    one result, and queries may run from many threads at once, also while another calls `add`.
+
+    Parameters
+    ----------
+    data : array of shape (n, d)
+        The points, which are copied. NaN is an infinite difference from every query.
+    k : int
+        How many coordinates to ignore, from 0 to d - 1.
+    p : float
+        The norm, from 1 up.
+    recall : float
+        How often a query *that has a near copy* should find it, between 0 and 1. The index is sized
+        by trying copies of its own rows, with ``k`` coordinates overwritten and noise of 1/16 of
+        a column's standard deviation on the rest. Farther neighbours are found less often.
+    seed : int
+        The seed of the projections.
+    plan : Plan, optional
+        `robust_plan` or `epsilon_plan`, to run a theorem's own constants in place of the tuned plan.
+    n_threads : int, optional
+        Threads for building and for a batch of queries; all cores by default.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> data = np.random.default_rng(0).normal(size=(2000, 64))
+    >>> query = data[7].copy()
+    >>> query[:10] = 99
+    >>> RobustIndex(data, k=10).query(query).indices.tolist()
+    [7]
+    """
+
+    _kind = "RobustIndex"
+    _measure: TailMeasure
+
+    def __init__(
+        self,
+        data: ArrayLike,
+        k: int,
+        p: float = 1,
+        *,
+        recall: float = 0.95,
+        seed: int = 0,
+        plan: Plan | None = None,
+        n_threads: int | None = None,
+    ) -> None:
+        rows = Rows.of(data)
+        self._set_up(TailMeasure.checked(k, p, rows.width), recall, seed, n_threads)
+        self._build(rows, plan)
+
+    @property
+    def k(self) -> int:
+        """The number of coordinates that the index was built to ignore."""
+        return self._measure.k
+
+    @property
+    def p(self) -> float:
+        """The norm."""
+        return self._measure.p
+
+    def query(self, queries: ArrayLike, n_neighbors: int = 1, *, k: int | None = None) -> Neighbors:
+        """Return the nearest of the rows that the projections propose for each query.
+
+        Parameters
+        ----------
+        queries : array of shape (d,) or (m, d)
+            NaN is an unknown value: it is left out and does not count against ``k``.
+        n_neighbors : int
+            How many answers to give; all rows if there are fewer.
+        k : int, optional
+            Overrides the ``k`` of the index. A larger one keeps the recall by ranking more rows.
+        """
+        return self._query(*self._at(k), queries, n_neighbors)
+
+    def explain(self, query: ArrayLike, n_neighbors: int = 1, *, k: int | None = None) -> Explanation:
+        """Answer one query as `query` does, and tell what was ignored and what each projection proposed."""
+        return self._explain(*self._at(k), query, n_neighbors)
+
+    def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        return {"k": self.k, "p": self.p}, {}
+
+    @staticmethod
+    def _restore_measure(saved: Saved, width: int) -> TailMeasure:
+        return TailMeasure.checked(saved.settings["k"], saved.settings["p"], width)
+
+    def _with_norm(self, p: float) -> Self:
+        """Return this index ranking by another norm; its trees do not depend on the norm."""
+        twin = copy.copy(self)
+        twin._measure = TailMeasure.checked(self.k, p, self.data.shape[1])
+        return twin
+
+    def _count_candidates(self, query: Floats, k: int) -> int:
+        built, _ = self._at(k)
+        return len(built.shortlist(built.rows.probe(frozen(query)), 1))
+
+    def _at(self, k: int | None) -> tuple[Built, TailMeasure]:
+        built = self._built
+        if k is None:
+            return built, self._measure
+        k = as_k(k, built.rows.width)
+        if k > self.k:
+            built = replace(
+                built, structure=built.structure.for_larger_k(built.rows, k, self._recall, self._seed)
+            )
+        return built, TailMeasure(k, self.p)

@@ -1,0 +1,1 @@
+"""The file format, and checks of what is loaded."""

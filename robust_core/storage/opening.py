@@ -1,0 +1,40 @@
+"""Opening saved files."""
+
+import io
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import IO, TypeVar
+
+from . import file_format
+from .file_format import Saved, SavedFileError, Target
+
+_Opened = TypeVar("_Opened")
+
+
+def open_saved(
+    source: Target | bytes, restorers: Mapping[str, Callable[[Saved], _Opened]], name: str | None = None
+) -> _Opened:
+    """Read a path, a binary file or bytes, and hand it to the restorer of its kind."""
+    if isinstance(source, str | os.PathLike):
+        with Path(source).open("rb") as file:
+            return _restore(file, name or os.fspath(source), restorers, may_map=True)
+    if not isinstance(source, bytes) and not hasattr(source, "read"):
+        raise TypeError(f"source is a {type(source).__name__}; it takes a path, a binary file or bytes.")
+    opened = io.BytesIO(source) if isinstance(source, bytes) else source
+    return _restore(opened, name or str(getattr(source, "name", "The file")), restorers, may_map=False)
+
+
+def _restore(
+    file: IO[bytes], name: str, restorers: Mapping[str, Callable[[Saved], _Opened]], may_map: bool
+) -> _Opened:
+    try:
+        saved = file_format.read(file, name, may_map=may_map)
+        if saved.kind not in restorers:
+            raise SavedFileError(f"{name} holds a {saved.kind!r:.40}, not a {' or '.join(restorers)}.")
+        return restorers[saved.kind](saved)
+    except SavedFileError:
+        raise
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise SavedFileError(f"{name} is damaged ({reason:.200}); save it again.") from error

@@ -1,0 +1,1 @@
+"""What the lessons need: occluders, curves, bit sets and experiments."""

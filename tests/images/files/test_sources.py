@@ -1,0 +1,224 @@
+import io
+import os
+import struct
+import tracemalloc
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from robust_core.images.files import sources
+from robust_core.images.files.archives import surely_holds_more
+from robust_core.images.files.reading import PictureError, read_picture
+from robust_core.images.files.sources import entries_of_path, entries_of_uploads
+
+METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
+# Offsets within a member's record in the zip's directory.
+FLAGS, METHOD, CRC, SIZE = 8, 10, 16, 24
+
+
+def dot(value):
+    return b"P5 1 1 255\n" + bytes([value])
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return file.getvalue()
+
+
+def patched(data, offset, value):
+    """Overwrite a field of the last member."""
+    at = data.rindex(b"PK\1\2") + offset
+    return data[:at] + value + data[at + len(value) :]
+
+
+def contents(listing):
+    """Return each entry's name with its one pixel, or with the reason it has none."""
+
+    def outcome(entry):
+        try:
+            return read_picture(entry.open(), name=entry.name).getpixel((0, 0))
+        except PictureError as error:
+            assert error.name == entry.name
+            return error.cause
+
+    with listing as entries:
+        return [(entry.name, outcome(entry)) for entry in entries]
+
+
+def test_folder_zip_and_uploads_agree(tmp_path):
+    kept = ["a/2.pgm", "a/10.pgm", "a b/1.pgm", "B.pgm", "c/d/é.pgm"]
+    clutter = [".DS_Store", ".git/a.pgm", "__MACOSX/a/2.pgm", "a/Thumbs.db", "desktop.ini"]
+    files = {name: dot(value) for value, name in reversed(list(enumerate(kept + clutter)))}
+    for name, data in files.items():
+        (tmp_path / ".root" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / ".root" / name).write_bytes(data)
+    (tmp_path / "zip").write_bytes(zipped(files | {"a/": b""}))
+    expected = [(name, value) for value, name in enumerate(kept)]
+    assert contents(entries_of_path(tmp_path / ".root")) == expected
+    assert contents(entries_of_path(str(tmp_path / "zip"))) == expected
+    assert contents(entries_of_uploads(files.items())) == expected
+    assert contents(entries_of_uploads([("wrong.png", zipped(files))])) == expected
+
+
+def test_awkward_folder(tmp_path):
+    root = tmp_path / "root"
+    (root / "real").mkdir(parents=True)
+    (tmp_path / "outside").mkdir()
+    (tmp_path / "neighbour").write_bytes(dot(0))
+    (tmp_path / "outside/b").write_bytes(dot(2))
+    (root / "real/a").write_bytes(dot(1))
+    (root / os.fsdecode(b"z\xff\n")).write_bytes(dot(3))
+    links = {"alias": "real", "real/loop": "..", "up": "..", "out": "../outside", "self": "self", "gone": "x"}
+    for link, target in links.items():
+        (root / link).symlink_to(target)
+    os.mkfifo(root / "pipe")
+    found = dict(contents(entries_of_path(root)))
+    assert "pipe" in found.pop("pipe")
+    assert "does not exist" in found.pop("gone")
+    assert "cannot be opened" in found.pop("self")
+    assert found == {"out/b": 2, "real/a": 1, "z\ufffd\ufffd": 3}
+
+
+def test_unreadable_subfolder_is_reported(tmp_path, monkeypatch):
+    (tmp_path / "locked").mkdir()
+    (tmp_path / "a").write_bytes(dot(1))
+    scandir = os.scandir
+
+    def guarded(path):  # permissions would not stop root
+        if str(path).endswith("locked"):
+            raise PermissionError(13, "Permission denied")
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", guarded)
+    assert contents(entries_of_path(tmp_path)) == [
+        ("a", 1),
+        ("locked", "cannot be opened (permission denied)."),
+    ]
+    with pytest.raises(ValueError, match="permission denied"):
+        contents(entries_of_path(tmp_path / "locked"))
+
+
+def test_path_that_is_no_gallery(tmp_path):
+    (tmp_path / "picture").write_bytes(dot(1))
+    (tmp_path / "cut").write_bytes(zipped({"a": dot(1)})[:-30])
+    os.mkfifo(tmp_path / "pipe")
+    causes = {
+        "missing": "does not exist",
+        "picture": "is neither",
+        "pipe": "is neither",
+        "cut": "is a damaged",
+    }
+    for name, cause in causes.items():
+        with pytest.raises(ValueError, match=f"{name} {cause}"):
+            contents(entries_of_path(tmp_path / name))
+
+
+def test_member_names():
+    data = zipped({"a\\b": dot(1), "../../c": dot(2), "./d": dot(3), "eXX": dot(4), "fX": dot(5), "g\\": b""})
+    data = data.replace(b"eXX", "eé".encode()).replace(b"fX", "fü".encode("cp437"))
+    assert contents(entries_of_uploads([("z", data)])) == [
+        ("a/b", 1),
+        ("c", 2),
+        ("d", 3),
+        ("eé", 4),
+        ("fü", 5),
+    ]
+
+
+def test_uploads_of_every_kind_with_repeated_names(tmp_path):
+    upload = io.BytesIO(dot(1))
+    upload.name = "a.pgm"
+    upload.read()
+    files = [upload, ("a.pgm", dot(2)), ("a (2).pgm", dot(3)), ("z", zipped({"a.pgm": dot(4)}))]
+    found = dict(contents(entries_of_uploads(iter(files))))
+    assert found == {"a.pgm": 1, "a (2).pgm": 3, "a (3).pgm": 2, "a (4).pgm": 4}
+    with pytest.raises(TypeError, match="pairs"):
+        contents(entries_of_uploads(["a.pgm"]))
+
+
+def test_broken_zip_is_fatal_only_when_alone():
+    broken = ("b.zip", zipped({"a": dot(1)})[:-30])
+    found = dict(contents(entries_of_uploads([broken, ("a", dot(7))])))
+    assert found == {"a": 7, "b.zip": "is a damaged or cut-short zip; make or copy it again."}
+    with pytest.raises(ValueError, match=r"b\.zip is a damaged"):
+        contents(entries_of_uploads([broken]))
+
+
+@pytest.mark.parametrize(
+    ("offset", "value", "cause"),
+    [
+        (FLAGS, b"\1", "is encrypted"),
+        (METHOD, b"\x09", "unsupported compression"),
+        (CRC, b"abcd", "is damaged"),
+        (SIZE, struct.pack("<I", 200_000_001), "200 MB"),
+    ],
+)
+def test_bad_member_spares_the_rest(offset, value, cause):
+    found = dict(
+        contents(entries_of_uploads([("z", patched(zipped({"a": dot(1), "b": dot(2)}), offset, value))]))
+    )
+    assert found["a"] == 1
+    assert cause in found["b"]
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_false_size_does_not_inflate(method):
+    data = patched(zipped({"a": bytes(5_000_000)}, method), SIZE, struct.pack("<I", 100))
+    tracemalloc.start()
+    found = contents(entries_of_uploads([("z", data)]))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert "is damaged" in found[0][1]
+    assert peak < 1_000_000
+
+
+def test_limits_count_all_zips_together(monkeypatch):
+    large = ("z", patched(zipped({"a": b""}), SIZE, struct.pack("<I", 3_000_000_000)))
+    with pytest.raises(ValueError, match="limit of 8 GB"):
+        contents(entries_of_uploads([large] * 3))
+    assert sources.MAX_PICTURES == 200_000
+    monkeypatch.setattr(sources, "MAX_PICTURES", 2)
+    small = ("z", zipped({"a": dot(1), ".hidden": b""}))
+    assert len(contents(entries_of_uploads([small] * 2))) == 2
+    with pytest.raises(ValueError, match="limit of 2 pictures"):
+        contents(entries_of_uploads([small] * 3))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_many_threads(method, tmp_path):
+    files = {str(number): bytes([number]) * 20_000 for number in range(20)}
+    (tmp_path / "z").write_bytes(zipped(files, method))
+    with entries_of_path(tmp_path / "z") as entries, ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(lambda entry: entry.open(), entries * 10)) == list(files.values()) * 10
+    with pytest.raises(PictureError, match="closed"):
+        entries[0].open()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_mutated_zips_give_true_pixels_or_a_value_error(method):
+    rng = np.random.default_rng(method)
+    data = zipped({"a/é": dot(1), "b": dot(2)}, method)
+    pixels = set()
+    for _ in range(500):
+        mutant = np.frombuffer(data, np.uint8).copy()
+        mutant[rng.integers(4, len(data), size=3)] = rng.integers(256, size=3)
+        try:
+            found = contents(entries_of_uploads([("z", mutant.tobytes())]))
+        except ValueError:
+            continue
+        pixels |= {value for _, value in found if isinstance(value, int)}
+    assert pixels == {1, 2}
+
+
+def test_a_large_zip_is_counted_without_being_listed(monkeypatch):
+    monkeypatch.setattr(zipfile, "ZIP_FILECOUNT_LIMIT", 1)  # write the end record of a large zip
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for number in range(5):
+            for name in (f"{number}/", f"{number}/a.png", f"__MACOSX/{number}/._a.png"):
+                archive.writestr(name, b"")
+    assert [surely_holds_more(file, limit) for limit in (1, 4, 5, 15)] == [True, True, False, False]

@@ -1,0 +1,231 @@
+"""The exact index equals brute force, ties included."""
+
+from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import robust_core as rc
+from robust_core.indexes.scan import _sketch
+from tests import oracles
+
+norms = st.sampled_from(oracles.NORMS)
+seeds = st.integers(0, 2**32)
+every_kind = pytest.mark.parametrize("kind", oracles.KINDS)
+both_indexes = pytest.mark.parametrize("build", [rc.ExactIndex, lambda data: rc.RobustIndex(data, 1)])
+
+
+def sketching():
+    return mock.patch.object(_sketch, "_LEAST_BYTES", 0)
+
+
+def assert_brute_force(index, rows, query, k, n_neighbors):
+    found = index.query(query, k=k, n_neighbors=n_neighbors)
+    expected = oracles.robust_distance(query, rows, k, index.p)
+    assert_allclose(found.distances, np.sort(expected)[:n_neighbors], rtol=1e-12)
+    # The order of near ties depends on the last bit, so it is judged by the package's own distance.
+    distances = rc.robust_distance(query, rows, k, index.p)
+    assert_array_equal(found.indices, oracles.nearest(distances, n_neighbors))
+    assert_array_equal(found.distances, distances[found.indices])
+
+
+def crowded(kind, n, width, random):
+    """Rows of which half are copies of the first, with none, a few or many coordinates changed."""
+    rows = oracles.random_rows(kind, n, width, random)
+    chance = random.choice([0, 0.02, 0.1, 0.4, 1], size=(n, 1), p=[0.05, 0.1, 0.15, 0.2, 0.5])
+    return np.where(random.random(rows.shape) < chance, rows, rows[0])
+
+
+def hard_queries(rows, k, random):
+    near = np.nan_to_num(rows[0].astype(np.float64))
+    spread = np.abs(np.nan_to_num(rows[-1].astype(np.float64)) - near).max() or 1.0
+    yield near
+    yield np.where(random.random(len(near)) < k / len(near), 255, near)
+    yield near + spread * random.normal(0, 0.01, len(near))
+    yield near + spread * np.rint(random.normal(0, 2, len(near)))
+    yield oracles.with_unknowns(near, 0.5, random)
+    yield oracles.with_unknowns(near + spread / 7, 0.9, random)
+
+
+@every_kind
+@settings(max_examples=20)
+@given(seed=seeds, n=st.sampled_from([1, 2, 9, 60]), width=st.sampled_from([1, 2, 15, 16, 33, 280]), p=norms)
+def test_equals_brute_force(kind, seed, n, width, p):
+    random = np.random.default_rng(seed)
+    rows, k = crowded(kind, n, width, random), int(random.integers(width))
+    index = rc.ExactIndex(np.asfortranarray(rows), p)
+    for query in hard_queries(rows, k, random):
+        assert_brute_force(index, rows, query, k, random.choice([1, 3, 20, 99]))
+
+
+@every_kind
+@pytest.mark.parametrize("width", [128, 130, 257, 600, 784])
+def test_the_sketch_loses_nothing(kind, width):
+    random = np.random.default_rng(width)
+    rows = crowded(kind, 70, width, random)
+    for k, p in [(0, 1), (width // 3, 1), (random.integers(width), random.choice(oracles.NORMS[1:]))]:
+        index = rc.ExactIndex(rows, p)
+        with sketching():
+            for query in hard_queries(rows, k, random):
+                assert_brute_force(index, rows, query, k, random.choice([1, 2, 9]))
+
+
+def test_the_sketch_rules_rows_out():
+    rows = oracles.random_rows("uint8", 500, 256, np.random.default_rng(0))
+    with sketching():
+        explanation = rc.ExactIndex(rows).explain(rows[321], k=50)
+    assert explanation.indices.tolist() == [321]
+    assert len(explanation.candidates) < 50
+
+
+@pytest.mark.parametrize("kind", ["few", "bool"])
+@pytest.mark.parametrize("p", [1, 2])
+def test_ties_go_to_the_lower_row(kind, p):
+    query, *rows = oracles.random_rows(kind, 400, 130, np.random.default_rng(0))
+    for k in (0, 40, 129):
+        with sketching():
+            found = rc.ExactIndex(rows, p).query(query, k=k, n_neighbors=30)
+        assert_array_equal(found.indices, oracles.nearest(oracles.robust_distance(query, rows, k, p), 30))
+
+
+@every_kind
+@pytest.mark.parametrize("p", oracles.NORMS)
+def test_shuffled_rows_come_in_row_order(kind, p):
+    random = np.random.default_rng(0)
+    rows = random.permuted(oracles.random_rows(kind, 1, 130, random).repeat(80, axis=0), axis=1)
+    with sketching():
+        found = rc.ExactIndex(rows, p).query(np.zeros(130), k=30, n_neighbors=5)
+    assert found.indices.tolist() == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("p", [1, 2, 1e300])
+@pytest.mark.parametrize("scale", [5e-324, 1e-310, 1e305, 1.7e308])
+def test_the_ends_of_the_float_range(scale, p):
+    query, *rows = scale * np.random.default_rng(0).uniform(-1, 1, (80, 130))
+    distances = rc.robust_distance(query, rows, 100, p)
+    with sketching():
+        found = rc.ExactIndex(rows, p).query(query, k=100, n_neighbors=3)
+    assert_array_equal(found.indices, oracles.nearest(distances, 3))
+
+
+@pytest.mark.parametrize("p", [1, 2])
+def test_floats_that_differ_only_in_their_last_bits(p):
+    query, *rows = 2.0**52 + np.random.default_rng(0).integers(5, size=(200, 130))
+    with sketching():
+        assert_brute_force(rc.ExactIndex(rows, p), rows, query, 10, 3)
+
+
+def test_rows_at_an_infinite_distance_come_last():
+    found = rc.ExactIndex([[np.nan] * 3, [90, 90, np.nan], [np.nan, np.nan, 0]]).query([0, 0, 0], 1, 3)
+    assert found.indices.tolist() == [1, 0, 2]
+    assert found.distances.tolist() == [180, np.inf, np.inf]
+
+
+@given(seeds, st.sampled_from(oracles.KINDS), st.sampled_from(oracles.KINDS), st.sampled_from([5, 130]))
+def test_added_rows_of_any_type_are_searched(seed, first_kind, second_kind, width):
+    random = np.random.default_rng(seed)
+    first, second = crowded(first_kind, 50, width, random), crowded(second_kind, 20, width, random)
+    rows = np.vstack([first.astype(np.float64), second])
+    index = rc.ExactIndex(first)
+    with sketching():
+        index.query(np.zeros(width))
+        index.add(second[0])
+        index.add(second[1:])
+        assert_array_equal(index.data, rows)
+        for query in [*hard_queries(first, 2, random), *hard_queries(second, 2, random)]:
+            assert_brute_force(index, rows, query, 2, 3)
+
+
+def test_explain_agrees_with_query():
+    random = np.random.default_rng(0)
+    rows = oracles.random_rows("gaps", 40, 30, random)
+    query, index = oracles.with_unknowns(rows[3], 0.2, random), rc.ExactIndex(rows)
+    explanation = index.explain(query, k=8, n_neighbors=4)
+    assert_array_equal(explanation.indices, index.query(query, k=8, n_neighbors=4).indices)
+    assert_array_equal(explanation.unknown, np.isnan(query))
+    for row, ignored in zip(explanation.indices, explanation.ignored, strict=True):
+        assert_array_equal(ignored, oracles.ignored_coordinates(query, rows[row], 8))
+
+
+@both_indexes
+@pytest.mark.parametrize(
+    ("shape", "n_neighbors", "expected"),
+    [((4,), 2, (2,)), ((1, 4), 2, (1, 2)), ((3, 4), 10**12, (3, 6)), ((0, 4), 2, (0, 2))],
+)
+def test_shapes_of_answers(build, shape, n_neighbors, expected):
+    found = build(np.eye(6, 4)).query(np.zeros(shape), n_neighbors=n_neighbors)
+    assert found.indices.shape == found.distances.shape == expected
+    assert (found.indices.dtype, found.distances.dtype) == (np.int64, np.float64)
+
+
+@both_indexes
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32, np.float64])
+def test_data_keeps_its_type_and_is_copied(build, dtype):
+    rows, more = np.eye(4, dtype=dtype), np.ones((1, 4), dtype)
+    index = build(rows)
+    rows[:] = 9
+    index.add(more)
+    more[:] = 9
+    assert_array_equal(index.data, np.vstack([np.eye(4), np.ones(4)]).astype(dtype), strict=True)
+    assert not index.data.flags.writeable
+    assert len(index) == 5
+
+
+@both_indexes
+def test_many_threads_query_and_add_at_once(build):
+    rows = oracles.random_rows("uint8", 400, 130, np.random.default_rng(0))
+    index = build(rows[:200])
+
+    def work(number):
+        index.add(rows[200 + 10 * number :][:10])
+        return index.query(rows[number : number + 20], k=1).indices.ravel().tolist()
+
+    with sketching(), ThreadPoolExecutor(8) as pool:
+        answers = list(pool.map(work, range(20)))
+    assert answers == [list(range(number, number + 20)) for number in range(20)]
+    assert_array_equal(np.unique(index.data, axis=0), np.unique(rows, axis=0))
+
+
+@both_indexes
+@pytest.mark.parametrize(
+    ("data", "error", "message"),
+    [
+        ([], ValueError, "data is empty"),
+        (np.empty((3, 0)), ValueError, r"data is empty \(shape \(3, 0\)\)"),
+        ([1, 2, 3], ValueError, r"data has shape \(3,\); it takes a 2-D array"),
+        ([[1, np.inf]], ValueError, "data holds infinity"),
+        ([[1, 2], [3]], ValueError, "data has rows of different lengths"),
+        ([["a", "b"]], TypeError, "data holds .* real numbers"),
+        (None, TypeError, "data holds"),
+    ],
+)
+def test_wrong_data_is_named(build, data, error, message):
+    with pytest.raises(error, match=message):
+        build(data)
+
+
+@both_indexes
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda index: index.query([1, 2]), ValueError, r"queries has shape \(2,\); it takes shape \(3,\)"),
+        (lambda index: index.query([1, 2, np.inf]), ValueError, "queries holds infinity"),
+        (lambda index: index.query([[1] * 3, [np.nan] * 3]), ValueError, r"queries\[1\] is all NaN"),
+        (lambda index: index.query([1, 2, 3], k=3), ValueError, "k=3 .* from 0 to 2"),
+        (lambda index: index.query([1, 2, 3], k=-1), ValueError, "k=-1 .* from 0 to 2"),
+        (lambda index: index.query([1, 2, 3], k=0.5), TypeError, "k=0.5"),
+        (lambda index: index.query([1, 2, 3], n_neighbors=0), ValueError, "n_neighbors=0 .* from 1 up"),
+        (lambda index: index.explain(np.eye(3)), ValueError, "explain takes one query"),
+        (lambda index: index.add([1, 2]), ValueError, r"rows has shape \(2,\)"),
+        (lambda index: index.add([1, 2, np.inf]), ValueError, "rows holds infinity"),
+    ],
+)
+def test_wrong_calls_are_named_and_change_nothing(build, call, error, message):
+    index = build(np.eye(3))
+    with pytest.raises(error, match=message):
+        call(index)
+    assert_array_equal(index.data, np.eye(3))

@@ -1,0 +1,210 @@
+import errno
+import io
+import json
+import mmap
+import struct
+import subprocess
+import sys
+import zlib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import robust_core as rc
+from robust_core.cli import main
+from robust_core.images.drawing import as_png, enlarged
+from robust_core.storage import file_format
+
+RELEASED = Path(__file__).with_name("saved_files")
+
+# No random numbers, so that the released files' contents can be made again on any NumPy.
+BYTES = (np.arange(40 * 24).reshape(40, 24) ** 3 % 251).astype(np.uint8)
+FLOATS = BYTES / 7
+COSTS = np.linspace(0, 0.5, 24)
+BITS = np.unpackbits(BYTES[:, :9], axis=1)
+FACES = rc.Gallery.bundled("faces")
+
+
+def small_gallery():
+    files = [(f"é/{row}.png", as_png(enlarged(FACES.pixels[row, ::4, ::4], 1))) for row in (0, 10, 20)]
+    return rc.Gallery.from_uploads([*files, ("bad.png", b"")], size=(12, 14))
+
+
+MAKERS = {
+    "exact": lambda: rc.ExactIndex(BYTES, p=2),
+    "exact-float": lambda: rc.ExactIndex(FLOATS.astype(np.float32), n_threads=1),
+    "robust": lambda: rc.RobustIndex(FLOATS, 3, 1.5, recall=0.8, seed=5),
+    "robust-theorem": lambda: rc.RobustIndex(BYTES, 3, plan=rc.robust_plan(40, 24, 3)),
+    "budgeted": lambda: rc.BudgetedIndex(BYTES, COSTS, 0.7, 0.2, seed=2),
+    "budgeted-theorem": lambda: rc.BudgetedIndex(FLOATS, COSTS, plan=rc.budgeted_plan(40, COSTS)),
+    "lsh": lambda: rc.DataSensitiveLSH(BITS, 6, 0.5, 3, early_exit=True, max_bytes=10**6),
+    "gallery": small_gallery,
+}
+
+
+def as_bytes(thing):
+    thing.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def answers(thing):
+    if isinstance(thing, rc.Gallery):
+        matches = thing.search(FACES.pixels[10], 0.1, lighting=False, align=False).matches
+        return matches, [str(error) for error in thing.skipped], thing.picture(len(thing) - 1).size
+    if isinstance(thing, rc.DataSensitiveLSH):
+        return [thing.query(query) for query in BITS ^ np.eye(40, 72, dtype=np.uint8)]
+    queries = np.nan_to_num(thing.data[:12].astype(float)) + 90 * np.eye(12, thing.data.shape[1])
+    found = thing.query(queries, n_neighbors=2)
+    return repr(thing), str(getattr(thing, "plan", "")), found.indices.tolist(), found.distances.tolist()
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+@pytest.mark.parametrize("kind", MAKERS)
+def test_a_loaded_index_answers_and_grows_like_the_original(kind, mapped, tmp_path, monkeypatch):
+    monkeypatch.setattr(file_format, "_MAPPED_FROM", 0 if mapped else 10**9)
+    original, path = MAKERS[kind](), tmp_path / "saved"
+    original.save(path)
+    loaded = rc.load(path)
+    assert answers(loaded) == answers(original)
+    assert as_bytes(loaded) == path.read_bytes()
+    loaded.save(path)  # over the very file that it may be mapped from
+    if kind != "gallery":
+        for count in (5, 40):
+            for index in (original, loaded):
+                index.add(BITS[:count, ::-1] if kind == "lsh" else BYTES[:count, ::-1])
+            assert len(loaded) > 40 and answers(loaded) == answers(original)
+    assert [file.name for file in tmp_path.iterdir()] == ["saved"]
+
+
+def test_a_large_file_is_mapped_not_copied(tmp_path):
+    rc.ExactIndex(np.zeros((40_000, 1000), np.uint8)).save(tmp_path / "large")
+    owner = rc.load(tmp_path / "large").data
+    while isinstance(owner, np.ndarray):
+        owner = owner.base
+    assert isinstance(owner.obj, mmap.mmap)
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+def test_files_of_format_1_open_whole(kind):
+    loaded = rc.load(RELEASED / f"v1-{kind}.rnn")
+    assert as_bytes(rc.load(as_bytes(loaded))) == as_bytes(loaded)
+    if kind == "gallery":
+        assert loaded.names == ("é/0.png", "é/10.png", "é/20.png") and loaded.skipped[0].name == "bad.png"
+        assert answers(loaded)[0][0].name == "é/10.png" and loaded.picture(0).size == (23, 28)
+    elif kind == "lsh":
+        assert loaded.schedule == rc.LevelSchedule(40, 6, 0.5)
+        assert loaded.distances(BITS[0]).tolist() == (BITS[0] != BITS).sum(axis=1).tolist()
+    else:
+        fresh = MAKERS[kind]()
+        assert np.array_equal(loaded.data, fresh.data)
+        for setting in ("k", "p", "recall", "seed", "budget", "eps", "costs"):
+            assert np.array_equal(getattr(loaded, setting, 0), getattr(fresh, setting, 0))
+        assert loaded.query(fresh.data).distances.tolist() == [[0]] * 40
+
+
+def resealed(data):
+    return bytes(data[:-4]) + struct.pack("<I", zlib.crc32(data[:-4]))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (lambda data: b"", "is empty"),
+        (lambda data: data[:5], "is cut short"),
+        (lambda data: data[:-1], "is cut short"),
+        (lambda data: data + b"x", "was altered"),
+        (lambda data: data[:-9] + bytes([data[-9] ^ 1]) + data[-8:], "checksum is wrong"),
+        (lambda data: data[:8] + b"\x02" + data[9:], "newer format version 2"),
+        (lambda data: b"\x80\x04pickle" + data, "not a saved"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_name_and_the_reason(change, reason, tmp_path):
+    (tmp_path / "my.rnn").write_bytes(change(as_bytes(MAKERS["robust"]())))
+    with pytest.raises(rc.SavedFileError, match=f"my.rnn.*{reason}"):
+        rc.load(tmp_path / "my.rnn")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("members", 40),
+        ("members", -1),
+        ("nodes", 24 << 8),
+        ("starts", 41),
+        ("starts", -1),
+        ("depths", 9),
+        ("coordinates", 24),
+    ],
+)
+def test_offsets_are_checked_even_under_a_right_checksum(name, value):
+    saved = file_format.read(io.BytesIO(as_bytes(MAKERS["robust"]())), "", may_map=False)
+    array = saved.arrays[name].copy()
+    array.flat[3] = value
+    file_format.write(file := io.BytesIO(), replace(saved, arrays={**saved.arrays, name: array}))
+    with pytest.raises(rc.SavedFileError, match="is damaged"):
+        rc.load(file)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("kind", MAKERS)
+def test_fuzzed_files_are_refused_or_usable(kind):
+    data, random, refused = as_bytes(MAKERS[kind]()), np.random.default_rng(0), 0
+    for trial in range(150):
+        mutant = bytearray(data)
+        for place in random.integers(
+            len(data) if trial % 2 else min(700, len(data)), size=random.integers(1, 4)
+        ):
+            mutant[place] ^= random.integers(1, 256) if trial % 3 else 1
+        with pytest.raises(rc.SavedFileError):
+            rc.load(bytes(mutant))
+        try:
+            assert answers(rc.load(resealed(mutant)))
+        except ValueError as error:
+            refused += isinstance(error, rc.SavedFileError)
+    assert refused > 20
+
+
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    MAKERS["exact"]().save(path := tmp_path / "index")
+    old = path.read_bytes()
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(OSError, match=r"No space left.*index"):
+        MAKERS["lsh"]().save(path)
+    assert path.read_bytes() == old and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_killed_save_leaves_the_old_file_whole(tmp_path):
+    MAKERS["exact"]().save(path := tmp_path / "index")
+    dying = "import os, sys, robust_core; os.fsync = lambda _: os._exit(9)"
+    dying += "; robust_core.ExactIndex([[1]]).save(sys.argv[1])"
+    assert subprocess.run([sys.executable, "-c", dying, path], check=False).returncode == 9
+    assert len(rc.load(path)) == 40
+
+
+def test_the_command_indexes_once_and_searches_the_file(tmp_path):
+    def run(*arguments):
+        return CliRunner().invoke(main, [str(argument) for argument in arguments])
+
+    (album := tmp_path / "album").mkdir()
+    for row in (0, 10, 20):
+        FACES.picture(row).save(album / f"{row}.png")
+    saved = tmp_path / "album.rnn"
+    assert run("index", album, saved).exit_code == 0
+    from_file, from_folder = (run("search", source, album / "10.png", "--json") for source in (saved, album))
+    assert (
+        from_file.stdout == from_folder.stdout
+        and json.loads(from_file.stdout)["matches"][0]["name"] == "10.png"
+    )
+    assert run("index", album, saved).exit_code == 0
+    assert "not a saved gallery" in run("index", album, album / "0.png").stderr
+    saved.write_bytes(saved.read_bytes()[:99])
+    refusal = run("search", saved, album / "10.png")
+    assert refusal.exit_code == 2 and "cut short" in refusal.stderr
+    MAKERS["exact"]().save(saved)
+    assert "holds a 'ExactIndex', not a Gallery" in run("search", saved, album / "10.png").stderr
