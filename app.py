@@ -1,6 +1,6 @@
 """The robust-nn app. Start it with ``robust-nn`` or ``streamlit run app.py``."""
 
-from pages.ui import frame
+from pages.ui.shell import frame
 
 frame.set_up()
 frame.navigation().run()

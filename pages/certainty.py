@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.ui import cards, frame, plain, settings
-from pages.ui import certainty_views as views
-from pages.ui.queries import choose_scene
-from pages.ui.text import error_text, show_code
+from pages.ui.display import cards
+from pages.ui.display.text import error_text, show_code
+from pages.ui.inputs.queries import choose_scene
+from pages.ui.shell import frame, settings
+from pages.ui.views import certainty_views as views
+from pages.ui.views import plain
 
 frame.begin(
     "certainty",

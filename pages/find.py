@@ -2,10 +2,12 @@
 
 import streamlit as st
 
-from pages.ui import answer, cards, frame, plain
-from pages.ui import find_views as views
-from pages.ui.queries import choose_scene
-from pages.ui.text import show_code
+from pages.ui.display import cards
+from pages.ui.display.text import show_code
+from pages.ui.inputs.queries import choose_scene
+from pages.ui.shell import frame
+from pages.ui.views import answer, plain
+from pages.ui.views import find_views as views
 
 frame.begin(
     "find", "Ordinary search is misled by the cover; k-robust search ignores the k pixels that differ most."

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from pages.ui import frame, settings
-from pages.ui.lessons import LESSONS
-from pages.ui.queries import choose_scene
-from pages.ui.text import error_text, show_code
+from pages.ui.display.text import error_text, show_code
+from pages.ui.inputs.queries import choose_scene
+from pages.ui.shell import frame, settings
+from pages.ui.views.lessons import LESSONS
 
 frame.begin("how", "Each heading states a point, and the figure under it is computed as you watch.")
 gallery, query = choose_scene(folded=True)

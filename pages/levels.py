@@ -1,8 +1,9 @@
 """A query climbing the levels of data-sensitive LSH, and the levels of many."""
 
-from pages.ui import frame, lsh_many_queries, lsh_one_query, settings
-from pages.ui.lsh_data import choose_experiment, choose_query
-from pages.ui.text import show_code
+from pages.ui.display.text import show_code
+from pages.ui.shell import frame, settings
+from pages.ui.views import lsh_many_queries, lsh_one_query
+from pages.ui.views.lsh_data import choose_experiment, choose_query
 
 frame.begin(
     "levels",

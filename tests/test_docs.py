@@ -7,9 +7,9 @@ import shutil
 import pytest
 from click.testing import CliRunner
 
-from pages.ui.frame import TITLES
-from pages.ui.settings import SETTINGS
-from pages.ui.tour import STOPS
+from pages.ui.shell.frame import TITLES
+from pages.ui.shell.settings import SETTINGS
+from pages.ui.shell.tour import STOPS
 from robust_core._support.locations import app_folder
 from robust_core.cli import main
 

@@ -6,7 +6,7 @@ import pytest
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-from pages.ui.tour import STOPS
+from pages.ui.shell.tour import STOPS
 
 
 def card(page, heading):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from pages.ui.tour import STOPS
+from pages.ui.shell.tour import STOPS
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
 from tests.pages.reading import card_caption, card_name, run_shown_code, text_of

@@ -9,8 +9,8 @@ import importlib
 import inspect
 import json
 
-from pages.ui.frame import TITLES
-from pages.ui.settings import SETTINGS
+from pages.ui.shell.frame import TITLES
+from pages.ui.shell.settings import SETTINGS
 from robust_core.cli import main
 
 MODULES = (

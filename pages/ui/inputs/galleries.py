@@ -8,8 +8,8 @@ import streamlit as st
 
 import robust_core as rc
 
-from . import limits, settings
-from .text import error_text
+from ..display.text import error_text
+from ..shell import limits, settings
 
 _LABELS = {"faces": "Faces", "fashion": "Fashion", "tiles": "Photo tiles (large)", "own": "Your own pictures"}
 _MOST_SKIPS_LISTED = 20

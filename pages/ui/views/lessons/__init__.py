@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import robust_core as rc
 
-from ..queries import Query
+from ...inputs.queries import Query
 from . import evidence, ideas
 
 

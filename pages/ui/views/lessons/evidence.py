@@ -9,10 +9,12 @@ import streamlit as st
 import robust_core as rc
 from robust_core.teaching import experiments
 
-from .. import cards, charts, frame, memo, plain, settings
-from ..galleries import bundled, gallery_code
-from ..queries import SHADES, Query, covered_query
-from ..text import counted, literal
+from ...display import cards, charts
+from ...display.text import counted, literal
+from ...inputs.galleries import bundled, gallery_code
+from ...inputs.queries import SHADES, Query, covered_query
+from ...shell import frame, memo, settings
+from .. import plain
 
 _PLAN_TITLES = {
     "section 3": "§3: k-robust",

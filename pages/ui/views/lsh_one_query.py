@@ -9,9 +9,10 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.drawing import BLUE, mosaic, tinted
 
-from . import cards, charts, limits, settings
+from ..display import cards, charts
+from ..display.text import counted
+from ..shell import limits, settings
 from .lsh_data import BitQuery, Experiment
-from .text import counted
 
 _SECONDS_A_LEVEL = 1.5
 _GRID = (6, 4)

@@ -6,9 +6,11 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.drawing import tinted
 
-from . import cards, charts, plain, settings
-from .queries import Query
-from .text import literal, plot_text
+from ..display import cards, charts
+from ..display.text import literal, plot_text
+from ..inputs.queries import Query
+from ..shell import settings
+from . import plain
 
 _LOWEST_PLOTTED = 0.1
 _LARGE_GALLERY = 20_000

@@ -11,9 +11,9 @@ from robust_core._support.types import Bools
 from robust_core.images.datasets import SampleQuery, sample_queries
 from robust_core.images.loading import DECODED_SIDE
 
-from . import settings
+from ..display.text import error_text, literal
+from ..shell import settings
 from .galleries import choose_gallery, gallery_code
-from .text import error_text, literal
 from .uploads import forget_upload, kept_upload
 
 _OCCLUDERS = {

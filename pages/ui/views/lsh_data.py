@@ -11,10 +11,10 @@ import robust_core as rc
 from robust_core._support.types import Bools, Floats, Ints
 from robust_core.teaching.bit_sets import flat_map
 
-from . import settings
-from .galleries import bundled
-from .queries import Query, choose_scene
-from .text import counted
+from ..display.text import counted
+from ..inputs.galleries import bundled
+from ..inputs.queries import Query, choose_scene
+from ..shell import settings
 
 _DATA = {
     "gallery": "The gallery, as bits",

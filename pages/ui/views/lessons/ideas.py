@@ -7,11 +7,13 @@ import robust_core as rc
 from robust_core.images.drawing import dotted, heat, mosaic
 from robust_core.teaching import experiments
 
-from .. import cards, charts, memo, plain, settings
+from ...display import cards, charts
+from ...display.text import literal
+from ...inputs.galleries import gallery_code
+from ...inputs.queries import Query
+from ...shell import memo, settings
+from .. import plain
 from ..find_views import choose_ignore, prepare
-from ..galleries import gallery_code
-from ..queries import Query
-from ..text import literal
 
 _PLOTTED_POINTS = 400
 _STRIP = 4

@@ -8,7 +8,7 @@ import robust_core as rc
 from robust_core._support.types import Array
 from robust_core.images.drawing import as_png, enlarged
 
-from .queries import Query
+from ..inputs.queries import Query
 from .text import literal
 
 _SIDE = 320

@@ -12,8 +12,8 @@ from robust_core.images.files.errors import check_pixels
 from robust_core.images.files.reading import name_of, picture_size
 from robust_core.images.loading import DECODED_SIDE
 
-from . import limits
-from .text import error_text
+from ..display.text import error_text
+from ..shell import limits
 
 _LONGEST_KEPT = 4 * DECODED_SIDE
 

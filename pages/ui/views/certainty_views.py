@@ -10,10 +10,12 @@ from robust_core._support.types import Array, Floats
 from robust_core.images import certainty as maps
 from robust_core.images.drawing import heat, tinted
 
-from . import brush, cards, limits, settings
-from .queries import Query
-from .text import error_text, literal
-from .uploads import kept_upload
+from ..display import cards
+from ..display.text import error_text, literal
+from ..inputs.queries import Query
+from ..inputs.uploads import kept_upload
+from ..playground import brush
+from ..shell import limits, settings
 
 _SOURCES = {
     "occluder": "The known occluder",

@@ -6,9 +6,10 @@ import robust_core as rc
 from robust_core.images.drawing import tinted
 from robust_core.images.wording import how_it_was_searched, what_helped
 
-from . import cards, settings
-from .queries import Query
-from .text import literal
+from ..display import cards
+from ..display.text import literal
+from ..inputs.queries import Query
+from ..shell import settings
 
 _SWITCH = {"auto": None, "on": True, "off": False}
 _SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}

@@ -6,10 +6,11 @@ import streamlit as st
 import robust_core as rc
 from robust_core._support.types import Ints
 
-from . import charts, limits, settings
+from ..display import charts
+from ..display.text import counted
+from ..shell import limits, settings
 from .lsh_data import Experiment
 from .lsh_one_query import start_running
-from .text import counted
 
 _BATCHES = 10
 _SECONDS_A_BATCH = 0.4

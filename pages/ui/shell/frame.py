@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
+from ..inputs.uploads import forget_upload
 from . import settings
 from .tour import STOPS
-from .uploads import forget_upload
 
-_PAGES_FOLDER = Path(__file__).parent.parent
+_PAGES_FOLDER = Path(__file__).parents[2]
 TITLES = {
     "find": "Find the original",
     "certainty": "Certainty",

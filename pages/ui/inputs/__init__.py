@@ -1,0 +1,1 @@
+"""Choosing the gallery and the query."""

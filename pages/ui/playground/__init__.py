@@ -1,0 +1,1 @@
+"""The live component: its Python side, JavaScript and CSS."""
