@@ -18,7 +18,7 @@ from robust_core.cli import main
 from robust_core.images.drawing import as_png, enlarged
 from robust_core.storage import file_format
 
-RELEASED = Path(__file__).with_name("saved_files")
+RELEASED = Path(__file__).parents[1] / "saved_files"
 
 # No random numbers, so that the released files' contents can be made again on any NumPy.
 BYTES = (np.arange(40 * 24).reshape(40, 24) ** 3 % 251).astype(np.uint8)
