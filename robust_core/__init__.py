@@ -8,7 +8,7 @@ from ._load import load
 from .distances.budget import budgeted_distance
 from .distances.hamming import hamming_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
-from .images.alignment import Alignment
+from .images.matching.alignment import Alignment
 from .images.files.reading import PictureError, read_picture
 from .images.gallery import Gallery
 from .images.results import Match, SearchResult

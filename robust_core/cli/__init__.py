@@ -14,7 +14,7 @@ from ..images.certainty import read_certainty
 from ..images.drawing import result_sheet
 from ..images.files.errors import printable
 from ..images.gallery import BUNDLED, Gallery
-from ..images.options import as_ignore
+from ..images.matching.options import as_ignore
 from ..images.results import SearchResult
 from ..images.wording import how_it_was_searched, what_helped
 from ..storage.file_format import is_saved_file

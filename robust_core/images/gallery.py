@@ -1,10 +1,10 @@
 """A collection of pictures in which to find the original of a damaged copy."""
 
+import copy
 import os
-import threading
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from typing import Any, Literal, Self, TypeVar
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property, partial
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,14 +16,17 @@ from ..indexes.projections.robust import RobustIndex
 from ..indexes.rows import Rows
 from ..storage.file_format import Saved, Target, is_saved_file, write
 from ..storage.opening import open_saved
-from . import datasets, saving, searching
+from . import datasets, saving
 from .certainty import as_costs_and_budget, read_certainty
 from .files.errors import printable
-from .files.reading import PictureError, PictureSource, name_of, picture_size, read_picture
+from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
 from .files.sources import entries_of_path, entries_of_uploads
-from .fitting import fit_query, looks_grey, to_grey
-from .loading import DECODED_SIDE, Loaded, Progress, load_entries
-from .options import SearchOptions, as_ignore
+from .fitting import fit_original, fit_query, looks_grey, to_grey
+from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress, load_entries
+from .matching import pipeline
+from .matching.collection import Collection
+from .matching.options import SearchOptions, as_ignore
+from .matching.query import Query
 from .results import SearchResult
 
 __all__ = ["BUNDLED", "Gallery"]
@@ -31,9 +34,6 @@ __all__ = ["BUNDLED", "Gallery"]
 _BUNDLED = {"faces": datasets.faces, "fashion": datasets.fashion, "tiles": datasets.photo_tiles}
 BUNDLED = tuple(_BUNDLED)
 """The names of the galleries that come with the package."""
-
-_Derived = TypeVar("_Derived")
-_SMALL = 2_000
 
 
 class Gallery:
@@ -83,10 +83,9 @@ class Gallery:
         self.names = tuple(loaded.names)
         self.pixels = frozen(loaded.pixels)
         self.skipped = tuple(loaded.skipped)
-        self._previews = loaded.previews
-        self._derivations: dict[Any, Any] = {}
-        self._deriving = threading.RLock()
-        self._rows = Rows.encode(self.vectors)
+        self._lacks_previews = loaded.lacks_previews
+        self._pictures = Collection(self.pixels, loaded.previews, loaded.keypoints)
+        self._rows = self._pictures.rows
 
     @classmethod
     def _from_loaded(cls, loaded: Loaded) -> Self:
@@ -146,10 +145,10 @@ class Gallery:
         return cls._from_loaded(saving.from_saved(saved))
 
     def save(self, path: Target) -> None:
-        """Write the gallery to a path or a binary file, for `load` or `from_path`."""
-        write(
-            path, saving.as_saved(Loaded(list(self.names), self.pixels, self._previews, list(self.skipped)))
-        )
+        """Write the gallery, with its keypoints, to a path or a binary file, for `load` or `from_path`."""
+        previews, keypoints = self._pictures.previews, self._pictures.keypoints
+        loaded = Loaded(list(self.names), self.pixels, previews, list(self.skipped), keypoints, self._lacks_previews)
+        write(path, saving.as_saved(loaded))
 
     @classmethod
     def bundled(cls, name: str = "faces") -> Self:
@@ -178,30 +177,29 @@ class Gallery:
     @property
     def index(self) -> RobustIndex:
         """The `RobustIndex` behind ``search(method="index")``, built on first use."""
-        return self._derived(_tuned_index)
+        return self._pictures.index
 
     def comparable_to(self, query: Array) -> "Gallery":
         """Return what a fitted query is compared with: this gallery or, for a grey query, its grey twin."""
-        return self if query.shape[-1] == self.pixels.shape[-1] else self._derived(_grey_twin)
+        return self if query.shape[-1] == self.pixels.shape[-1] else self._grey_twin
+
+    @cached_property
+    def _grey_twin(self) -> "Gallery":
+        twin, pictures = copy.copy(self), self._pictures.grey_twin
+        twin.pixels, twin.skipped, twin._pictures, twin._rows = pictures.pixels, (), pictures, pictures.rows
+        return twin
 
     def picture(self, row: int) -> Image.Image:
         """Return a picture for showing, as sharp as the gallery has it."""
-        with suppress(PictureError):  # a saved file may hold anything in place of a preview
-            if (
-                self._previews
-                and self._previews[row]
-                and max(picture_size(self._previews[row])) <= DECODED_SIDE
-            ):
-                return read_picture(self._previews[row])
-        return read_picture(self.pixels[row])
+        picture = self._pictures.picture(row)
+        return read_picture(fit_original(picture, picture.size)) if picture.has_transparency_data else picture
 
     def fit(self, image: PictureSource) -> Floats:
         """Return a picture as the gallery compares it: (height, width, channels), NaN where transparent.
 
         It has one channel if either the gallery or the picture is grey.
         """
-        query = fit_query(self._read_query(image), self.size)
-        return to_grey(query) if self.pixels.shape[-1] == 1 or looks_grey(query) else query
+        return self._fitted(self._read_query(image))
 
     def search(
         self,
@@ -239,23 +237,24 @@ class Gallery:
         method : "exact" or "index"
             Scan all pictures, or rank only those that the gallery's `index` proposes.
         """
-        certainty_map = None if certainty is None else read_certainty(certainty, self.size)
-        options = SearchOptions.checked(ignore, certainty_map, n_results, p, method, lighting, align)
-        return searching.search(self, self._read_query(image), options)
+        image = rereadable(image)
+        read_map = None if certainty is None else cache(partial(read_certainty, rereadable(certainty)))
+        options = SearchOptions.checked(ignore, certainty is not None, n_results, p, method, lighting, align)
+        picture = self._read_query(image)
+        query = Query(picture, self._fitted(picture), read_map)
+        return pipeline.search(
+            self._pictures, self.names, query, options, partial(read_picture, image, longest=SHARP_SIDE)
+        )
+
+    def _fitted(self, picture: Image.Image) -> Floats:
+        query = fit_query(picture, self.size)
+        return to_grey(query) if self.pixels.shape[-1] == 1 or looks_grey(query) else query
 
     def _read_query(self, image: PictureSource) -> Image.Image:
         picture = read_picture(image, longest=max(DECODED_SIDE, 2 * max(self.size)))
         if picture.has_transparency_data and np.isnan(fit_query(picture, self.size)).all():
             raise PictureError(name_of(image), "is transparent all over; leave some of it visible.")
         return picture
-
-    def _derived(self, make: Callable[["Gallery"], _Derived]) -> _Derived:
-        """Return ``make(self)``, computed on first use and kept with the gallery."""
-        if make not in self._derivations:
-            with self._deriving:
-                if make not in self._derivations:
-                    self._derivations[make] = make(self)
-        return self._derivations[make]
 
     def budgeted_index(
         self, image: PictureSource, certainty: PictureSource, ignore: float | str = "auto"
@@ -264,14 +263,3 @@ class Gallery:
         query = self.fit(image)
         costs, budget = as_costs_and_budget(read_certainty(certainty, self.size), query, as_ignore(ignore))
         return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
-
-
-def _tuned_index(gallery: Gallery) -> RobustIndex:
-    # A small gallery can afford more damage and more recall.
-    share, recall = (0.5, 0.99) if len(gallery) <= _SMALL else (0.3, 0.95)
-    width = gallery._rows.width
-    return RobustIndex(gallery._rows, min(round(share * width), width - 1), recall=recall)
-
-
-def _grey_twin(gallery: Gallery) -> Gallery:
-    return Gallery._from_loaded(Loaded(list(gallery.names), to_grey(gallery.pixels), [], []))

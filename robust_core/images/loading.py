@@ -17,17 +17,20 @@ from .files.errors import check_pixels
 from .files.reading import PictureError, picture_size, read_picture
 from .files.sources import Entry
 from .fitting import chroma, fit_original, to_grey
+from .matching.collection import PREVIEW_SIDE, WORKING_PIXELS
+from .matching.keypoints import KeypointIndex
 
 Progress = Callable[[int, int], None]
 """Called with the number of files read so far, and their total."""
 
-DECODED_SIDE = 384
+DECODED_SIDE = PREVIEW_SIDE
 """Large pictures are decoded at a reduced size, with a longest side of at least this."""
+SHARP_SIDE = 2 * DECODED_SIDE
+"""The same for a query that does not line up, of which the copy may be a small part."""
 
-_PIXELS = 64 * 64
 _PIXELS_WHEN_MANY = 32 * 32
+FEW = 2_000
 _MANY = 20_000
-_MOST_PREVIEWS = 2_000
 _SHAPE_SAMPLE = 64
 _FILES_AT_ONCE = 64
 _COLOUR_THRESHOLD = 8
@@ -40,8 +43,11 @@ class Loaded:
 
     names: list[str]
     pixels: Bytes
-    previews: list[bytes]
+    previews: Sequence[bytes | memoryview]
     skipped: list[PictureError]
+    keypoints: KeypointIndex | None = None
+    lacks_previews: bool = False
+    """Whether the pictures were shrunk from files, and nothing sharper was kept."""
 
 
 def load_entries(
@@ -53,7 +59,8 @@ def load_entries(
 ) -> Loaded:
     """Read ``entries`` on all cores. ``label`` is what an error calls the whole collection."""
     size = _choose_size(entries) if size is None else _as_size(size)
-    read = partial(_read_entry, size=size, with_preview=len(entries) <= _MOST_PREVIEWS, max_pixels=max_pixels)
+    quality = 90 if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
+    read = partial(_read_entry, size=size, quality=quality, max_pixels=max_pixels)
     names: list[str] = []
     previews: list[bytes] = []
     skipped: list[PictureError] = []
@@ -92,7 +99,7 @@ def _choose_size(entries: Sequence[Entry]) -> tuple[int, int]:
     stride = max(1, len(entries) // _SHAPE_SAMPLE)
     sizes = _sizes(entries[::stride]) or _sizes(entries) or [(1, 1)]
     width, height = np.median(sizes, axis=0)
-    most = _PIXELS if len(entries) <= _MANY else _PIXELS_WHEN_MANY
+    most = _most_pixels(len(entries))
     scale = min(1.0, math.sqrt(most / (width * height)))
     return min(most, max(1, round(width * scale))), min(most, max(1, round(height * scale)))
 
@@ -108,7 +115,7 @@ def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
 
 
 def _read_entry(
-    entry: Entry, size: tuple[int, int], with_preview: bool, max_pixels: int | None
+    entry: Entry, size: tuple[int, int], quality: int, max_pixels: int | None
 ) -> tuple[Bytes, bytes] | PictureError:
     try:
         source = entry.open()
@@ -120,14 +127,21 @@ def _read_entry(
     fitted = fit_original(image, size)
     if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD:
         fitted = to_grey(fitted)
-    return fitted, _preview(image) if with_preview and image.size != size else b""
+    return fitted, _preview(image, quality) if image.size != size or image.has_transparency_data else b""
 
 
-def _preview(image: Image.Image) -> bytes:
-    """Return the picture as a small JPEG, for showing; searching never uses it."""
-    image.thumbnail((DECODED_SIDE, DECODED_SIDE))
-    if image.has_transparency_data:
-        image = read_picture(fit_original(image, image.size))
+def _preview(image: Image.Image, quality: int) -> bytes:
+    """Return the picture as a small JPEG, or as WebP if it has transparency."""
+    image.thumbnail((PREVIEW_SIDE, PREVIEW_SIDE))
     file = io.BytesIO()
-    image.save(file, "JPEG", quality=90)
+    image.save(file, "WEBP" if image.has_transparency_data else "JPEG", quality=quality)
     return file.getvalue()
+
+
+def was_shrunk(count: int, size: tuple[int, int]) -> bool:
+    """Tell whether a gallery has the size to which that many larger pictures are brought."""
+    return math.isclose(math.prod(size), _most_pixels(count), rel_tol=0.05)
+
+
+def _most_pixels(count: int) -> int:
+    return WORKING_PIXELS if count <= _MANY else _PIXELS_WHEN_MANY

@@ -1,12 +1,10 @@
 """What a picture search returns."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Literal
 
 from .._support.types import Bools, Bytes, Floats
-
-if TYPE_CHECKING:
-    from .alignment import Alignment
+from .matching.alignment import Alignment
 
 __all__ = ["Match", "SearchResult"]
 
@@ -39,8 +37,7 @@ class SearchResult:
     matches : tuple of Match
         Nearest first.
     confident : bool
-        Whether the query is a copy of the first match. False for a look-alike, such as another photo of
-        the same person.
+        Whether the `verdict` is "copy". False for a look-alike, such as another photo of the same person.
     ignored : float
         The share of the query's known pixels that was ignored.
     k : int
@@ -62,8 +59,7 @@ class SearchResult:
     alignment : Alignment or None
         How the query was moved onto the first match, if it was. The arrays are in the match's frame.
     remedy : {"lighting", "alignment", "lighting and alignment"} or None
-        What produced this answer without being asked for, after the plain search was not confident.
-        An aligned answer may be the likelier one and still not be confident.
+        Which of those two went into this answer without being asked for.
     """
 
     matches: tuple[Match, ...]
@@ -79,8 +75,15 @@ class SearchResult:
     n_candidates: int = field(repr=False)
     seconds: float = field(repr=False)
     lighting: bool = False
-    alignment: "Alignment | None" = None
+    alignment: Alignment | None = None
     remedy: str | None = None
+    _agreeing: Bools | None = field(default=None, repr=False, kw_only=True)
+    """The patches of the first match that the query repeats; None if it shares none worth the name."""
+
+    @property
+    def verdict(self) -> Literal["copy", "partial", "none"]:
+        """Whether the query is a "copy" of the first match, has only a region in common ("partial"), or "none"."""
+        return "copy" if self.confident else "none" if self._agreeing is None else "partial"
 
     @property
     def best(self) -> Match:

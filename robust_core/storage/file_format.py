@@ -22,7 +22,7 @@ import numpy as np
 from .._support.types import Array, frozen
 
 MAGIC = b"\x89RNN\r\n\x1a\n"
-VERSION = 1
+VERSION = 2
 Target = str | os.PathLike[str] | IO[bytes]
 
 _PREFIX = struct.Struct("<8sIIQ")  # magic, version, header length, file length
@@ -172,4 +172,4 @@ def _parse(contents: Any, header_length: int) -> Saved:
         arrays[name] = frozen(np.frombuffer(contents, dtype, count, offset).reshape(shape))
         offset += arrays[name].nbytes
     require(offset == len(contents) - _CHECKSUM.size, "its arrays do not fill it")
-    return Saved(header["kind"], header["settings"], arrays)
+    return Saved(header["kind"], dict(header["settings"]), arrays)

@@ -120,6 +120,22 @@ def name_of(source: PictureSource, default: str = "The picture") -> str:
     return printable(Path(path).name or path)
 
 
+def rereadable(source: PictureSource) -> PictureSource:
+    """Return a source that can be read twice, as a pipe or a download cannot."""
+    stream: Any = source
+    if not isinstance(stream, io.IOBase) and not hasattr(stream, "read"):
+        return source
+    if isinstance(stream, io.TextIOBase) or getattr(stream, "closed", False) or (hasattr(stream, "seekable") and stream.seekable()):
+        return source
+    name = name_of(source)
+    try:
+        copy = io.BytesIO(_read_stream(stream, name))
+    except OSError as error:
+        raise unreadable(name, error) from error
+    copy.name = name
+    return copy
+
+
 def _check_array(array: np.ndarray, name: str) -> None:
     if array.dtype.kind not in "biuf":
         raise PictureError(name, f"is an array of {array.dtype}; pass booleans, integers or floats.")

@@ -4,8 +4,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Self
 
-from .._support.checks import as_count, as_number
-from .._support.types import Floats
+from ..._support.checks import as_count, as_number
 
 
 def as_share(name: str, value: object, alternative: str = "") -> float:
@@ -35,7 +34,6 @@ class SearchOptions:
     """The arguments of `Gallery.search`, checked. None means that the search decides."""
 
     share: float | None
-    certainty: Floats | None
     n_results: int
     p: float
     method: str
@@ -46,7 +44,7 @@ class SearchOptions:
     def checked(
         cls,
         ignore: object,
-        certainty: Floats | None,
+        has_map: bool,
         n_results: int,
         p: float,
         method: str,
@@ -61,6 +59,6 @@ class SearchOptions:
                     f"{name}={switch!r} is not a switch; it takes True, False, or None to try it if needed."
                 )
         p = as_number("p", p, least=1)
-        if certainty is not None and p != 1:
+        if has_map and p != 1:
             raise ValueError(f"p={p:g} cannot go with a certainty map, whose distance is L1; leave p at 1.")
-        return cls(as_ignore(ignore), certainty, as_count("n_results", n_results), p, method, lighting, align)
+        return cls(as_ignore(ignore), as_count("n_results", n_results), p, method, lighting, align)

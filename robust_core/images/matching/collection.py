@@ -1,0 +1,112 @@
+"""The pictures to be matched, and what is derived from them on first use."""
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, TypeVar
+
+import numpy as np
+from PIL import Image
+
+from ..._support.types import Array, Bytes
+from ...indexes.projections.robust import RobustIndex
+from ...indexes.rows import Rows
+from ..files.reading import PictureError, picture_size, read_picture
+from ..fitting import to_grey
+from .detail import grey_of
+from .geometry import resized, shrunk, size_of
+from .keypoints import KeypointIndex
+
+PREVIEW_SIDE = 384
+"""The longest side at which pictures are kept and compared."""
+WORKING_PIXELS = 64 * 64
+_LEAST_SIDE_FOR_KEYPOINTS = 48
+
+_Derived = TypeVar("_Derived")
+
+
+class Collection:
+    """Pictures at the working size, with a sharper preview file of those that were shrunk to it."""
+
+    def __init__(
+        self, pixels: Bytes, previews: Sequence[Any] = (), keypoints: KeypointIndex | None = None
+    ) -> None:
+        self.pixels, self.previews, self.size = pixels, previews, size_of(pixels[0])
+        self.rows = Rows.encode(pixels.reshape(len(pixels), -1))
+        self.small_size = shrunk(self.size, math.sqrt(math.prod(self.size) / WORKING_PIXELS))
+        self.on_progress: Callable[[int, int], None] = lambda done, total: None
+        """Told how many pictures have their keypoints, while those are being found."""
+        self._derivations: dict[Any, Any] = {_keypoints: keypoints} if keypoints else {}
+        self._locks: dict[Any, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.pixels)
+
+    def derived(self, make: Callable[["Collection"], _Derived]) -> _Derived:
+        """Return ``make(self)``, computed once however many threads ask."""
+        with self._locks.setdefault(make, threading.Lock()):
+            if make not in self._derivations:
+                self._derivations[make] = make(self)
+        return self._derivations[make]
+
+    @property
+    def index(self) -> RobustIndex:
+        return self.derived(_tuned_index)
+
+    @property
+    def keypoints(self) -> KeypointIndex | None:
+        """None if the pictures are too small to have any."""
+        return self.derived(_keypoints)
+
+    def comparable_to(self, query: Array) -> "Collection":
+        """Return this collection or, for a grey query of colour pictures, its grey twin."""
+        return self if query.shape[-1] == self.pixels.shape[-1] else self.grey_twin
+
+    @property
+    def grey_twin(self) -> "Collection":
+        return self.derived(_grey_twin)
+
+    def picture(self, row: int) -> Image.Image:
+        """Return a picture as sharp as it is kept, with its transparency."""
+        with suppress(PictureError):  # a saved file may hold anything in place of a preview
+            if self.previews and len(preview := self.previews[row]) and max(picture_size(preview)) <= PREVIEW_SIDE:
+                return read_picture(preview)
+        return read_picture(self.pixels[row])
+
+    def has_transparency(self, row: int) -> bool:
+        """Only a picture with transparency has a WebP file as its preview."""
+        return bool(self.previews) and self.previews[row][:4] == b"RIFF"
+
+    def grey(self, row: int) -> Array:
+        grey = grey_of(self.picture(row))
+        return resized(grey, shrunk(size_of(grey), max(grey.shape) / PREVIEW_SIDE))
+
+    def small_grey(self, row: int) -> Array:
+        """Return the shades at no more than the usual working size, without decoding a file if possible."""
+        if self.has_transparency(row):
+            return resized(self.grey(row), self.small_size)
+        pixels = self.pixels[row].astype(np.float32)
+        return resized(pixels @ _LUMA if pixels.shape[-1] == 3 else pixels[..., 0], self.small_size)
+
+
+_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+
+
+def _tuned_index(pictures: Collection) -> RobustIndex:
+    # A small gallery can afford more damage and more recall.
+    share, recall = (0.5, 0.99) if len(pictures) <= 2_000 else (0.3, 0.95)
+    width = pictures.rows.width
+    return RobustIndex(pictures.rows, min(round(share * width), width - 1), recall=recall)
+
+
+def _grey_twin(pictures: Collection) -> Collection:
+    grey = to_grey(pictures.pixels)
+    grey.flags.writeable = False
+    return Collection(grey)
+
+
+def _keypoints(pictures: Collection) -> KeypointIndex | None:
+    if not pictures.previews and max(pictures.size) < _LEAST_SIDE_FOR_KEYPOINTS:
+        return None
+    return KeypointIndex.build(pictures.grey, len(pictures), pictures.on_progress)

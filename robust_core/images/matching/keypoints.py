@@ -1,0 +1,220 @@
+"""Propose by keypoints: pictures that the query shows under any rotation, scale or perspective.
+
+References
+----------
+Lowe, "Distinctive Image Features from Scale-Invariant Keypoints" (SIFT, and the ratio test); Arandjelović and
+Zisserman, "Three things everyone should know to improve object retrieval" (RootSIFT); Jégou, Douze and Schmid,
+"Hamming embedding and weak geometric consistency for large scale image search" (votes by angle and scale).
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import cv2
+import numpy as np
+
+from ..._support.threads import map_threads
+from ..._support.types import Array, Floats
+from ...storage.file_format import Saved, require
+from ...storage.pieces import bounds_of, runs_up_to
+from .geometry import ORIENTATIONS, resized, shrunk, size_of, to_pixels
+
+_SIDE, _COUNT = 288, 300
+"""A gallery picture's size and keypoints. A query has twice the side, since the copy may be a small part."""
+_CODE = 32
+"""Bytes that PCA keeps of a descriptor."""
+_RATIO = 0.8
+_INLIER_PIXELS = 3.0
+_NEIGHBOURS = 8
+_BATCH = 256
+
+
+class _Features(NamedTuple):
+    points: Array
+    """(x, y) in pixels."""
+    poses: Array
+    """Angle in 256ths of a turn, and size in 16ths of an octave, as bytes."""
+    descriptors: Array
+    """SIFT's, as bytes."""
+    size: tuple[int, int]
+
+
+def _detect(grey: Array, side: int, count: int) -> _Features:
+    """Find keypoints all over a picture: the strongest alone would leave a calm part, and its crops, bare."""
+    picture = resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).astype(np.uint8)
+    sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
+    found = sift.detect(picture)
+    table = np.array([(*each.pt, each.response * each.size) for each in found]).reshape(-1, 3)
+    cells = (table[:, :2] * 4 // size) @ [1, 4]
+    order = np.lexsort((-table[:, 2], cells))
+    place_in_cell = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
+    chosen = [found[each] for each in order[np.argsort(place_in_cell, kind="stable")[:count]]]
+    chosen, descriptors = sift.compute(picture, chosen) if chosen else ((), np.empty((0, 128)))
+    poses = [(each.angle * 256 / 360 % 256, 16 * math.log2(each.size)) for each in chosen]
+    points = np.array([each.pt for each in chosen], np.float32).reshape(-1, 2)
+    return _Features(points, np.array(poses).astype(np.uint8).reshape(-1, 2), descriptors.astype("u1"), size)
+
+
+def _mirrored(features: _Features) -> _Features:
+    """Return the keypoints of the mirror image, which are a permutation of the picture's own."""
+    points, poses, descriptors, size = features
+    flipped = descriptors.reshape(-1, 4, 4, 8)[:, ::-1, :, -np.arange(8)].reshape(-1, 128)
+    angles = (128 - poses[:, 0].astype(int)) % 256
+    return _Features(points * [-1, 1] + [size[0] - 1, 0], np.c_[angles, poses[:, 1]], flipped, size)
+
+
+def _rooted(descriptors: Array) -> Array:
+    """Return RootSIFT descriptors, with a 1 appended so that one matrix can centre and project them."""
+    roots = np.sqrt(descriptors / (descriptors.sum(axis=1, keepdims=True) + 1e-6))
+    return np.c_[roots, np.ones(len(roots))].astype(np.float32)
+
+
+def _encoded(descriptors: Array, projection: Array) -> Array:
+    return (_rooted(descriptors) @ projection).clip(0, 255).round()
+
+
+@dataclass(frozen=True, eq=False)
+class KeypointIndex:
+    """The keypoints of all pictures, in an inverted file: each code is filed under its nearest centroid."""
+
+    bounds: Array
+    """Where each picture's keypoints begin."""
+    sizes: Array
+    points: Array
+    poses: Array
+    codes: Array
+    cells: Array
+    projection: Array
+    centroids: Array
+
+    @classmethod
+    def build(cls, grey: Callable[[int], Array], count: int, progress: Callable[[int, int], None]) -> Self:
+        import faiss  # slow to import, and a copy that lines up never needs it
+
+        found: list[_Features] = []
+        for start in range(0, count, _BATCH):
+            rows = range(start, min(start + _BATCH, count))
+            found += map_threads(lambda row: _detect(grey(row), _SIDE, _COUNT), rows, None)
+            progress(len(found), count)
+        points, poses, descriptors, sizes = zip(*found, strict=True)
+
+        # The identity's rows keep both fits defined for a gallery with few keypoints or none.
+        sample = np.concatenate([np.eye(128, dtype=np.uint8), *descriptors[:: math.ceil(count / 500)]])
+        mean, axes = cv2.PCACompute(_rooted(sample)[:, :-1], np.empty(0), maxComponents=_CODE)
+        projection = np.r_[255 * axes.T, 128 - 255 * mean @ axes.T]
+        codes = np.concatenate([_encoded(each, projection).astype(np.uint8) for each in descriptors])
+        n_cells = max(1, min(2 * math.isqrt(len(codes)), len(sample) // 4))
+        means = faiss.Kmeans(_CODE, n_cells, niter=6, min_points_per_centroid=1, max_points_per_centroid=40)
+        means.train(_encoded(sample, projection))
+        blocks = np.array_split(codes, 1 + len(codes) // 100_000)
+        cells = np.concatenate([means.index.assign(block.astype(np.float32), 1)[:, 0] for block in blocks])
+        return cls(
+            bounds_of(points),
+            np.array(sizes, np.int32),
+            np.concatenate(points),
+            np.concatenate(poses),
+            codes,
+            cells.astype(np.int32),
+            projection,
+            means.centroids,
+        )
+
+    def arrays(self) -> dict[str, Array]:
+        return {f"keypoint_{field.name}": getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def from_saved(cls, saved: Saved, count: int) -> Self:
+        """Undo `arrays`. faiss checks no offset, so it gets only checked arrays and never a saved index."""
+        codes = saved.array("keypoint_codes", np.uint8, None, _CODE)
+        index = cls(
+            saved.array("keypoint_bounds", np.int64, count + 1),
+            saved.array("keypoint_sizes", np.int32, count, 2),
+            saved.array("keypoint_points", np.float32, len(codes), 2),
+            saved.array("keypoint_poses", np.uint8, len(codes), 2),
+            codes,
+            saved.array("keypoint_cells", np.int32, len(codes)),
+            saved.array("keypoint_projection", np.float32, 129, _CODE),
+            saved.array("keypoint_centroids", np.float32, None, _CODE),
+        )
+        require(runs_up_to(index.bounds, len(codes)) and index.sizes.min() > 0, "keypoints are out of order")
+        require(
+            0 <= index.cells.min(initial=0) <= index.cells.max(initial=0) < len(index.centroids)
+            and all((np.abs(each) < 1e6).all() for each in (index.points, index.projection, index.centroids)),
+            "keypoints make no sense",
+        )
+        return index
+
+    @cached_property
+    def _inverted_file(self) -> Any:
+        import faiss
+
+        centroids = faiss.IndexFlatL2(_CODE)
+        centroids.add(self.centroids)
+        kind = faiss.ScalarQuantizer.QT_8bit_direct
+        index = faiss.IndexIVFScalarQuantizer(centroids, _CODE, centroids.ntotal, kind, faiss.METRIC_L2, False)
+        index.is_trained, index.nprobe, index.ntotal = True, _NEIGHBOURS, len(self.codes)
+        order = np.argsort(self.cells, kind="stable").astype(np.int64)
+        for cell, ids in enumerate(np.split(order, np.cumsum(np.bincount(self.cells))[:-1])):
+            codes = self.codes[ids]
+            index.invlists.add_entries(cell, len(ids), faiss.swig_ptr(ids), faiss.swig_ptr(codes))
+        return index
+
+    def propose(self, grey: Array, count: int) -> Iterator[tuple[int, Floats]]:
+        """Yield up to ``count`` pictures with a transform onto each, those with most inliers first."""
+        features = _detect(grey, 2 * _SIDE, 5 * _COUNT)
+        if not len(features.points) or not len(self.codes):
+            return
+        views = [(each, _encoded(each.descriptors, self.projection)) for each in (features, _mirrored(features))]
+        votes = np.array([self._votes(view.poses, codes) for view, codes in views])
+        fits = []
+        for best in np.argsort(-votes, axis=None, kind="stable")[: 4 * count]:
+            mirrored, row = divmod(int(best), votes.shape[1])
+            inliers, transform = self._fit(*views[mirrored], row)
+            if inliers > 0:
+                fits.append((inliers, row, transform @ ORIENTATIONS[bool(mirrored), 0]))
+        for _, row, transform in sorted(fits, key=lambda fit: -fit[0])[:count]:
+            yield row, transform
+
+    def _votes(self, poses: Array, codes: Array) -> Array:
+        """Return each picture's support for its likeliest turn and zoom.
+
+        A neighbour's vote is its lead over the farthest one, not the next, so duplicates do not cancel it.
+        """
+        distances, ids = self._inverted_file.search(codes, _NEIGHBOURS)
+        distances = np.sqrt(np.where(ids < 0, 0, distances))
+        leads = np.where(ids < 0, 0, 1 - distances / (distances.max(axis=1, keepdims=True) + 1e-6)) ** 2
+        # A gallery keypoint votes once, or a row of like letters would outvote a whole picture.
+        order = np.argsort(-leads, axis=None)
+        ids, first = np.unique(ids.ravel()[order].clip(0), return_index=True)
+        turn, zoom = (poses[order[first] // _NEIGHBOURS].astype(int) - self.poses[ids]).T
+        rows, places = np.unique(np.searchsorted(self.bounds, ids, "right") - 1, return_inverse=True)
+        bins = np.zeros((len(rows), 16, 16))
+        np.add.at(bins, (places, turn // 16 % 16, zoom // 8 % 16), leads.ravel()[order[first]])
+        for axis in (1, 2):
+            bins += np.roll(bins, 1, axis)
+        return np.bincount(rows, bins.max(axis=(1, 2)), len(self.sizes))
+
+    def _fit(self, features: _Features, codes: Array, row: int) -> tuple[int, Floats]:
+        """Match one picture's keypoints, and fit the model with most inliers beyond those it takes to fit."""
+        own = slice(self.bounds[row], self.bounds[row + 1])
+        pairs = cv2.BFMatcher().knnMatch(self.codes[own].astype(np.float32), codes, 2)
+        good = [pair[0] for pair in pairs if len(pair) == 2 and pair[0].distance < _RATIO * pair[1].distance]
+        ends = [(*features.points[each.trainIdx], *self.points[own][each.queryIdx]) for each in good]
+        matches = np.array(ends, np.float32).reshape(-1, 4)
+        for side in (np.s_[:, :2], np.s_[:, 2:]):  # one place may hold several keypoints
+            matches = matches[np.unique(matches[side], axis=0, return_index=True)[1]]
+        best, model = 0, np.eye(3)
+        source, target = matches[:, :2].copy(), matches[:, 2:].copy()
+        for needed, estimate, method in (
+            (2, cv2.estimateAffinePartial2D, cv2.RANSAC),
+            (3, cv2.estimateAffine2D, cv2.USAC_MAGSAC),
+            (4, cv2.findHomography, cv2.USAC_MAGSAC),
+        ):
+            if len(matches) > best + 2 * needed - 2:
+                matrix, inliers = estimate(source, target, method=method, ransacReprojThreshold=_INLIER_PIXELS)
+                if matrix is not None and (spare := int(inliers.sum()) - 2 * needed + 2) > best:
+                    best, model = spare, np.r_[matrix, np.eye(3)[len(matrix) :]]
+        return best, np.linalg.inv(to_pixels(self.sizes[row])) @ model @ to_pixels(features.size)
