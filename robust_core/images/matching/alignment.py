@@ -83,8 +83,7 @@ class Alignment:
         """
         lines_up = np.array_equal(self.corners, CORNERS)
         pixels = fit_query(image, size) if lines_up else warped_picture(image, transform_of(self), size)
-        left, top, right, bottom = np.rint(np.multiply(self.content, size * 2)).astype(int).clip(0)
-        pixels[:top] = pixels[bottom:] = pixels[:, :left] = pixels[:, right:] = np.nan
+        hide_outside(pixels, self.content)
         return pixels
 
     def __str__(self) -> str:
@@ -109,6 +108,11 @@ class Alignment:
         framed = f"with a border {'all round' if len(borders) == 4 else _listed(borders)}" if borders else ""
         is_inset = (1 - outer[0] - outer[2]) * (1 - outer[1] - outer[3]) > 2.5
         return [f"cropped {_listed(crops)}" if crops else "", "set in a larger picture" if is_inset else framed]
+
+
+def hide_outside(pixels: Floats, box: Box) -> None:
+    left, top, right, bottom = np.rint(np.multiply(box, pixels.shape[1::-1] * 2)).astype(int).clip(0)
+    pixels[:top] = pixels[bottom:] = pixels[:, :left] = pixels[:, right:] = np.nan
 
 
 def transform_of(alignment: Alignment | None) -> Floats:

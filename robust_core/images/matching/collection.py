@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from PIL import Image
 
-from ..._support.types import Array, Bytes
+from ..._support.types import Array, Bytes, frozen
 from ...indexes.projections.robust import RobustIndex
 from ...indexes.rows import Rows
 from ..files.reading import PictureError, picture_size, read_picture
@@ -21,6 +21,8 @@ from .keypoints import KeypointIndex
 PREVIEW_SIDE = 384
 """The longest side at which pictures are kept and compared."""
 WORKING_PIXELS = 64 * 64
+SHORTLIST = 8
+"""How many pictures a step hands on, or holds against one as its rivals."""
 _LEAST_SIDE_FOR_KEYPOINTS = 48
 
 _Derived = TypeVar("_Derived")
@@ -58,6 +60,11 @@ class Collection:
     def keypoints(self) -> KeypointIndex | None:
         """None if the pictures are too small to have any."""
         return self.derived(_keypoints)
+
+    @property
+    def thumbnails(self) -> "Collection":
+        """Grey copies of about a thousand pixels, which are quick to scan."""
+        return self.derived(_thumbnails)
 
     def comparable_to(self, query: Array) -> "Collection":
         """Return this collection or, for a grey query of colour pictures, its grey twin."""
@@ -101,9 +108,17 @@ def _tuned_index(pictures: Collection) -> RobustIndex:
 
 
 def _grey_twin(pictures: Collection) -> Collection:
-    grey = to_grey(pictures.pixels)
-    grey.flags.writeable = False
-    return Collection(grey)
+    return Collection(frozen(to_grey(pictures.pixels)))
+
+
+def _thumbnails(pictures: Collection) -> Collection:
+    size = shrunk(pictures.size, math.sqrt(4 * math.prod(pictures.size) / WORKING_PIXELS))
+    if (*size[::-1], 1) == pictures.pixels.shape[1:] and not pictures.previews:
+        return pictures
+    thumbnails = np.empty((len(pictures), *size[::-1], 1), np.uint8)
+    for row in range(len(pictures)):
+        thumbnails[row, ..., 0] = resized(pictures.small_grey(row), size).round()
+    return Collection(frozen(thumbnails))
 
 
 def _keypoints(pictures: Collection) -> KeypointIndex | None:

@@ -1,14 +1,30 @@
 """The fine detail of pictures, which light does not change and look-alikes do not share."""
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 from PIL import Image
 
 from ..._support.types import Array, Bools
+from .geometry import Size, resized, size_of
 
-MID_GREY = 128
 GRAIN = 2.0
-"""In grey levels: differences that rounding and JPEG make too. Smaller ones count for little."""
+"""In grey levels: the differences that rounding and JPEG make. Smaller ones count for little."""
+
+
+class View(NamedTuple):
+    """Shades in some frame, and which of them are known."""
+
+    grey: Array
+    known: Bools
+
+    def at(self, size: Size) -> "View":
+        return View(resized(self.grey, size), resized(self.known.astype(np.float32), size) > 0.99)
+
+    def of(self, grey: Array) -> "View":
+        """Return another picture at this size, with the same pixels unknown."""
+        return View(resized(grey, size_of(self.known)), self.known)
 
 
 def grey_of(image: Image.Image) -> Array:
@@ -16,29 +32,31 @@ def grey_of(image: Image.Image) -> Array:
     if not image.has_transparency_data:
         return np.asarray(image.convert("L"), np.float32)
     shades, opacity = np.moveaxis(np.asarray(image.convert("LA"), np.float32), -1, 0)
-    return MID_GREY + (shades - MID_GREY) * opacity / 255
+    return 128 + (shades - 128) * opacity / 255
 
 
 def blurred(plane: Array, sigma: float) -> Array:
     return cv2.GaussianBlur(plane, (0, 0), sigma)
 
 
-def detail(grey: Array, sigma: float, known: Bools | None = None) -> tuple[Array, Array]:
+def detail(view: View, sigma: float = 1) -> tuple[Array, Array]:
     """Return a picture less its local mean, over its local contrast; and that contrast.
 
     This is local contrast normalisation. Its values are bounded, so a cover's sharp edge weighs no more
-    than any other. Pixels that are not ``known`` affect nothing, and have no detail.
+    than any other. Unknown pixels affect nothing, and have no detail.
     """
-    if known is None or known.all():
-        rest = grey - blurred(grey, sigma)
-        contrast = np.sqrt(blurred(rest**2, sigma)) + GRAIN
-    else:
-        weight = known / (blurred(known.astype(np.float32), sigma) + 1e-6)
-        rest = grey * known - blurred(grey * known, sigma) * weight
-        contrast = np.sqrt(blurred(rest**2, sigma) * weight) + GRAIN
+    grey, known = view
+    weight = 1 if known.all() else known / (blurred(known.astype(np.float32), sigma) + 1e-6)
+    rest = grey * known - blurred(grey * known, sigma) * weight
+    contrast = np.sqrt(blurred(rest**2, sigma) * weight) + GRAIN
     return rest / contrast, contrast
+
+
+def pattern(view: View, sigma: float = 1) -> Array:
+    """Return the detail as a unit vector."""
+    return unit(detail(view, sigma)[0].ravel())
 
 
 def unit(rows: Array) -> Array:
     """Scale each row to length 1, so that a dot product is a correlation. A row of zeros stays."""
-    return rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + 1e-6)
+    return rows / (np.linalg.norm(rows, axis=-1, keepdims=True) + 1e-3)

@@ -8,7 +8,7 @@ Zisserman, "Three things everyone should know to improve object retrieval" (Root
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -20,7 +20,7 @@ from ..._support.threads import map_threads
 from ..._support.types import Array, Floats
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, runs_up_to
-from .geometry import ORIENTATIONS, resized, shrunk, size_of, to_pixels
+from .geometry import ORIENTATIONS, resized, shrunk, size_of, slopes, to_pixels
 
 _SIDE, _COUNT = 288, 300
 """A gallery picture's size and keypoints. A query has twice the side, since the copy may be a small part."""
@@ -44,7 +44,7 @@ class _Features(NamedTuple):
 
 def _detect(grey: Array, side: int, count: int) -> _Features:
     """Find keypoints all over a picture: the strongest alone would leave a calm part, and its crops, bare."""
-    picture = resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).astype(np.uint8)
+    picture = resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).clip(0, 255).astype(np.uint8)
     sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
     found = sift.detect(picture)
     table = np.array([(*each.pt, each.response * each.size) for each in found]).reshape(-1, 3)
@@ -64,6 +64,14 @@ def _mirrored(features: _Features) -> _Features:
     flipped = descriptors.reshape(-1, 4, 4, 8)[:, ::-1, :, -np.arange(8)].reshape(-1, 128)
     angles = (128 - poses[:, 0].astype(int)) % 256
     return _Features(points * [-1, 1] + [size[0] - 1, 0], np.c_[angles, poses[:, 1]], flipped, size)
+
+
+def _is_plausible(transform: Array) -> bool:
+    """Refuse a fit that flattens the query or folds it over, as fits to chance matches do."""
+    if not np.linalg.cond(transform) < 1e5:
+        return False
+    directions = slopes(transform)
+    return bool(np.linalg.det(directions) > 0 and np.linalg.cond(directions) < 20)
 
 
 def _rooted(descriptors: Array) -> Array:
@@ -162,21 +170,22 @@ class KeypointIndex:
             index.invlists.add_entries(cell, len(ids), faiss.swig_ptr(ids), faiss.swig_ptr(codes))
         return index
 
-    def propose(self, grey: Array, count: int) -> Iterator[tuple[int, Floats]]:
-        """Yield up to ``count`` pictures with a transform onto each, those with most inliers first."""
+    def propose(self, grey: Array) -> list[tuple[int, int, Floats]]:
+        """Return a few fits as (inliers, row, transform), those with most inliers first."""
         features = _detect(grey, 2 * _SIDE, 5 * _COUNT)
         if not len(features.points) or not len(self.codes):
-            return
+            return []
         views = [(each, _encoded(each.descriptors, self.projection)) for each in (features, _mirrored(features))]
         votes = np.array([self._votes(view.poses, codes) for view, codes in views])
         fits = []
-        for best in np.argsort(-votes, axis=None, kind="stable")[: 4 * count]:
+        for best in np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS]:
             mirrored, row = divmod(int(best), votes.shape[1])
             inliers, transform = self._fit(*views[mirrored], row)
-            if inliers > 0:
+            if inliers > 2 and _is_plausible(transform):
                 fits.append((inliers, row, transform @ ORIENTATIONS[bool(mirrored), 0]))
-        for _, row, transform in sorted(fits, key=lambda fit: -fit[0])[:count]:
-            yield row, transform
+        fits.sort(key=lambda fit: -fit[0])
+        # A shared caption can hold more keypoints than the picture under it, so the runners-up go forward too.
+        return [fit for fit in fits[:4] if fit[0] >= min(fits[0][0] / 2, 8)]
 
     def _votes(self, poses: Array, codes: Array) -> Array:
         """Return each picture's support for its likeliest turn and zoom.
@@ -200,10 +209,13 @@ class KeypointIndex:
     def _fit(self, features: _Features, codes: Array, row: int) -> tuple[int, Floats]:
         """Match one picture's keypoints, and fit the model with most inliers beyond those it takes to fit."""
         own = slice(self.bounds[row], self.bounds[row + 1])
-        pairs = cv2.BFMatcher().knnMatch(self.codes[own].astype(np.float32), codes, 2)
-        good = [pair[0] for pair in pairs if len(pair) == 2 and pair[0].distance < _RATIO * pair[1].distance]
-        ends = [(*features.points[each.trainIdx], *self.points[own][each.queryIdx]) for each in good]
-        matches = np.array(ends, np.float32).reshape(-1, 4)
+        stored = self.codes[own].astype(np.float32) - 128
+        seen = codes - 128
+        distances = np.sum(stored**2, axis=1)[:, None] + np.sum(seen**2, axis=1) - 2 * stored @ seen.T
+        each, nearest = np.arange(len(stored)), distances.argmin(axis=1)
+        least = distances[each, nearest]
+        distances[each, nearest] = np.inf
+        matches = np.c_[features.points[nearest], self.points[own]][least < _RATIO**2 * distances.min(axis=1)].astype(np.float32)
         for side in (np.s_[:, :2], np.s_[:, 2:]):  # one place may hold several keypoints
             matches = matches[np.unique(matches[side], axis=0, return_index=True)[1]]
         best, model = 0, np.eye(3)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.types import Array, Floats
-from .detail import GRAIN, blurred, detail
+from .detail import GRAIN, View, blurred, detail
 
 _LEAST_GAIN = 0.03
 """Below it, only about eight grey levels are left of the picture."""
@@ -33,7 +33,7 @@ def fit_light(query: Floats, original: Array) -> Light:
     known = ~np.isnan(query[..., 0])
     y, x = np.meshgrid(*(np.linspace(-1, 1, side) for side in known.shape), indexing="ij")
     shapes = np.dstack([np.ones_like(x), x, y, x * x, x * y, y * y])
-    seen, own = (detail(np.nan_to_num(each).mean(axis=-1), 1, known)[0] for each in (query, original))
+    seen, own = (detail(View(np.nan_to_num(each).mean(axis=-1), known))[0] for each in (query, original))
     weights = blurred(seen * own, 2).clip(0)[known, None] ** 2 + 1e-4
     values, changes = original[known].T / 255, (query - original)[known].T[..., None] / 255
     design = np.dstack([values[..., None] * shapes[known], np.ones(values.shape)])

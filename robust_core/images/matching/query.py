@@ -9,15 +9,8 @@ import numpy as np
 from PIL import Image
 
 from ..._support.types import Array, Bools, Floats
-from .detail import grey_of
+from .detail import View, grey_of
 from .geometry import Size, size_of, warped
-
-
-class View(NamedTuple):
-    """The query's shades in some picture's frame."""
-
-    grey: Array
-    known: Bools
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,29 +5,28 @@ import numpy as np
 
 from ..._support.types import Array
 from .detail import detail
-from .geometry import resized, shrunk, size_of, to_pixels
+from .geometry import Size, shrunk, to_pixels
 from .query import Query
 
+_STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 1e-3)
 
-def refined(query: Query, original: Array, transform: Array, *, upright: bool) -> Array:
-    """Refine at half size and then at full size. An ``upright`` transform may only stretch and shift."""
-    for factor in (2, 1) if min(original.shape) >= 40 else (1,):
-        size = shrunk(size_of(original), factor)
-        view = query.view(transform, size)
-        target, seen = (detail(grey, 1.5, view.known)[0] for grey in (resized(original, size), view.grey))
-        motion = cv2.MOTION_AFFINE if upright else cv2.MOTION_HOMOGRAPHY
-        step = np.eye(3, dtype=np.float32)
-        stop = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 1e-3)
+
+def refined(query: Query, original: Array, transform: Array, size: Size, *, upright: bool) -> Array:
+    """Refine at half of ``size`` and then at all of it. An ``upright`` transform only stretches and shifts."""
+    motion, n_rows = (cv2.MOTION_AFFINE, 2) if upright else (cv2.MOTION_HOMOGRAPHY, 3)
+    for each in (shrunk(size, 2), size) if min(size) >= 40 else (size,):
+        view, step = query.view(transform, each), np.eye(3, dtype=np.float32)
+        target, seen = (detail(picture, 1.5)[0] for picture in (view.of(original), view))
         try:
-            found = cv2.findTransformECC(target, seen, step[: 2 if upright else 3], motion, stop, view.known.astype("u1"), 1)[1]
-        except cv2.error:  # raised when the two have nothing in common
+            mask = view.known.astype(np.uint8)
+            step[:n_rows] = cv2.findTransformECC(target, seen, step[:n_rows].copy(), motion, _STOP, mask, 1)[1]
+        except cv2.error:  # the two have nothing in common
             break
-        step[: len(found)] = found
-        step = np.linalg.inv(to_pixels(size)) @ step @ to_pixels(size)
+        change = np.linalg.inv(to_pixels(each)) @ step @ to_pixels(each)
         if upright:
-            step[:2, 2] += step[[0, 1], [1, 0]] / 2
-            step[[0, 1], [1, 0]] = 0
-        if not np.abs(step - np.eye(3)).max() < 0.5:
+            change[:2, 2] += change[[0, 1], [1, 0]] / 2
+            change[[0, 1], [1, 0]] = 0
+        if not np.abs(change - np.eye(3)).max() < 0.5:  # it ran away
             break
-        transform = np.linalg.inv(step) @ transform
+        transform = np.linalg.inv(change) @ transform
     return transform

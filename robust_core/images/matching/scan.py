@@ -1,22 +1,31 @@
 """The paper's search: the nearest pictures to a query that lines up, when its worst pixels are ignored."""
 
+import copy
+import math
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from ..._support.types import Bools, Floats
+from ..._support.types import Array, Bools, Floats
 from ...distances.budget import budgeted_distance
 from ...distances.tail import ignored_coordinates
 from ...indexes.projections.budgeted import BudgetedIndex
+from ...indexes.projections.robust import RobustIndex
 from ...indexes.results import Neighbors
 from ...indexes.scan.exact import ExactIndex
 from ..certainty import as_costs_and_budget
 from .collection import Collection
+from .detail import GRAIN
+from .light import Light
 from .options import SearchOptions
 
-_SHARES = tuple(tenths / 10 for tenths in range(9))
+SHARES = tuple(tenths / 10 for tenths in range(9))
 """On objects on black, a tenth too much or too little can lose the original."""
+_NOISE_REACH = 3.5
+"""A difference is damage beyond this many times the mean of the smaller ones, which noise seldom passes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +40,10 @@ class Ranking:
     n_candidates: int
     seconds: float
 
+    @property
+    def first(self) -> int:
+        return int(self.found.indices[0])
+
 
 class Scan:
     """Ranks the pictures for one fitted query, at a share or, with a certainty map, under its budget."""
@@ -38,12 +51,14 @@ class Scan:
     def __init__(
         self, pictures: Collection, fitted: Floats, certainty: Floats | None, options: SearchOptions
     ) -> None:
-        self.pictures, self.vector = pictures.comparable_to(fitted), fitted.ravel()
+        self.pictures, self.fitted, self.compared = pictures.comparable_to(fitted), fitted, fitted
+        self.light: Light | None = None
         self.is_automatic = options.share is None and certainty is None
-        self.shares = _SHARES if self.is_automatic else (options.share or 0.0,)
-        self._known, self._p = int(np.count_nonzero(~np.isnan(fitted))), options.p
+        self._options, self._known = options, int(np.count_nonzero(~np.isnan(fitted)))
+        self._shares = SHARES if self.is_automatic else (options.share or 0.0,)
         self._budget = None if certainty is None else as_costs_and_budget(certainty, fitted, options.share)
-        self._index: ExactIndex | BudgetedIndex
+        self._rankings: dict[float, Ranking] = {}
+        self._index: ExactIndex | RobustIndex | BudgetedIndex
         if options.method == "exact":
             self._index = ExactIndex(self.pictures.rows, options.p)
         elif self._budget:
@@ -51,54 +66,98 @@ class Scan:
         else:
             self._index = self.pictures.index._with_norm(options.p)
 
-    def nearest(self, share: float, count: int) -> Neighbors:
-        if isinstance(self._index, BudgetedIndex):
-            return self._index.query(self.vector, n_neighbors=count)
-        if self._budget:
-            return self._index.query(self.vector, None, count, costs=self._budget[0], budget=self._budget[1])
-        return self._index.query(self.vector, self._k(share), count)
+    def in_light(self, light: Light | None) -> Self:
+        """Return the same scan with a light taken off the query."""
+        if light is None:
+            return self
+        lit = copy.copy(self)
+        lit.light, lit.compared, lit._rankings = light, light.removed_from(self.fitted), {}
+        return lit
+
+    def expected(self, row: int) -> Array:
+        """Return a picture as an undamaged query would show it."""
+        return self.light.cast_on(self.pictures.pixels[row]) if self.light else self.pictures.pixels[row]
+
+    def gaps(self, row: int) -> Floats:
+        return np.abs(self.fitted - self.expected(row)).max(axis=-1)[~np.isnan(self.fitted[..., 0])]
+
+    def shares_for(self, row: int) -> Sequence[float]:
+        """Return the shares on offer, from the one that just hides a picture's damage to the least apt."""
+        if not self.is_automatic:
+            return self._shares
+        damage = damaged_share(self.gaps(row))
+        return damage, *sorted(SHARES, key=lambda share: (share < damage, abs(share - damage)))
 
     def leaders(self, count: int) -> list[int]:
         """Return the pictures that are among the first ``count`` at some share."""
-        return list(dict.fromkeys(int(row) for share in self.shares for row in self.nearest(share, count).indices))
+        return np.unique([self._nearest(share, count).indices for share in self._shares]).tolist()
 
-    def dropped(self, share: float, row: int) -> Bools:
-        original = self.pictures.rows.values[row]
-        if self._budget:
-            return budgeted_distance(self.vector, original, *self._budget, return_dropped=True)[1]
-        return ignored_coordinates(self.vector, original, self._k(share))
+    def ranking(self, share: float) -> Ranking:
+        if share not in self._rankings:
+            start = time.perf_counter()
+            found = self._nearest(share, self._options.n_results)
+            self._rankings[share] = self._described(found, share, time.perf_counter() - start)
+        return self._rankings[share]
 
-    def ranking(self, share: float, count: int, first: int | None = None) -> Ranking:
-        """Rank at one share. A picture to go ``first`` is never nearer than the rest for it.
+    def ranking_led_by(self, row: int, shares: Sequence[float]) -> Ranking | None:
+        return next((ranking for ranking in map(self.ranking, shares) if ranking.first == row), None)
 
-        If others are nearer, each is measured on the pixels that ``first`` keeps, which stops a picture from
-        matching the cover; any that is nearer even there is left out.
+    def ranking_after(self, row: int) -> Ranking:
+        """Put one picture first, and measure the rest on the pixels that it keeps.
+
+        That stops a picture from winning by matching the cover. One that is nearer even so is left out.
         """
-        start = time.perf_counter()
-        found = self.nearest(share, count)
-        seconds = time.perf_counter() - start
-        dropped = self.dropped(share, int(found.indices[0]) if first is None else first)
-        if first not in (None, found.indices[0]):
-            found = self._following(first, np.where(dropped, np.nan, self.vector), count)
-        budget = spent = None
-        if self._budget:
-            share, budget = dropped.sum() / self._known, self._budget[1] / self._known
-            spent = float(self._budget[0][dropped].sum()) / self._known
-        return Ranking(found, dropped, float(share), budget, spent, self._count_candidates(share), seconds)
-
-    def _following(self, first: int, kept: Floats, count: int) -> Neighbors:
-        found = ExactIndex(self.pictures.rows, self._p).query(kept, 0, len(self.pictures))
-        place = int(np.argmax(found.indices == first))
-        rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != first))
-        chosen = np.r_[place, rest][:count]
-        return Neighbors(found.indices[chosen], found.distances[chosen])
+        usual = self.ranking(share := self.shares_for(row)[0])
+        kept = np.where(self._dropped(share, row), np.nan, self.compared.ravel())
+        found = ExactIndex(self.pictures.rows, self._options.p).query(kept, 0, len(self.pictures))
+        place = int(np.argmax(found.indices == row))
+        rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
+        chosen = np.r_[place, rest][: self._options.n_results]
+        described = self._described(Neighbors(found.indices[chosen], found.distances[chosen]), share, usual.seconds)
+        return replace(described, n_candidates=len(self.pictures))
 
     def _k(self, share: float) -> int:
         return min(round(share * self._known), self._known - 1)
 
-    def _count_candidates(self, share: float) -> int:
-        if isinstance(self._index, ExactIndex):
-            return len(self.pictures)
+    def _nearest(self, share: float, count: int) -> Neighbors:
+        vector = self.compared.ravel()
         if isinstance(self._index, BudgetedIndex):
-            return len(self._index.explain(self.vector).candidates)
-        return self._index._count_candidates(self.vector, self._k(share))
+            return self._index.query(vector, n_neighbors=count)
+        if self._budget and isinstance(self._index, ExactIndex):
+            return self._index.query(vector, None, count, costs=self._budget[0], budget=self._budget[1])
+        return self._index.query(vector, k=self._k(share), n_neighbors=count)
+
+    def _dropped(self, share: float, row: int) -> Bools:
+        pair = self.compared.ravel(), self.pictures.rows.values[row]
+        if self._budget:
+            return budgeted_distance(*pair, *self._budget, return_dropped=True)[1]
+        return ignored_coordinates(*pair, self._k(share))
+
+    def _described(self, found: Neighbors, share: float, seconds: float) -> Ranking:
+        dropped, n_candidates = self._dropped(share, int(found.indices[0])), len(self.pictures)
+        if isinstance(self._index, BudgetedIndex):
+            n_candidates = len(self._index.explain(self.compared.ravel()).candidates)
+        elif isinstance(self._index, RobustIndex):
+            n_candidates = self._index._count_candidates(self.compared.ravel(), self._k(share))
+        if not self._budget:
+            return Ranking(found, dropped, share, None, None, n_candidates, seconds)
+        costs, budget = self._budget
+        shares = (float(each / self._known) for each in (dropped.sum(), budget, costs[dropped].sum()))
+        return Ranking(found, dropped, next(shares), next(shares), next(shares), n_candidates, seconds)
+
+
+def damaged_share(gaps: Floats) -> float:
+    """Return the share of differences that stand clear of the noise, and a tenth more for soft edges.
+
+    Examples
+    --------
+    >>> damaged_share(np.array([0, 1, 2, 3, 2, 1, 90, 200.0]))
+    0.28
+    """
+    ordered = np.sort(gaps)
+    means = np.cumsum(ordered) / np.arange(1, len(ordered) + 1)
+    # Growing from below stops at the noise of the uncovered part, even when most is covered.
+    is_clear = ordered[1:] > _NOISE_REACH * (means[:-1] + GRAIN)
+    is_clear[: int((1 - SHARES[-1]) * len(ordered))] = False
+    damaged = len(is_clear) - is_clear.argmax() if is_clear.any() else 0
+    return min(math.ceil(110 * damaged / len(ordered)) / 100, SHARES[-1])

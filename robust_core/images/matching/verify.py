@@ -1,134 +1,153 @@
 """The one verifier: is the query, under this transform, a copy of this picture?
 
-It counts the patches of the picture's own detail that the query repeats, and so ignores the worst
-patches as the scan ignores the worst pixels.
+It counts the patches of the picture's own detail that the query repeats, and so ignores the worst patches
+as the scan ignores the worst pixels. Where too few patches can be read, it pools the detail of them all.
 """
 
-import math
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
 
 import cv2
 import numpy as np
 
 from ..._support.types import Array, Bools
 from ...indexes.scan.exact import ExactIndex
-from .collection import Collection
-from .detail import GRAIN, blurred, detail, unit
-from .geometry import CORNERS, IDENTITY, moved, resized, shrunk, size_of, slopes
-from .query import Query, View
+from .boxes import lying_on
+from .collection import SHORTLIST, Collection
+from .detail import GRAIN, View, blurred, detail, unit
+from .geometry import IDENTITY, shrunk, size_of, slopes
+from .patches import PATCH, Patches
+from .query import Query
 
-Verdict = Literal["none", "partial", "copy"]
-
-_PATCH = 8
-_AGREES = 0.8
-_COPY, _PARTIAL = 0.35, 0.1
+_COPY = 0.35
+"""The patches' score: a copy that is half covered reaches 0.4, and a shared frame or letterhead 0.3."""
+_PARTIAL = 0.1
+"""Unrelated photographs, and different pages of one layout, stay under it."""
 _ENOUGH_PATCHES = 200
-_CORRELATED, _CORRELATED_WHEN_MOVED = 0.41, 0.55
-_RIVALS = 8
-_DUPLICATE = 0.9
+"""More than a portrait of 100 pixels has, in which a second shot of the person would agree in places."""
+_POOLED, _POOLED_WHEN_MOVED = 0.36, 0.7
+"""What about one look-alike face in fifty reaches as it lies, and once it has been moved to fit."""
+_DUPLICATE = 0.85
+"""The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
+_VERDICTS = ("none", "partial", "copy", "copy")
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """What the verifier makes of a proposal."""
+    """What the verifier makes of a picture under a transform."""
 
+    query: Query
     row: int
     transform: Array
-    verdict: Verdict
-    explained: float
-    """The share of the query that agrees with the picture."""
-    agreeing: Array
-    """Where, as a coarse mask in the picture's frame."""
+    verdict: str
+    agreeing: Bools
+    """Where the query agrees with the picture, as a mask of any size over the picture's frame."""
+    strength: tuple[int, float]
+    """The kind of evidence, from none to a copy by its patches, and the share of the query that it explains."""
     debug: tuple = ()
-    stands_out: bool = False
-
-    @property
-    def strength(self) -> tuple[int, float]:
-        return ("none", "partial", "copy").index(self.verdict), self.explained
 
 
 def verify(pictures: Collection, query: Query, row: int, transform: Array) -> Finding:
-    original, is_shape = pictures.grey(row), pictures.has_transparency(row)
-    view = query.view(transform, size_of(original), is_shape=is_shape)
-    rivals = None
-    scales = [_Patches(original, view, shrunk(size_of(original), 2**n)) for n in range(4) if min(original.shape) >> n >= 2 * _PATCH]
-    score = max((scale.score() for scale in scales), default=0)
-    if score >= _PARTIAL:
-        rivals = _rivals(pictures, row)
-        for rival in rivals:
-            grey = pictures.grey(rival)
-            shared = [scale.agreement(grey) for scale in scales]
-            if max(np.sum(each & scale.detailed) / max(scale.detailed.sum(), 1) for each, scale in zip(shared[:3], scales)) < _DUPLICATE:
-                for scale, each in zip(scales, shared, strict=True):
-                    scale.counted &= ~each
-        score = max(scale.score() for scale in scales)
-    is_copy = score >= _COPY
-    soft = -1
-    comparable = scales[0].comparable if scales else 0
-    if not is_copy and comparable < _ENOUGH_PATCHES:
-        small = query.view(transform, pictures.small_size, is_shape=is_shape)
-        greys = [pictures.small_grey(each) for each in [row, *(_rivals(pictures, row) if rivals is None else rivals)]]
-        is_large = original.size >= 4 * greys[0].size
-        soft = max(_own_correlation(small, greys, factor) for factor in ((1, 2) if is_large else (1,)))
-        is_copy = soft >= (_CORRELATED if transform is IDENTITY else _CORRELATED_WHEN_MOVED)
-    in_view = view.known.mean()
-    zoom = abs(np.linalg.det(slopes(transform)))
-    is_copy &= max(in_view, in_view / zoom) >= 0.5 or transform is IDENTITY
-    best = max(scales, key=_Patches.score, default=None)
-    explained = np.mean([scale.agreeing.mean() for scale in scales] or [0]) / zoom
-    verdict: Verdict = "copy" if is_copy else "partial" if score >= _PARTIAL else "none"
-    agreeing = best.agreeing if best else np.zeros((1, 1), bool)
-    return Finding(row, transform, verdict, float(explained), agreeing, (round(score,2), int(comparable), round(float(soft),2), [round(s.score(),2) for s in scales]))
+    pair, zoom = _Pair(pictures, query, row, transform), abs(np.linalg.det(slopes(transform)))
+    finest, score = pair.scales[0], pair.score()
+    is_small = finest.detailed.sum() < _ENOUGH_PATCHES
+    is_spoilt = finest.legible.sum() < finest.counted.sum() / 2 and finest.score() < _PARTIAL / 2
+    # Pictures that only overlap at an edge have little to disagree about.
+    overlaps = transform is IDENTITY or pair.view.known.mean() >= min(zoom, 1) / 2
+    agreeing = max(pair.scales, key=Patches.score).agreeing
+    if overlaps and score >= _COPY:
+        kind = 3
+    elif overlaps and (is_small or is_spoilt) and (pooled := pair.pooled(is_spoilt)) is not None:
+        kind, agreeing = 2, pooled
+    else:
+        kind = int(score >= _PARTIAL and not is_small)
+    explained = agreeing.sum() / max(agreeing.size, 1) / zoom
+    return Finding(query, row, transform, _VERDICTS[kind], agreeing, (kind, float(explained)), (round(score,2), int(finest.detailed.sum()), int(finest.legible.sum()), pair.dbg, [round(s.score(),2) for s in pair.scales]))
 
 
-def _rivals(pictures: Collection, row: int) -> list[int]:
-    """Return the other pictures that are nearest to one, when half of it is ignored."""
-    index = ExactIndex(pictures.rows)
-    nearest = index.query(index.data[row], pictures.rows.width // 2, 1 + _RIVALS).indices
-    return [int(other) for other in nearest if other != row]
+class _Pair:
+    """A picture, and the query in its frame."""
 
+    def __init__(self, pictures: Collection, query: Query, row: int, transform: Array) -> None:
+        self._pictures, self._query, self._row, self._transform = pictures, query, row, transform
+        self._original = pictures.grey(row)
+        self.dbg=[]
+        self.view = self._view(size := size_of(self._original))
+        factors = [factor for factor in (2, 4) if max(size) >= factor * PATCH**2]
+        self.scales = [Patches(self._original, self.view.at(shrunk(size, each))) for each in (1, *factors)]
 
-class _Patches:
-    """A picture and the query at one scale, cut into patches."""
+    def _view(self, size: tuple[int, int]) -> View:
+        return self._query.view(self._transform, size, is_shape=self._pictures.has_transparency(self._row))
 
-    def __init__(self, original: Array, view: View, size: tuple[int, int]) -> None:
-        self._size = size
-        self._original, strength = self._cut(original)
-        seen, seen_strength = self._cut(view.grey)
-        in_view = self._tiles(resized(view.known.astype(np.float32), size)).min(axis=(2, 3)) > 0.99
-        self.detailed = strength > GRAIN / 4
-        self.counted = self.detailed & in_view
-        self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
-        self.comparable = np.sum(self.counted & (seen_strength < 2 * strength) & (strength < 2 * seen_strength))
-
-    def agreement(self, grey: Array) -> Bools:
-        return np.sum(self._cut(grey)[0] * self._original, axis=-1) > _AGREES
+    @cached_property
+    def _rivals(self) -> list[int]:
+        """The other pictures that are nearest to this one, when half of it is ignored."""
+        index = ExactIndex(self._pictures.thumbnails.rows)
+        nearest = index.query(index.data[self._row], index.data.shape[1] // 2, 1 + SHORTLIST).indices
+        return [row for row in nearest.tolist() if row != self._row]
 
     def score(self) -> float:
-        agreeing = np.sum(self.agreeing & self.counted)
-        return float((agreeing - 2 * math.sqrt(agreeing)) / max(self.counted.sum(), 1))
+        """Return the patches' score at its best scale, not counting what the picture's rivals have too."""
+        if max(map(Patches.score, self.scales)) >= _PARTIAL:
+            for rival in map(self._pictures.grey, self._rivals):
+                shared, shares = zip(*(scale.shared_with(rival) for scale in self.scales), strict=True)
+                if max(shares[:2]) < _DUPLICATE:
+                    for scale, mask in zip(self.scales, shared, strict=True):
+                        scale.counted &= ~mask
+        return max(map(Patches.score, self.scales))
 
-    def _tiles(self, plane: Array) -> Array:
-        down, across = plane.shape[0] // _PATCH, plane.shape[1] // _PATCH
-        return plane[: down * _PATCH, : across * _PATCH].reshape(down, _PATCH, across, _PATCH).swapaxes(1, 2)
+    def pooled(self, is_spoilt: bool) -> Bools | None:
+        """Judge by all the detail at once, and return where it agrees if that makes a copy."""
+        pictures = self._pictures
+        view, own = self._view(pictures.small_size), pictures.small_grey(self._row)
+        needed = _POOLED if self._transform is IDENTITY else _POOLED_WHEN_MOVED
+        # A large picture's working size is still fine enough, when halved, to tell it from a look-alike.
+        is_large = self._original.size >= 4 * own.size
+        for factor in (1, 2) if is_large and is_spoilt else (1,):
+            seen = view.at(shrunk(pictures.small_size, factor))
+            if _correlation(seen, [own], is_large)[0] >= needed:
+                rivals = {*self._rivals, *lying_on(pictures, self._query, self._transform, SHORTLIST)}
+                others = map(pictures.small_grey, sorted(rivals - {self._row}))
+                correlation, products = _correlation(seen, [own, *others], is_large)
+                self.dbg.append(round(correlation,2))
+                if correlation >= needed:
+                    return blurred(products, 2) > products.mean() / 2
+        return self._same_values() if self._transform is IDENTITY else None
 
-    def _cut(self, grey: Array) -> tuple[Array, Array]:
-        grey = resized(grey, self._size)
-        tiles = self._tiles(blurred(grey, 0.7) - blurred(grey, 2))
-        patches = tiles.reshape(*tiles.shape[:2], -1) @ _WITHOUT_LINES
-        return unit(patches), np.linalg.norm(patches, axis=-1) / _PATCH
+    def _same_values(self) -> Bools | None:
+        """Judge a picture that has next to no detail, as a tiny or smooth one has, by its values."""
+        if self._pictures.has_transparency(self._row):
+            return None
+        fitted = self._query.fitted
+        pixels, known = self._pictures.comparable_to(fitted).pixels, ~np.isnan(fitted[..., 0])
+        own = pixels[self._row].astype(np.float32)
+        equal = (np.abs(fitted - own) <= 2 * GRAIN).all(axis=-1)
+        if equal[known].all():
+            return equal
+        if self.scales[0].counted.sum() >= PATCH or equal[known].mean() <= 0.5:
+            return None
+        # A blank area is no evidence, and neither is what a different picture matches half as well.
+        others = [each for each in pixels[self._rivals] if np.abs(each - own).mean() > 2 * GRAIN]
+        blank = np.median(own[equal], axis=0)
+        most = max(np.sum((np.abs(fitted - each) <= 2 * GRAIN).all(axis=-1)) for each in [blank, *others])
+        return equal if most <= equal.sum() / 2 else None
 
 
-_WITHOUT_LINES = np.kron(*[np.eye(_PATCH, dtype=np.float32) - 1 / _PATCH] * 2)
+def _correlation(view: View, greys: list[Array], without_lines: bool) -> tuple[float, Array]:
+    """Return the partial correlation of the query's finest detail with the first picture's, given the rest.
 
-
-def _own_correlation(view: View, greys: list[Array], factor: int) -> float:
-    size = shrunk(size_of(view.grey), factor)
-    known = resized(view.known.astype(np.float32), size) > 0.99
-    details, contrasts = np.stack([detail(resized(grey, size), 0.6, known) for grey in [view.grey, *greys]], 1)[:, :, known]
-    others = details[2:][unit(details[2:]) @ unit(details[1]) < 0.8]
+    The row or column that adds most is left out, since any straight edge fits any other. In a picture that
+    was shrunk, so does any line of text. The second value is what each pixel adds.
+    """
+    planes = [detail(view.of(grey), 0.6) for grey in [view.grey, *greys]]
+    details, contrasts = np.stack(planes, axis=1)
+    for kernel in ((0, 1), (1, 0)) if without_lines else ():
+        details -= [cv2.GaussianBlur(each, kernel, PATCH / 2) * view.known for each in details]
+    details, contrasts = details.reshape(len(planes), -1), contrasts.reshape(len(planes), -1)
+    others = details[2:][unit(details[2:]) @ unit(details[1]) < _DUPLICATE]
+    # Where the query is rougher than the picture it is covered or noisy, and even a copy agrees less.
     clarity = np.minimum(contrasts[1] / contrasts[0], 1) ** 2
     pair, others = details[:2] * clarity, others * clarity
-    own = unit(pair - np.linalg.solve(others @ others.T + 1e-3 * np.eye(len(others)), others @ pair.T).T @ others)
-    return float(own[0] @ own[1])
+    weights = np.linalg.solve(others @ others.T + 1e-2 * np.eye(len(others)), others @ pair.T)
+    products = unit(pair - weights.T @ others).prod(axis=0).reshape(view.grey.shape)
+    return float(products.sum() - max(products.sum(axis=0).max(), products.sum(axis=1).max())), products

@@ -1,0 +1,64 @@
+"""Compare a query with a picture patch by patch, at one scale."""
+
+import math
+
+import numpy as np
+
+from ..._support.types import Array, Bools
+from .detail import GRAIN, View, blurred, unit
+from .geometry import resized, size_of
+
+PATCH = 8
+_AGREES = 0.8
+"""The normalised cross-correlation from which two patches show the same thing."""
+_WITHOUT_LINES = np.kron(*[np.eye(PATCH, dtype=np.float32) - 1 / PATCH] * 2)
+"""Takes off a patch's row and column means. Otherwise rules and lines of text agree on any two pages."""
+
+
+class Patches:
+    """Masks over the picture's patches.
+
+    Attributes
+    ----------
+    detailed
+        Those that have detail.
+    counted
+        Those of them that are in view, less any that were found to be shared.
+    agreeing
+        Those that the query repeats.
+    legible
+        Those that the query shows about as sharply, and clear of its own noise.
+    """
+
+    def __init__(self, original: Array, view: View) -> None:
+        self._size = size_of(view.grey)
+        self._original, strength = self._cut(original)
+        seen, seen_strength = self._cut(view.grey)
+        in_view = _tiles(view.known).all(axis=-1)
+        self.detailed = strength > GRAIN / 4
+        self.counted = self.detailed & in_view
+        self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
+        noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
+        self.legible = self.counted & (seen_strength < 2 * strength) & (strength < 2 * seen_strength) & (seen_strength > 3 * noise)
+
+    def shared_with(self, other: Array) -> tuple[Bools, float]:
+        """Return the patches that another picture has too, and what share of the detail they are."""
+        shared = self.detailed & (np.sum(self._cut(other)[0] * self._original, axis=-1) > _AGREES)
+        return shared, shared.sum() / max(self.detailed.sum(), 1)
+
+    def score(self) -> float:
+        """Return the share of counted patches that agree, less two standard errors."""
+        agreeing = np.sum(self.agreeing & self.counted)
+        return float((agreeing - 2 * math.sqrt(agreeing)) / max(self.counted.sum(), 1))
+
+    def _cut(self, grey: Array) -> tuple[Array, Array]:
+        """Return a picture's band-passed patches as unit vectors, and their strengths in grey levels."""
+        grey = resized(grey, self._size)
+        patches = _tiles(blurred(grey, 0.7) - blurred(grey, 2)) @ _WITHOUT_LINES
+        return unit(patches), np.linalg.norm(patches, axis=-1) / PATCH
+
+
+def _tiles(plane: Array) -> Array:
+    down, across = plane.shape[0] // PATCH, plane.shape[1] // PATCH
+    blocks = plane[: down * PATCH, : across * PATCH].reshape(down, PATCH, across, PATCH)
+    return blocks.swapaxes(1, 2).reshape(down, across, PATCH**2)

@@ -1,0 +1,119 @@
+"""The proposers, in order of cost. Each need only be generous, since the verifier decides."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from ..._support.types import Array, Floats
+from ...indexes.scan.exact import ExactIndex
+from . import boxes
+from .collection import PREVIEW_SIDE, SHORTLIST, Collection
+from .detail import pattern
+from .geometry import CORNERS, IDENTITY, ORIENTATIONS, shrunk, through
+from .keypoints import KeypointIndex
+from .options import SearchOptions
+from .query import Query
+from .refine import refined
+from .scan import SHARES, Scan
+
+_DROWNED = 0.2
+"""If no picture's fine detail correlates this well, noise has drowned it, and coarser detail says more."""
+
+
+class Proposal(NamedTuple):
+    query: Query
+    row: int
+    transform: Array = IDENTITY
+
+
+def rounds(
+    pictures: Collection, query: Query, scan: Scan, options: SearchOptions, sharper: Callable[[], Image.Image]
+) -> Iterator[list[Proposal]]:
+    """Yield a few proposals from each proposer that the options allow."""
+
+    def lying_on(transforms: list[Array], count: int) -> list[Proposal]:
+        found = ((each, boxes.lying_on(pictures, query, each, count)) for each in transforms)
+        return [Proposal(query, row, transform) for transform, rows in found for row in rows]
+
+    def exact(proposals: list[Proposal]) -> list[Proposal]:
+        size = pictures.small_size
+        return [
+            Proposal(query, row, refined(query, pictures.small_grey(row), rough, size, upright=True))
+            for _, row, rough in proposals
+        ]
+
+    leaders = _thumbnail_leaders(pictures.thumbnails, query) if scan.is_automatic else scan.leaders(2)
+    yield likeliest(pictures, [Proposal(query, row) for row in leaders], 2)
+    if options.lighting is not False:
+        yield likeliest(pictures, lying_on([IDENTITY], 4 * SHORTLIST), 1)
+    if options.align is False:
+        return
+    turns = [turn for turn in ORIENTATIONS.values() if turn is not IDENTITY]
+    yield likeliest(pictures, lying_on(turns, 2), 1)
+    if pictures.keypoints:
+        sharp = replace(query, image=sharper())
+        for propose in (_by_keypoints, _by_slanted_keypoints):
+            fitted = propose(pictures.keypoints, sharp)
+            yield fitted
+            yield [_polished(pictures, each) for each in fitted[:2]]
+    rough = [Proposal(query, *each) for each in boxes.placements(pictures, query, 3 * SHORTLIST)]
+    placed = likeliest(pictures, exact(rough), 2)
+    # A look-alike often gives away the right frame, in which the original then stands out.
+    others = lying_on([*(each.transform for each in placed), *turns], SHORTLIST)
+    yield likeliest(pictures, placed + others + exact(likeliest(pictures, others, SHORTLIST)), 2)
+
+
+def _thumbnail_leaders(thumbnails: Collection, query: Query) -> list[int]:
+    """Return the two nearest pictures at every share."""
+    index, vector = ExactIndex(thumbnails.rows), query.view(IDENTITY, thumbnails.size).grey.round().ravel()
+    nearest = [index.query(vector, int(share * len(vector)), 2).indices for share in SHARES]
+    return np.unique(nearest).tolist()
+
+
+def _by_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
+    return [Proposal(query, row, transform) for _, row, transform in index.propose(query.grey)]
+
+
+def _by_slanted_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
+    """Undo a steep angle, which SIFT does not survive, by squeezing the query in four directions (ASIFT)."""
+    fits = []
+    for angle in np.arange(4) * np.pi / 4:
+        turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        corners = (CORNERS * shrunk(query.image.size, max(query.image.size) / PREVIEW_SIDE)) @ turn * [1, 0.5]
+        extent = np.ptp(corners, axis=0)
+        squeeze = through(CORNERS, (corners - corners.min(axis=0)) / extent)
+        grey, known = query.view(squeeze, tuple(np.ceil(extent).astype(int).tolist()), is_shape=True)
+        fits += [(inliers, row, each @ squeeze) for inliers, row, each in index.propose(grey * known)]
+    return [Proposal(query, *fit[1:]) for fit in sorted(fits, key=lambda fit: -fit[0])[:2]]
+
+
+def _polished(pictures: Collection, proposal: Proposal) -> Proposal:
+    """Refine a transform that few keypoints, or keypoints in one corner, have left rough."""
+    query, row, rough = proposal
+    grey = pictures.grey(row)
+    size = shrunk(grey.shape[::-1], max(grey.shape) / 192)
+    return Proposal(query, row, refined(query, grey, rough, size, upright=False))
+
+
+def likeliest(pictures: Collection, proposals: list[Proposal], count: int) -> list[Proposal]:
+    order = np.argsort(-likeness(pictures, proposals), kind="stable") if len(proposals) > 1 else [0]
+    return [proposals[each] for each in order[:count]]
+
+
+def likeness(pictures: Collection, proposals: Sequence[Proposal]) -> Floats:
+    """Return how well each proposal's detail correlates with the query's. It ranks; it does not verify."""
+    distinct = {id(each.transform): each for each in proposals}
+    views = {key: each.query.view(each.transform, pictures.small_size) for key, each in distinct.items()}
+    for factor, sigma in ((1, 1), (2, 1.5)):
+        views = {key: view.at(shrunk(pictures.small_size, factor)) for key, view in views.items()}
+        seen = {key: pattern(view, sigma) * np.sqrt(view.known.mean()) for key, view in views.items()}
+        scores = [
+            seen[id(transform)] @ pattern(views[id(transform)].of(pictures.small_grey(row)), sigma)
+            for _, row, transform in proposals
+        ]
+        if max(scores) > _DROWNED:
+            break
+    return np.array(scores, np.float64)
