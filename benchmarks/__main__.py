@@ -7,7 +7,7 @@ import click
 
 from robust_core._support.threads import count_threads
 
-_SECTIONS = ("speed", "budgets", "lsh", "frontier", "scale", "accuracy", "latency", "classroom")
+_SECTIONS = ("speed", "budgets", "lsh", "frontier", "scale", "automatic", "latency", "classroom")
 
 
 @click.command(help=__doc__)

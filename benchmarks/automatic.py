@@ -7,21 +7,25 @@ import numpy as np
 from PIL import Image
 
 import robust_core as rc
-from robust_core.teaching.occluders import OCCLUDERS
 
-from .queries import covered, sent
+from .accuracy.edits import covered, sent
+from .harness import print_table
 
 _QUERIES = {"faces": 20, "fashion": 60, "tiles": 20}
 """For each pairing. Fashion-MNIST gets the most, since only there is a wrong k often fatal."""
 _COVERS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 _FIXED_SHARES = np.arange(18) / 20
 
-GALLERIES = tuple(_QUERIES)
-TITLE = "Automatic k against the best fixed k, on every occluder and cover from 0 to 60%"
-HEADER = ("Gallery", "Queries a pairing", "Found", "Worst gap, in points", "Where", "Pairings over 5 points")
+
+def run() -> None:
+    print_table(
+        "Automatic k against the best fixed k, on every occluder and cover from 0 to 60%",
+        ("Gallery", "Queries a pairing", "Found", "Worst gap, in points", "Where", "Pairings over 5 points"),
+        map(_summary, _QUERIES),
+    )
 
 
-def summary(name: str) -> list[object]:
+def _summary(name: str) -> list[object]:
     """Return a bundled gallery's row of the table."""
     places, found, gaps = zip(*_pairings(rc.Gallery.bundled(name), _QUERIES[name]), strict=True)
     worst = int(np.argmax(gaps))
@@ -33,7 +37,7 @@ def summary(name: str) -> list[object]:
 def _pairings(gallery: rc.Gallery, count: int) -> Iterator[tuple[str, float, float]]:
     """Yield each pairing in words, the share that "auto" finds, and the best fixed k's lead in points."""
     random, index = np.random.default_rng(2026), rc.ExactIndex(gallery.vectors)
-    for kind, cover in product(OCCLUDERS, _COVERS):
+    for kind, cover in product(rc.OCCLUDERS, _COVERS):
         rows = random.choice(len(gallery), count, replace=False)
         pictures = [Image.fromarray(gallery.pixels[row, ..., 0]) for row in rows]
         results = [

@@ -1,11 +1,13 @@
 """An occluded query, with ordinary and k-robust search side by side."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.ui.display import cards
 from pages.ui.display.text import show_code
 from pages.ui.inputs.queries import choose_scene
-from pages.ui.shell import frame
+from pages.ui.shell import frame, settings
 from pages.ui.views import answer, plain
 from pages.ui.views import find_views as views
 
@@ -15,22 +17,18 @@ frame.begin(
 gallery, query = choose_scene()
 remedies = answer.choose_remedies()
 views.prepare(gallery, query)
-full_code = [answer.show(gallery, query, remedies)] if answer.is_wanted(query, remedies) else []
-
-matches = st.container()
-ignore = views.choose_ignore()
-
-with matches:
-    ordinary = plain.search(gallery, query.image, ignore=0, p=2)
-    robust = plain.search(gallery, query.image, ignore=ignore, method="index")
-    views.show_matches(gallery, query, ordinary, robust)
-
-pixels, curves = st.columns(2)
-with pixels:
-    views.show_ignored_pixels(robust)
-with curves:
-    views.show_curves(gallery, query, robust)
-views.show_work(gallery, robust, plain.search(gallery, query.image, ignore=ignore))
+full_code, comparison = [], st.container()
+if answer.is_wanted(query, remedies):
+    with comparison:
+        full = answer.show(gallery, query, remedies)
+    # The plain searches always name a picture, so they are folded away beside a verdict that names none.
+    comparison = st.expander("The plain algorithms, side by side", expanded=full.confident)
+    full_code = [answer.code(remedies)]
+    if full.confident and query.source is None:
+        query = replace(query, source=full.best.row)
+with comparison:
+    views.show_comparison(gallery, query)
+ignore = settings.get("ignore") / 100
 
 with st.sidebar:
     cards.download("Download the query", query.image, "query.png")

@@ -8,9 +8,9 @@ from ._load import load
 from .distances.budget import budgeted_distance
 from .distances.hamming import hamming_distance
 from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
-from .images.matching.alignment import Alignment
 from .images.files.reading import PictureError, read_picture
 from .images.gallery import Gallery
+from .images.matching.alignment import Alignment
 from .images.results import Match, SearchResult
 from .indexes.lsh.index import DataSensitiveLSH
 from .indexes.lsh.theory import LevelSchedule, crowding, expected_collisions

@@ -11,16 +11,22 @@ import click
 from tqdm import tqdm
 
 from ..images.certainty import read_certainty
-from ..images.drawing import result_sheet
 from ..images.files.errors import printable
 from ..images.gallery import BUNDLED, Gallery
+from ..images.loading import Progress
 from ..images.matching.options import as_ignore
 from ..images.results import SearchResult
 from ..images.wording import how_it_was_searched, what_helped
 from ..storage.file_format import is_saved_file
+from ._figure import result_sheet
 from ._serve import serve
 
 _MOST_FIGURE_ROWS = 50
+_VERDICTS = {
+    "copy": "the original is",
+    "partial": "no sure copy, but a part is shared with",
+    "none": "not in here, it seems. The nearest is",
+}
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
@@ -67,11 +73,11 @@ def _check_figure(context: click.Context, parameter: click.Parameter, path: Path
 @click.option(
     "--certainty", metavar="MAP.png", help="How sure each pixel is: white is certain, black unknown."
 )
-@click.option("--lighting/--no-lighting", default=None, help="Normalise light locally.  [default: if needed]")
+@click.option("--lighting/--no-lighting", default=None, help="Allow for another light.  [default: if needed]")
 @click.option(
     "--align/--no-align",
     default=None,
-    help="Allow for crops, borders, mirroring and quarter turns.  [default: if needed]",
+    help="Allow for crops, rotation, perspective and screenshots.  [default: if needed]",
 )
 @click.option(
     "--top", default=5, show_default=True, type=click.IntRange(min=1), help="How many matches to give."
@@ -82,7 +88,7 @@ def _check_figure(context: click.Context, parameter: click.Parameter, path: Path
     type=click.Path(dir_okay=False, path_type=Path),
     metavar="OUT.png",
     callback=_check_figure,
-    help="Also draw the queries, the ignored pixels and the matches.",
+    help="Also draw the queries, the evidence and the matches.",
 )
 def search(
     source: str, queries: tuple[str, ...], top: int, as_json: bool, figure: Path | None, **options: Any
@@ -101,7 +107,7 @@ def search(
     gallery = _open_gallery(source)
     if options["certainty"] is not None:
         try:
-            options["certainty"] = read_certainty(options["certainty"], gallery.size)
+            read_certainty(options["certainty"], gallery.size)
         except ValueError as error:
             raise click.BadParameter(str(error), param_hint="--certainty") from error
     drawn: list[tuple[str, SearchResult]] = []
@@ -118,7 +124,7 @@ def search(
             continue
         _say(_as_json(query, result) if as_json else _as_text(query, result))
         if figure and len(drawn) < _MOST_FIGURE_ROWS:
-            drawn.append((printable(query), result))
+            drawn.append((query, result))
     if figure and drawn:
         _draw(gallery, drawn, figure, len(queries))
     sys.exit(0 if all_answered else 1)
@@ -159,19 +165,30 @@ def _open_gallery(source: str) -> Gallery:
     """A path wins over a bundled gallery of the same name."""
     if source in BUNDLED and not Path(source).exists():
         return Gallery.bundled(source)
-    with tqdm(desc="Reading", unit=" files", delay=0.5, leave=False, disable=None) as bar:
-
-        def advance(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        try:
-            gallery = Gallery.from_path(source, progress=advance)
-        except ValueError as error:
-            raise click.BadParameter(str(error), param_hint="GALLERY") from error
+    try:
+        gallery = Gallery.from_path(source, progress=_progress_bar("Reading"))
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint="GALLERY") from error
     for skipped in gallery.skipped:
         _say(f"Skipped: {skipped}", err=True)
+    if gallery._advice:
+        _say(f"{source}: {gallery._advice}", err=True)
+    gallery._pictures.on_progress = _progress_bar("Finding keypoints")
     return gallery
+
+
+def _progress_bar(label: str) -> Progress:
+    """Return a callback that opens a bar at its first call and closes it at its last."""
+    bars: list[tqdm] = []
+
+    def advance(done: int, total: int) -> None:
+        if not bars:
+            bars.append(tqdm(desc=label, total=total, unit=" files", delay=0.5, leave=False, disable=None))
+        bars[0].update(done - bars[0].n)
+        if done == total:
+            bars.pop().close()
+
+    return advance
 
 
 def _as_json(query: str, result: SearchResult) -> str:
@@ -180,16 +197,17 @@ def _as_json(query: str, result: SearchResult) -> str:
         "matches": [{"name": match.name, "distance": match.distance} for match in result.matches],
         "ignored": result.ignored,
         "confident": result.confident,
+        "verdict": result.verdict,
     }
     alignment = result.alignment and {
-        name: getattr(result.alignment, name) for name in ("mirrored", "quarter_turns", "box")
+        name: getattr(result.alignment, name) for name in ("mirrored", "quarter_turns", "box", "corners")
     }
     extras = {"lighting": result.lighting, "alignment": alignment, "remedy": result.remedy}
     return json.dumps(line | {name: value for name, value in extras.items() if value})
 
 
 def _as_text(query: str, result: SearchResult) -> str:
-    verdict = "the original is" if result.confident else "not in here, it seems. The nearest is"
+    verdict = _VERDICTS[result.verdict]
     summary = f"{verdict} {result.best.name}, {how_it_was_searched(result)}. {what_helped(result)}"
     lines = [f"{printable(query)}: {summary.strip()}"]
     lines += [

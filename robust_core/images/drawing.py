@@ -1,27 +1,19 @@
-"""Pictures of a search, for the app and for the command's figure."""
+"""Colours, marks and mosaics, for the app and for the command's figure."""
 
 import io
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont, ImageOps
+from PIL import Image, ImageDraw
 
 from .._support.types import Array, Bools, Bytes
-from .gallery import Gallery
-from .results import SearchResult
 
 # From Okabe and Ito's palette, whose colours stay apart for colour-blind eyes.
 ORANGE = (230, 159, 0)
 BLUE = (0, 114, 178)
 
 _HEAT = ((10, 15, 45), BLUE, (0, 158, 115), (240, 228, 66))
-_CELL = 224
-_LINE = 22
-_GAP = 12
-_MOST_MATCHES = 20
-_FONTS = ("Arial Unicode.ttf", "NotoSansCJK-Regular.ttc", "DejaVuSans.ttf", "arial.ttf")
 
 
 def as_rgb(pixels: Array) -> Bytes:
@@ -86,50 +78,3 @@ def as_png(image: Image.Image) -> bytes:
     file = io.BytesIO()
     image.save(file, "PNG", compress_level=1)
     return file.getvalue()
-
-
-def result_sheet(gallery: Gallery, results: Sequence[tuple[str, SearchResult]]) -> Image.Image:
-    """Draw a row for each named query: itself, the ignored pixels, its repair and its matches."""
-    rows = [_panels(gallery, name, result) for name, result in results]
-    across, down = _CELL + _GAP, _CELL + 2 * _LINE + 2 * _GAP
-    sheet = Image.new("RGB", (max(map(len, rows)) * across + _GAP, len(rows) * down + _GAP), "white")
-    draw = ImageDraw.Draw(sheet)
-    for row, panels in enumerate(rows):
-        for column, (picture, *lines) in enumerate(panels):
-            left, top = _GAP + column * across, _GAP + row * down
-            sheet.paste(ImageOps.contain(enlarged(picture, _CELL), (_CELL, _CELL)), (left, top + 2 * _LINE))
-            for number, line in enumerate(lines):
-                draw.text((left, top + number * _LINE), _shortened(line), "black", _font())
-    return sheet
-
-
-def _panels(gallery: Gallery, name: str, result: SearchResult) -> list[tuple[Array | Image.Image, str, str]]:
-    first = "Original" if result.confident else "No sure match; nearest"
-    return [
-        (result.query, "Query", name),
-        (tinted(result.query, result.ignored_pixels), "Ignored", f"{result.ignored:.0%} of the pixels"),
-        (result.repaired, "Repaired", "from the first match"),
-        *(
-            (gallery.picture(match.row), f"Match {rank}" if rank > 1 else first, match.name)
-            for rank, match in enumerate(result.matches[:_MOST_MATCHES], 1)
-        ),
-    ]
-
-
-@cache
-def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    """Prefer a system font, because Pillow's own has only Latin letters."""
-    for name in _FONTS:
-        try:
-            return ImageFont.truetype(name, 16)
-        except OSError:
-            continue
-    return ImageFont.load_default(16)
-
-
-def _shortened(text: str) -> str:
-    """Keep the end of a long path, which holds the file's name."""
-    text = text[-80:]
-    while _font().getlength(text) > _CELL:
-        text = "…" + text[2:]
-    return text

@@ -13,7 +13,6 @@ from PIL import Image
 from .._support.types import Array, Floats, frozen
 from ..indexes.projections.budgeted import BudgetedIndex
 from ..indexes.projections.robust import RobustIndex
-from ..indexes.rows import Rows
 from ..storage.file_format import Saved, Target, is_saved_file, write
 from ..storage.opening import open_saved
 from . import datasets, saving
@@ -34,6 +33,11 @@ __all__ = ["BUNDLED", "Gallery"]
 _BUNDLED = {"faces": datasets.faces, "fashion": datasets.fashion, "tiles": datasets.photo_tiles}
 BUNDLED = tuple(_BUNDLED)
 """The names of the galleries that come with the package."""
+
+_INDEX_AGAIN = (
+    "This gallery was saved without previews, so it misses many cropped, rotated and screenshot copies. "
+    "Indexing its pictures again will find more."
+)
 
 
 class Gallery:
@@ -83,7 +87,7 @@ class Gallery:
         self.names = tuple(loaded.names)
         self.pixels = frozen(loaded.pixels)
         self.skipped = tuple(loaded.skipped)
-        self._lacks_previews = loaded.lacks_previews
+        self._advice = _INDEX_AGAIN if loaded.lacks_previews else None
         self._pictures = Collection(self.pixels, loaded.previews, loaded.keypoints)
         self._rows = self._pictures.rows
 
@@ -147,7 +151,9 @@ class Gallery:
     def save(self, path: Target) -> None:
         """Write the gallery, with its keypoints, to a path or a binary file, for `load` or `from_path`."""
         previews, keypoints = self._pictures.previews, self._pictures.keypoints
-        loaded = Loaded(list(self.names), self.pixels, previews, list(self.skipped), keypoints, self._lacks_previews)
+        loaded = Loaded(
+            list(self.names), self.pixels, previews, list(self.skipped), keypoints, bool(self._advice)
+        )
         write(path, saving.as_saved(loaded))
 
     @classmethod
@@ -228,10 +234,11 @@ class Gallery:
         n_results : int
             How many matches to return.
         lighting : bool, optional
-            Normalise light locally, for a copy that is brighter, darker or lit from one side.
+            Allow for another light, as in a copy that is brighter, darker or lit from one side.
         align : bool, optional
-            Allow for a crop, a shift, borders, a mirror image and quarter turns. Left at None, this
-            and ``lighting`` are tried when the plain search is not confident.
+            Allow for crops, borders, mirroring, rotation, perspective and a copy inside a larger picture.
+            Left at None, this and ``lighting`` are used where needed. With both False and a fixed
+            ``ignore``, the search is the paper's and equals brute force.
         p : float
             The norm. ``ignore=0, p=2`` is ordinary Euclidean search.
         method : "exact" or "index"

@@ -82,7 +82,7 @@ class SearchResult:
 
     @property
     def verdict(self) -> Literal["copy", "partial", "none"]:
-        """Whether the query is a "copy" of the first match, has only a region in common ("partial"), or "none"."""
+        """Whether the query is a "copy" of the first match, shares only a region ("partial"), or "none"."""
         return "copy" if self.confident else "none" if self._agreeing is None else "partial"
 
     @property

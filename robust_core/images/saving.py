@@ -44,7 +44,9 @@ def from_saved(saved: Saved) -> Loaded:
     # Version 1 has no such setting; it kept no previews when there were many files.
     n_files = len(names) + len(errors)
     was_dropped = not previews and n_files > FEW and was_shrunk(n_files, pixels.shape[1:3])
-    return Loaded(names, pixels, previews, errors, keypoints, bool(saved.settings.get("lacks_previews", was_dropped)))
+    return Loaded(
+        names, pixels, previews, errors, keypoints, bool(saved.settings.get("lacks_previews", was_dropped))
+    )
 
 
 def from_upload(entries: Sequence[Entry]) -> Loaded | None:

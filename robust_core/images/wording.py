@@ -9,13 +9,14 @@ def how_it_was_searched(result: SearchResult) -> str:
     if result.lighting:
         parts.append("with light normalised")
     if result.alignment is not None:
-        parts.append(f"as a {'' if result.confident else 'possible '}copy that is {result.alignment}")
+        parts.append(f"as a copy that is {result.alignment}" if result.confident else "after aligning")
     return ", ".join(parts)
 
 
 def what_helped(result: SearchResult) -> str:
     """Return a sentence on the remedy that was tried unasked, or nothing."""
-    if not result.remedy:
-        return ""
-    outcome = "helped" if result.confident else "gave a likelier guess"
-    return f"The plain search was not sure; {result.remedy} {outcome}."
+    return (
+        f"The plain search was not enough; {result.remedy} helped."
+        if result.remedy and result.confident
+        else ""
+    )

@@ -117,7 +117,7 @@ def resealed(data):
         (lambda data: data[:-1], "is cut short"),
         (lambda data: data + b"x", "was altered"),
         (lambda data: data[:-9] + bytes([data[-9] ^ 1]) + data[-8:], "checksum is wrong"),
-        (lambda data: data[:8] + b"\x02" + data[9:], "newer format version 2"),
+        (lambda data: data[:8] + b"\x03" + data[9:], "newer format version 3"),
         (lambda data: b"\x80\x04pickle" + data, "not a saved"),
     ],
 )

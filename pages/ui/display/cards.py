@@ -1,12 +1,12 @@
 """Pictures with a heading above and a line below."""
 
-import numpy as np
 import streamlit as st
 from PIL import Image
 
 import robust_core as rc
 from robust_core._support.types import Array
 from robust_core.images.drawing import as_png, enlarged
+from robust_core.images.evidence import as_shown
 
 from ..inputs.queries import Query
 from .text import literal
@@ -25,10 +25,7 @@ def card(heading: str, picture: Array | Image.Image, caption: str = "", *, key: 
 
 def query_card(query: Query, heading: str = "Query") -> None:
     """Show the query as it came, with a chequerboard behind its transparency."""
-    pixels = np.atleast_3d(np.asarray(query.image, dtype=np.float32))
-    if query.image.has_transparency_data:
-        pixels = np.where(pixels[..., -1:] < 128, np.nan, pixels[..., :-1])
-    card(heading, pixels, query.caption)
+    card(heading, as_shown(query.image), query.caption)
 
 
 def verdict(is_right: bool) -> str:

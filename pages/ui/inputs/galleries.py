@@ -2,11 +2,13 @@
 
 import io
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import robust_core as rc
+from robust_core.images.loading import FEW
 
 from ..display.text import error_text
 from ..shell import limits, settings
@@ -40,6 +42,8 @@ def choose_gallery(panel: Any) -> rc.Gallery:
         st.stop()
     panel.caption(f"Pictures read: {len(gallery):,}." + ("" if files else " A new upload replaces them all."))
     _report_skipped(gallery, panel)
+    if gallery._advice:
+        panel.info(gallery._advice)
     panel.download_button(
         "Save this gallery",
         lambda: _as_file(gallery),
@@ -78,9 +82,9 @@ def _read_own(files: Sequence[Any]) -> None:
     """Replace the session's gallery, unless the new one cannot be read."""
     bar = st.progress(0.0, "Reading your pictures…")
 
-    def advance(done: int, total: int) -> None:
-        if done % max(1, total // 100) == 0:
-            bar.progress(done / total, f"Reading picture {done:,} of {total:,}…")
+    def advance(done: int, total: int, doing: str = "Reading") -> None:
+        if done % 32 == 0 or total < 100:
+            bar.progress(done / total, f"{doing} picture {done:,} of {total:,}…")
 
     with limits.reading("gallery", files):
         try:
@@ -88,6 +92,9 @@ def _read_own(files: Sequence[Any]) -> None:
                 files, progress=advance, max_pictures=limits.most_pictures(), max_pixels=limits.most_pixels()
             )
             limits.check_working_size(gallery.size)
+            if len(gallery) > FEW:  # too long a wait to leave to a spinner
+                gallery._pictures.on_progress = partial(advance, doing="Finding keypoints in")
+                gallery._pictures.keypoints  # noqa: B018
             st.session_state.update(own_gallery=gallery, own_problem=None)
         except ValueError as error:
             st.session_state["own_problem"] = error_text(error, [file.name for file in files])

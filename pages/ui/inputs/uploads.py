@@ -10,12 +10,12 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 import robust_core as rc
 from robust_core.images.files.errors import check_pixels
 from robust_core.images.files.reading import name_of, picture_size
-from robust_core.images.loading import DECODED_SIDE
+from robust_core.images.loading import SHARP_SIDE
 
 from ..display.text import error_text
 from ..shell import limits
 
-_LONGEST_KEPT = 4 * DECODED_SIDE
+_LONGEST_KEPT = 2 * SHARP_SIDE
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def _read(slot: str, key: str) -> None:
         try:
             if most := limits.most_pixels():
                 check_pixels(picture_size(file), name_of(file), most)
-            image = rc.read_picture(file, longest=DECODED_SIDE)
+            image = rc.read_picture(file, longest=SHARP_SIDE)
             image.thumbnail((_LONGEST_KEPT, _LONGEST_KEPT))
             st.session_state[slot] = Upload(file.name, image)
         except rc.PictureError as error:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import robust_core as rc
-from robust_core.images.drawing import tinted
+from robust_core.images import evidence
 from robust_core.images.wording import how_it_was_searched, what_helped
 
 from ..display import cards
@@ -18,7 +18,7 @@ _SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}
 def choose_remedies() -> dict[str, bool | None]:
     with st.sidebar.expander("Lighting and alignment"):
         lighting = settings.select("lighting", "Normalise the light", _SWITCH_LABELS)
-        align = settings.select("align", "Allow for crops, borders and turns", _SWITCH_LABELS)
+        align = settings.select("align", "Allow for crops, turns and screenshots", _SWITCH_LABELS)
     return {"lighting": _SWITCH[lighting], "align": _SWITCH[align]}
 
 
@@ -27,42 +27,59 @@ def is_wanted(query: Query, remedies: dict[str, bool | None]) -> bool:
     return query.damage is None or any(remedies.values())
 
 
-def show(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) -> str:
-    """Show the verdict in words and pictures, and return the code for it."""
+def show(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) -> rc.SearchResult:
+    """Show the verdict in words, and its evidence in pictures."""
     result = _search(gallery, query, remedies)
-    name, how = literal(result.best.name), how_it_was_searched(result)
-    if result.confident:
-        st.success(f"**Found:** {name}, {how}. {what_helped(result)}")
+    name = literal(result.best.name)
+    if result.verdict == "none":
+        st.warning("**Not in here:** no picture of the gallery is the original of this one.")
+        _show_nearest(gallery, query, result)
+    elif result.verdict == "partial":
+        st.info(
+            f"**Only a part is shared** with {name}. It may be the original, or just have the same frame."
+        )
+        _show_evidence(gallery, query, result, "Shares a part")
     else:
-        st.warning(f"**Not in here,** it seems: no picture is a sure match. The nearest is {name}, {how}.")
-    columns = st.columns(4)
-    with columns[0]:
-        cards.query_card(query, "Your picture")
-    with columns[1]:
-        aligned = "aligned, with " if result.alignment else ""
-        cards.card(
-            "As compared",
-            tinted(result.query, result.ignored_pixels),
-            f"{aligned}the ignored pixels in orange",
-        )
-    with columns[2]:
-        cards.match_card("The original" if result.confident else "The nearest", gallery, result, query)
-    with columns[3]:
-        st.markdown("**Next nearest**")
-        st.markdown(
-            "  \n".join(literal(match.name) for match in result.matches[1:]) or "There are no others."
-        )
-        cards.download("Download the match", gallery.picture(result.best.row), "match.png")
-    st.subheader("The plain algorithms, side by side", anchor=False)
+        st.success(f"**Found:** {name}, {how_it_was_searched(result)}. {what_helped(result)}")
+        _show_evidence(gallery, query, result, "The original")
+        cards.download("Download the original", gallery.picture(result.best.row), "match.png")
+    return result
+
+
+def code(remedies: dict[str, bool | None]) -> str:
     options = "".join(f", {name}={value}" for name, value in remedies.items() if value is not None)
-    return f"full = gallery.search(query{options})\nprint(full.best.name)"
+    return f"full = gallery.search(query{options})\nprint(full.best.name, full.verdict)"
+
+
+def _show_evidence(gallery: rc.Gallery, query: Query, result: rc.SearchResult, title: str) -> None:
+    panels = (
+        ("Your picture", evidence.outlined(query.image, result), "with the match's outline in blue"),
+        ("Ignored", evidence.ignored(query.image, result), f"{result.ignored:.0%} of the match, in orange"),
+        ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
+        (title, evidence.original(gallery, result.best.row), literal(result.best.name)),
+    )
+    for column, panel in zip(st.columns(len(panels)), panels, strict=True):
+        with column:
+            cards.card(*panel)
+
+
+def _show_nearest(gallery: rc.Gallery, query: Query, result: rc.SearchResult) -> None:
+    first, *columns = st.columns(4)
+    with first:
+        cards.query_card(query, "Your picture")
+    for rank, (column, match) in enumerate(zip(columns, result.matches, strict=False), 1):
+        with column:
+            picture = evidence.original(gallery, match.row)
+            cards.card("Not a copy", picture, f"nearest {rank}: {literal(match.name)}", key=f"nearest {rank}")
 
 
 def _search(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) -> rc.SearchResult:
-    """Remedies can take a second, so the result is kept while only other controls change."""
+    """A search can take a second, so the result is kept while only other controls change."""
     inputs = (gallery, query.image.size, query.image.tobytes(), remedies)
     if st.session_state.get("full_search", [None])[0] != inputs:
-        with st.spinner("Searching…"):
+        with st.spinner(
+            "Searching… The first moved copy also has to wait for the gallery's keypoints.", show_time=True
+        ):
             result = gallery.search(query.image, lighting=remedies["lighting"], align=remedies["align"])
         st.session_state["full_search"] = inputs, result
     return st.session_state["full_search"][1]

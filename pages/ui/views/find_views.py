@@ -27,6 +27,22 @@ def choose_ignore() -> float:
     return settings.slider("ignore", "k, the share of the pixels to ignore", format="%d%%") / 100
 
 
+def show_comparison(gallery: rc.Gallery, query: Query) -> None:
+    """Set ordinary search beside k-robust search, with the slider for k."""
+    matches = st.container()
+    ignore = choose_ignore()
+    with matches:
+        ordinary = plain.search(gallery, query.image, ignore=0, p=2)
+        robust = plain.search(gallery, query.image, ignore=ignore, method="index")
+        show_matches(gallery, query, ordinary, robust)
+    pixels, curves = st.columns(2)
+    with pixels:
+        show_ignored_pixels(robust)
+    with curves:
+        show_curves(gallery, query, robust)
+    show_work(gallery, robust, plain.search(gallery, query.image, ignore=ignore))
+
+
 def show_matches(
     gallery: rc.Gallery, query: Query, ordinary: rc.SearchResult, robust: rc.SearchResult
 ) -> None:
@@ -48,7 +64,7 @@ def show_ignored_pixels(result: rc.SearchResult) -> None:
             f"{result.ignored_pixels.sum():,}, in orange",
         )
     with right:
-        cards.card("Repaired", result.repaired, "filled in from the match")
+        cards.card("Repaired", result.repaired, "filled in from the nearest")
 
 
 def show_curves(gallery: rc.Gallery, query: Query, result: rc.SearchResult) -> None:

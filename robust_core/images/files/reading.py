@@ -125,7 +125,11 @@ def rereadable(source: PictureSource) -> PictureSource:
     stream: Any = source
     if not isinstance(stream, io.IOBase) and not hasattr(stream, "read"):
         return source
-    if isinstance(stream, io.TextIOBase) or getattr(stream, "closed", False) or (hasattr(stream, "seekable") and stream.seekable()):
+    if (
+        isinstance(stream, io.TextIOBase)
+        or getattr(stream, "closed", False)
+        or (hasattr(stream, "seekable") and stream.seekable())
+    ):
         return source
     name = name_of(source)
     try:

@@ -88,7 +88,7 @@ class Alignment:
 
     def __str__(self) -> str:
         turning = ["mirrored" if self.mirrored else "", _TURNS[self.quarter_turns % 4]]
-        if np.abs(self._slant).max() > 2 * _WORTH_A_WORD * np.ptp(self.corners):
+        if np.abs(self._slant).max() > _WORTH_A_WORD * np.ptp(self.corners):
             first, second, third, fourth = np.array(self.corners)
             is_parallel = np.abs(first + third - second - fourth).max() < 0.05 * np.ptp(self.corners)
             parts = [turning[0], "rotated" if is_parallel else "seen at an angle"]
@@ -107,7 +107,10 @@ class Alignment:
         borders = [side for width, side in zip(inner - outer, sides, strict=True) if width >= _WORTH_A_WORD]
         framed = f"with a border {'all round' if len(borders) == 4 else _listed(borders)}" if borders else ""
         is_inset = (1 - outer[0] - outer[2]) * (1 - outer[1] - outer[3]) > 2.5
-        return [f"cropped {_listed(crops)}" if crops else "", "set in a larger picture" if is_inset else framed]
+        return [
+            f"cropped {_listed(crops)}" if crops else "",
+            "set in a larger picture" if is_inset else framed,
+        ]
 
 
 def hide_outside(pixels: Floats, box: Box) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, TypeVar
 
+import cv2
 import numpy as np
 from PIL import Image
 
@@ -77,7 +78,11 @@ class Collection:
     def picture(self, row: int) -> Image.Image:
         """Return a picture as sharp as it is kept, with its transparency."""
         with suppress(PictureError):  # a saved file may hold anything in place of a preview
-            if self.previews and len(preview := self.previews[row]) and max(picture_size(preview)) <= PREVIEW_SIDE:
+            if (
+                self.previews
+                and len(preview := self.previews[row])
+                and max(picture_size(preview)) <= PREVIEW_SIDE
+            ):
                 return read_picture(preview)
         return read_picture(self.pixels[row])
 
@@ -94,10 +99,8 @@ class Collection:
         if self.has_transparency(row):
             return resized(self.grey(row), self.small_size)
         pixels = self.pixels[row].astype(np.float32)
-        return resized(pixels @ _LUMA if pixels.shape[-1] == 3 else pixels[..., 0], self.small_size)
-
-
-_LUMA = np.array([0.299, 0.587, 0.114], np.float32)
+        grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY) if pixels.shape[-1] == 3 else pixels[..., 0]
+        return resized(grey, self.small_size)
 
 
 def _tuned_index(pictures: Collection) -> RobustIndex:

@@ -11,6 +11,8 @@ from .geometry import Size, resized, size_of
 
 GRAIN = 2.0
 """In grey levels: the differences that rounding and JPEG make. Smaller ones count for little."""
+LEAST_HALVED = 40
+"""A picture with a shorter side has only its outline left at half size."""
 
 
 class View(NamedTuple):

@@ -11,10 +11,10 @@ from ..results import Match, SearchResult
 from .alignment import Alignment, alignment_of, hide_outside
 from .collection import Collection
 from .detail import GRAIN
-from .geometry import IDENTITY, size_of
+from .geometry import size_of
 from .light import Light, fit_light
 from .options import SearchOptions
-from .query import Query
+from .query import Proposal, Query
 from .scan import Ranking, Scan
 from .verify import Finding, verify
 
@@ -27,9 +27,9 @@ class Explainer:
 
     def with_first(self, finding: Finding) -> SearchResult | None:
         """Return the result that has a finding first, or None if the options leave no way to put it there."""
-        options, query = self.options, finding.query
-        original = self.pictures.comparable_to(query.fitted).pixels[finding.row]
-        alignment, fitted, certainty = _in_frame(query, finding.transform, original)
+        options, (query, row, transform) = self.options, finding.proposal
+        original = self.pictures.comparable_to(query.fitted).pixels[row]
+        alignment, fitted, certainty = _in_frame(query, transform, original)
         if np.isnan(fitted).all():
             return None
         try:
@@ -37,34 +37,35 @@ class Explainer:
         except ValueError:  # what the map trusts lies outside this frame
             return None
         finding = self._nearest_copy(finding, scan)
-        lit = [scan.in_light(light) for light in _lights(scan, finding.row, options.lighting)]
-        # A share that the user fixed, or raw shades that they asked for, must pick the first match themselves.
+        row = finding.proposal.row
+        lit = [scan.in_light(light) for light in _lights(scan, row, options.lighting)]
+        # With a fixed share, or with raw shades asked for, the distance alone must pick the first match.
         may_insist = options.share is None and options.lighting is not False
         for each in lit:
-            shares = each.shares_for(finding.row)[: 1 if may_insist else None]
-            if rankings := each.ranking_led_by(finding.row, shares):
-                return self._result(finding, each, rankings, alignment)
-        return self._result(finding, lit[0], lit[0].ranking_after(finding.row), alignment) if may_insist else None
+            if ranking := each.ranking_led_by(row, each.shares_for(row)[: 1 if may_insist else None]):
+                return self._result(finding, each, ranking, alignment)
+        return self._result(finding, lit[0], lit[0].ranking_after(row), alignment) if may_insist else None
 
-    def as_it_lies(self, query: Query, scan: Scan, row: int) -> SearchResult:
-        """Return the scan's own ranking, at a share that puts ``row`` first if there is one."""
+    def as_it_lies(self, nearest: Proposal, scan: Scan) -> SearchResult:
+        """Return the scan's own ranking, at a share that puts ``nearest`` first if there is one."""
         if self.options.lighting:
-            scan = scan.in_light(fit_light(scan.fitted, scan.pictures.pixels[row]))
-        shares = scan.shares_for(row)
-        ranking = scan.ranking_led_by(row, shares) or scan.ranking(shares[0])
-        return self._result(verify(self.pictures, query, ranking.first, IDENTITY), scan, ranking, None)
+            scan = scan.in_light(fit_light(scan.fitted, scan.pictures.pixels[nearest.row]))
+        shares = scan.shares_for(nearest.row)
+        ranking = scan.ranking_led_by(nearest.row, shares) or scan.ranking(shares[0])
+        return self._result(verify(self.pictures, nearest._replace(row=ranking.first)), scan, ranking, None)
 
     def _nearest_copy(self, finding: Finding, scan: Scan) -> Finding:
         """Choose by distance among versions of one picture, which may differ only in colour or light."""
-        row = scan.ranking(scan.shares_for(finding.row)[0]).first
-        if finding.verdict != "copy" or row == finding.row:
+        own = finding.proposal.row
+        if not finding.is_copy or (row := scan.ranking(scan.shares_for(own)[0]).first) == own:
             return finding
-        nearer = verify(self.pictures, finding.query, row, finding.transform)
-        kind, explained = finding.strength
-        return nearer if nearer.strength >= (kind, 0.9 * explained) else finding
+        nearer = verify(self.pictures, finding.proposal._replace(row=row))
+        return nearer if nearer.strength() >= finding.strength(0.9) else finding
 
-    def _result(self, finding: Finding, scan: Scan, ranking: Ranking, alignment: Alignment | None) -> SearchResult:
-        ignored = _worst_pixels(scan.compared, scan.pictures.pixels[finding.row], ranking.dropped)
+    def _result(
+        self, finding: Finding, scan: Scan, ranking: Ranking, alignment: Alignment | None
+    ) -> SearchResult:
+        ignored = _worst_pixels(scan.compared, scan.pictures.pixels[ranking.first], ranking.dropped)
         unknown = np.isnan(scan.fitted[..., 0])
         unasked = {
             "lighting": scan.light and self.options.lighting is None,
@@ -73,7 +74,7 @@ class Explainer:
         found = zip(ranking.found.indices.tolist(), ranking.found.distances.tolist(), strict=True)
         return SearchResult(
             matches=tuple(Match(self.names[row], distance, row) for row, distance in found),
-            confident=finding.verdict == "copy",
+            confident=finding.is_copy,
             ignored=ranking.share,
             k=int(ranking.dropped.sum()),
             budget=ranking.budget,
@@ -81,17 +82,21 @@ class Explainer:
             query=scan.fitted,
             ignored_pixels=ignored,
             unknown_pixels=unknown,
-            repaired=np.where((ignored | unknown)[..., None], scan.expected(finding.row), scan.fitted).astype(np.uint8),
+            repaired=np.where(
+                (ignored | unknown)[..., None], scan.expected(ranking.first), scan.fitted
+            ).astype(np.uint8),
             n_candidates=ranking.n_candidates,
             seconds=ranking.seconds,
             lighting=scan.light is not None,
             alignment=alignment,
             remedy=" and ".join(name for name in unasked if unasked[name]) or None,
-            _agreeing=None if finding.verdict == "none" else finding.agreeing,
+            _agreeing=finding.agreeing if finding.evidence else None,
         )
 
 
-def _in_frame(query: Query, transform: Array, original: Array) -> tuple[Alignment | None, Floats, Floats | None]:
+def _in_frame(
+    query: Query, transform: Array, original: Array
+) -> tuple[Alignment | None, Floats, Floats | None]:
     """Return how the query lies on a picture, and the query and its certainty map in that picture's frame."""
     alignment, size = alignment_of(transform), size_of(original)
     if alignment.is_identity:
@@ -112,7 +117,9 @@ def _content(fitted: Floats, original: Array) -> tuple[float, float, float, floa
     insets = []
     for turns in (-1, 0, 1, 2):
         lines, own = (np.ma.masked_invalid(np.rot90(each, turns)) for each in (fitted, original))
-        is_fill = (lines.std(axis=1).max(axis=-1) < GRAIN) & (np.abs(lines - own).mean(axis=(1, 2)) > 3 * GRAIN)
+        is_fill = (lines.std(axis=1).max(axis=-1) < GRAIN) & (
+            np.abs(lines - own).mean(axis=(1, 2)) > 3 * GRAIN
+        )
         depth = int(np.argmin(is_fill.filled(True)))
         insets.append(depth / len(lines) if is_fill.filled(False)[:depth].any() else 0.0)
     return insets[0], insets[1], 1 - insets[2], 1 - insets[3]

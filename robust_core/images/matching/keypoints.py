@@ -2,9 +2,9 @@
 
 References
 ----------
-Lowe, "Distinctive Image Features from Scale-Invariant Keypoints" (SIFT, and the ratio test); Arandjelović and
-Zisserman, "Three things everyone should know to improve object retrieval" (RootSIFT); Jégou, Douze and Schmid,
-"Hamming embedding and weak geometric consistency for large scale image search" (votes by angle and scale).
+Lowe, "Distinctive Image Features from Scale-Invariant Keypoints": SIFT, and the ratio test.
+Arandjelović and Zisserman, "Three things everyone should know to improve object retrieval": RootSIFT.
+Jégou, Douze and Schmid, "Hamming embedding and weak geometric consistency for large scale image search".
 """
 
 import math
@@ -27,7 +27,9 @@ _SIDE, _COUNT = 288, 300
 _CODE = 32
 """Bytes that PCA keeps of a descriptor."""
 _RATIO = 0.8
+"""Lowe's: a match must be this much nearer than the next."""
 _INLIER_PIXELS = 3.0
+"""OpenCV's default."""
 _NEIGHBOURS = 8
 _BATCH = 256
 
@@ -43,16 +45,18 @@ class _Features(NamedTuple):
 
 
 def _detect(grey: Array, side: int, count: int) -> _Features:
-    """Find keypoints all over a picture: the strongest alone would leave a calm part, and its crops, bare."""
-    picture = resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).clip(0, 255).astype(np.uint8)
+    """Find keypoints all over a picture. The strongest alone would leave a crop of a calm part bare."""
+    picture = (
+        resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).clip(0, 255).astype(np.uint8)
+    )
     sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
     found = sift.detect(picture)
     table = np.array([(*each.pt, each.response * each.size) for each in found]).reshape(-1, 3)
     cells = (table[:, :2] * 4 // size) @ [1, 4]
     order = np.lexsort((-table[:, 2], cells))
     place_in_cell = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
-    chosen = [found[each] for each in order[np.argsort(place_in_cell, kind="stable")[:count]]]
-    chosen, descriptors = sift.compute(picture, chosen) if chosen else ((), np.empty((0, 128)))
+    spread = [found[each] for each in order[np.argsort(place_in_cell, kind="stable")[:count]]]
+    chosen, descriptors = sift.compute(picture, spread) if spread else ((), np.empty((0, 128)))
     poses = [(each.angle * 256 / 360 % 256, 16 * math.log2(each.size)) for each in chosen]
     points = np.array([each.pt for each in chosen], np.float32).reshape(-1, 2)
     return _Features(points, np.array(poses).astype(np.uint8).reshape(-1, 2), descriptors.astype("u1"), size)
@@ -114,7 +118,7 @@ class KeypointIndex:
         mean, axes = cv2.PCACompute(_rooted(sample)[:, :-1], np.empty(0), maxComponents=_CODE)
         projection = np.r_[255 * axes.T, 128 - 255 * mean @ axes.T]
         codes = np.concatenate([_encoded(each, projection).astype(np.uint8) for each in descriptors])
-        n_cells = max(1, min(2 * math.isqrt(len(codes)), len(sample) // 4))
+        n_cells = max(1, min(4 * math.isqrt(len(codes)), len(sample) // 4))
         means = faiss.Kmeans(_CODE, n_cells, niter=6, min_points_per_centroid=1, max_points_per_centroid=40)
         means.train(_encoded(sample, projection))
         blocks = np.array_split(codes, 1 + len(codes) // 100_000)
@@ -127,7 +131,7 @@ class KeypointIndex:
             codes,
             cells.astype(np.int32),
             projection,
-            means.centroids,
+            np.asarray(means.centroids),
         )
 
     def arrays(self) -> dict[str, Array]:
@@ -162,7 +166,9 @@ class KeypointIndex:
         centroids = faiss.IndexFlatL2(_CODE)
         centroids.add(self.centroids)
         kind = faiss.ScalarQuantizer.QT_8bit_direct
-        index = faiss.IndexIVFScalarQuantizer(centroids, _CODE, centroids.ntotal, kind, faiss.METRIC_L2, False)
+        index: Any = faiss.IndexIVFScalarQuantizer(
+            centroids, _CODE, centroids.ntotal, kind, faiss.METRIC_L2, False
+        )
         index.is_trained, index.nprobe, index.ntotal = True, _NEIGHBOURS, len(self.codes)
         order = np.argsort(self.cells, kind="stable").astype(np.int64)
         for cell, ids in enumerate(np.split(order, np.cumsum(np.bincount(self.cells))[:-1])):
@@ -175,16 +181,18 @@ class KeypointIndex:
         features = _detect(grey, 2 * _SIDE, 5 * _COUNT)
         if not len(features.points) or not len(self.codes):
             return []
-        views = [(each, _encoded(each.descriptors, self.projection)) for each in (features, _mirrored(features))]
+        views = [
+            (each, _encoded(each.descriptors, self.projection)) for each in (features, _mirrored(features))
+        ]
         votes = np.array([self._votes(view.poses, codes) for view, codes in views])
         fits = []
         for best in np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS]:
             mirrored, row = divmod(int(best), votes.shape[1])
-            inliers, transform = self._fit(*views[mirrored], row)
+            inliers, transform = self._fit(row, *views[mirrored])
             if inliers > 2 and _is_plausible(transform):
                 fits.append((inliers, row, transform @ ORIENTATIONS[bool(mirrored), 0]))
         fits.sort(key=lambda fit: -fit[0])
-        # A shared caption can hold more keypoints than the picture under it, so the runners-up go forward too.
+        # A shared caption can hold more keypoints than the picture under it, so runners-up go on too.
         return [fit for fit in fits[:4] if fit[0] >= min(fits[0][0] / 2, 8)]
 
     def _votes(self, poses: Array, codes: Array) -> Array:
@@ -206,7 +214,7 @@ class KeypointIndex:
             bins += np.roll(bins, 1, axis)
         return np.bincount(rows, bins.max(axis=(1, 2)), len(self.sizes))
 
-    def _fit(self, features: _Features, codes: Array, row: int) -> tuple[int, Floats]:
+    def _fit(self, row: int, features: _Features, codes: Array) -> tuple[int, Floats]:
         """Match one picture's keypoints, and fit the model with most inliers beyond those it takes to fit."""
         own = slice(self.bounds[row], self.bounds[row + 1])
         stored = self.codes[own].astype(np.float32) - 128
@@ -215,7 +223,9 @@ class KeypointIndex:
         each, nearest = np.arange(len(stored)), distances.argmin(axis=1)
         least = distances[each, nearest]
         distances[each, nearest] = np.inf
-        matches = np.c_[features.points[nearest], self.points[own]][least < _RATIO**2 * distances.min(axis=1)].astype(np.float32)
+        matches = np.c_[features.points[nearest], self.points[own]][
+            least < _RATIO**2 * distances.min(axis=1)
+        ].astype(np.float32)
         for side in (np.s_[:, :2], np.s_[:, 2:]):  # one place may hold several keypoints
             matches = matches[np.unique(matches[side], axis=0, return_index=True)[1]]
         best, model = 0, np.eye(3)
@@ -226,7 +236,9 @@ class KeypointIndex:
             (4, cv2.findHomography, cv2.USAC_MAGSAC),
         ):
             if len(matches) > best + 2 * needed - 2:
-                matrix, inliers = estimate(source, target, method=method, ransacReprojThreshold=_INLIER_PIXELS)
+                matrix, inliers = estimate(
+                    source, target, method=method, ransacReprojThreshold=_INLIER_PIXELS
+                )
                 if matrix is not None and (spare := int(inliers.sum()) - 2 * needed + 2) > best:
                     best, model = spare, np.r_[matrix, np.eye(3)[len(matrix) :]]
         return best, np.linalg.inv(to_pixels(self.sizes[row])) @ model @ to_pixels(features.size)

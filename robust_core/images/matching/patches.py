@@ -39,7 +39,12 @@ class Patches:
         self.counted = self.detailed & in_view
         self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
         noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
-        self.legible = self.counted & (seen_strength < 2 * strength) & (strength < 2 * seen_strength) & (seen_strength > 3 * noise)
+        self.legible = (
+            self.counted
+            & (seen_strength < 2 * strength)
+            & (strength < 2 * seen_strength)
+            & (seen_strength > 3 * noise)
+        )
 
     def shared_with(self, other: Array) -> tuple[Bools, float]:
         """Return the patches that another picture has too, and what share of the detail they are."""

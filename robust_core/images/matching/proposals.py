@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -11,22 +10,16 @@ from ..._support.types import Array, Floats
 from ...indexes.scan.exact import ExactIndex
 from . import boxes
 from .collection import PREVIEW_SIDE, SHORTLIST, Collection
-from .detail import pattern
+from .detail import GRAIN, LEAST_HALVED, pattern
 from .geometry import CORNERS, IDENTITY, ORIENTATIONS, shrunk, through
 from .keypoints import KeypointIndex
 from .options import SearchOptions
-from .query import Query
+from .query import Proposal, Query
 from .refine import refined
 from .scan import SHARES, Scan
 
 _DROWNED = 0.2
 """If no picture's fine detail correlates this well, noise has drowned it, and coarser detail says more."""
-
-
-class Proposal(NamedTuple):
-    query: Query
-    row: int
-    transform: Array = IDENTITY
 
 
 def rounds(
@@ -58,7 +51,7 @@ def rounds(
         for propose in (_by_keypoints, _by_slanted_keypoints):
             fitted = propose(pictures.keypoints, sharp)
             yield fitted
-            yield [_polished(pictures, each) for each in fitted[:2]]
+            yield [polished(pictures, each) for each in fitted[:2]]
     rough = [Proposal(query, *each) for each in boxes.placements(pictures, query, 3 * SHORTLIST)]
     placed = likeliest(pictures, exact(rough), 2)
     # A look-alike often gives away the right frame, in which the original then stands out.
@@ -90,11 +83,11 @@ def _by_slanted_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
     return [Proposal(query, *fit[1:]) for fit in sorted(fits, key=lambda fit: -fit[0])[:2]]
 
 
-def _polished(pictures: Collection, proposal: Proposal) -> Proposal:
-    """Refine a transform that few keypoints, or keypoints in one corner, have left rough."""
+def polished(pictures: Collection, proposal: Proposal) -> Proposal:
+    """Refine a transform at half the preview's size, allowing for perspective."""
     query, row, rough = proposal
     grey = pictures.grey(row)
-    size = shrunk(grey.shape[::-1], max(grey.shape) / 192)
+    size = shrunk(grey.shape[::-1], 2 * max(grey.shape) / PREVIEW_SIDE)
     return Proposal(query, row, refined(query, grey, rough, size, upright=False))
 
 
@@ -105,15 +98,18 @@ def likeliest(pictures: Collection, proposals: list[Proposal], count: int) -> li
 
 def likeness(pictures: Collection, proposals: Sequence[Proposal]) -> Floats:
     """Return how well each proposal's detail correlates with the query's. It ranks; it does not verify."""
+    size, scores = pictures.small_size, np.zeros(len(proposals))
     distinct = {id(each.transform): each for each in proposals}
-    views = {key: each.query.view(each.transform, pictures.small_size) for key, each in distinct.items()}
-    for factor, sigma in ((1, 1), (2, 1.5)):
-        views = {key: view.at(shrunk(pictures.small_size, factor)) for key, view in views.items()}
+    views = {key: each.query.view(each.transform, size) for key, each in distinct.items()}
+    for factor, sigma in ((1, 1), (2, 1.5)) if min(size) >= LEAST_HALVED else ((1, 1),):
+        views = {key: view.at(shrunk(size, factor)) for key, view in views.items()}
         seen = {key: pattern(view, sigma) * np.sqrt(view.known.mean()) for key, view in views.items()}
-        scores = [
-            seen[id(transform)] @ pattern(views[id(transform)].of(pictures.small_grey(row)), sigma)
-            for _, row, transform in proposals
-        ]
-        if max(scores) > _DROWNED:
+        for place, (_, row, transform) in enumerate(proposals):
+            view = views[id(transform)]
+            own = view.of(pictures.small_grey(row))
+            # Equal shades break ties, and are all that a flat picture has.
+            equal = np.mean(view.known & (np.abs(view.grey - own.grey) <= 4 * GRAIN))
+            scores[place] = seen[id(transform)] @ pattern(own, sigma) + equal / 10
+        if scores.max() > _DROWNED:
             break
-    return np.array(scores, np.float64)
+    return scores

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
-from ..._support.types import Array, Bools, Floats
+from ..._support.types import Array, Floats
 from .detail import View, grey_of
-from .geometry import Size, size_of, warped
+from .geometry import IDENTITY, Size, size_of, warped
 
 
 @dataclass(frozen=True, eq=False)
 class Query:
-    """A picture, the same at the gallery's working size, and a certainty map at any size that is asked for."""
+    """A picture, the same at the gallery's working size, and a reader of its certainty map at any size."""
 
     image: Image.Image
     fitted: Floats
@@ -33,7 +33,9 @@ class Query:
             certainty = self.certainty(size_of(self.grey))
             trusted = (certainty >= certainty.max() / 2).astype(np.float32)
         if self.image.has_transparency_data:
-            opaque = np.asarray(self.image.getchannel("A"), np.float32) / 255 * (1 if trusted is None else trusted)
+            opaque = (
+                np.asarray(self.image.getchannel("A"), np.float32) / 255 * (1 if trusted is None else trusted)
+            )
         return {True: trusted, False: trusted if opaque is None else opaque}
 
     def view(self, transform: Array, size: Size, *, is_shape: bool = False) -> View:
@@ -43,3 +45,11 @@ class Query:
         if (mask := self._masks[is_shape]) is not None:
             reached = reached * warped(mask, transform, size, oversampling)[0]
         return View(grey, reached > 0.9)
+
+
+class Proposal(NamedTuple):
+    """A picture of which the query may be a copy, and how it would lie on it."""
+
+    query: Query
+    row: int
+    transform: Array = IDENTITY

@@ -113,7 +113,9 @@ class Scan:
         place = int(np.argmax(found.indices == row))
         rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
         chosen = np.r_[place, rest][: self._options.n_results]
-        described = self._described(Neighbors(found.indices[chosen], found.distances[chosen]), share, usual.seconds)
+        described = self._described(
+            Neighbors(found.indices[chosen], found.distances[chosen]), share, usual.seconds
+        )
         return replace(described, n_candidates=len(self.pictures))
 
     def _k(self, share: float) -> int:

@@ -4,7 +4,9 @@ It counts the patches of the picture's own detail that the query repeats, and so
 as the scan ignores the worst pixels. Where too few patches can be read, it pools the detail of them all.
 """
 
+import math
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import cv2
@@ -15,68 +17,84 @@ from ...indexes.scan.exact import ExactIndex
 from .boxes import lying_on
 from .collection import SHORTLIST, Collection
 from .detail import GRAIN, View, blurred, detail, unit
-from .geometry import IDENTITY, shrunk, size_of, slopes
+from .geometry import IDENTITY, Size, shrunk, size_of, slopes
 from .patches import PATCH, Patches
-from .query import Query
+from .query import Proposal
 
 _COPY = 0.35
-"""The patches' score: a copy that is half covered reaches 0.4, and a shared frame or letterhead 0.3."""
+"""The patches' score. A copy that is half covered reaches 0.4, and a shared frame or letterhead 0.3."""
 _PARTIAL = 0.1
 """Unrelated photographs, and different pages of one layout, stay under it."""
 _ENOUGH_PATCHES = 200
-"""More than a portrait of 100 pixels has, in which a second shot of the person would agree in places."""
-_POOLED, _POOLED_WHEN_MOVED = 0.36, 0.7
-"""What about one look-alike face in fifty reaches as it lies, and once it has been moved to fit."""
+"""More than a portrait of 100 pixels has, in which any second shot of the person agrees in places."""
+_POOLED, _POOLED_WHEN_MOVED = 0.38, 0.7
+"""What about one second shot of a face in fifty reaches as it lies, and once it has been moved to fit."""
 _DUPLICATE = 0.85
 """The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
-_VERDICTS = ("none", "partial", "copy", "copy")
+
+
+class Evidence(IntEnum):
+    NONE = 0
+    PARTIAL = 1
+    POOLED = 2
+    PATCHES = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """What the verifier makes of a picture under a transform."""
+    """What the verifier makes of a proposal."""
 
-    query: Query
-    row: int
-    transform: Array
-    verdict: str
+    proposal: Proposal
+    evidence: Evidence
     agreeing: Bools
     """Where the query agrees with the picture, as a mask of any size over the picture's frame."""
-    strength: tuple[int, float]
-    """The kind of evidence, from none to a copy by its patches, and the share of the query that it explains."""
-    debug: tuple = ()
+    blur: float
+    """How much less the finest patches agree than the best scale, as when the transform is a bit off."""
+
+    @property
+    def is_copy(self) -> bool:
+        return self.evidence >= Evidence.POOLED
+
+    def strength(self, discount: float = 1) -> tuple[Evidence, float]:
+        """Return the evidence, and then the share of the query that it explains, for comparing findings."""
+        share = self.agreeing.sum() / max(self.agreeing.size, 1)
+        return self.evidence, discount * float(share / _area(self.proposal.transform))
 
 
-def verify(pictures: Collection, query: Query, row: int, transform: Array) -> Finding:
-    pair, zoom = _Pair(pictures, query, row, transform), abs(np.linalg.det(slopes(transform)))
-    finest, score = pair.scales[0], pair.score()
+def verify(pictures: Collection, proposal: Proposal) -> Finding:
+    pair = _Pair(pictures, proposal)
+    score, finest = pair.score(), pair.scales[0]
     is_small = finest.detailed.sum() < _ENOUGH_PATCHES
+    # If even some fine patches agree, as a shared frame's do, the query is sharp and the rest truly differs.
     is_spoilt = finest.legible.sum() < finest.counted.sum() / 2 and finest.score() < _PARTIAL / 2
-    # Pictures that only overlap at an edge have little to disagree about.
-    overlaps = transform is IDENTITY or pair.view.known.mean() >= min(zoom, 1) / 2
+    evidence = Evidence.PARTIAL if score >= _PARTIAL and not is_small else Evidence.NONE
     agreeing = max(pair.scales, key=Patches.score).agreeing
-    if overlaps and score >= _COPY:
-        kind = 3
-    elif overlaps and (is_small or is_spoilt) and (pooled := pair.pooled(is_spoilt)) is not None:
-        kind, agreeing = 2, pooled
-    else:
-        kind = int(score >= _PARTIAL and not is_small)
-    explained = agreeing.sum() / max(agreeing.size, 1) / zoom
-    return Finding(query, row, transform, _VERDICTS[kind], agreeing, (kind, float(explained)), (round(score,2), int(finest.detailed.sum()), int(finest.legible.sum()), pair.dbg, [round(s.score(),2) for s in pair.scales]))
+    # Pictures that only overlap at an edge have little to disagree about.
+    if proposal.transform is IDENTITY or pair.view.known.mean() >= min(_area(proposal.transform), 1) / 2:
+        if score >= _COPY + (0 if pair.is_large else _PARTIAL):
+            evidence = Evidence.PATCHES
+        elif (is_small or is_spoilt) and (pooled := pair.pooled(is_spoilt)) is not None:
+            evidence, agreeing = Evidence.POOLED, pooled
+    return Finding(proposal, evidence, agreeing, max(score, _COPY) - finest.score())
+
+
+def _area(transform: Array) -> float:
+    """Return the query's area as a multiple of the picture's."""
+    return float(abs(np.linalg.det(slopes(transform))))
 
 
 class _Pair:
     """A picture, and the query in its frame."""
 
-    def __init__(self, pictures: Collection, query: Query, row: int, transform: Array) -> None:
-        self._pictures, self._query, self._row, self._transform = pictures, query, row, transform
-        self._original = pictures.grey(row)
-        self.dbg=[]
-        self.view = self._view(size := size_of(self._original))
+    def __init__(self, pictures: Collection, proposal: Proposal) -> None:
+        self._pictures, (self._query, self._row, self._transform) = pictures, proposal
+        original = pictures.grey(self._row)
+        self.is_large = original.size >= 4 * math.prod(pictures.small_size)
+        self.view = self._view(size := size_of(original))
         factors = [factor for factor in (2, 4) if max(size) >= factor * PATCH**2]
-        self.scales = [Patches(self._original, self.view.at(shrunk(size, each))) for each in (1, *factors)]
+        self.scales = [Patches(original, self.view.at(shrunk(size, factor))) for factor in (1, *factors)]
 
-    def _view(self, size: tuple[int, int]) -> View:
+    def _view(self, size: Size) -> View:
         return self._query.view(self._transform, size, is_shape=self._pictures.has_transparency(self._row))
 
     @cached_property
@@ -98,56 +116,58 @@ class _Pair:
 
     def pooled(self, is_spoilt: bool) -> Bools | None:
         """Judge by all the detail at once, and return where it agrees if that makes a copy."""
-        pictures = self._pictures
+        pictures, is_moved = self._pictures, self._transform is not IDENTITY
         view, own = self._view(pictures.small_size), pictures.small_grey(self._row)
-        needed = _POOLED if self._transform is IDENTITY else _POOLED_WHEN_MOVED
-        # A large picture's working size is still fine enough, when halved, to tell it from a look-alike.
-        is_large = self._original.size >= 4 * own.size
-        for factor in (1, 2) if is_large and is_spoilt else (1,):
+        needed = _POOLED_WHEN_MOVED if is_moved else _POOLED
+        # At half size noise and blur do less harm, but a small picture would have only its outline left.
+        for factor in (1, 2) if is_spoilt and self.is_large else (1,):
             seen = view.at(shrunk(pictures.small_size, factor))
-            if _correlation(seen, [own], is_large)[0] >= needed:
+            if _correlation(seen, [own], self.is_large)[0] >= needed:
                 rivals = {*self._rivals, *lying_on(pictures, self._query, self._transform, SHORTLIST)}
                 others = map(pictures.small_grey, sorted(rivals - {self._row}))
-                correlation, products = _correlation(seen, [own, *others], is_large)
-                self.dbg.append(round(correlation,2))
+                correlation, products = _correlation(seen, [own, *others], self.is_large)
                 if correlation >= needed:
                     return blurred(products, 2) > products.mean() / 2
-        return self._same_values() if self._transform is IDENTITY else None
+        return None if is_moved or pictures.has_transparency(self._row) else self._same_values()
 
     def _same_values(self) -> Bools | None:
         """Judge a picture that has next to no detail, as a tiny or smooth one has, by its values."""
-        if self._pictures.has_transparency(self._row):
-            return None
         fitted = self._query.fitted
         pixels, known = self._pictures.comparable_to(fitted).pixels, ~np.isnan(fitted[..., 0])
+
+        def equal_to(picture: Array) -> Bools:
+            return np.abs(fitted - picture).max(axis=-1) <= 2 * GRAIN
+
         own = pixels[self._row].astype(np.float32)
-        equal = (np.abs(fitted - own) <= 2 * GRAIN).all(axis=-1)
+        equal = equal_to(own)
         if equal[known].all():
             return equal
-        if self.scales[0].counted.sum() >= PATCH or equal[known].mean() <= 0.5:
+        if self.scales[0].detailed.sum() >= PATCH or equal[known].mean() <= 0.5:
             return None
-        # A blank area is no evidence, and neither is what a different picture matches half as well.
+        # It is no evidence if a blank picture, or a different one of the gallery, does half as well.
         others = [each for each in pixels[self._rivals] if np.abs(each - own).mean() > 2 * GRAIN]
-        blank = np.median(own[equal], axis=0)
-        most = max(np.sum((np.abs(fitted - each) <= 2 * GRAIN).all(axis=-1)) for each in [blank, *others])
+        most = max(equal_to(each).sum() for each in [np.median(own[equal], axis=0), *others])
         return equal if most <= equal.sum() / 2 else None
 
 
-def _correlation(view: View, greys: list[Array], without_lines: bool) -> tuple[float, Array]:
+def _correlation(view: View, greys: list[Array], is_large: bool) -> tuple[float, Array]:
     """Return the partial correlation of the query's finest detail with the first picture's, given the rest.
 
-    The row or column that adds most is left out, since any straight edge fits any other. In a picture that
-    was shrunk, so does any line of text. The second value is what each pixel adds.
+    The row or column that adds most is left out, since any straight edge fits any other. A large picture
+    also loses its long lines, which is all that shrinking leaves of text. The second value is what each pixel adds.
     """
-    planes = [detail(view.of(grey), 0.6) for grey in [view.grey, *greys]]
-    details, contrasts = np.stack(planes, axis=1)
-    for kernel in ((0, 1), (1, 0)) if without_lines else ():
+    details, contrasts = np.stack([detail(view.of(grey), 0.6) for grey in [view.grey, *greys]], axis=1)
+    for kernel in ((0, 1), (1, 0)) if is_large else ():
         details -= [cv2.GaussianBlur(each, kernel, PATCH / 2) * view.known for each in details]
-    details, contrasts = details.reshape(len(planes), -1), contrasts.reshape(len(planes), -1)
+    details, contrasts = details.reshape(len(details), -1), contrasts.reshape(len(details), -1)
     others = details[2:][unit(details[2:]) @ unit(details[1]) < _DUPLICATE]
     # Where the query is rougher than the picture it is covered or noisy, and even a copy agrees less.
-    clarity = np.minimum(contrasts[1] / contrasts[0], 1) ** 2
-    pair, others = details[:2] * clarity, others * clarity
+    clarity = np.minimum(contrasts[1] / contrasts[0], 1)
+    pair, others = details[:2] * clarity**2, others * clarity**2
     weights = np.linalg.solve(others @ others.T + 1e-2 * np.eye(len(others)), others @ pair.T)
     products = unit(pair - weights.T @ others).prod(axis=0).reshape(view.grey.shape)
-    return float(products.sum() - max(products.sum(axis=0).max(), products.sum(axis=1).max())), products
+    correlation = products.sum() - max(products.sum(axis=0).max(), products.sum(axis=1).max())
+    if not is_large:
+        # Noise all over lowers the correlation of copies and look-alikes alike; make some of it good.
+        correlation /= np.clip(1.5 * clarity @ unit(details[1]) ** 2, 2 / 3, 1)
+    return float(correlation), products

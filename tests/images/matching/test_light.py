@@ -5,8 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import robust_core as rc
-from robust_core.images.lighting import estimate_light
-from robust_core.images.ranks import cell_means, gallery_ranks, query_ranks
+from robust_core.images.matching.light import fit_light
 
 FACES = rc.Gallery.bundled("faces")
 SIDE_LIGHT = np.linspace(0.2, 1.2, 92)[:, None]
@@ -16,23 +15,10 @@ def side_lit(row):
     return np.rint(FACES.pixels[row] * SIDE_LIGHT).clip(0, 255).astype(np.uint8)
 
 
-def test_ranks_follow_their_definition():
-    pictures = np.random.default_rng(0).integers(9, size=(3, 7, 6, 1), dtype=np.uint8)
-    expected = np.empty((3, 7, 6))
-    for row, y, x in np.ndindex(expected.shape):
-        window = pictures[row, max(y - 2, 0) : y + 3, max(x - 2, 0) : x + 3].astype(int)
-        expected[row, y, x] = 127.5 + 127.5 * np.sign(pictures[row, y, x] - window).sum() / (window.size - 1)
-    assert gallery_ranks(pictures) == pytest.approx(expected.reshape(3, -1), abs=0.501)
-
-
-def test_a_query_is_ranked_as_the_gallery_is():
-    assert_array_equal(query_ranks(cell_means(FACES.pixels[5:6])[0]), gallery_ranks(FACES.pixels[:9])[5])
-
-
 def test_the_light_is_recovered_under_a_cover_and_beside_a_hole():
     query = rc.occlude(side_lit(7), "photo", 0.25).pixels.astype(float)
     query[:20, :30] = np.nan
-    light = estimate_light(FACES, query)
+    light = fit_light(query, FACES.pixels[7])
     assert np.abs(light.gain - SIDE_LIGHT).max() < 0.05
     assert_array_equal(np.isnan(light.removed_from(query)), np.isnan(query))
 
@@ -58,4 +44,4 @@ def test_another_photo_of_the_person_is_recognised_in_side_light(kind, share, le
             [gallery.search(q, lighting=lighting, align=False).best.name for q in queries] == people[rows]
         )
 
-    assert recognised(True) >= least > recognised(False)
+    assert recognised(None) >= least > recognised(False)

@@ -1,0 +1,1 @@
+"""How often real copies are found, and absent ones refused, beside peers."""

@@ -1,0 +1,74 @@
+"""The picture that ``--figure`` draws."""
+
+from collections.abc import Sequence
+from functools import cache
+
+from PIL import Image, ImageDraw, ImageFont, ImageOps
+
+from .._support.types import Array
+from ..images import evidence
+from ..images.drawing import enlarged
+from ..images.files.errors import printable
+from ..images.files.reading import read_picture
+from ..images.gallery import Gallery
+from ..images.loading import DECODED_SIDE
+from ..images.results import SearchResult
+
+_CELL = 224
+_LINE = 22
+_GAP = 12
+_MOST_MATCHES = 20
+_FONTS = ("Arial Unicode.ttf", "NotoSansCJK-Regular.ttc", "DejaVuSans.ttf", "arial.ttf")
+
+
+def result_sheet(gallery: Gallery, results: Sequence[tuple[str, SearchResult]]) -> Image.Image:
+    """Draw a row for each query file: itself, the evidence, its repair and its matches."""
+    rows = [_panels(gallery, name, result) for name, result in results]
+    across, down = _CELL + _GAP, _CELL + 2 * _LINE + 2 * _GAP
+    sheet = Image.new("RGB", (max(map(len, rows)) * across + _GAP, len(rows) * down + _GAP), "white")
+    draw = ImageDraw.Draw(sheet)
+    for row, panels in enumerate(rows):
+        for column, (picture, *lines) in enumerate(panels):
+            left, top = _GAP + column * across, _GAP + row * down
+            sheet.paste(ImageOps.contain(enlarged(picture, _CELL), (_CELL, _CELL)), (left, top + 2 * _LINE))
+            for number, line in enumerate(lines):
+                draw.text((left, top + number * _LINE), _shortened(line), "black", _font())
+    return sheet
+
+
+def _panels(gallery: Gallery, path: str, result: SearchResult) -> list[tuple[Array, str, str]]:
+    image, matches = read_picture(path, longest=DECODED_SIDE), result.matches[:_MOST_MATCHES]
+    titles = [f"Not a copy; nearest {rank}" for rank in range(1, len(matches) + 1)]
+    panels = [(evidence.as_shown(image), "Query: not in here", printable(path))]
+    if result.verdict != "none":
+        titles = ["Original" if result.confident else "Shares only a part", *["Next nearest"] * len(matches)]
+        panels = [
+            (evidence.outlined(image, result), "Query, match outlined", printable(path)),
+            (evidence.ignored(image, result), "Ignored, in orange", f"{result.ignored:.0%} of the pixels"),
+            (evidence.agreement(gallery, result), "Where they agree", "the rest is darkened"),
+        ]
+    if result.confident:
+        panels.append((evidence.repaired(gallery, result), "Repaired", "from the original"))
+    return panels + [
+        (evidence.original(gallery, match.row), title, match.name)
+        for title, match in zip(titles, matches, strict=False)
+    ]
+
+
+@cache
+def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """Prefer a system font, because Pillow's own has only Latin letters."""
+    for name in _FONTS:
+        try:
+            return ImageFont.truetype(name, 16)
+        except OSError:
+            continue
+    return ImageFont.load_default(16)
+
+
+def _shortened(text: str) -> str:
+    """Keep the end of a long path, which holds the file's name."""
+    text = text[-80:]
+    while _font().getlength(text) > _CELL:
+        text = "…" + text[2:]
+    return text

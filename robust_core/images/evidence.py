@@ -1,0 +1,65 @@
+"""Pictures of why a search gave its answer."""
+
+import numpy as np
+from PIL import Image, ImageDraw
+
+from .._support.types import Bytes
+from .drawing import BLUE, as_rgb, enlarged, tinted
+from .gallery import Gallery
+from .matching.alignment import transform_of
+from .matching.geometry import CORNERS, moved, resized, size_of, warped
+from .results import SearchResult
+
+_SIDE = 480
+
+
+def as_shown(image: Image.Image) -> Bytes:
+    """Return a picture at a size to draw on, with a chequerboard behind its transparency."""
+    image = enlarged(image, _SIDE // 2 + 1)
+    image.thumbnail((_SIDE, _SIDE))
+    pixels = np.atleast_3d(np.asarray(image, np.float32))
+    return as_rgb(
+        np.where(pixels[..., -1:] < 128, np.nan, pixels[..., :-1]) if image.has_transparency_data else pixels
+    )
+
+
+def outlined(image: Image.Image, result: SearchResult) -> Bytes:
+    """Return the query as it came, with the first match's outline in blue. Room is made around a crop."""
+    picture = Image.fromarray(as_shown(image))
+    outline = moved(CORNERS, np.linalg.inv(transform_of(result.alignment))).clip(-2, 3) * picture.size
+    line = max(np.ptp(outline, axis=0).max(), *picture.size) / 70
+    start = np.minimum(outline.min(axis=0) - line, 0).astype(int)
+    end = np.maximum(outline.max(axis=0) + line, picture.size).astype(int)
+    sheet = Image.new("RGB", tuple(end - start), "grey")
+    sheet.paste(picture, tuple(-start))
+    path = [tuple(point) for point in (outline - start)[[0, 1, 2, 3, 0, 1]].tolist()]
+    for colour, width in (("white", 1.8 * line), (BLUE, line)):
+        ImageDraw.Draw(sheet).line(path, colour, round(width), joint="curve")
+    return np.asarray(sheet)
+
+
+def ignored(image: Image.Image, result: SearchResult) -> Bytes:
+    """Return the query as it came, with the ignored pixels in orange."""
+    picture = as_shown(image)
+    back = np.linalg.inv(transform_of(result.alignment))
+    mask, reached = warped(result.ignored_pixels.astype(np.float32), back, size_of(picture))
+    return tinted(picture, (mask > 0.5) & (reached > 0))
+
+
+def agreement(gallery: Gallery, result: SearchResult) -> Bytes:
+    """Return the first match, darkened except where the query repeats it."""
+    picture = original(gallery, result.best.row)
+    # A calm part gives the verifier nothing to count, but in a copy it agrees unless it was ignored.
+    kept = ~(result.ignored_pixels | result.unknown_pixels) & result.confident
+    masks = [mask for mask in (kept, result._agreeing) if mask is not None and mask.size]
+    agreeing = np.max([resized(mask.astype(np.float32), size_of(picture)) for mask in masks], axis=0) > 0.5
+    return np.where(agreeing[..., None], picture, picture // 6 + np.uint8(24))
+
+
+def repaired(gallery: Gallery, result: SearchResult) -> Bytes:
+    """Return the repaired query in its original's shape, from which the working size stretches it."""
+    return resized(as_rgb(result.repaired), size_of(original(gallery, result.best.row)))
+
+
+def original(gallery: Gallery, row: int) -> Bytes:
+    return as_shown(gallery._pictures.picture(row))
