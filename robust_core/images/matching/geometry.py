@@ -82,6 +82,8 @@ def warped_picture(image: Image.Image, transform: Array, size: Size) -> Floats:
     pixels = np.asarray(image.convert("LA" if image.mode[0] == "L" else "RGBA"), np.float32)
     pixels[..., -1] /= 255
     pixels[..., :-1] *= pixels[..., -1:]
-    seen, reached = warped(pixels, transform, size, oversampling=max(1, min(max(image.size), 256) // max(size)))
+    seen, reached = warped(
+        pixels, transform, size, oversampling=max(1, min(max(image.size), 256) // max(size))
+    )
     known = (seen[..., -1:] >= 0.5) & (reached[..., None] >= 0.75)
     return np.rint(seen[..., :-1] / np.where(known, seen[..., -1:], np.nan)).clip(0, 255).astype(np.float64)

@@ -97,8 +97,11 @@ def likeliest(pictures: Collection, proposals: list[Proposal], count: int) -> li
 
 
 def likeness(pictures: Collection, proposals: Sequence[Proposal]) -> Floats:
-    """Return how well each proposal's detail correlates with the query's. It ranks; it does not verify."""
-    size, scores = pictures.small_size, np.zeros(len(proposals))
+    """Rank proposals by the correlation of their detail with the query's, plus their share of equal shades.
+
+    Detail survives another light, and shades survive another pose.
+    """
+    size, (correlations, equal) = pictures.small_size, np.zeros((2, len(proposals)))
     distinct = {id(each.transform): each for each in proposals}
     views = {key: each.query.view(each.transform, size) for key, each in distinct.items()}
     for factor, sigma in ((1, 1), (2, 1.5)) if min(size) >= LEAST_HALVED else ((1, 1),):
@@ -107,9 +110,9 @@ def likeness(pictures: Collection, proposals: Sequence[Proposal]) -> Floats:
         for place, (_, row, transform) in enumerate(proposals):
             view = views[id(transform)]
             own = view.of(pictures.small_grey(row))
-            # Equal shades break ties, and are all that a flat picture has.
-            equal = np.mean(view.known & (np.abs(view.grey - own.grey) <= 4 * GRAIN))
-            scores[place] = seen[id(transform)] @ pattern(own, sigma) + equal / 10
-        if scores.max() > _DROWNED:
+            correlations[place] = seen[id(transform)] @ pattern(own, sigma)
+            if factor == 1:
+                equal[place] = np.mean(view.known & (np.abs(view.grey - own.grey) <= 4 * GRAIN))
+        if correlations.max() > _DROWNED:
             break
-    return scores
+    return np.asarray(correlations + equal)
