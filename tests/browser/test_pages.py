@@ -7,6 +7,7 @@ from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
 from pages.ui.shell.tour import STOPS
+from robust_core import Gallery
 
 
 def card(page, heading):
@@ -32,6 +33,21 @@ def test_download_deface_upload_and_get_the_original_back(page, server, tmp_path
     expect(card(page, "Query")).to_contain_text("defaced.jpg")
     expect(card(page, "k-robust search").locator("code")).to_have_text(source)
     assert [url for url in requested if not url.startswith((server, "data:", "blob:"))] == []
+
+
+def test_a_rotated_upload_keeps_its_evidence_while_other_controls_change(page, server, tmp_path):
+    Gallery.bundled("faces").picture(42).resize((276, 336)).rotate(35, expand=True).save(tmp_path / "q.jpg")
+    page.goto(server)
+    expect(card(page, "k-robust search")).to_contain_text("the original")
+    page.locator('input[type="file"]').set_input_files(tmp_path / "q.jpg")
+    expect(card(page, "The original")).to_contain_text("s5/3")
+    page.locator(".st-key-ignore").get_by_role("slider").press("ArrowRight")
+    expect(page).to_have_url(re.compile("ignore="))
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the original").click()
+    assert Image.open(download.value.path()).tobytes() == Gallery.bundled("faces").picture(42).tobytes()
+    for heading in ("Your picture", "Where they agree"):
+        expect(card(page, heading).locator("img")).to_be_visible()
 
 
 def test_a_stroke_changes_the_result_and_undo_takes_it_back(page, start_server):

@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from PIL import Image
@@ -12,6 +13,7 @@ from PIL import Image
 import robust_core as rc
 from robust_core.cli import main
 from robust_core.images.datasets import faces
+from robust_core.images.drawing import BLUE
 
 NAMES = ["a.png", "b.png", "c.png", "sub/d.png", "sub/e.png", "sub/ü.png"]
 
@@ -116,6 +118,14 @@ def test_figure_has_a_row_for_each_answer(suffix):
         assert two.size == (one.width, pytest.approx(2 * one.height, rel=0.1))
 
 
+@pytest.mark.parametrize(("row", "verdict"), [(30, "copy"), (99, "none")])
+def test_the_figure_outlines_only_what_the_verdict_claims(row, verdict):
+    Image.fromarray(faces()[1][row, ..., 0]).rotate(20).save("tilted.png")
+    [line] = lines(search("album", "tilted.png", "--json", "--figure", "found.png"))
+    assert (line["verdict"], line["confident"]) == (verdict, verdict == "copy")
+    assert (np.asarray(Image.open("found.png")) == BLUE).all(axis=-1).any() == line["confident"]
+
+
 def test_figure_never_overwrites_a_gallery_picture():
     original = Path("album/a.png").read_bytes()
     assert search("album", "q.png", "--figure", "album/a.png").exit_code == 2
@@ -164,6 +174,7 @@ def test_remedies_are_tried_unasked_named_and_can_be_turned_off(tmp_path):
     line = json.loads(search(turned, "--json"))
     assert (line["matches"][0]["name"], line["confident"], line["remedy"]) == ("s5/3", True, "alignment")
     assert (line["alignment"]["quarter_turns"], line["alignment"]["mirrored"]) == (2, False)
+    np.testing.assert_allclose(line["alignment"]["corners"], [[1, 1], [0, 1], [0, 0], [1, 0]], atol=0.01)
     assert "remedy" not in json.loads(search(turned, "--json", "--align"))
     assert "not in here" in search(turned, "--no-align")
 

@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 import robust_core as rc
+from benchmarks.accuracy.lookalikes import on_screen
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png, enlarged
 from tests.pages.reading import card_caption, card_name, run_shown_code, text_of
@@ -131,9 +132,24 @@ def upload(app, picture):
     return app
 
 
-def test_an_absent_picture_is_said_not_to_be_here_and_the_nearest_shown(open_page):
+def test_not_in_here_stands_beside_no_match(open_page):
     app = upload(open_page(), photograph("chelsea"))
-    assert "Not in here" in app.warning[0].value and card_name(app, "The nearest") in FACES.names
+    assert "Not in here" in app.warning[0].value and card_name(app, "Not a copy") in FACES.names
+    assert "**The original**" not in text_of(app)
+    [plain] = [each for each in app.main.expander if "plain algorithms" in each.label]
+    assert not plain.proto.expanded and "**k-robust search**" in [each.value for each in plain.markdown]
+
+
+def test_a_shared_frame_is_said_to_be_a_part(open_page):
+    screens = [on_screen(photograph(name).convert("RGB")) for name in ("coffee", "rocket")]
+    app = open_page(gallery="own")
+    files = [("screen.png", as_png(screens[0]), ""), ("cat.png", as_png(photograph("chelsea")), "")]
+    app.file_uploader(key="gallery_files").set_value(files).run()
+    next(each for each in app.file_uploader if each.key != "gallery_files").set_value(
+        ("mine.png", as_png(screens[1]), "")
+    ).run()
+    assert "Only a part is shared" in text_of(app) and card_name(app, "Shares a part") == "screen.png"
+    assert not app.warning and not app.success
 
 
 def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):

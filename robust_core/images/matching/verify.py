@@ -154,7 +154,8 @@ def _correlation(view: View, greys: list[Array], is_large: bool) -> tuple[float,
     """Return the partial correlation of the query's finest detail with the first picture's, given the rest.
 
     The row or column that adds most is left out, since any straight edge fits any other. A large picture
-    also loses its long lines, which is all that shrinking leaves of text. The second value is what each pixel adds.
+    also loses its long lines, which is all that shrinking leaves of text. The second value is what each
+    pixel adds.
     """
     details, contrasts = np.stack([detail(view.of(grey), 0.6) for grey in [view.grey, *greys]], axis=1)
     for kernel in ((0, 1), (1, 0)) if is_large else ():
