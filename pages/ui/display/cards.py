@@ -33,10 +33,14 @@ def verdict(is_right: bool) -> str:
     return ":blue-background[**✓ the original**]" if is_right else ":orange-background[**✗ wrong**]"
 
 
-def match_card(heading: str, gallery: rc.Gallery, result: rc.SearchResult, query: Query) -> None:
-    """Show the first match of a search, marked right or wrong where the source is known."""
+def marked_name(result: rc.SearchResult, query: Query) -> str:
+    """Return the first match's name, marked right or wrong where the source is known."""
     mark = "" if query.source is None else verdict(result.best.row == query.source) + " "
-    card(heading, gallery.picture(result.best.row), mark + literal(result.best.name))
+    return mark + literal(result.best.name)
+
+
+def match_card(heading: str, gallery: rc.Gallery, result: rc.SearchResult, query: Query) -> None:
+    card(heading, gallery.picture(result.best.row), marked_name(result, query))
 
 
 def download(label: str, picture: Array | Image.Image, file_name: str) -> None:

@@ -56,7 +56,7 @@ def _show_evidence(gallery: rc.Gallery, query: Query, result: rc.SearchResult, t
         ("Your picture", evidence.outlined(query.image, result), "with the match's outline in blue"),
         ("Ignored", evidence.ignored(query.image, result), f"{result.ignored:.0%} of the match, in orange"),
         ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
-        (title, evidence.original(gallery, result.best.row), literal(result.best.name)),
+        (title, evidence.original(gallery, result.best.row), cards.marked_name(result, query)),
     )
     for column, panel in zip(st.columns(len(panels)), panels, strict=True):
         with column:

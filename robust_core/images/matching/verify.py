@@ -28,7 +28,7 @@ _PARTIAL = 0.1
 _ENOUGH_PATCHES = 200
 """More than a portrait of 100 pixels has, in which any second shot of the person agrees in places."""
 _POOLED, _POOLED_WHEN_MOVED = 0.38, 0.7
-"""What about one second shot of a face in fifty reaches as it lies, and once it has been moved to fit."""
+"""What about one second shot of a face in thirty reaches as it lies, and once it has been moved to fit."""
 _DUPLICATE = 0.85
 """The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
 
@@ -140,7 +140,7 @@ class _Pair:
 
         own = pixels[self._row].astype(np.float32)
         equal = equal_to(own)
-        if equal[known].all():
+        if equal.all():
             return equal
         if self.scales[0].detailed.sum() >= PATCH or equal[known].mean() <= 0.5:
             return None
