@@ -84,7 +84,8 @@ def test_a_large_gallery_of_format_1_is_worth_indexing_again(count, side, is_tol
         file_format.write(old := tmp_path / "old.rnn", file_format.Saved("Gallery", {}, arrays))
     rc.read_picture(pixels[7]).save(query := tmp_path / "query.png")
 
-    assert CliRunner().invoke(main, ["index", str(old), str(again := tmp_path / "again.rnn")]).exit_code == 0
+    again = tmp_path / "again.rnn"
+    assert CliRunner().invoke(main, ["index", str(old), str(again)]).exit_code == 0
     for source in (old, again):
         answer = CliRunner().invoke(main, ["search", str(source), str(query)])
         assert "the original is a" in answer.stdout
