@@ -21,8 +21,10 @@ full_code, comparison = [], st.container()
 if answer.is_wanted(query, remedies):
     with comparison:
         full = answer.show(gallery, query, remedies)
-    # The plain searches always name a picture, so they are folded away beside a verdict that names none.
-    comparison = st.expander("The plain algorithms, side by side", expanded=full.confident)
+    # The plain searches always name a picture, so they are folded away where they were not enough.
+    comparison = st.expander(
+        "The plain algorithms, side by side", expanded=full.confident and not full.remedy
+    )
     full_code = [answer.code(remedies)]
     if full.confident and query.source is None:
         query = replace(query, source=full.best.row)

@@ -53,8 +53,8 @@ def code(remedies: dict[str, bool | None]) -> str:
 
 def _show_evidence(gallery: rc.Gallery, query: Query, result: rc.SearchResult, title: str) -> None:
     panels = (
-        ("Your picture", evidence.outlined(query.image, result), "with the match's outline in blue"),
-        ("Ignored", evidence.ignored(query.image, result), f"{result.ignored:.0%} of the match, in orange"),
+        ("Your picture", evidence.outlined(query.image, result), "blue: the match"),
+        ("Ignored", evidence.ignored(query.image, result), f"orange: {result.ignored:.0%} of the match"),
         ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
         (title, evidence.original(gallery, result.best.row), cards.marked_name(result, query)),
     )

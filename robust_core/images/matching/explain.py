@@ -33,7 +33,9 @@ class Explainer:
         if np.isnan(fitted).all():
             return None
         try:
-            scan = Scan(self.pictures, fitted, certainty, options)
+            scan = Scan(
+                self.pictures, fitted, certainty, options, finding.agreeing if finding.evidence else None
+            )
         except ValueError:  # what the map trusts lies outside this frame
             return None
         finding = self._nearest_copy(finding, scan)
@@ -130,7 +132,7 @@ def _lights(scan: Scan, row: int, switch: bool | None) -> list[Light | None]:
     if switch is False:
         return [None]
     light = fit_light(scan.fitted, scan.pictures.pixels[row])
-    before, after = (np.quantile(each.gaps(row), 0.4) + GRAIN for each in (scan, scan.in_light(light)))
+    before, after = (each.usual_gap(row) + GRAIN for each in (scan, scan.in_light(light)))
     return [light] if switch else [light, None] if after < before / 2 else [None, light]
 
 

@@ -19,6 +19,7 @@ from ...indexes.scan.exact import ExactIndex
 from ..certainty import as_costs_and_budget
 from .collection import Collection
 from .detail import GRAIN
+from .geometry import resized, size_of
 from .light import Light
 from .options import SearchOptions
 
@@ -46,10 +47,18 @@ class Ranking:
 
 
 class Scan:
-    """Ranks the pictures for one fitted query, at a share or, with a certainty map, under its budget."""
+    """Ranks the pictures for one fitted query, at a share or, with a certainty map, under its budget.
+
+    ``intact`` is a mask, of any size, of places that are known to be uncovered.
+    """
 
     def __init__(
-        self, pictures: Collection, fitted: Floats, certainty: Floats | None, options: SearchOptions
+        self,
+        pictures: Collection,
+        fitted: Floats,
+        certainty: Floats | None,
+        options: SearchOptions,
+        intact: Bools | None = None,
     ) -> None:
         self.pictures, self.fitted, self.compared = pictures.comparable_to(fitted), fitted, fitted
         self.light: Light | None = None
@@ -58,6 +67,9 @@ class Scan:
         self._shares = SHARES if self.is_automatic else (options.share or 0.0,)
         self._budget = None if certainty is None else as_costs_and_budget(certainty, fitted, options.share)
         self._rankings: dict[float, Ranking] = {}
+        self._intact = np.zeros(fitted.shape[:2], bool)
+        if intact is not None and intact.size:
+            self._intact = resized(intact.astype(np.float32), size_of(fitted)) > 0.5
         self._index: ExactIndex | RobustIndex | BudgetedIndex
         if options.method == "exact":
             self._index = ExactIndex(self.pictures.rows, options.p)
@@ -78,14 +90,16 @@ class Scan:
         """Return a picture as an undamaged query would show it."""
         return self.light.cast_on(self.pictures.pixels[row]) if self.light else self.pictures.pixels[row]
 
-    def gaps(self, row: int) -> Floats:
-        return np.abs(self.fitted - self.expected(row)).max(axis=-1)[~np.isnan(self.fitted[..., 0])]
+    def usual_gap(self, row: int) -> float:
+        """Return how much an uncovered pixel differs from a picture's, as far as that is known."""
+        gaps, intact = self._gaps(row)
+        return float(np.quantile(intact if intact.size else gaps, 0.4))
 
     def shares_for(self, row: int) -> Sequence[float]:
         """Return the shares on offer, from the one that just hides a picture's damage to the least apt."""
         if not self.is_automatic:
             return self._shares
-        damage = damaged_share(self.gaps(row))
+        damage = damaged_share(*self._gaps(row))
         return damage, *sorted(SHARES, key=lambda share: (share < damage, abs(share - damage)))
 
     def leaders(self, count: int) -> list[int]:
@@ -118,6 +132,11 @@ class Scan:
         )
         return replace(described, n_candidates=len(self.pictures))
 
+    def _gaps(self, row: int) -> tuple[Floats, Floats]:
+        """Return the differences from a picture at all known pixels, and at the intact ones."""
+        gaps = np.abs(self.fitted - self.expected(row)).max(axis=-1)
+        return gaps[~np.isnan(gaps)], gaps[~np.isnan(gaps) & self._intact]
+
     def _k(self, share: float) -> int:
         return min(round(share * self._known), self._known - 1)
 
@@ -148,8 +167,10 @@ class Scan:
         return Ranking(found, dropped, next(shares), next(shares), next(shares), n_candidates, seconds)
 
 
-def damaged_share(gaps: Floats) -> float:
+def damaged_share(gaps: Floats, intact: Floats | None = None) -> float:
     """Return the share of differences that stand clear of the noise, and a tenth more for soft edges.
+
+    ``intact`` are differences known to be noise. Without them, a large, dull cover can pass for noise too.
 
     Examples
     --------
@@ -158,6 +179,8 @@ def damaged_share(gaps: Floats) -> float:
     """
     ordered = np.sort(gaps)
     means = np.cumsum(ordered) / np.arange(1, len(ordered) + 1)
+    if intact is not None and intact.size:
+        means = means.clip(max=np.median(intact))
     # Growing from below stops at the noise of the uncovered part, even when most is covered.
     is_clear = ordered[1:] > _NOISE_REACH * (means[:-1] + GRAIN)
     is_clear[: int((1 - SHARES[-1]) * len(ordered))] = False

@@ -57,3 +57,12 @@ def test_damage_is_told_from_noise_of_any_level(noise):
     gaps = np.abs(np.random.default_rng(0).normal(0, noise, 1000))
     gaps[:600] = 120
     assert damaged_share(gaps) == pytest.approx(1.1 * 0.6, abs=0.011)
+
+
+@pytest.mark.parametrize("row", [0, 5, 8, 11])
+def test_a_large_cover_in_the_pictures_own_colours_is_not_taken_for_noise(gallery, photos, row):
+    query = np.array(photos[row])
+    query[30:-30, 20:-20] = query.mean(axis=(0, 1))  # two thirds of it
+    result = gallery.search(rc.read_picture(query).resize((260, 195)))
+    assert (result.best.row, result.lighting) == (row, False)
+    assert 0.55 <= result.ignored <= 0.8
