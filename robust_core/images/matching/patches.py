@@ -28,6 +28,8 @@ class Patches:
         Those that the query repeats.
     legible
         Those that the query shows about as sharply, and clear of its own noise.
+    is_drowned
+        Whether that noise is stronger than most of the picture's detail.
     """
 
     def __init__(self, original: Array, view: View) -> None:
@@ -39,6 +41,7 @@ class Patches:
         self.counted = self.detailed & in_view
         self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
         noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
+        self.is_drowned = bool(noise > np.median(strength) + GRAIN) if strength.size else False
         self.legible = (
             self.counted
             & (seen_strength < 2 * strength)

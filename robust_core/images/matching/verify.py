@@ -29,6 +29,8 @@ _ENOUGH_PATCHES = 200
 """More than a portrait of 100 pixels has, in which any second shot of the person agrees in places."""
 _POOLED, _POOLED_WHEN_MOVED = 0.38, 0.7
 """What about one second shot of a face in thirty reaches as it lies, and once it has been moved to fit."""
+_LEFT_BY_NOISE = 2 / 3
+"""Of a correlation. Half the pixels speckled leave less, but making more good would raise chance too."""
 _DUPLICATE = 0.85
 """The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
 
@@ -119,6 +121,8 @@ class _Pair:
         pictures, is_moved = self._pictures, self._transform is not IDENTITY
         view, own = self._view(pictures.small_size), pictures.small_grey(self._row)
         needed = _POOLED_WHEN_MOVED if is_moved else _POOLED
+        if self.is_large and self.scales[0].is_drowned:
+            needed *= _LEFT_BY_NOISE
         # At half size noise and blur do less harm, but a small picture would have only its outline left.
         for factor in (1, 2) if is_spoilt and self.is_large else (1,):
             seen = view.at(shrunk(pictures.small_size, factor))
@@ -170,5 +174,5 @@ def _correlation(view: View, greys: list[Array], is_large: bool) -> tuple[float,
     correlation = products.sum() - max(products.sum(axis=0).max(), products.sum(axis=1).max())
     if not is_large:
         # Noise all over lowers the correlation of copies and look-alikes alike; make some of it good.
-        correlation /= np.clip(1.5 * clarity @ unit(details[1]) ** 2, 2 / 3, 1)
+        correlation /= np.clip(1.5 * clarity @ unit(details[1]) ** 2, _LEFT_BY_NOISE, 1)
     return float(correlation), products

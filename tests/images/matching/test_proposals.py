@@ -26,8 +26,7 @@ def test_every_edit_is_found_under_a_cover_and_a_stranger_is_not(gallery, photos
         )
 
     detailed, soft = search(photos[2], "text"), search(photos[8], "block")
-    assert (detailed.best.row, soft.best.row, detailed.verdict) == (2, 8, "copy")
-    assert soft.confident or "speckled" in edit  # which drowns what little detail it has
+    assert [(each.best.row, each.verdict) for each in (detailed, soft)] == [(2, "copy"), (8, "copy")]
     assert search(photograph("immunohistochemistry"), "block").verdict == "none"
 
 
