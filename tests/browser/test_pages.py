@@ -41,12 +41,13 @@ def test_a_rotated_upload_keeps_its_evidence_while_other_controls_change(page, s
     expect(card(page, "k-robust search")).to_contain_text("the original")
     page.locator('input[type="file"]').set_input_files(tmp_path / "q.jpg")
     expect(card(page, "The original")).to_contain_text("s5/3")
+    page.get_by_text("The plain algorithms, side by side").click()
     page.locator(".st-key-ignore").get_by_role("slider").press("ArrowRight")
     expect(page).to_have_url(re.compile("ignore="))
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the original").click()
     assert Image.open(download.value.path()).tobytes() == Gallery.bundled("faces").picture(42).tobytes()
-    for heading in ("Your picture", "Where they agree"):
+    for heading in ("Your picture", "Where they agree", "k-robust search"):
         expect(card(page, heading).locator("img")).to_be_visible()
 
 
