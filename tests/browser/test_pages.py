@@ -46,8 +46,7 @@ def test_a_rotated_upload_keeps_its_evidence_while_other_controls_change(page, s
     expect(page).to_have_url(re.compile("ignore="))
     with page.expect_download() as download:
         page.get_by_role("button", name="Download the original").click()
-    downloaded = Image.open(download.value.path()).convert("L")
-    assert downloaded.tobytes() == Gallery.bundled("faces").picture(42).tobytes()
+    assert Image.open(download.value.path()).tobytes() == Gallery.bundled("faces").picture(42).tobytes()
     for heading in ("Your picture", "Where they agree", "k-robust search"):
         expect(card(page, heading).locator("img")).to_be_visible()
 

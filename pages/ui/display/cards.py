@@ -43,11 +43,11 @@ def match_card(heading: str, gallery: rc.Gallery, result: rc.SearchResult, query
     card(heading, gallery.picture(result.best.row), marked_name(result, query))
 
 
-def download(label: str, picture: Array | Image.Image, file_name: str) -> None:
-    """Offer a picture at a size that is comfortable in an editor."""
+def download(label: str, picture: Array | Image.Image, file_name: str, *, enlarge: bool = True) -> None:
+    """Offer a picture as a file; ``enlarge`` makes a small one comfortable in an editor."""
     st.download_button(
         label,
-        lambda: as_png(enlarged(picture, _SIDE)),
+        lambda: as_png(enlarged(picture, _SIDE if enlarge else 1)),
         file_name,
         "image/png",
         on_click="ignore",

@@ -42,7 +42,7 @@ def show(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) ->
     else:
         st.success(f"**Found:** {name}, {how_it_was_searched(result)}. {what_helped(result)}")
         _show_evidence(gallery, query, result, "The original")
-        cards.download("Download the original", gallery.picture(result.best.row), "match.png")
+        cards.download("Download the original", gallery.picture(result.best.row), "match.png", enlarge=False)
     return result
 
 
