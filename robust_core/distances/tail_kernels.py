@@ -18,11 +18,11 @@ def as_byte_interval(rows: Array, query: Floats) -> tuple[Bytes, Bytes] | None:
     if rows.dtype != np.uint8:
         return None
     low, high = np.empty((2, len(query)), np.uint8)
-    return (low, high) if _fill_byte_interval(query, low, high) else None
+    return (low, high) if fill_byte_interval(query, low, high) else None
 
 
 @kernel
-def _fill_byte_interval(query: Floats, low: Bytes, high: Bytes) -> bool:
+def fill_byte_interval(query: Floats, low: Bytes, high: Bytes) -> bool:
     for column, value in enumerate(query):
         if math.isnan(value):
             low[column], high[column] = 0, 255

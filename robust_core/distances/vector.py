@@ -1,11 +1,9 @@
-"""Vector instructions for bytes, written as portable LLVM IR.
+"""Vector instructions for bytes and bitmaps, written as portable LLVM IR.
 
 numba widens integer arithmetic to 64 bits, which leaves an eighth of the vector lanes. These
 intrinsics stay in bytes, and LLVM picks the instructions for the machine at hand.
 """
 
-from collections.abc import Callable
-from functools import reduce
 from typing import Any
 
 from llvmlite import ir
@@ -13,10 +11,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_INT32 = ir.IntType(32)
-NIBBLE_LANES = 64
-NIBBLE_CAP = 31
-"""The largest cap on a nibble's gap, so that eight of them add up in a byte."""
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+TALLY_WORDS = 8
+TALLY_COLUMNS = 32
+"""`tally` adds this many bitmaps at a time, a power of two, over ``TALLY_WORDS`` words of each."""
 
 
 class _Emitter:
@@ -29,9 +27,12 @@ class _Emitter:
         array = self.context.make_array(self.signature.args[position])
         return self.builder.gep(array(self.context, self.builder, self.arguments[position]).data, [offset])
 
+    def pointer(self, position: int, offset: Any, lanes: int) -> Any:
+        element = self.address(position, offset)
+        return self.builder.bitcast(element, ir.VectorType(element.type.pointee, lanes).as_pointer())
+
     def load(self, position: int, offset: Any, lanes: int) -> Any:
-        pointer = ir.VectorType(ir.IntType(8), lanes).as_pointer()
-        return self.builder.load(self.builder.bitcast(self.address(position, offset), pointer), align=1)
+        return self.builder.load(self.pointer(position, offset, lanes), align=1)
 
     def call(self, name: str, result_type: Any, *operands: Any) -> Any:
         signature = ir.FunctionType(result_type, [operand.type for operand in operands])
@@ -39,56 +40,65 @@ class _Emitter:
             cgutils.get_or_insert_function(self.builder.module, signature, name), operands
         )
 
-    def capped_gaps(self, stored: Any, column: Any) -> Any:
-        """Emit min(gap, caps), where the gap is how far ``stored`` lies outside [low, high]."""
-        vector = stored.type
-        low, high, caps = (self.load(position, column, vector.count) for position in (2, 3, 4))
-        subtract, minimum = (f"llvm.{operation}.v{vector.count}i8" for operation in ("usub.sat", "umin"))
-        gaps = self.builder.or_(
-            self.call(subtract, vector, stored, high), self.call(subtract, vector, low, stored)
-        )
-        return self.call(minimum, vector, gaps, caps)
 
-    def total(self, values: Any) -> Any:
-        wide = self.builder.zext(values, ir.VectorType(_INT32, values.type.count))
-        return self.builder.zext(
-            self.call(f"llvm.vector.reduce.add.v{values.type.count}i32", _INT32, wide), ir.IntType(64)
-        )
-
-
-def _gap_intrinsic(emit: Callable[[_Emitter, Any, Any], Any]) -> Any:
-    """Make a function of (stored bytes, flat offset into them, low, high, caps, first column)."""
+def _gap_sum_intrinsic(lanes: int) -> Any:
+    """Make sum(min(gap, caps)), where a gap is how far a code lies outside [low, high]."""
 
     @intrinsic
     def gap_sum(_: Any, codes: Any, offset: Any, low: Any, high: Any, caps: Any, column: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return emit(_Emitter(context, builder, signature, arguments), arguments[1], arguments[5])
+            out = _Emitter(context, builder, signature, arguments)
+            stored = out.load(0, arguments[1], lanes)
+            low, high, caps = (out.load(position, arguments[5], lanes) for position in (2, 3, 4))
+            subtract, minimum = (f"llvm.{operation}.v{lanes}i8" for operation in ("usub.sat", "umin"))
+            gaps = builder.or_(
+                out.call(subtract, stored.type, stored, high), out.call(subtract, stored.type, low, stored)
+            )
+            wide = builder.zext(out.call(minimum, stored.type, gaps, caps), ir.VectorType(_INT32, lanes))
+            return builder.zext(out.call(f"llvm.vector.reduce.add.v{lanes}i32", _INT32, wide), _INT64)
 
         return types.int64(codes, types.int64, low, high, caps, types.int64), generate
 
     return gap_sum
 
 
-def _byte_gap_sum(lanes: int) -> Any:
-    return _gap_intrinsic(
-        lambda out, offset, column: out.total(out.capped_gaps(out.load(0, offset, lanes), column))
-    )
+@intrinsic
+def _tally(_: Any, bitmaps: Any, start: Any, picks: Any, first: Any, counts: Any, word: Any) -> Any:
+    """Add ``TALLY_COLUMNS`` bitmaps to ``counts``, whose row b holds bit b of every count.
 
+    The bitmaps lie at ``start + picks[first:]`` in ``bitmaps``, and are added to the words from ``word``
+    on. The sum is a tree of carry-save adders.
+    """
 
-def _nibble_gap_sum(n_groups: int) -> Any:
-    """A group is ``NIBBLE_LANES`` bytes: that many columns in the high nibbles, and the next in the low."""
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        out = _Emitter(context, builder, signature, arguments)
+        shape = context.make_array(signature.args[4])(context, builder, arguments[4]).shape
+        n_bits, n_words = cgutils.unpack_tuple(builder, shape)
+        picks = (out.address(2, builder.add(arguments[3], _INT64(place))) for place in range(TALLY_COLUMNS))
 
-    def emit(out: _Emitter, offset: Any, column: Any) -> Any:
-        builder, gaps = out.builder, []
-        for group in range(n_groups):
-            packed = out.load(0, builder.add(offset, offset.type(group * NIBBLE_LANES)), NIBBLE_LANES)
-            first = builder.and_(packed, ir.Constant(packed.type, [0xF0] * NIBBLE_LANES))
-            second = builder.shl(packed, ir.Constant(packed.type, [4] * NIBBLE_LANES))
-            for half, stored in enumerate((first, second), start=2 * group):
-                gaps.append(out.capped_gaps(stored, builder.add(column, column.type(half * NIBBLE_LANES))))
-        return out.total(reduce(builder.add, gaps))
+        def pointer(bit: Any) -> Any:
+            return out.pointer(4, builder.add(arguments[5], builder.mul(bit, n_words)), TALLY_WORDS)
 
-    return _gap_intrinsic(emit)
+        top = TALLY_COLUMNS.bit_length() - 1
+        held = [builder.load(pointer(_INT64(bit)), align=1) for bit in range(top)]
+
+        def carry_into(bit: int) -> Any:
+            if bit == 0:
+                return out.load(0, builder.add(arguments[1], builder.load(next(picks))), TALLY_WORDS)
+            one, other = carry_into(bit - 1), carry_into(bit - 1)
+            odd, before = builder.xor(one, other), held[bit - 1]
+            held[bit - 1] = builder.xor(before, odd)
+            return builder.or_(builder.and_(one, other), builder.and_(before, odd))
+
+        carry = cgutils.alloca_once_value(builder, carry_into(top))
+        for bit, bitmap in enumerate(held):
+            builder.store(bitmap, pointer(_INT64(bit)), align=1)
+        with cgutils.for_range(builder, n_bits, start=_INT64(top)) as loop:
+            before, added = builder.load(pointer(loop.index), align=1), builder.load(carry)
+            builder.store(builder.xor(before, added), pointer(loop.index), align=1)
+            builder.store(builder.and_(before, added), carry)
+
+    return types.void(bitmaps, types.int64, picks, types.int64, counts, types.int64), generate
 
 
 def _prefetch_intrinsic() -> Any:
@@ -115,8 +125,7 @@ def _popcount_intrinsic() -> Any:
 
 
 popcount = _popcount_intrinsic()
-gap_sum_256 = _byte_gap_sum(256)
-gap_sum_16 = _byte_gap_sum(16)
-nibble_gap_sum_1 = _nibble_gap_sum(1)
-nibble_gap_sum_4 = _nibble_gap_sum(4)
+gap_sum_256 = _gap_sum_intrinsic(256)
+gap_sum_16 = _gap_sum_intrinsic(16)
+tally: Any = _tally
 prefetch = _prefetch_intrinsic()

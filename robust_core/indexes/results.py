@@ -28,9 +28,9 @@ class Proposal:
     Attributes
     ----------
     consulted : int array
-        The coordinates that decided it. A tree consults only those on the query's path.
+        The coordinates that decided it. The tuned plan consults fewer as it widens its search.
     rows : int array
-        The rows that it proposed.
+        The rows that it proposed and that were ranked.
     """
 
     consulted: Ints

@@ -1,4 +1,4 @@
-"""The stored points, each with a byte code on which bounds and trees work."""
+"""The stored points, each with a byte code on which the bounds work."""
 
 import math
 from dataclasses import dataclass
@@ -9,23 +9,34 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import as_number, as_rows
-from .._support.types import Array, Bytes, Floats, Ints, frozen
-from ..distances.bounds import pack_nibbles
-from ..distances.tail_kernels import as_byte_interval
+from .._support.compiling import kernel
+from .._support.types import Array, Bools, Bytes, Floats, frozen
+from ..distances.bitmaps import Sketch
+from ..distances.tail_kernels import fill_byte_interval
 from ..storage.file_format import Saved, require
 
 _SAMPLE_ROWS = 512
 _BLOCK_VALUES = 1 << 18
+_BULK_DEVIATIONS = 4
+"""Median absolute deviations; 2.7 standard deviations of a normal distribution."""
 
 
-class Probe(NamedTuple):
-    """A query, ready for the kernels."""
+class Store(NamedTuple):
+    """The part of `Rows` that kernels read."""
+
+    values: Array
+    codes: Array
+    step: float
+
+
+class Probes(NamedTuple):
+    """Queries, one in each row, ready for the kernels."""
 
     values: Floats
     low: Bytes
     high: Bytes
     """A row whose code lies g outside [low, high] differs from the query by at least g steps."""
-    is_bytes: bool
+    is_bytes: Bools
     """Whether the rows and the query are all bytes, so that the codes give exact differences."""
 
 
@@ -85,14 +96,13 @@ class Rows:
         return self.values.shape[1]
 
     @cached_property
-    def everything(self) -> Ints:
-        """All row numbers: the candidates of a full scan."""
-        return frozen(np.arange(len(self), dtype=np.int64))
+    def store(self) -> Store:
+        return Store(self.values, self.codes, self.step)
 
     @cached_property
-    def nibbles(self) -> Array:
+    def sketch(self) -> Sketch:
         """The codes at half their size, made when an exact scan first needs them."""
-        return frozen(pack_nibbles(self.codes))
+        return Sketch(self.codes)
 
     def extended(self, more: Array) -> Self:
         """Return these rows and then ``more``, in a type that holds both. Old codes keep their meaning."""
@@ -102,41 +112,59 @@ class Rows:
         codes = np.concatenate([self.codes, _to_codes(more, self.origin, self.step)])
         return type(self)(values, frozen(codes), self.origin, self.step)
 
-    def probe(self, query: Floats) -> Probe:
-        """Place a query among the codes."""
-        if interval := as_byte_interval(self.values, query):
-            return Probe(query, *interval, True)
-        position = _positions(query, self.origin, self.step)
-        unknown = np.isnan(query)
-        # A float lies up to one step above its code.
-        low = np.maximum(np.floor(position) - (self.values.dtype != np.uint8), 0)
-        high = np.where(unknown, 255, np.ceil(position))
-        return Probe(query, low.astype(np.uint8), high.astype(np.uint8), False)
+    def probes(self, queries: Array) -> Probes:
+        """Place queries (m, d) among the codes."""
+        values = frozen(queries.astype(np.float64, copy=False))
+        return Probes(values, *_place(values, self.origin, self.step, self.values is self.codes))
+
+
+@kernel
+def _place(queries: Floats, origin: Floats, step: float, on_bytes: bool) -> tuple[Bytes, Bytes, Bools]:
+    low, high = np.empty(queries.shape, np.uint8), np.empty(queries.shape, np.uint8)
+    is_bytes = np.empty(len(queries), np.bool_)
+    for number, query in enumerate(queries):
+        is_bytes[number] = on_bytes and fill_byte_interval(query, low[number], high[number])
+        for column in range(0 if is_bytes[number] else len(query)):
+            if math.isnan(query[column]):
+                low[number, column], high[number, column] = 0, 255
+                continue
+            position = min(max((query[column] - origin[column]) / step, 0.0), 255.0)
+            # A float lies up to one step above its code.
+            low[number, column] = max(math.floor(position) - (not on_bytes), 0)
+            high[number, column] = math.ceil(position)
+    return low, high, is_bytes
 
 
 def _choose_grid(values: Array) -> tuple[Floats, float]:
-    """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision."""
-    sample = np.sort(
-        np.nan_to_num(values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64)), axis=0
-    )
-    trimmed = len(sample) // 100
-    lowest, highest = sample[trimmed] / 2, sample[-1 - trimmed] / 2  # halves cannot overflow
-    half_spans = np.sort((highest - lowest)[highest > lowest])
-    step = float(half_spans[len(half_spans) * 3 // 4]) / 128 if len(half_spans) else 1.0
+    """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision.
+
+    The bulk is taken from a column's distinct values, among which a sentinel such as -999 counts once.
+    """
+    sample = values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64)
+    sample = np.sort(sample / 4, axis=0)  # differences of quarters cannot overflow
+    sample[1:][sample[1:] == sample[:-1]] = np.nan
+    deviations = np.abs(sample - column_medians(sample))
+    sample[deviations / _BULK_DEVIATIONS > column_medians(deviations)] = np.nan
+    lowest, highest = np.nan_to_num([np.fmin.reduce(sample), np.fmax.reduce(sample)])
+    spans = np.sort((highest - lowest)[highest > lowest])
+    step = float(spans[len(spans) * 3 // 4]) / 64 if len(spans) else 1.0
     if not 1e-300 < step < 1e300:
         return np.zeros(values.shape[1]), 1.0
-    return lowest + highest - 128 * step, step
+    return 2 * (lowest + highest) - 128 * step, step
 
 
-def _positions(values: Array, origin: Floats, step: float) -> Floats:
-    """Return where values fall on the grid, within 0..255. Clipping only shrinks differences; NaN gives 0."""
-    with np.errstate(over="ignore"):
-        return np.fmin(np.fmax((values - origin) / step, 0), 255)
+def column_medians(values: Floats) -> Floats:
+    """Return the middle of each column's numbers, or NaN if it has none."""
+    middle = np.count_nonzero(~np.isnan(values), axis=0) // 2
+    return np.sort(values, axis=0)[middle, np.arange(values.shape[1])]
 
 
 def _to_codes(values: Array, origin: Floats, step: float) -> Bytes:
+    """Clipping to 0..255 only shrinks differences. NaN, which differs from everything, gets 0."""
     codes = np.empty(values.shape, np.uint8)
     block = max(1, _BLOCK_VALUES // values.shape[1])
     for start in range(0, len(values), block):
-        codes[start : start + block] = _positions(values[start : start + block], origin, step)
+        with np.errstate(over="ignore"):
+            positions = (values[start : start + block] - origin) / step
+        codes[start : start + block] = np.fmin(np.fmax(positions, 0), 255)
     return codes

@@ -64,19 +64,21 @@ class Sighting:
 
 
 def watch_projections(gallery: Gallery, image: PictureSource, damage: Bools, ignore: float) -> list[Sighting]:
-    """Return what each projection of the gallery's index read, and the nearest row that it proposed.
+    """Return what each projection of the gallery's index read, and the nearest picture on those pixels.
 
-    Projections that proposed nothing are left out.
+    The true distance breaks ties. Projections that read nothing are left out.
     """
     query = gallery.fit(image)
     gallery, vector = gallery.comparable_to(query), query.ravel()
     k = min(round(ignore * np.count_nonzero(~np.isnan(vector))), len(vector) - 1)
     sightings = []
     for proposal in gallery.index.explain(vector, k=k).proposals:
-        if len(proposal.rows):
-            y, x, _ = np.unravel_index(proposal.consulted, query.shape)
-            nearest = ExactIndex(gallery.vectors[proposal.rows]).query(vector, k=k).indices[0]
-            sightings.append(Sighting(np.column_stack([y, x]), damage[y, x], int(proposal.rows[nearest])))
+        if len(read := proposal.consulted):
+            y, x, _ = np.unravel_index(read, query.shape)
+            gaps = np.abs(gallery.vectors[:, read] - vector[read]).sum(axis=1)
+            tied = np.flatnonzero(gaps == gaps.min())
+            nearest = tied[ExactIndex(gallery.vectors[tied]).query(vector, k=k).indices[0]]
+            sightings.append(Sighting(np.column_stack([y, x]), damage[y, x], int(nearest)))
     return sightings
 
 

@@ -130,13 +130,10 @@ def test_a_bad_file_is_refused_with_its_name_and_the_reason(change, reason, tmp_
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        ("members", 40),
-        ("members", -1),
-        ("nodes", 24 << 8),
+        ("entries", 40),
         ("starts", 41),
-        ("starts", -1),
-        ("depths", 9),
-        ("coordinates", 24),
+        ("draws", 24),
+        ("draws", -1),
     ],
 )
 def test_offsets_are_checked_even_under_a_right_checksum(name, value):

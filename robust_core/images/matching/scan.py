@@ -4,18 +4,19 @@ import copy
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ..._support.types import Array, Bools, Floats
-from ...distances.budget import budgeted_distance
-from ...distances.tail import ignored_coordinates
 from ...indexes.projections.budgeted import BudgetedIndex
 from ...indexes.projections.robust import RobustIndex
 from ...indexes.results import Neighbors
+from ...indexes.scan.budget_scan import BudgetMeasure
 from ...indexes.scan.exact import ExactIndex
+from ...indexes.scan.scanning import Measure
+from ...indexes.scan.tail_scan import TailMeasure
 from ..certainty import as_costs_and_budget
 from .collection import Collection
 from .detail import GRAIN
@@ -25,6 +26,7 @@ from .options import SearchOptions
 
 SHARES = tuple(tenths / 10 for tenths in range(9))
 """On objects on black, a tenth too much or too little can lose the original."""
+_EPS = 0.1
 _NOISE_REACH = 3.5
 """A difference is damage beyond this many times the mean of the smaller ones, which noise seldom passes."""
 
@@ -65,7 +67,10 @@ class Scan:
         self.is_automatic = options.share is None and certainty is None
         self._options, self._known = options, int(np.count_nonzero(~np.isnan(fitted)))
         self._shares = SHARES if self.is_automatic else (options.share or 0.0,)
-        self._budget = None if certainty is None else as_costs_and_budget(certainty, fitted, options.share)
+        self._budget = None
+        if certainty is not None:
+            costs, budget = as_costs_and_budget(certainty, fitted, options.share)
+            self._budget = BudgetMeasure.checked(costs, budget, _EPS, fitted.size)
         self._rankings: dict[float, Ranking] = {}
         self._intact = np.zeros(fitted.shape[:2], bool)
         if intact is not None and intact.size:
@@ -74,9 +79,9 @@ class Scan:
         if options.method == "exact":
             self._index = ExactIndex(self.pictures.rows, options.p)
         elif self._budget:
-            self._index = BudgetedIndex(self.pictures.rows, *self._budget)
+            self._index = BudgetedIndex(self.pictures.rows, self._budget.costs, self._budget.budget)
         else:
-            self._index = self.pictures.index._with_norm(options.p)
+            self._index = self.pictures.index
 
     def in_light(self, light: Light | None) -> Self:
         """Return the same scan with a light taken off the query."""
@@ -104,13 +109,15 @@ class Scan:
 
     def leaders(self, count: int) -> list[int]:
         """Return the pictures that are among the first ``count`` at some share."""
-        return np.unique([self._nearest(share, count).indices for share in self._shares]).tolist()
+        return np.unique(
+            [self._nearest(share, count, sure=False)[0].indices for share in self._shares]
+        ).tolist()
 
     def ranking(self, share: float) -> Ranking:
         if share not in self._rankings:
             start = time.perf_counter()
-            found = self._nearest(share, self._options.n_results)
-            self._rankings[share] = self._described(found, share, time.perf_counter() - start)
+            found, n_candidates = self._nearest(share, self._options.n_results, sure=True)
+            self._rankings[share] = self._described(found, share, n_candidates, time.perf_counter() - start)
         return self._rankings[share]
 
     def ranking_led_by(self, row: int, shares: Sequence[float]) -> Ranking | None:
@@ -127,42 +134,35 @@ class Scan:
         place = int(np.argmax(found.indices == row))
         rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
         chosen = np.r_[place, rest][: self._options.n_results]
-        described = self._described(
-            Neighbors(found.indices[chosen], found.distances[chosen]), share, usual.seconds
-        )
-        return replace(described, n_candidates=len(self.pictures))
+        found = Neighbors(found.indices[chosen], found.distances[chosen])
+        return self._described(found, share, len(self.pictures), usual.seconds)
 
     def _gaps(self, row: int) -> tuple[Floats, Floats]:
         """Return the differences from a picture at all known pixels, and at the intact ones."""
         gaps = np.abs(self.fitted - self.expected(row)).max(axis=-1)
         return gaps[~np.isnan(gaps)], gaps[~np.isnan(gaps) & self._intact]
 
-    def _k(self, share: float) -> int:
-        return min(round(share * self._known), self._known - 1)
+    def _measure(self, share: float) -> Measure:
+        return self._budget or TailMeasure(min(round(share * self._known), self._known - 1), self._options.p)
 
-    def _nearest(self, share: float, count: int) -> Neighbors:
-        vector = self.compared.ravel()
-        if isinstance(self._index, BudgetedIndex):
-            return self._index.query(vector, n_neighbors=count)
-        if self._budget and isinstance(self._index, ExactIndex):
-            return self._index.query(vector, None, count, costs=self._budget[0], budget=self._budget[1])
-        return self._index.query(vector, k=self._k(share), n_neighbors=count)
+    def _nearest(self, share: float, count: int, *, sure: bool) -> tuple[Neighbors, int]:
+        """Return the first ``count`` pictures, and how many were ranked."""
+        vector, measure = self.compared.ravel(), self._measure(share)
+        if not isinstance(self._index, ExactIndex):
+            return self._index._likeliest(vector, measure, count, sure=sure)
+        if isinstance(measure, TailMeasure):
+            return self._index.query(vector, measure.k, count), len(self.pictures)
+        found = self._index.query(vector, None, count, costs=measure.costs, budget=measure.budget)
+        return found, len(self.pictures)
 
     def _dropped(self, share: float, row: int) -> Bools:
-        pair = self.compared.ravel(), self.pictures.rows.values[row]
-        if self._budget:
-            return budgeted_distance(*pair, *self._budget, return_dropped=True)[1]
-        return ignored_coordinates(*pair, self._k(share))
+        return self._measure(share).ignored(self.compared.ravel(), self.pictures.rows.values[row])
 
-    def _described(self, found: Neighbors, share: float, seconds: float) -> Ranking:
-        dropped, n_candidates = self._dropped(share, int(found.indices[0])), len(self.pictures)
-        if isinstance(self._index, BudgetedIndex):
-            n_candidates = len(self._index.explain(self.compared.ravel()).candidates)
-        elif isinstance(self._index, RobustIndex):
-            n_candidates = self._index._count_candidates(self.compared.ravel(), self._k(share))
+    def _described(self, found: Neighbors, share: float, n_candidates: int, seconds: float) -> Ranking:
+        dropped = self._dropped(share, int(found.indices[0]))
         if not self._budget:
             return Ranking(found, dropped, share, None, None, n_candidates, seconds)
-        costs, budget = self._budget
+        costs, budget = self._budget.costs, self._budget.budget
         shares = (float(each / self._known) for each in (dropped.sum(), budget, costs[dropped].sum()))
         return Ranking(found, dropped, next(shares), next(shares), next(shares), n_candidates, seconds)
 

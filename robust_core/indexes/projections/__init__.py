@@ -1,1 +1,1 @@
-"""The paper's sections 3 and 4 and its Appendix A: plans, trees and promises."""
+"""The paper's sections 3 and 4 and its Appendix A: plans, search structures and promises."""

@@ -6,9 +6,13 @@ from typing import Any, Self
 import numpy as np
 
 from ..._support.types import Array, Floats, Ints
+from ...distances.bitmaps import no_rows
 from ...distances.tail import robust_distance
 from ..results import Proposal
-from ..rows import Probe, Rows
+from ..rows import Probes, Rows
+from ..scan.leaders import Leaders
+from ..scan.ranking import Work
+from ..scan.scanning import Measure, scan_marked
 from .plans import Plan, Projection
 
 _MOST_BYTES = 2_000_000_000
@@ -53,23 +57,34 @@ class NearSearch:
     def extended(self, rows: Rows) -> Self:
         return self.over(rows, self.projections, self.p, self.approximation)
 
-    def for_larger_k(self, rows: Rows, k: int, recall: float, seed: int) -> Self:
-        """A theorem's plan has no recall to keep; its promise is for its own k."""
-        return self
+    def has_room_for(self, n_rows: int) -> bool:
+        return True
 
-    def candidates(self, probe: Probe) -> Ints:
-        return np.unique([proposal.rows[0] for proposal in self.proposals(probe)])
+    def search(
+        self, most: int | None, rows: Rows, measure: Measure, probes: Probes, leaders: Leaders
+    ) -> Work:
+        """Rank the first ``most`` proposals, and other rows too if those cannot fill the answer."""
+        marked = no_rows(len(probes.values), len(rows))
+        for bitmap, query in zip(marked, probes.values, strict=True):
+            proposals = self.proposals(query)
+            chosen = dict.fromkeys(int(proposal.rows[0]) for proposal in proposals)
+            if len(chosen) < leaders.rows.shape[1]:
+                chosen |= dict.fromkeys(range(len(rows)))
+            candidates = np.array(list(chosen)[:most])
+            np.bitwise_or.at(bitmap, candidates >> 6, 1 << (candidates & 63))
+        scan_marked(measure, rows.store, probes, marked, leaders)
+        return Work(marked, lambda: proposals)
 
-    def proposals(self, probe: Probe) -> tuple[Proposal, ...]:
+    def proposals(self, query: Floats) -> tuple[Proposal, ...]:
         return tuple(
-            self._propose(probe, each, *tree) for each, tree in zip(self.projections, self.trees, strict=True)
+            self._propose(query, each, *tree) for each, tree in zip(self.projections, self.trees, strict=True)
         )
 
-    def _propose(self, probe: Probe, projection: Projection, tree: Any, held: Ints) -> Proposal:
-        weights, values = projection.weights(self.p), probe.values[projection.coordinates]
+    def _propose(self, query: Floats, projection: Projection, tree: Any, held: Ints) -> Proposal:
+        weights, values = projection.weights(self.p), query[projection.coordinates]
         known = ~np.isnan(values)
         if tree and known.all():
-            point = _project(probe.values, projection, self.p)
+            point = _project(query, projection, self.p)
             try:
                 distance, place = tree.query(point, eps=self.approximation - 1, p=self.p)
                 if 0 < distance < np.inf or (distance == 0 and (tree.data[place] == point).all()):

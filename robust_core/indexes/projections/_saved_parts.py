@@ -13,8 +13,10 @@ from ..._support.checks import as_count, as_number
 from ..._support.types import Array
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, restore_slices, runs_up_to
+from ..buckets import count_row_bits, count_starts
 from ..rows import Rows
-from ._forest import Forest
+from ._table_kernels import Filed, Grids
+from ._tables import Tables
 from .plans import Plan, Projection
 from .promises import Promise
 
@@ -42,7 +44,8 @@ def restore_plan(saved: Saved, width: int, p: float, k: int | None, shares: Arra
     settings = saved.settings["plan"]
     keep, scales = (saved.array(name, np.float64, width) for name in ("keep", "scales"))
     require(
-        _are_sizes(keep) and (keep < 1).all() and _are_sizes(scales), "the plan's sampling makes no sense"
+        _are_sizes(keep) and (keep < 1 + (settings["recall"] is not None)).all() and _are_sizes(scales),
+        "the plan's sampling makes no sense",
     )
     n_rows, n_projections, rounds = (
         as_count(name, settings[name]) for name in ("n_rows", "n_projections", "rounds")
@@ -83,28 +86,27 @@ def restore_projections(saved: Saved, plan: Plan) -> tuple[Projection, ...]:
     )
 
 
-def forest_arrays(forest: Forest) -> dict[str, Array]:
+def tables_arrays(tables: Tables) -> dict[str, Array]:
+    grids, filed = tables.grids, tables.filed
     return {
-        "nodes": forest.nodes,
-        "starts": forest.starts,
-        "members": forest.members,
-        "depths": forest.depths,
+        "draws": grids.coordinates,
+        "offsets": grids.offsets,
+        "cell": np.array([grids.cell]),
+        "starts": filed.starts,
+        "entries": filed.entries,
     }
 
 
-def restore_forest(saved: Saved, rows: Rows, projections: tuple[Projection, ...]) -> Forest:
-    n_trees = len(projections)
-    nodes = saved.array("nodes", np.uint32, n_trees, None)
-    n_leaves = nodes.shape[1]
-    starts = saved.array("starts", np.int32, n_trees, n_leaves + 1)
-    members, depths = (
-        saved.array("members", np.int32, n_trees, len(rows)),
-        saved.array("depths", np.int64, n_trees),
-    )
+def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> Tables:
+    shape, row_bits = (plan.n_projections, plan.rounds), count_row_bits(len(rows))
+    draws, offsets = saved.array("draws", np.int64, *shape), saved.array("offsets", np.float64, *shape)
+    cell = as_number("cell", saved.array("cell", np.float64, 1)[0], least=1e-300)
+    starts = saved.array("starts", np.uint32, len(draws), count_starts(len(rows)))
+    entries = saved.array("entries", np.uint32, len(draws), len(rows))
+    require(_all_below(draws, rows.width) and plan.keep.any(), "a projection makes no sense")
+    require(all(runs_up_to(each, len(rows)) for each in starts), "a table's slots are out of order")
     require(
-        n_leaves.bit_count() == 1 and _all_below(depths, n_leaves.bit_length()), "a tree has the wrong depth"
+        all((each & (1 << row_bits) - 1).max() < len(rows) for each in entries),
+        "a table holds a row that does not exist",
     )
-    require(int(nodes.max()) >> 8 < rows.width, "a tree splits on a coordinate that does not exist")
-    require(all(runs_up_to(tree, len(rows)) for tree in starts), "a tree's leaves are out of order")
-    require(_all_below(members, len(rows)), "a tree holds a row that does not exist")
-    return Forest(projections, nodes, starts, members, depths)
+    return Tables(plan, Grids(draws, offsets, rows.origin, cell), Filed(starts, entries, row_bits))

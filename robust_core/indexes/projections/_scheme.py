@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,15 +10,19 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import as_count, as_number
 from ..._support.threads import as_threads
-from ..._support.types import Array, Floats, Ints, frozen
+from ..._support.types import Array, Floats
 from ...storage.file_format import Saved, Target, write
-from ..results import Explanation, Neighbors
-from ..rows import Probe, Rows
+from ..results import Neighbors
+from ..rows import Rows
 from ..scan import ranking
+from ..scan.scanning import Measure
 from . import _saved_parts as parts
-from ._forest import Forest
 from ._near_search import NearSearch
-from .plans import Plan, Projection, tuned_plan
+from ._tables import Tables
+from ._tuning import tune
+from .plans import Plan, Projection
+
+_CANDIDATES_FOR_A_RUNNER_UP = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +31,18 @@ class Built:
 
     rows: Rows
     plan: Plan
-    structure: Forest | NearSearch
+    structure: Tables | NearSearch
 
-    def shortlist(self, probe: Probe, count: int) -> Ints:
-        """Return the projections' candidates, or all rows if they are too few to fill the answer."""
-        candidates = self.structure.candidates(probe)
-        return frozen(candidates) if len(candidates) >= count else self.rows.everything
+    def limited_to(self, max_candidates: int | None, n_neighbors: int) -> ranking.Search:
+        """Return the search that ranks at most ``max_candidates`` rows for a query."""
+        most = None if max_candidates is None else as_count("max_candidates", max_candidates)
+        if most is None or most >= len(self.rows):
+            return partial(self.structure.search, None)
+        if most < as_count("n_neighbors", n_neighbors):
+            raise ValueError(
+                f"max_candidates={most} cannot fill n_neighbors={n_neighbors}; allow at least as many."
+            )
+        return partial(self.structure.search, most)
 
 
 class ProjectionIndex:
@@ -40,7 +51,7 @@ class ProjectionIndex:
     _kind: str
     _rescales = False
 
-    def _set_up(self, measure: ranking.Measure, recall: float, seed: int, n_threads: int | None) -> None:
+    def _set_up(self, measure: Measure, recall: float, seed: int, n_threads: int | None) -> None:
         self._measure = measure
         self._recall = as_number("recall", recall, above=0, below=1)
         self._seed = as_count("seed", seed, least=0)
@@ -49,15 +60,15 @@ class ProjectionIndex:
 
     def _build(self, rows: Rows, plan: Plan | None = None) -> None:
         shares = self._measure.shares(rows.width)
-        if plan is None:
-            plan = tuned_plan(len(rows), shares, self._recall, rescale=self._rescales)
-        else:
+        if plan is not None:
             _check_plan(plan, rows, shares, self._measure.p, self._rescales)
             self._recall = plan.recall or self._recall
-        if plan.recall is None:
+        if plan is not None and plan.recall is None:
             self._built = Built(rows, plan, NearSearch.build(rows, plan, self._measure.p, self._seed))
         else:
-            self._built = Built(rows, plan, Forest.build(rows, plan, shares, self._seed, self._n_threads))
+            tuned, cell = tune(rows, shares, self._recall, self._seed, rescale=self._rescales)
+            plan = plan or tuned
+            self._built = Built(rows, plan, Tables.build(rows, plan, cell, self._seed, self._n_threads))
 
     def __len__(self) -> int:
         return len(self._built.rows)
@@ -85,7 +96,7 @@ class ProjectionIndex:
 
     @property
     def recall(self) -> float:
-        """The recall that the tuned plan aims at."""
+        """The least chance that the tuned plan returns a true neighbour."""
         return self._recall
 
     @property
@@ -101,13 +112,14 @@ class ProjectionIndex:
     def add(self, rows: ArrayLike) -> None:
         """Append one row (d,) or several (m, d). Each call copies the index, so add in batches.
 
-        New rows are filed under the existing splits; once the index has doubled, it is tuned afresh.
+        New rows are filed in the existing tables; each time the rows pass a power of two, the index is
+        tuned afresh.
         A theorem's plan keeps its projections, so its promise weakens beyond ``plan.n_rows`` rows.
         """
         with self._writing:
             built = self._built
             extended = built.rows.extended(ranking.as_new_rows(rows, built.rows.width))
-            if built.plan.recall is not None and len(extended) >= 2 * built.plan.n_rows:
+            if not built.structure.has_room_for(len(extended)):
                 self._build(Rows.encode(extended.values))
             else:
                 self._built = Built(extended, built.plan, built.structure.extended(extended))
@@ -117,9 +129,11 @@ class ProjectionIndex:
         built, (settings, arrays) = self._built, self._measure_parts()
         plan, plan_arrays = parts.plan_parts(built.plan)
         settings |= {"recall": self._recall, "seed": self._seed, "n_threads": self._n_threads, "plan": plan}
-        arrays |= built.rows.arrays() | plan_arrays | parts.projections_arrays(built.structure.projections)
-        if isinstance(built.structure, Forest):
-            arrays |= parts.forest_arrays(built.structure)
+        arrays |= built.rows.arrays() | plan_arrays
+        if isinstance(built.structure, Tables):
+            arrays |= parts.tables_arrays(built.structure)
+        else:
+            arrays |= parts.projections_arrays(built.structure.projections)
         write(path, Saved(self._kind, settings, arrays))
 
     @classmethod
@@ -128,33 +142,34 @@ class ProjectionIndex:
         measure = cls._restore_measure(saved, rows.width)
         index._set_up(measure, settings["recall"], settings["seed"], settings["n_threads"])
         plan = parts.restore_plan(saved, rows.width, measure.p, settings.get("k"), measure.shares(rows.width))
-        projections = parts.restore_projections(saved, plan)
-        if plan.approximation is None:
-            index._built = Built(rows, plan, parts.restore_forest(saved, rows, projections))
-        else:
+        if plan.approximation is not None:
+            projections = parts.restore_projections(saved, plan)
             index._built = Built(
                 rows, plan, NearSearch.over(rows, projections, measure.p, plan.approximation)
             )
+        elif "nodes" in saved.arrays:  # the k-d trees of format 1, which cannot keep the recall
+            index._build(Rows.encode(rows.values))
+        else:
+            index._built = Built(rows, plan, parts.restore_tables(saved, rows, plan))
         return index
 
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
         raise NotImplementedError
 
     @staticmethod
-    def _restore_measure(saved: Saved, width: int) -> ranking.Measure:
+    def _restore_measure(saved: Saved, width: int) -> Measure:
         raise NotImplementedError
 
-    def _query(
-        self, built: Built, measure: ranking.Measure, queries: ArrayLike, n_neighbors: int
-    ) -> Neighbors:
-        return ranking.search(built.rows, measure, built.shortlist, queries, n_neighbors, self._n_threads)
+    def _likeliest(self, query: Floats, measure: Measure, count: int, *, sure: bool) -> tuple[Neighbors, int]:
+        """Return ``count`` near rows and how many were ranked; ``sure`` keeps the recall for the first.
 
-    def _explain(
-        self, built: Built, measure: ranking.Measure, query: ArrayLike, n_neighbors: int
-    ) -> Explanation:
-        return ranking.explain(
-            built.rows, measure, built.shortlist, built.structure.proposals, query, n_neighbors
-        )
+        Runners-up are seldom near copies, so to be sure of them too would nearly always take a scan.
+        """
+        built, most = self._built, _CANDIDATES_FOR_A_RUNNER_UP * count
+        if sure:
+            most = max(most, len(ranking.trace(built.rows, measure, built.limited_to(None, 1), query, 1)[1]))
+        found, candidates, _ = ranking.trace(built.rows, measure, built.limited_to(most, count), query, count)
+        return found, len(candidates)
 
 
 def _check_plan(plan: Plan, rows: Rows, shares: Floats, p: float, is_budgeted: bool) -> None:

@@ -8,6 +8,7 @@ from ..._support.types import Array, Floats
 from ...storage.file_format import Saved
 from ..results import Explanation, Neighbors
 from ..rows import Rows
+from ..scan import ranking
 from ..scan.budget_scan import BudgetMeasure
 from ._scheme import ProjectionIndex
 from .plans import Plan
@@ -89,13 +90,21 @@ class BudgetedIndex(ProjectionIndex):
         """The allowed excess of a distance."""
         return self._measure.eps
 
-    def query(self, queries: ArrayLike, n_neighbors: int = 1) -> Neighbors:
-        """Return the nearest of the rows that the projections propose for each query, (d,) or (m, d)."""
-        return self._query(self._built, self._measure, queries, n_neighbors)
+    def query(
+        self, queries: ArrayLike, n_neighbors: int = 1, *, max_candidates: int | None = None
+    ) -> Neighbors:
+        """Return the nearest rows to each query, (d,) or (m, d), as `RobustIndex.query` does."""
+        built = self._built
+        search = built.limited_to(max_candidates, n_neighbors)
+        return ranking.answer(built.rows, self._measure, search, queries, n_neighbors, self._n_threads)
 
-    def explain(self, query: ArrayLike, n_neighbors: int = 1) -> Explanation:
-        """Answer one query as `query` does, and tell what was dropped and what each projection proposed."""
-        return self._explain(self._built, self._measure, query, n_neighbors)
+    def explain(
+        self, query: ArrayLike, n_neighbors: int = 1, *, max_candidates: int | None = None
+    ) -> Explanation:
+        """Answer one query as `query` does, and tell what was dropped, proposed and ranked."""
+        built = self._built
+        search = built.limited_to(max_candidates, n_neighbors)
+        return ranking.explain(built.rows, self._measure, search, query, n_neighbors)
 
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
         return {"budget": self.budget, "eps": self.eps}, {"costs": self.costs}

@@ -7,16 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ..._support.types import Floats, Ints, frozen
+from ..buckets import count_starts
 from .promises import Promise
 
 __all__ = ["Plan", "Projection"]
 
-_TUNED_DRAWS = 40
-"""Coordinates in a projection. Only the dozen on a query's path must be clean; the rest give the
-tree better splits to choose from."""
-_TUNED_ROUNDS = 200
-_MOST_TREES = 176
-"""At most about 950 bytes a row. If this many miss the recall, their leaves are merged instead."""
 _BYTES_FOR_EACH_PROJECTION = 2000
 
 
@@ -54,13 +49,14 @@ class Plan:
     n_rows : int
         The number of points that it was made for.
     n_projections : int
-        How many projections to sample. A tuned index stops sooner if it has reached ``recall``.
+        How many projections to sample.
     rounds : int
-        The paper's t: a projection joins this many independent samples.
+        The paper's t: a projection joins this many independent samples. In the tuned plan, each
+        is a single coordinate.
     keep, scales : arrays of shape (d,)
         The chance that one round keeps each coordinate, and the factor on it if it does.
     recall : float or None
-        For the tuned plan: the share of trial queries whose source must be proposed.
+        For the tuned plan: the least chance that a true neighbour is returned.
     approximation : float or None
         For a theorem's plan: each projection proposes a point within this factor of its nearest.
     promise : Promise or None
@@ -77,39 +73,53 @@ class Plan:
     approximation: float | None = None
     promise: Promise | None = None
 
+    @cached_property
+    def _chances(self) -> Floats:
+        """The chance that a drawn coordinate is each one."""
+        return frozen(self.keep / self.keep.sum())
+
     def sample(self, number: int, seed: int = 0) -> Projection:
         """Draw projection ``number``: coordinate i is counted Binomial(rounds, keep[i]) times."""
-        counts = np.random.default_rng([seed, number]).binomial(self.rounds, self.keep)
+        random = np.random.default_rng([seed, number])
+        if self.recall is None:
+            counts = random.binomial(self.rounds, self.keep)
+        else:
+            drawn = random.choice(len(self.keep), self.rounds, p=self._chances)
+            counts = np.bincount(drawn, minlength=len(self.keep))
         coordinates = np.flatnonzero(counts)
         return Projection(frozen(coordinates), frozen(counts[coordinates]), frozen(self.scales[coordinates]))
 
     def miss_chance(self, coordinates: Ints) -> float:
         """Return the chance that one projection holds none of ``coordinates`` (numbers, or a mask)."""
+        if self.recall is not None:
+            return max(0.0, 1 - float(self._chances[coordinates].sum())) ** self.rounds
         return math.exp(self.rounds * np.log1p(-self.keep[coordinates]).sum())
 
     @cached_property
     def width(self) -> float:
         """The expected number of distinct coordinates in a projection."""
-        return float(-np.expm1(self.rounds * np.log1p(-self.keep)).sum())
+        with np.errstate(divide="ignore"):
+            return float(-np.expm1(self.rounds * np.log1p(-self.keep)).sum())
 
     @property
     def nbytes(self) -> int:
         """About the most memory that the search structures take, beyond the data."""
-        for_each_row = 8 * self.width + 16 if self.recall is None else 4 + 8 / tree_leaf_size(self.n_rows)
-        return round(self.n_projections * (self.n_rows * for_each_row + _BYTES_FOR_EACH_PROJECTION))
+        n_rows = self.n_rows
+        each = n_rows * (8 * self.width + 16) if self.recall is None else 4 * (n_rows + count_starts(n_rows))
+        return round(self.n_projections * (each + _BYTES_FOR_EACH_PROJECTION))
 
     @property
     def query_cost(self) -> int:
-        """About the most coordinates that a query reads; a scan reads n d. Trees may read far fewer."""
+        """About the most coordinates that a query reads; a scan reads n d. Most queries read far fewer."""
         if self.recall is not None:
-            return round(self.n_projections * tree_leaf_size(self.n_rows) * len(self.keep))
+            return self.n_projections * self.rounds + self.n_rows * len(self.keep)
         return round(self.n_projections * (self.n_rows * self.width + len(self.keep)))
 
     def __str__(self) -> str:
         aim = (
             f"promises {self.promise}"
             if self.promise
-            else f"aims at a recall of {self.recall:g} for near copies"
+            else f"returns each true neighbour with a chance of at least {self.recall:g}"
         )
         scans = self.query_cost / (self.n_rows * len(self.keep))
         return (
@@ -123,29 +133,3 @@ def inverse(keep: Floats) -> Floats:
     """Return the scales of section 4, which make a projected L1 norm right on average."""
     with np.errstate(over="ignore"):
         return frozen(np.divide(1, keep, out=np.zeros(len(keep)), where=keep > 0))
-
-
-def tree_depth(n_rows: int) -> int:
-    """Return the depth for leaves of about 6 rows among 100,000.
-
-    Leaves grow with the square root of n, which keeps the number of trees, and so the memory for
-    each row, nearly constant.
-    """
-    return max(0, round(math.log2(n_rows / max(3.0, math.sqrt(n_rows) / 48))))
-
-
-def tree_leaf_size(n_rows: int) -> float:
-    return n_rows / 2 ** tree_depth(n_rows)
-
-
-def tuned_plan(n_rows: int, shares: Floats, recall: float, *, rescale: bool) -> Plan:
-    """Return the plan of the default index: the paper's sampling, a tree in each projection.
-
-    ``shares`` is the part of the allowance that ignoring each coordinate uses: 1 / k, or cost / budget.
-    """
-    weights = np.minimum(shares, 1.0)
-    # With few coordinates, projections must still differ, or all would hold the bad ones.
-    draws = min(_TUNED_DRAWS, max(np.count_nonzero(weights) / 2, 1))
-    keep = frozen(weights / weights.sum() * (draws / _TUNED_ROUNDS))
-    scales = inverse(keep) if rescale else frozen(np.ones(len(keep)))
-    return Plan("tuned", n_rows, _MOST_TREES, _TUNED_ROUNDS, keep, scales, recall)

@@ -1,18 +1,17 @@
 """The k-robust index of the paper's section 3."""
 
-import copy
-from dataclasses import replace
-from typing import Any, Self
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_k
-from ..._support.types import Array, Floats, frozen
+from ..._support.types import Array
 from ...storage.file_format import Saved
 from ..results import Explanation, Neighbors
 from ..rows import Rows
+from ..scan import ranking
 from ..scan.tail_scan import TailMeasure
-from ._scheme import Built, ProjectionIndex
+from ._scheme import ProjectionIndex
 from .plans import Plan
 
 __all__ = ["RobustIndex"]
@@ -34,9 +33,8 @@ class RobustIndex(ProjectionIndex):
     p : float
         The norm, from 1 up.
     recall : float
-        How often a query *that has a near copy* should find it, between 0 and 1. The index is sized
-        by trying copies of its own rows, with ``k`` coordinates overwritten and noise of 1/16 of
-        a column's standard deviation on the rest. Farther neighbours are found less often.
+        The least chance, over the seed, that each true neighbour of any one query is returned; between
+        0 and 1. A query ranks rows until that is certain: few if it has a near copy, else up to all.
     seed : int
         The seed of the projections.
     plan : Plan, optional
@@ -82,7 +80,14 @@ class RobustIndex(ProjectionIndex):
         """The norm."""
         return self._measure.p
 
-    def query(self, queries: ArrayLike, n_neighbors: int = 1, *, k: int | None = None) -> Neighbors:
+    def query(
+        self,
+        queries: ArrayLike,
+        n_neighbors: int = 1,
+        *,
+        k: int | None = None,
+        max_candidates: int | None = None,
+    ) -> Neighbors:
         """Return the nearest of the rows that the projections propose for each query.
 
         Parameters
@@ -93,12 +98,25 @@ class RobustIndex(ProjectionIndex):
             How many answers to give; all rows if there are fewer.
         k : int, optional
             Overrides the ``k`` of the index. A larger one keeps the recall by ranking more rows.
+        max_candidates : int, optional
+            Rank at most this many rows for a query, at the price of the recall.
         """
-        return self._query(*self._at(k), queries, n_neighbors)
+        built = self._built
+        search = built.limited_to(max_candidates, n_neighbors)
+        return ranking.answer(built.rows, self._at(k), search, queries, n_neighbors, self._n_threads)
 
-    def explain(self, query: ArrayLike, n_neighbors: int = 1, *, k: int | None = None) -> Explanation:
-        """Answer one query as `query` does, and tell what was ignored and what each projection proposed."""
-        return self._explain(*self._at(k), query, n_neighbors)
+    def explain(
+        self,
+        query: ArrayLike,
+        n_neighbors: int = 1,
+        *,
+        k: int | None = None,
+        max_candidates: int | None = None,
+    ) -> Explanation:
+        """Answer one query as `query` does, and tell what was ignored, proposed and ranked."""
+        built = self._built
+        search = built.limited_to(max_candidates, n_neighbors)
+        return ranking.explain(built.rows, self._at(k), search, query, n_neighbors)
 
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
         return {"k": self.k, "p": self.p}, {}
@@ -107,23 +125,5 @@ class RobustIndex(ProjectionIndex):
     def _restore_measure(saved: Saved, width: int) -> TailMeasure:
         return TailMeasure.checked(saved.settings["k"], saved.settings["p"], width)
 
-    def _with_norm(self, p: float) -> Self:
-        """Return this index ranking by another norm; its trees do not depend on the norm."""
-        twin = copy.copy(self)
-        twin._measure = TailMeasure.checked(self.k, p, self.data.shape[1])
-        return twin
-
-    def _count_candidates(self, query: Floats, k: int) -> int:
-        built, _ = self._at(k)
-        return len(built.shortlist(built.rows.probe(frozen(query)), 1))
-
-    def _at(self, k: int | None) -> tuple[Built, TailMeasure]:
-        built = self._built
-        if k is None:
-            return built, self._measure
-        k = as_k(k, built.rows.width)
-        if k > self.k:
-            built = replace(
-                built, structure=built.structure.for_larger_k(built.rows, k, self._recall, self._seed)
-            )
-        return built, TailMeasure(k, self.p)
+    def _at(self, k: int | None) -> TailMeasure:
+        return self._measure if k is None else TailMeasure(as_k(k, self.data.shape[1]), self.p)

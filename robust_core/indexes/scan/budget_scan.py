@@ -1,26 +1,24 @@
 """The bounded scan under the budgeted distance."""
 
 import math
-from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_costs, as_number
 from ..._support.compiling import kernel
-from ..._support.types import Array, Bools, Floats, Ints
+from ..._support.types import Array, Bools, Bytes, Floats, Ints
 from ...distances.bounds import next_within
 from ...distances.budget import budgeted_distance
 from ...distances.differences import fill_differences
 from ...distances.knapsack import least_remainder, remainder_must_exceed
 from ...distances.tail_kernels import ROUNDING_MARGIN
-from ..rows import Probe, Rows
-from ._leaders import Leaders, admit, could_lead
+from ..rows import Probes, Store
+from .leaders import Leaders, admit, could_lead
 
 
-@dataclass(frozen=True, eq=False)
-class BudgetMeasure:
+class BudgetMeasure(NamedTuple):
     """The L1 distance without a set of coordinates whose costs fit the budget."""
 
     costs: Floats
@@ -29,7 +27,7 @@ class BudgetMeasure:
     p: float = 1.0
 
     @classmethod
-    def checked(cls, costs: ArrayLike, budget: float, eps: float, width: int) -> Self:
+    def checked(cls, costs: ArrayLike, budget: float, eps: float, width: int) -> "BudgetMeasure":
         return cls(
             as_costs(costs, width), as_number("budget", budget, least=0), as_number("eps", eps, above=0)
         )
@@ -42,11 +40,10 @@ class BudgetMeasure:
     def l1_factor(self, width: int) -> float:
         return 1.0
 
-    def scan(self, rows: Rows, probe: Probe, candidates: Ints, leaders: Leaders) -> None:
-        """Let the nearest of ``candidates`` into ``leaders``."""
-        _scan(
-            rows.values, rows.codes, rows.step, probe, self.costs, self.budget, self.eps, candidates, leaders
-        )
+    def forgives_all(self, known: Bools) -> Bools:
+        """Tell for each query, from a mask of its known coordinates, whether all of them may be dropped."""
+        with np.errstate(over="ignore"):
+            return (known * self.costs).sum(axis=-1) <= self.budget * (1 + ROUNDING_MARGIN)
 
     def ignored(self, query: Floats, rows: Array) -> Bools:
         """Mark the coordinates that are dropped for each of ``rows``."""
@@ -54,47 +51,45 @@ class BudgetMeasure:
 
 
 @kernel
-def _scan(
-    values: Array,
-    codes: Array,
-    step: float,
-    probe: Probe,
-    costs: Floats,
-    budget: float,
-    eps: float,
-    candidates: Ints,
-    leaders: Leaders,
+def scan_budgets(
+    measure: BudgetMeasure, store: Store, probes: Probes, query: int, candidates: Ints, leaders: Leaders
 ) -> None:
     """Solve the knapsack of only those candidates that the bound cannot rule out.
 
     The bound is on the optimum, which no reported distance undercuts, so the result equals brute force.
     """
-    width = values.shape[1]
+    (costs, budget, eps, _), (values, codes, step) = measure, store
+    width, low, high = values.shape[1], probes.low[query], probes.high[query]
     gaps, dropped, caps = np.empty(width), np.empty(width, np.bool_), np.empty(width, np.uint8)
-    caps.fill(0)
+    price, allowance, position = -1.0, 0.0, -1
+    while True:
+        if price != leaders.caps[query, 0]:
+            price = leaders.caps[query, 0]
+            allowance = _fill_caps(costs, budget, price / step, caps)
+        to_beat = leaders.distances[query, 0]
+        limit = (to_beat / step + allowance + ROUNDING_MARGIN) * (1 + 2 * ROUNDING_MARGIN)
+        position = next_within(codes, candidates, position + 1, low, high, caps, limit)
+        if position == len(candidates):
+            return
+        row = candidates[position]
+        if not could_lead(leaders, query, row, 0.0):
+            continue
+        fill_differences(values[row], probes.values[query], gaps)
+        if not remainder_must_exceed(gaps, costs, budget, price, to_beat):
+            distance, its_price = least_remainder(gaps, costs, budget, eps, dropped)
+            if could_lead(leaders, query, row, distance):
+                admit(leaders, query, row, distance, its_price)
+
+
+@kernel
+def _fill_caps(costs: Floats, budget: float, price: float, caps: Bytes) -> float:
+    """Write caps of about ``price * costs``, and return the most that dropped coordinates add under them."""
     dearest = 0.0
     for cost in costs:
         if dearest < cost <= budget:
             dearest = cost
-    limit, position = math.inf, -1
-    while True:
-        position = next_within(codes, candidates, position + 1, probe.low, probe.high, caps, limit)
-        if position == len(candidates):
-            return
-        row = candidates[position]
-        if not could_lead(leaders, row, 0.0):
-            continue
-        fill_differences(values[row], probe.values, gaps)
-        if remainder_must_exceed(gaps, costs, budget, leaders.caps[0], leaders.distances[0]):
-            continue
-        distance, price = least_remainder(gaps, costs, budget, eps, dropped)
-        if could_lead(leaders, row, distance):
-            admit(leaders, row, distance, price)
-            # Caps are rounded down to bytes, so choose a price that makes the dearest one whole.
-            top = math.ceil(min(max(leaders.caps[0] * dearest / step, 1.0), 1e9)) if dearest > 0 else 0
-            for column, cost in enumerate(costs):
-                caps[column] = (
-                    255 if cost > budget else 0 if cost == 0 else int(min(cost / dearest * top, 255.0))
-                )
-            allowance = top * (budget / dearest) if dearest > 0 else 0.0
-            limit = (leaders.distances[0] / step + allowance + ROUNDING_MARGIN) * (1 + 2 * ROUNDING_MARGIN)
+    # Caps are rounded down to bytes, so choose a price that makes the dearest one whole.
+    top = math.ceil(min(max(price * dearest, 1.0), 1e9)) if dearest > 0 else 0
+    for column, cost in enumerate(costs):
+        caps[column] = 255 if cost > budget else 0 if cost == 0 else int(min(cost / dearest * top, 255.0))
+    return top * (budget / dearest) if dearest > 0 else 0.0

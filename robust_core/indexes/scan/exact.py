@@ -1,7 +1,6 @@
 """The exact search: a scan that rules most rows out by a cheap lower bound."""
 
 import threading
-from functools import partial
 from typing import Self
 
 from numpy.typing import ArrayLike
@@ -13,8 +12,9 @@ from ...storage.file_format import Saved, Target, write
 from ..results import Explanation, Neighbors
 from ..rows import Rows
 from . import ranking
-from ._sketch import sketch_shortlist
+from ._sketch import sketched_scan
 from .budget_scan import BudgetMeasure
+from .scanning import Measure
 from .tail_scan import TailMeasure
 
 __all__ = ["ExactIndex"]
@@ -102,10 +102,8 @@ class ExactIndex:
             In place of ``k``: rank by `budgeted_distance`, which needs p = 1. Nothing is built for
             them, so they may change with every call.
         """
-        rows, measure = self._rows, self._measure(k, costs, budget, eps)
-        return ranking.search(
-            rows, measure, partial(sketch_shortlist, rows, measure), queries, n_neighbors, self._n_threads
-        )
+        measure = self._measure(k, costs, budget, eps)
+        return ranking.answer(self._rows, measure, sketched_scan, queries, n_neighbors, self._n_threads)
 
     def explain(
         self,
@@ -118,12 +116,10 @@ class ExactIndex:
         eps: float = 0.1,
     ) -> Explanation:
         """Answer one query as `query` does, and tell which coordinates were ignored."""
-        rows, measure = self._rows, self._measure(k, costs, budget, eps)
-        return ranking.explain(
-            rows, measure, partial(sketch_shortlist, rows, measure), lambda _: (), query, n_neighbors
-        )
+        measure = self._measure(k, costs, budget, eps)
+        return ranking.explain(self._rows, measure, sketched_scan, query, n_neighbors)
 
-    def _measure(self, k: int | None, costs: ArrayLike | None, budget: float, eps: float) -> ranking.Measure:
+    def _measure(self, k: int | None, costs: ArrayLike | None, budget: float, eps: float) -> Measure:
         if costs is None:
             if budget != 1.0:
                 raise ValueError(f"budget={budget!r} came without costs; give costs too, or k alone.")

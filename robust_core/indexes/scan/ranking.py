@@ -1,36 +1,38 @@
 """The steps that every vector index shares: check the queries, rank candidates, pack the answer."""
 
+import math
+import warnings
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_count, as_real_array, as_rows, check_width
-from ..._support.threads import map_threads
-from ..._support.types import Array, Bools, Floats, Ints, frozen
+from ..._support.threads import count_threads, map_threads
+from ..._support.types import Array, Ints
+from ...distances.bitmaps import marked_rows
 from ..results import Explanation, Neighbors, Proposal
-from ..rows import Probe, Rows
-from ._leaders import Leaders, no_leaders, ranked
+from ..rows import Probes, Rows
+from .leaders import Leaders, nearest_first, no_leaders
+from .scanning import Measure
+
+_QUERIES_AT_ONCE = 64
+_PAIRS_AT_ONCE = 1 << 24
+"""A search keeps up to two bytes for each pair of a query and a row."""
+_FORGIVEN = "all its known values may be ignored, so the rows tie; give more values, or ignore fewer"
+_INFINITE = "every distance is infinite, as when rows hold more NaN than may be ignored; ignore more"
 
 
-class Measure(Protocol):
-    """A robust distance, with all its settings."""
+class Work(NamedTuple):
+    """What a search did: a bitmap of the rows ranked for each query, and the last query's proposals."""
 
-    @property
-    def p(self) -> float: ...
-
-    def shares(self, width: int) -> Floats: ...
-
-    def l1_factor(self, width: int) -> float: ...
-
-    def scan(self, rows: Rows, probe: Probe, candidates: Ints, leaders: Leaders) -> None: ...
-
-    def ignored(self, query: Floats, rows: Array) -> Bools: ...
+    ranked: Ints
+    proposals: Callable[[], tuple[Proposal, ...]] = tuple
 
 
-Shortlist = Callable[[Probe, int], Ints]
-"""Gives the distinct rows to rank for a query: at least as many as its second argument."""
+Search = Callable[[Rows, Measure, Probes, Leaders], Work]
+"""Fills in the leaders of some queries."""
 
 
 def as_new_rows(rows: ArrayLike, width: int) -> Array:
@@ -49,56 +51,61 @@ def _as_queries(name: str, queries: ArrayLike, width: int) -> Array:
     return array
 
 
-def _probe(rows: Rows, query: Array) -> Probe:
-    return rows.probe(frozen(query.astype(np.float64)))
-
-
-def rank(rows: Rows, measure: Measure, probe: Probe, candidates: Ints, count: int) -> tuple[Ints, Floats]:
-    """Return the ``count`` nearest of ``candidates``, and their distances."""
-    leaders = no_leaders(count)
-    measure.scan(rows, probe, candidates, leaders)
-    return ranked(leaders)
-
-
-def search(
-    rows: Rows,
-    measure: Measure,
-    shortlist: Shortlist,
-    queries: ArrayLike,
-    n_neighbors: int,
-    n_threads: int | None,
+def answer(
+    rows: Rows, measure: Measure, search: Search, queries: ArrayLike, n_neighbors: int, n_threads: int | None
 ) -> Neighbors:
-    """Return the nearest of each query's shortlist."""
+    """Return the nearest rows that ``search`` finds for each query."""
     array = _as_queries("queries", queries, rows.width)
     count = min(as_count("n_neighbors", n_neighbors), len(rows))
 
-    def answer(query: Array) -> tuple[Ints, Floats]:
-        probe = _probe(rows, query)
-        return rank(rows, measure, probe, shortlist(probe, count), count)
+    def nearest(block: Array) -> tuple[Array, Array]:
+        search(rows, measure, rows.probes(block), leaders := no_leaders(len(block), count))
+        return nearest_first(leaders)
 
     if array.ndim == 1:
-        return Neighbors(*answer(array))
-    found = Neighbors(np.empty((len(array), count), np.int64), np.empty((len(array), count)))
-    for number, (indices, distances) in enumerate(map_threads(answer, list(array), n_threads)):
-        found.indices[number], found.distances[number] = indices, distances
+        indices, distances = nearest(array[None])
+        found = Neighbors(indices[0], distances[0])
+    elif len(array) == 0:
+        return Neighbors(*nearest_first(no_leaders(0, count)))
+    else:
+        sizes = _QUERIES_AT_ONCE, _PAIRS_AT_ONCE / len(rows), len(array) / count_threads(n_threads)
+        size = math.ceil(min(sizes))
+        blocks = [array[start : start + size] for start in range(0, len(array), size)]
+        found = Neighbors(*map(np.concatenate, zip(*map_threads(nearest, blocks, n_threads), strict=True)))
+    _warn_if_meaningless("queries", array, measure, found.distances)
     return found
 
 
-def explain(
-    rows: Rows,
-    measure: Measure,
-    shortlist: Shortlist,
-    proposals: Callable[[Probe], tuple[Proposal, ...]],
-    query: ArrayLike,
-    n_neighbors: int,
-) -> Explanation:
-    """Return what `search` does for one query, and how."""
+def trace(
+    rows: Rows, measure: Measure, search: Search, query: Array, count: int
+) -> tuple[Neighbors, Ints, Work]:
+    """Return the answer to one checked query, the rows that were ranked, and the rest of the work."""
+    work = search(rows, measure, rows.probes(query[None]), leaders := no_leaders(1, min(count, len(rows))))
+    indices, distances = nearest_first(leaders)
+    return Neighbors(indices[0], distances[0]), marked_rows(work.ranked[0]), work
+
+
+def explain(rows: Rows, measure: Measure, search: Search, query: ArrayLike, n_neighbors: int) -> Explanation:
+    """Return what `answer` does for one query, and how."""
     array = _as_queries("query", query, rows.width)
     if array.ndim != 1:
         raise ValueError(f"query has shape {array.shape}; explain takes one query, of shape ({rows.width},).")
-    count = min(as_count("n_neighbors", n_neighbors), len(rows))
-    probe = _probe(rows, array)
-    candidates = shortlist(probe, count)
-    indices, distances = rank(rows, measure, probe, candidates, count)
-    ignored = measure.ignored(probe.values, rows.values[indices])
-    return Explanation(indices, distances, ignored, np.isnan(probe.values), candidates, proposals(probe))
+    found, candidates, work = trace(rows, measure, search, array, as_count("n_neighbors", n_neighbors))
+    _warn_if_meaningless("query", array, measure, found.distances)
+    ignored = measure.ignored(array, rows.values[found.indices])
+    return Explanation(found.indices, found.distances, ignored, np.isnan(array), candidates, work.proposals())
+
+
+def _warn_if_meaningless(name: str, queries: Array, measure: Measure, distances: Array) -> None:
+    """Warn of answers that are only the first rows, because all rows tie."""
+    if distances.ndim == 1 and 0 < distances[0] < math.inf:
+        return
+    causes = {
+        _FORGIVEN: measure.forgives_all(~np.isnan(queries)),
+        _INFINITE: distances[..., 0] == math.inf,
+    }
+    for cause, holds in causes.items():
+        if holds.any():
+            which = "the query" if queries.ndim == 1 else f"{name}[{holds.argmax()}]"
+            others = f" The same holds for {holds.sum() - 1:,} more." if holds.sum() > 1 else ""
+            warnings.warn(f"The answer to {which} means nothing: {cause}.{others}", stacklevel=4)

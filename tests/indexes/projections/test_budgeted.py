@@ -7,6 +7,7 @@ import robust_core as rc
 from robust_core.indexes.scan import _sketch
 
 
+@pytest.mark.filterwarnings("ignore:The answer to .* means nothing")
 @settings(max_examples=150)
 @given(st.integers(0, 2**32), st.sampled_from([3, 20, 130, 300]), st.sampled_from(["uint8", "float64"]))
 def test_the_budgeted_scan_equals_brute_force(seed, width, dtype):
@@ -24,6 +25,7 @@ def test_the_budgeted_scan_equals_brute_force(seed, width, dtype):
     budget, count = random.choice([0, 0.5, 1, width / 8]), random.integers(1, 6)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(_sketch, "_LEAST_BYTES", 0)
+        patch.setattr(_sketch, "_LEAST_ROWS", 0)
         found = rc.ExactIndex(data).query(query, costs=costs, budget=budget, n_neighbors=count)
     distances = rc.budgeted_distance(query, data, costs, budget)
     assert found.indices.tolist() == np.argsort(distances, kind="stable")[:count].tolist()

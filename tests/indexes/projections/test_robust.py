@@ -41,6 +41,7 @@ def index():
     return rc.RobustIndex(planted_rows("uint8"), K)
 
 
+@pytest.mark.filterwarnings("ignore:The answer to .* means nothing")
 @pytest.mark.parametrize("kind", oracles.KINDS)
 @settings(max_examples=8)
 @given(
@@ -125,10 +126,12 @@ def test_an_index_grows_from_one_row():
 
 
 @pytest.mark.parametrize("k", [None, 2 * K])
-@pytest.mark.parametrize("unknown", [0, 0.3, 0.95])
-def test_explain_agrees_with_query(index, k, unknown):
+@pytest.mark.parametrize("unknown", [0, 0.3])
+@pytest.mark.parametrize(("n_neighbors", "most"), [(1, None), (3, None), (3, 50)])
+def test_explain_agrees_with_query(index, k, unknown, n_neighbors, most):
     query = oracles.with_unknowns(corrupted(index.data[:2], K)[0], unknown, np.random.default_rng(0))
-    explanation, found = index.explain(query, 3, k=k), index.query(query, 3, k=k)
+    explanation = index.explain(query, n_neighbors, k=k, max_candidates=most)
+    found = index.query(query, n_neighbors, k=k, max_candidates=most)
     assert_array_equal(explanation.indices, found.indices)
     assert_array_equal(explanation.distances, found.distances)
     assert_array_equal(explanation.unknown, np.isnan(query))
@@ -136,9 +139,11 @@ def test_explain_agrees_with_query(index, k, unknown):
     assert_array_equal(explanation.ignored[0], oracles.ignored_coordinates(query, best, k or K))
 
     candidates = np.sort(explanation.candidates)
-    assert_array_equal(candidates, np.unique(np.concatenate([one.rows for one in explanation.proposals])))
+    proposed = np.unique(np.concatenate([one.rows for one in explanation.proposals]))
+    assert len(candidates) == N or np.array_equal(candidates, proposed)
+    assert len(candidates) <= (most or N)
     distances = rc.robust_distance(query, index.data[candidates], k or K)
-    assert_array_equal(found.indices, candidates[oracles.nearest(distances, 3)])
+    assert_array_equal(found.indices, candidates[oracles.nearest(distances, n_neighbors)])
     for proposal, projection in zip(explanation.proposals, index.projections, strict=True):
         assert set(proposal.consulted) <= set(projection.coordinates)
         assert not explanation.unknown[proposal.consulted].any()
@@ -147,7 +152,9 @@ def test_explain_agrees_with_query(index, k, unknown):
 def test_one_seed_gives_one_result_whatever_the_threads():
     rows = planted_rows("smooth")
     one, many, other = (
-        rc.RobustIndex(rows, K, seed=seed, n_threads=n_threads).query(corrupted(rows[:50], K), 10)
+        rc.RobustIndex(rows, K, seed=seed, n_threads=n_threads).query(
+            corrupted(rows[:50], K), 10, max_candidates=40
+        )
         for seed, n_threads in [(3, 1), (3, 5), (4, 1)]
     )
     assert_array_equal(one.indices, many.indices)

@@ -129,6 +129,7 @@ def test_the_search_weighs_by_counts_and_scales(left_out, unknown_in, monkeypatc
     assert (worst <= 1 + 1e-9) == (left_out is None)
 
 
+@pytest.mark.filterwarnings("ignore:The answer to .* means nothing")
 def test_empty_projections_propose_a_row():
     data, queries = scattered("rows and query")
     index = rc.RobustIndex(data, 11, plan=rc.robust_plan(*data.shape, 11, delta=0.2))

@@ -13,6 +13,8 @@ import robust_core as rc
 from robust_core.indexes.scan import _sketch
 from tests import oracles
 
+pytestmark = pytest.mark.filterwarnings("ignore:The answer to .* means nothing")
+
 norms = st.sampled_from(oracles.NORMS)
 seeds = st.integers(0, 2**32)
 every_kind = pytest.mark.parametrize("kind", oracles.KINDS)
@@ -20,7 +22,7 @@ both_indexes = pytest.mark.parametrize("build", [rc.ExactIndex, lambda data: rc.
 
 
 def sketching():
-    return mock.patch.object(_sketch, "_LEAST_BYTES", 0)
+    return mock.patch.multiple(_sketch, _LEAST_BYTES=0, _LEAST_ROWS=0)
 
 
 def assert_brute_force(index, rows, query, k, n_neighbors):
@@ -63,10 +65,10 @@ def test_equals_brute_force(kind, seed, n, width, p):
 
 
 @every_kind
-@pytest.mark.parametrize("width", [128, 130, 257, 600, 784])
+@pytest.mark.parametrize("width", [3, 17, 128, 257, 784])
 def test_the_sketch_loses_nothing(kind, width):
     random = np.random.default_rng(width)
-    rows = crowded(kind, 70, width, random)
+    rows = crowded(kind, 80, width, random)
     for k, p in [(0, 1), (width // 3, 1), (random.integers(width), random.choice(oracles.NORMS[1:]))]:
         index = rc.ExactIndex(rows, p)
         with sketching():
@@ -74,10 +76,27 @@ def test_the_sketch_loses_nothing(kind, width):
                 assert_brute_force(index, rows, query, k, random.choice([1, 2, 9]))
 
 
-def test_the_sketch_rules_rows_out():
-    rows = oracles.random_rows("uint8", 500, 256, np.random.default_rng(0))
+@every_kind
+@pytest.mark.parametrize("n", [511, 512, 1100])
+def test_a_batch_equals_brute_force(kind, n):
+    random = np.random.default_rng(n)
+    rows = crowded(kind, n, 37, random)
+    queries = np.array(
+        [query for _ in range(12) for query in hard_queries(random.permutation(rows), 9, random)]
+    )
     with sketching():
-        explanation = rc.ExactIndex(rows).explain(rows[321], k=50)
+        found = rc.ExactIndex(rows, n_threads=1).query(queries, k=9, n_neighbors=2)
+    expected = [oracles.nearest(rc.robust_distance(query, rows, 9), 2) for query in queries]
+    assert_array_equal(found.indices, expected)
+
+
+@pytest.mark.parametrize("missing", [1000, np.nan, -999])
+def test_the_sketch_rules_rows_out(missing):
+    random = np.random.default_rng(0)
+    rows = 1000 + random.normal(size=(500, 256))
+    query, rows[random.random(rows.shape) < 0.02] = rows[321].copy(), missing
+    with sketching():
+        explanation = rc.ExactIndex(rows).explain(query, k=50)
     assert explanation.indices.tolist() == [321]
     assert len(explanation.candidates) < 50
 

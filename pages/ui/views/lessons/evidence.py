@@ -59,7 +59,7 @@ def plans(gallery: rc.Gallery, query: Query) -> str:
 def _promise(report: experiments.PlanReport) -> str:
     promise = report.plan.promise
     if promise is None:
-        return f"No theorem: sized by trial to find {report.plan.recall:.0%} of near copies."
+        return f"**Promised:** the very nearest picture, with a chance of at least {report.plan.recall:.0%}."
     allowed = promise.most_ignored * (1 if promise.shares is None else 1 / promise.shares.max())
     most = "any number of" if allowed >= len(promise.caps) else f"up to {allowed:,.0f}"
     return (

@@ -88,7 +88,7 @@ def projections(gallery: rc.Gallery, query: Query) -> str:
         damage_code = f"abs(gallery.fit(query) - {original}).max(-1) > {_CLEARLY_DAMAGED}"
     sightings = experiments.watch_projections(gallery, query.image, damage, ignore)
     if not sightings:
-        st.info("No projection proposed a picture for this query, so the index scans them all.")
+        st.info("No projection read a known pixel of this query, so the index scans every picture.")
         return query.code
     first_clean = next((number for number, each in enumerate(sightings) if each.is_clean), 0)
     number = (settings.get("projection") or first_clean + 1) - 1

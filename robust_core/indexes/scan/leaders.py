@@ -12,22 +12,25 @@ _NO_ROW = np.iinfo(np.int64).max
 
 
 class Leaders(NamedTuple):
-    """Each leader's row, its distance, and the cap at which the lower bound is tight for it."""
+    """For each query, its leaders' rows, their distances, and the caps at which the bound is tight."""
 
     rows: Ints
     distances: Floats
     caps: Floats
 
 
-def no_leaders(count: int) -> Leaders:
-    """Return ``count`` places that any row beats, even one at an infinite distance."""
-    return Leaders(np.full(count, _NO_ROW), np.full(count, math.inf), np.zeros(count))
+def no_leaders(n_queries: int, count: int) -> Leaders:
+    """Return ``count`` places for each query that any row beats, even one at an infinite distance."""
+    shape = n_queries, count
+    return Leaders(np.full(shape, _NO_ROW), np.full(shape, math.inf), np.zeros(shape))
 
 
-def ranked(leaders: Leaders) -> tuple[Ints, Floats]:
-    """Return rows and distances, nearest first, ties to the lower row."""
+def nearest_first(leaders: Leaders) -> tuple[Ints, Floats]:
+    """Return rows and distances in order, ties to the lower row."""
+    if leaders.rows.shape[1] == 1:
+        return leaders.rows, leaders.distances
     order = np.lexsort((leaders.rows, leaders.distances))
-    return leaders.rows[order], leaders.distances[order]
+    return np.take_along_axis(leaders.rows, order, 1), np.take_along_axis(leaders.distances, order, 1)
 
 
 @kernel
@@ -36,15 +39,15 @@ def _is_worse(distance: float, row: int, other_distance: float, other_row: int) 
 
 
 @kernel
-def could_lead(leaders: Leaders, row: int, distance: float) -> bool:
+def could_lead(leaders: Leaders, query: int, row: int, distance: float) -> bool:
     """Tell whether ``row`` at ``distance`` would displace the worst leader."""
-    return _is_worse(leaders.distances[0], leaders.rows[0], distance, row)
+    return _is_worse(leaders.distances[query, 0], leaders.rows[query, 0], distance, row)
 
 
 @kernel
-def admit(leaders: Leaders, row: int, distance: float, cap: float) -> None:
+def admit(leaders: Leaders, query: int, row: int, distance: float, cap: float) -> None:
     """Put ``row`` in the place of the worst leader."""
-    rows, distances, caps = leaders
+    rows, distances, caps = leaders.rows[query], leaders.distances[query], leaders.caps[query]
     place = 0
     while 2 * place + 1 < len(rows):
         child = 2 * place + 1

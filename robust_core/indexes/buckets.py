@@ -1,0 +1,82 @@
+"""Rows sorted by a 30-bit key, at about five bytes a row.
+
+A key's top bits choose a slot, and ``starts`` says where each slot's entries begin. The other bits share
+a uint32 entry with the row number. So the rows whose keys share a prefix are one run of entries, and its
+length is known without reading it.
+"""
+
+import numpy as np
+
+from .._support.compiling import kernel
+from .._support.types import Array, Ints
+from ..distances.vector import prefetch
+
+KEY_BITS = 30
+_ROWS_PER_SLOT_BITS = 32 - KEY_BITS
+
+
+def count_row_bits(n_rows: int) -> int:
+    return max(_ROWS_PER_SLOT_BITS, (n_rows - 1).bit_length())
+
+
+def count_starts(n_rows: int) -> int:
+    return (1 << count_row_bits(n_rows) - _ROWS_PER_SLOT_BITS) + 1
+
+
+def empty_tables(n_tables: int, n_rows: int) -> tuple[Array, Array]:
+    """Return ``starts`` and ``entries``, with a row of each for each table."""
+    return np.empty((n_tables, count_starts(n_rows)), np.uint32), np.empty((n_tables, n_rows), np.uint32)
+
+
+def file_rows(keys: Array, starts: Array, entries: Array) -> None:
+    """Fill in one table from every row's key. ``keys`` may be ``entries`` itself."""
+    keyed = keys.astype(np.int64) << count_row_bits(len(keys)) | np.arange(len(keys))
+    keyed.sort()
+    _file(keyed, starts, entries)
+
+
+@kernel
+def _file(keyed: Ints, starts: Array, entries: Array) -> None:
+    starts.fill(0)
+    for place, key in enumerate(keyed):
+        entries[place] = key & 0xFFFFFFFF
+        starts[(key >> 32) + 1] += 1
+    for slot in range(1, len(starts)):
+        starts[slot] += starts[slot - 1]
+
+
+@kernel
+def first_from(starts: Array, entries: Array, row_bits: int, table: int, key: int) -> int:
+    """Return the first place in a table whose key is at least ``key``, or the number of rows."""
+    if key >> KEY_BITS:
+        return entries.shape[1]
+    slot, lowest = key << row_bits >> 32, key << row_bits & 0xFFFFFFFF
+    first, last = int(np.int64(starts[table, slot])), int(np.int64(starts[table, slot + 1]))
+    while first < last:
+        middle = (first + last) // 2
+        if entries[table, middle] < lowest:
+            first = middle + 1
+        else:
+            last = middle
+    return first
+
+
+@kernel
+def find_runs(starts: Array, entries: Array, row_bits: int, n_free_bits: int, runs: Ints) -> int:
+    """Replace each table's key, in ``runs[:, 0]``, by its bucket [first, last); return their summed size.
+
+    A bucket's keys may differ in their lowest ``n_free_bits``. Three passes let the cache misses of
+    different tables overlap.
+    """
+    for table in range(len(runs)):
+        runs[table, 0] = runs[table, 0] >> n_free_bits << n_free_bits
+        prefetch(starts, table * starts.shape[1] + (runs[table, 0] << row_bits >> 32))
+    for table in range(len(runs)):
+        prefetch(entries, table * entries.shape[1] + starts[table, runs[table, 0] << row_bits >> 32])
+    total = 0
+    for table in range(len(runs)):
+        lowest = runs[table, 0]
+        runs[table, 0] = first_from(starts, entries, row_bits, table, lowest)
+        runs[table, 1] = first_from(starts, entries, row_bits, table, lowest + (1 << n_free_bits))
+        total += runs[table, 1] - runs[table, 0]
+    return total

@@ -1,0 +1,149 @@
+"""The tuned search structure: a hash table in each projection, read until the recall is certain."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Self
+
+import numpy as np
+
+from ..._support.threads import map_threads
+from ..._support.types import Array, Floats, Ints, frozen
+from ...distances.bitmaps import all_rows, no_rows
+from ..buckets import count_row_bits, empty_tables, file_rows
+from ..results import Proposal
+from ..rows import Probes, Rows
+from ..scan.leaders import Leaders
+from ..scan.ranking import Work
+from ..scan.scanning import Measure, scan_marked
+from ._table_kernels import VOTES, Filed, Grids, Risk, draws_at, fill_keys, places_after, search
+from .plans import Plan, Projection
+
+_SHARE_WORTH_A_SCAN = 1 / 8
+"""Rows from buckets come in no order, so each takes several times as long as one in a scan."""
+_ROWS_FOR_A_THREAD = 4096
+_MOST_RISKS_KEPT = 64
+
+
+def most_ignored(chances: Floats, shares: Floats) -> float:
+    """Return a bound on the summed ``chances`` of any coordinates whose ``shares`` add up to at most 1."""
+    ignorable = (shares <= 1) & (chances > 0)
+    with np.errstate(divide="ignore", over="ignore"):
+        best_rate = (chances[ignorable] / shares[ignorable]).max(initial=0)
+    return float(min(best_rate, chances[ignorable].sum()))
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The grids of a tuned plan, with the rows filed under their keys."""
+
+    plan: Plan
+    grids: Grids
+    filed: Filed
+    _risks: dict[tuple[float, float], Risk] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        if self.plan.n_projections < VOTES:
+            raise ValueError(f"plan has {self.plan.n_projections} projections; it needs at least {VOTES}.")
+
+    @classmethod
+    def build(cls, rows: Rows, plan: Plan, cell: float, seed: int, n_threads: int | None) -> Self:
+        random = np.random.default_rng([seed, plan.n_projections, 1])
+        samples = (plan.sample(number, seed) for number in range(plan.n_projections))
+        coordinates = np.array([random.permutation(each.coordinates.repeat(each.counts)) for each in samples])
+        # Whole cells of offset change the digits, so that similar columns do not cancel in one.
+        grids = Grids(frozen(coordinates), frozen(1024 * random.random(coordinates.shape)), rows.origin, cell)
+        starts, entries = empty_tables(plan.n_projections, len(rows))
+
+        def hash_rows(first: int) -> None:
+            part = slice(first, first + _ROWS_FOR_A_THREAD)
+            entries[:, part] = _keys(grids, rows.values[part])
+
+        map_threads(hash_rows, range(0, len(rows), _ROWS_FOR_A_THREAD), n_threads)
+        map_threads(lambda at: file_rows(entries[at], starts[at], entries[at]), range(len(starts)), n_threads)
+        return cls(plan, grids, Filed(frozen(starts), frozen(entries), count_row_bits(len(rows))))
+
+    @cached_property
+    def projections(self) -> tuple[Projection, ...]:
+        drawn = (map(frozen, np.unique(each, return_counts=True)) for each in self.grids.coordinates)
+        return tuple(
+            Projection(columns, counts, frozen(self.plan.scales[columns])) for columns, counts in drawn
+        )
+
+    @property
+    def nbytes(self) -> int:
+        return self.filed.starts.nbytes + self.filed.entries.nbytes
+
+    def has_room_for(self, n_rows: int) -> bool:
+        return count_row_bits(n_rows) == self.filed.row_bits
+
+    def extended(self, rows: Rows) -> Self:
+        """Return the same grids, with the rows that are new in ``rows`` filed too."""
+        old_starts, old_entries, row_bits = self.filed
+        n_old = old_entries.shape[1]
+        starts, entries = empty_tables(len(old_starts), len(rows))
+        for table, keys in enumerate(_keys(self.grids, rows.values[n_old:])):
+            keyed = np.sort(keys << row_bits | np.arange(n_old, len(rows)))
+            places = places_after(self.filed, table, keyed >> row_bits)
+            entries[table] = np.insert(old_entries[table], places, keyed & 0xFFFFFFFF)
+            starts[table] = (
+                old_starts[table] + np.bincount((keyed >> 32) + 1, minlength=starts.shape[1]).cumsum()
+            )
+        return type(self)(self.plan, self.grids, Filed(frozen(starts), frozen(entries), row_bits))
+
+    def search(
+        self, most: int | None, rows: Rows, measure: Measure, probes: Probes, leaders: Leaders
+    ) -> Work:
+        """Rank at most ``most`` rows for each query. With no such limit, scan if the buckets grow large."""
+        ranked, opened = (
+            no_rows(len(probes.values), len(rows)),
+            np.empty((self.plan.n_projections, 3), np.int64),
+        )
+        limit = most or math.ceil(_SHARE_WORTH_A_SCAN * len(rows))
+        is_cut_short = search(
+            self.grids,
+            self.filed,
+            self._risk(measure),
+            measure,
+            rows.store,
+            probes,
+            limit,
+            leaders,
+            ranked,
+            opened,
+        )
+        if most is None and is_cut_short.any():
+            rest = all_rows(len(ranked), len(rows)) & ~ranked * is_cut_short[:, None]
+            scan_marked(measure, rows.store, probes, rest, leaders)
+            ranked |= rest
+        return Work(ranked, partial(self._proposals, opened, ranked[-1]))
+
+    def _risk(self, measure: Measure) -> Risk:
+        """Only k and p change from query to query; an index has one set of costs."""
+        key = getattr(measure, "k", 0), measure.p
+        if (risk := self._risks.get(key)) is None:
+            assert self.plan.recall is not None
+            chances, width = self.plan._chances, len(self.plan.keep)
+            risk = Risk(
+                chances,
+                frozen(np.r_[0, np.sort(chances)[::-1].cumsum()]),
+                most_ignored(chances, measure.shares(width)),
+                measure.l1_factor(width) / self.grids.cell,
+                1 - self.plan.recall,
+            )
+            if len(self._risks) < _MOST_RISKS_KEPT:
+                self._risks[key] = risk
+        return risk
+
+    def _proposals(self, opened: Ints, ranked: Ints) -> tuple[Proposal, ...]:
+        proposals = []
+        for table, (level, first, last) in enumerate(opened):
+            columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)]
+            rows = self.filed.entries[table, first:last].astype(np.int64) & (1 << self.filed.row_bits) - 1
+            proposals.append(Proposal(np.unique(columns), rows[ranked[rows >> 6] >> (rows & 63) & 1 == 1]))
+        return tuple(proposals)
+
+
+def _keys(grids: Grids, points: Array) -> Ints:
+    fill_keys(grids, points, keys := np.empty((len(grids.coordinates), len(points)), np.int64))
+    return keys

@@ -1,0 +1,216 @@
+"""The recall holds for any one query. These tests look at the data and put the damage where it hurts."""
+
+import io
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import binom
+
+import robust_core as rc
+from robust_core.indexes.projections._table_kernels import miss_chance
+
+N, D, K = 6000, 100, 20
+N_QUERIES = 60
+SEEDS = range(3)
+
+
+def table(random, n=N):
+    return random.normal(size=(n, D)) * np.geomspace(1, 30, D)
+
+
+def walks(random, n=N):
+    return random.normal(size=(n, D)).cumsum(axis=1)
+
+
+def noisy(rows, random):
+    return rows + random.normal(0, 0.05, rows.shape)
+
+
+def overwritten(rows, columns, random):
+    """Return noisy copies of the first rows, with the values of other rows in ``columns``."""
+    queries = noisy(rows[:N_QUERIES], random)
+    queries[:, columns] = rows[-N_QUERIES:, columns]
+    return queries
+
+
+def widest_columns(random):
+    rows = table(random)
+    return rows, overwritten(rows, np.argsort(-rows.std(axis=0))[:K], random)
+
+
+def end_of_a_series(random):
+    rows = walks(random)
+    return rows, overwritten(rows, np.arange(D - K, D), random)
+
+
+def middle_of_a_sparse_picture(random):
+    rows = rc.Gallery.bundled("fashion").pixels[:N, 4:24:2, 4:24:2].reshape(N, D)
+    return rows, overwritten(rows, np.argsort(-rows.std(axis=0))[:K], random).round()
+
+
+def spikes_in_the_stored_row(random):
+    rows = table(random)
+    queries = noisy(rows[:N_QUERIES], random)
+    rows[:N_QUERIES, -K:] = 500
+    return rows, queries
+
+
+def decoys_that_collide_more_often(random):
+    """Each decoy equals the query in all but k + 1 coordinates; the true neighbour is off everywhere."""
+    rows, queries = end_of_a_series(random)
+    decoys = queries.repeat(20, axis=0)
+    decoys[:, : K + 1] += 5
+    return np.vstack([rows, decoys]), queries
+
+
+def noise_in_a_few_more_columns(random):
+    rows, queries = widest_columns(random)
+    queries[:, :15] += 4
+    return rows, queries
+
+
+def unknown_values_beside_the_damage(random):
+    rows, queries = widest_columns(random)
+    queries[:, :55] = np.nan
+    return rows, queries
+
+
+def no_near_copy(random):
+    return walks(random), walks(random, N_QUERIES)
+
+
+OPPONENTS = [
+    widest_columns,
+    end_of_a_series,
+    middle_of_a_sparse_picture,
+    spikes_in_the_stored_row,
+    decoys_that_collide_more_often,
+    noise_in_a_few_more_columns,
+    unknown_values_beside_the_damage,
+    no_near_copy,
+]
+every_opponent = pytest.mark.parametrize("opponent", OPPONENTS)
+
+
+def assert_recall(answers, exact, recall):
+    """Each true neighbour, from the first to the last, is returned often enough."""
+    are_found = np.array(
+        [
+            [np.isin(true, rows) for true, rows in zip(exact.indices, each.indices, strict=True)]
+            for each in answers
+        ]
+    )
+    n_tries = are_found[..., 0].size
+    assert are_found.sum(axis=(0, 1)).min() >= binom.ppf(1e-4, n_tries, recall)
+
+
+@every_opponent
+@pytest.mark.parametrize(("n_neighbors", "built_for", "p"), [(1, K, 1), (10, K, 1), (1, 3, 1), (1, K, 2)])
+def test_the_robust_index_keeps_its_recall(opponent, n_neighbors, built_for, p):
+    rows, queries = opponent(np.random.default_rng(0))
+    answers = [
+        rc.RobustIndex(rows, built_for, p, seed=seed).query(queries, n_neighbors, k=K) for seed in SEEDS
+    ]
+    assert_recall(answers, rc.ExactIndex(rows, p).query(queries, K, n_neighbors), 0.95)
+
+
+@every_opponent
+def test_the_budgeted_index_keeps_its_recall(opponent):
+    rows, queries = opponent(np.random.default_rng(0))
+    costs = np.linspace(0.5, 1, D) / K
+    answers = [rc.BudgetedIndex(rows, costs, seed=seed).query(queries[:30]) for seed in SEEDS]
+    assert_recall(answers, rc.ExactIndex(rows).query(queries[:30], costs=costs), 0.95)
+
+
+@pytest.mark.parametrize("recall", [0.5, 0.9])
+@pytest.mark.parametrize("n_unknown", [0, 8])
+def test_one_query_keeps_the_recall_over_seeds_where_the_bound_is_tight(recall, n_unknown):
+    """A decoy that is found at once, and is all but as near, invites the search to stop."""
+    rows = np.random.default_rng(0).normal(size=(200, 40))
+    query = rows[0] + 100 * (np.arange(40) < 10)
+    rows[1], query[40 - n_unknown :] = query + 1e-6, np.nan
+    n_found = sum(
+        rc.RobustIndex(rows, 5, recall=recall, seed=seed).query(query, k=10).indices[0] == 0
+        for seed in range(150)
+    )
+    assert binom.ppf(1e-4, 150, recall) <= n_found < 150
+
+
+@pytest.mark.parametrize("n_before", [1, N // 2, N - N_QUERIES])
+def test_the_recall_holds_after_rows_of_another_kind_are_added(n_before):
+    random = np.random.default_rng(0)
+    added, queries = end_of_a_series(random)
+    before, added = 1000 + 50 * table(random, n_before), added[: N - n_before]
+    indexes = [rc.RobustIndex(before, K, seed=seed) for seed in SEEDS]
+    for index in indexes:
+        index.add(added)
+    exact = rc.ExactIndex(np.vstack([before, added])).query(queries, K)
+    assert_recall([index.query(queries) for index in indexes], exact, 0.95)
+
+
+@pytest.mark.parametrize("name", ["v1-robust", "v1-budgeted", "v2-robust"])
+def test_saved_indexes_keep_the_recall(name):
+    index, random = (
+        rc.load(Path(__file__).parents[2] / "saved_files" / f"{name}.rnn"),
+        np.random.default_rng(0),
+    )
+    queries = random.permuted(index.data.repeat(5, axis=0), axis=0)
+    options = (
+        {"k": index.k}
+        if "robust" in name
+        else {"costs": index.costs, "budget": index.budget, "eps": index.eps}
+    )
+    exact = rc.ExactIndex(index.data, getattr(index, "p", 1)).query(queries, n_neighbors=2, **options)
+    index.save(file := io.BytesIO())
+    assert_recall([index.query(queries, 2), rc.load(file).query(queries, 2)], exact, index.recall)
+
+
+@pytest.mark.parametrize("missing", [None, np.nan, -999])
+@pytest.mark.parametrize("make", [table, walks])
+def test_a_near_copy_ranks_few_rows(make, missing):
+    random = np.random.default_rng(0)
+    rows = 5000 + make(random, 30_000)
+    queries = overwritten(rows, np.arange(D - 12, D), random)
+    if missing is not None:
+        rows[random.random(rows.shape) < 0.02] = missing
+    for index in (rc.RobustIndex(rows, K), rc.BudgetedIndex(rows, np.full(D, 1 / K))):
+        explained = [index.explain(query) for query in queries]
+        assert np.mean([each.indices[0] == row for row, each in enumerate(explained)]) >= 0.95
+        assert max(len(each.candidates) for each in explained) < len(rows) / 10
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda rows: rc.RobustIndex(rows, K),
+        lambda rows: rc.RobustIndex(rows, K, plan=rc.robust_plan(*rows.shape, K)),
+        lambda rows: rc.BudgetedIndex(rows, np.full(D, 1 / K)),
+    ],
+)
+def test_max_candidates_bounds_the_work(build):
+    random = np.random.default_rng(0)
+    rows, query = walks(random, 400), walks(random, 1)[0]
+    index = build(rows)
+    for most in (5, 6, 100):
+        explained = index.explain(query, 5, max_candidates=most)
+        assert 5 <= len(explained.candidates) <= most
+        distances = rc.robust_distance(query, rows[explained.candidates], K)
+        assert_allclose(explained.distances, np.sort(distances)[:5], rtol=0.1 * hasattr(index, "eps") + 1e-12)
+        assert_array_equal(index.query([query], 5, max_candidates=most).indices[0], explained.indices)
+    with pytest.raises(ValueError, match="max_candidates=4 cannot fill n_neighbors=5"):
+        index.query(query, 5, max_candidates=4)
+    with pytest.raises(ValueError, match="max_candidates=0"):
+        index.query(query, max_candidates=0)
+
+
+@pytest.mark.parametrize(
+    ("n_some", "some", "n_others", "others"), [(5, 0.3, 4, 0.1), (9, 0.6, 0, 0), (1, 1, 1, 1)]
+)
+def test_the_chance_of_too_few_votes(n_some, some, n_others, others):
+    chances = np.repeat([some, others], [n_some, n_others])
+    outcomes = np.array([each for each in itertools.product([0, 1], repeat=len(chances)) if sum(each) < 3])
+    expected = np.where(outcomes, chances, 1 - chances).prod(axis=1).sum()
+    assert miss_chance(n_some, float(some), n_others, float(others)) == pytest.approx(expected)
