@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .._support.compiling import kernel
-from .._support.types import Array, Bools, Ints, frozen
+from .._support.types import Array, Bools, Bytes, Ints, frozen
 from .vector import TALLY_COLUMNS, TALLY_WORDS, prefetch, tally
 
 _CACHE_LINE = 64
@@ -39,10 +39,6 @@ def marked_rows(bitmap: Ints) -> Ints:
     return np.flatnonzero(np.unpackbits(bitmap.view(np.uint8), bitorder="little"))
 
 
-def count_marked(bitmaps: Ints) -> Ints:
-    return np.bitwise_count(bitmaps.view(np.uint64)).sum(axis=-1, dtype=np.int64)
-
-
 def at_least(counts: Ints, among: Ints, least: int) -> Ints:
     """Mark the rows of ``among`` whose count is at least ``least``, which the counts' bits must hold."""
     marked = among.copy()
@@ -56,7 +52,7 @@ def highest(counts: Ints, among: Ints, wanted: int) -> Ints:
     above, tied = np.zeros_like(among), among
     for plane in counts[::-1, : len(among)]:
         ahead = tied & plane
-        if (n_ahead := int(count_marked(ahead))) >= wanted:
+        if (n_ahead := int(np.bitwise_count(ahead.view(np.uint64)).sum())) >= wanted:
             tied = ahead
         else:
             above, tied, wanted = above | ahead, tied ^ ahead, wanted - n_ahead
@@ -70,9 +66,6 @@ class Sketch:
     up to four bands is the AND of two of these, so testing a code against a range reads two bits.
     """
 
-    LONGEST_RUN = _N_PLANES
-    BAND = 1 << _BAND_BITS
-
     def __init__(self, codes: Array) -> None:
         # An odd number of cache lines keeps the columns from evicting each other.
         n_words = (math.ceil(len(codes) / (64 * TALLY_WORDS)) | 1) * TALLY_WORDS
@@ -80,32 +73,29 @@ class Sketch:
         for start in range(0, len(codes), _PACKING_ROWS):
             columns = codes[start : start + _PACKING_ROWS].T.copy()
             for plane in range(_N_PLANES):
-                bits = np.packbits(columns - plane * self.BAND < 128, axis=1, bitorder="little")
+                bits = np.packbits(columns - (plane << _BAND_BITS) < 128, axis=1, bitorder="little")
                 planes.view(np.uint8)[:, plane, start // 8 : start // 8 + bits.shape[1]] = bits
         self._planes = frozen(planes)
 
-    def no_counts(self, n_queries: int, most: int) -> Ints:
-        """Return counts of 0 that can rise to ``most``."""
-        return _aligned_zeros(n_queries, max(most, TALLY_COLUMNS).bit_length(), self._planes.shape[2])
+    def count_near(self, low: Bytes, reach: int, counted: Bools) -> Ints:
+        """Count, for each query and row, the ``counted`` columns that may differ by under ``reach``.
 
-    def count_within(self, low: Array, n_bands: int, counted: Bools, queries: Ints, counts: Ints) -> None:
-        """Add to each row's count the ``counted`` columns where it lies in the ``n_bands`` from ``low``'s.
-
-        ``low``, which is at least -64, and ``counted`` are (m, d), for the m ``queries`` of ``counts``.
+        ``low`` and ``counted`` are (m, d). A query's interval starts at ``low`` and holds up to three
+        codes, so with a ``reach`` of 16, 32 or 48 all that is near lies in 2, 3 or 4 bands.
         """
-        width = low.shape[1]
+        width, n_bands = low.shape[1], (2 * reach >> _BAND_BITS) + 1
+        counts = _aligned_zeros(len(low), max(width, TALLY_COLUMNS).bit_length(), self._planes.shape[2])
         runs = np.full((len(low), width + -width % TALLY_COLUMNS), _N_RUNS)
-        np.copyto(runs[:, :width], (low >> _BAND_BITS) - _LOWEST_BAND, where=counted)
+        np.copyto(runs[:, :width], (low - np.int16(reach - 1) >> _BAND_BITS) - _LOWEST_BAND, where=counted)
         span = max(_SPAN_WORDS // len(low) // TALLY_WORDS * TALLY_WORDS, _LEAST_SPAN) | TALLY_WORDS
         within = _aligned_zeros(TALLY_COLUMNS, _N_RUNS + 1, span)
         picks = (np.arange(runs.shape[1]) % TALLY_COLUMNS * (_N_RUNS + 1) + runs) * span
-        _count(self._planes, np.bitwise_or.reduce(1 << runs), n_bands, within, picks, queries, counts)
+        _count(self._planes, np.bitwise_or.reduce(1 << runs), n_bands, within, picks, counts)
+        return counts
 
 
 @kernel
-def _count(
-    planes: Ints, wanted: Ints, n_bands: int, within: Ints, picks: Ints, queries: Ints, counts: Ints
-) -> None:
+def _count(planes: Ints, wanted: Ints, n_bands: int, within: Ints, picks: Ints, counts: Ints) -> None:
     """Take a few columns of a span of rows at a time, so that all queries share one reading of them.
 
     ``within`` gets the bitmap of each column's ``wanted`` runs, and its last one stays empty.
@@ -115,7 +105,7 @@ def _count(
         span = min(within.shape[2], n_words - start)
         for first in range(0, width, TALLY_COLUMNS):
             for column in range(first, min(first + TALLY_COLUMNS, width)):
-                if len(queries) > 1:
+                if len(counts) > 1:
                     for plane in range(_N_PLANES):
                         for word in range(start, start + span, TALLY_WORDS):
                             prefetch(planes, ((column + _AHEAD) * _N_PLANES + plane) * n_words + word)
@@ -129,8 +119,8 @@ def _count(
                             within[column - first, run, word] = (planes[column, one & 3, at] ^ flip) & (
                                 planes[column, other & 3, at] ^ other_flip
                             )
-            for number, query in enumerate(queries):
-                its_counts, its_picks = counts[query], number * picks.shape[1] + first
+            for query, its_counts in enumerate(counts):
+                its_picks = query * picks.shape[1] + first
                 for word in range(0, span, TALLY_WORDS):
                     tally(within, word, picks, its_picks, its_counts, start + word)
 

@@ -23,7 +23,11 @@ _NOISE = 1 / 8
 """A near copy is taken to differ by this share of a cell, on average."""
 _CROWDED = 0.02
 """Cells shrink while a query would rank a larger share of the rows."""
-_ROWS_IN_A_BUCKET = 1
+_VOTES_FOR_A_RANKING = 16
+_VOTES_FOR_A_ROW = 1 / 8
+"""Work is counted in votes, and a query should do far less than rank every row."""
+_NEGLIGIBLE_VOTES = 4000
+"""Work that takes less time than the call itself. More tables, to get below it, would waste memory."""
 
 
 def tune(rows: Rows, shares: Floats, recall: float, seed: int, *, rescale: bool) -> tuple[Plan, float]:
@@ -40,10 +44,13 @@ def tune(rows: Rows, shares: Floats, recall: float, seed: int, *, rescale: bool)
     gaps = _sample_gaps(rows, chances, seed)
     cell = _choose_cell(gaps, deepest, tables[deepest - 1])
     collisions = _collision_chances(gaps, cell)
-    n_draws = next(
-        (each for each in range(1, deepest) if len(rows) * np.mean(collisions**each) <= _ROWS_IN_A_BUCKET),
-        deepest,
-    )
+
+    def is_little_work(n_draws: int) -> bool:
+        chances, n_tables = collisions**n_draws, tables[n_draws - 1]
+        votes = n_tables * chances.mean() + _VOTES_FOR_A_RANKING * _share_ranked(chances, n_tables)
+        return votes <= min(_VOTES_FOR_A_ROW, _NEGLIGIBLE_VOTES / len(rows))
+
+    n_draws = next(filter(is_little_work, range(1, deepest)), deepest)
     scales = inverse(chances) if rescale else frozen(np.ones(rows.width))
     return Plan("tuned", len(rows), tables[n_draws - 1], n_draws, chances, scales, recall), cell
 
@@ -73,13 +80,18 @@ def _collision_chances(gaps: Floats, cell: float) -> Floats:
     return 1 - (np.minimum(gaps, cell) / cell).mean(axis=1)
 
 
+def _share_ranked(chances: Floats, n_tables: int) -> float:
+    """Return the share of pairs that get their votes, given each pair's chance in one table."""
+    from scipy.special import bdtrc
+
+    return float(bdtrc(VOTES - 1, n_tables, chances).mean())
+
+
 def _choose_cell(gaps: Floats, n_draws: int, n_tables: int) -> float:
     """Start from half the usual difference, and shrink while that thins out crowded buckets."""
 
-    from scipy.special import bdtrc
-
     def crowding(cell: float) -> float:
-        return float(bdtrc(VOTES - 1, n_tables, _collision_chances(gaps, cell) ** n_draws).mean())
+        return _share_ranked(_collision_chances(gaps, cell) ** n_draws, n_tables)
 
     some = gaps[:: max(1, len(gaps) // 1000) | 1]
     differing = np.where((some > 0) & (some < np.inf), some, np.nan)

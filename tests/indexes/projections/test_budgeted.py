@@ -24,8 +24,8 @@ def test_the_budgeted_scan_equals_brute_force(seed, width, dtype):
     costs = random.choice([0, 0.01, 0.3, 1, 100], width) * random.choice([1, random.random()], width)
     budget, count = random.choice([0, 0.5, 1, width / 8]), random.integers(1, 6)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_sketch, "_LEAST_BYTES", 0)
-        patch.setattr(_sketch, "_LEAST_ROWS", 0)
+        for name in ("_LEAST_BYTES", "_LEAST_WIDTH", "_LEAST_ROWS", "_SPARE_FAVOURITES"):
+            patch.setattr(_sketch, name, 0)
         found = rc.ExactIndex(data).query(query, costs=costs, budget=budget, n_neighbors=count)
     distances = rc.budgeted_distance(query, data, costs, budget)
     assert found.indices.tolist() == np.argsort(distances, kind="stable")[:count].tolist()
@@ -70,7 +70,7 @@ def test_coordinates_are_sampled_in_proportion_to_cost_and_scaled_inversely(plan
     data, costs, _ = planted
     plan = rc.BudgetedIndex(data, costs).plan
     counts = np.zeros(100)
-    for number in range(500):
+    for number in range(4000):
         projection = plan.sample(number)
         counts[projection.coordinates] += projection.counts
         assert np.allclose(projection.scales * plan.keep[projection.coordinates], 1)

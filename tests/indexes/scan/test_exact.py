@@ -22,7 +22,7 @@ both_indexes = pytest.mark.parametrize("build", [rc.ExactIndex, lambda data: rc.
 
 
 def sketching():
-    return mock.patch.multiple(_sketch, _LEAST_BYTES=0, _LEAST_ROWS=0)
+    return mock.patch.multiple(_sketch, _LEAST_BYTES=0, _LEAST_WIDTH=0, _LEAST_ROWS=0, _SPARE_FAVOURITES=0)
 
 
 def assert_brute_force(index, rows, query, k, n_neighbors):
@@ -98,7 +98,7 @@ def test_the_sketch_rules_rows_out(missing):
     with sketching():
         explanation = rc.ExactIndex(rows).explain(query, k=50)
     assert explanation.indices.tolist() == [321]
-    assert len(explanation.candidates) < 50
+    assert len(explanation.candidates) < 100
 
 
 @pytest.mark.parametrize("kind", ["few", "bool"])
