@@ -72,7 +72,7 @@ class LSHStep:
     compared : int
         The distances computed at this level.
     ending : str or None
-        None while the query climbs on. Else "buckets": few collided, and all were scanned; "blocks":
+        None while the query climbs on. Else "buckets": all that collided were scanned; "blocks":
         the last level was scanned up to a near enough point; "early exit": a random bucket member was
         near enough; "scan": the level would pass the memory cap, so all points were scanned.
     index, distance : int or None

@@ -88,11 +88,14 @@ def _show_places(experiment: Experiment, levels: Ints) -> None:
 
 @limits.building()
 def show_work(experiment: Experiment) -> None:
-    """Plot the level against the crowding, and the work beside classical LSH and a scan."""
+    """Plot the level against the crowding, and the work beside both kinds of classical LSH and a scan."""
     lsh, queries = experiment.lsh, experiment.queries(experiment.codes.sample[:MEASURED_QUERIES])
     with st.spinner("Running the queries…"):
         answers = [lsh.query(query) for query in queries]
-        classical = list(map(experiment.index(True).query, queries))
+        classical = experiment.index(True)
+        first_hits = [classical.query(query) for query in queries]
+        probed = [classical.query(query, exhaustive=True) for query in queries]
+        nearest = [lsh.distances(query).min() for query in queries]
         deltas = np.array([rc.crowding(lsh.distances(query), experiment.r) for query in queries])
     levels = np.array([answer.level for answer in answers])
     left, right = st.columns(2)
@@ -103,20 +106,35 @@ def show_work(experiment: Experiment) -> None:
         charts.show("crowding", traces, charts.axis("Δ", rangemode="tozero"), y, height=380)
     with right:
         st.markdown("**Mean work:** table look-ups plus distances")
-        work = [np.mean([answer.work for answer in run]) for run in (answers, classical)] + [len(lsh)]
-        names, colours = (
-            ["Data-<br>sensitive", "Classical<br>LSH", "Scan"],
-            [charts.BLUE, charts.ORANGE, charts.GREY],
-        )
-        trace = charts.bars(
-            names, work, "work", colours, text=[f"{value:,.0f}" for value in work], textposition="outside"
-        )
-        charts.show(
-            "work",
-            [trace],
-            charts.axis(""),
-            charts.axis("reads of a code", range=[0, 1.15 * max(work)]),
-            height=380,
-        )
-    if any(answer.fell_back for answer in answers + classical):
+        runs = answers, first_hits, probed
+        work = [float(np.mean([answer.work for answer in run])) for run in runs]
+        found = [float(np.mean([answer.distance for answer in run] == np.array(nearest))) for run in runs]
+        _show_bars([*work, len(lsh)], [*found, 1])
+    st.markdown(_verdict(work, found))
+    if any(answer.fell_back for run in runs for answer in run):
         st.caption("Some levels would pass the app's memory cap here; those queries count as scans.")
+
+
+def _show_bars(work: list[float], found: list[float]) -> None:
+    names = ["Data-<br>sensitive", "Classical:<br>first hit", "Classical:<br>all tables", "Scan"]
+    colours = [charts.BLUE, charts.ORANGE, charts.ORANGE, charts.GREY]
+    labels = [f"<b>{value:,.0f}</b><br>{share:.0%} nearest" for value, share in zip(work, found, strict=True)]
+    trace = charts.bars(names, work, "work", colours, text=labels, textposition="outside")
+    y = charts.axis("reads of a code", range=[0, 1.25 * max(work)])
+    charts.show("work", [trace], charts.axis(""), y, height=380)
+
+
+def _verdict(work: list[float], found: list[float]) -> str:
+    ours, first_hit, probed = work
+    return (
+        "**For any point within (1 + ε) r,** classical LSH may stop at its first hit: "
+        f"{_winner(ours, first_hit)}. That hit is the nearest point for {found[1]:.0%} of these queries. "
+        f"**To be sure of the nearest,** it must probe all its tables: {_winner(ours, probed)}."
+    )
+
+
+def _winner(ours: float, classical: float) -> str:
+    ratio = max(ours, classical) / min(ours, classical)
+    if ratio < 1.05:
+        return "the two work about as hard"
+    return f"{'the data-sensitive scheme' if ours < classical else 'classical LSH'} wins by {ratio:.1f}×"

@@ -12,7 +12,7 @@ from ..._support.compiling import kernel
 from ..._support.threads import map_threads
 from ..._support.types import Array, Ints, frozen
 from ...distances.hamming import pack, packed_distance
-from ..buckets import KEY_BITS, count_row_bits, count_starts, empty_tables, file_rows, find_runs
+from ..buckets import KEY_BITS, count_row_bits, count_starts, empty_tables, file_rows, find_runs, first_from
 
 
 class Tables(NamedTuple):
@@ -97,6 +97,28 @@ def scan_buckets(
                 if best <= enough:
                     return best_row, best, seen
     return best_row, best, seen
+
+
+@kernel
+def first_hit(tables: Tables, words: Array, query: Array, enough: int) -> tuple[int, int, int, int, int]:
+    """Look up and scan one table at a time, until a point is within ``enough``.
+
+    Returns the tables looked at, their collisions, the rows seen, and that point's row and distance.
+    """
+    starts, entries, row_bits = tables.starts, tables.entries, tables.row_bits
+    collisions = seen = 0
+    for table, mask in enumerate(tables.masks):
+        key = _key(query, mask, tables.factors)
+        first = first_from(starts, entries, row_bits, table, key)
+        last = first_from(starts, entries, row_bits, table, key + 1)
+        collisions += last - first
+        for entry in entries[table, first:last]:
+            row = entry & (1 << row_bits) - 1
+            distance = packed_distance(words, row, query)
+            seen += 1
+            if distance <= enough:
+                return table + 1, collisions, seen, row, distance
+    return len(tables.masks), collisions, seen, -1, enough + 1
 
 
 def bucket_rows(tables: Tables, buckets: Ints) -> Ints:

@@ -21,6 +21,7 @@ from ._hash_tables import (
     build_tables,
     count_collisions,
     find_buckets,
+    first_hit,
     scan_buckets,
     table_bytes,
 )
@@ -90,7 +91,8 @@ class DataSensitiveLSH:
         Try one random member of each bucket, and stop at any within ``(1 + eps) * r``. That saves
         work in crowded places, but such an answer need not be the nearest.
     classical : bool
-        Use the last level alone, as classical LSH does.
+        Be textbook LSH: use the last level alone, a table at a time, and stop at the first point
+        within ``(1 + eps) * r``.
     max_bytes : int
         The cap on the memory of all tables. A query that needs a level beyond it scans every point.
 
@@ -188,9 +190,13 @@ class DataSensitiveLSH:
         lsh._set_up(words, width, *(saved.settings[name] for name in _SETTINGS))
         return lsh
 
-    def query(self, q: ArrayLike) -> LSHAnswer:
-        """Return a point near ``q``, of shape (d,), with the steps that led to it."""
-        steps = tuple(self.trace(q))
+    def query(self, q: ArrayLike, *, exhaustive: bool = False) -> LSHAnswer:
+        """Return a point near ``q``, of shape (d,), with the steps that led to it.
+
+        ``exhaustive`` never settles for a point that is near enough: the level at which the query stops
+        is scanned whole. That is what classical LSH must do to be sure of the very nearest point.
+        """
+        steps = tuple(self._climb(self._ladder, self._one_query(q), exhaustive))
         last = steps[-1]
         exact = last.distance is not None and (
             last.ending == "scan" or (last.ending == "buckets" and last.distance <= self._r)
@@ -256,28 +262,33 @@ class DataSensitiveLSH:
             )
         return words
 
-    def _climb(self, ladder: _Ladder, query: Array) -> Iterator[LSHStep]:
+    def _climb(self, ladder: _Ladder, query: Array, exhaustive: bool = False) -> Iterator[LSHStep]:
         for level in ladder.levels:
-            step = self._try_level(ladder, level, query) if level.fits else self._scan(ladder, level, query)
+            if not level.fits:
+                step = self._scan(ladder, level, query)
+            elif self._classical and not (exhaustive or self._early_exit):
+                step = self._first_hit(ladder, level, query)
+            else:
+                step = self._try_level(ladder, level, query, exhaustive)
             yield step
             if step.stopped:
                 return
 
-    def _try_level(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
+    def _try_level(self, ladder: _Ladder, level: _Level, query: Array, exhaustive: bool) -> LSHStep:
         tables, n_tables = ladder.tables(level), len(level.order)
         buckets = np.empty((n_tables, 2), np.int64)
         counts = level.number, n_tables, find_buckets(tables, query, buckets), level.threshold
-        sampled = 0
-        if self._early_exit:
+        sampled, is_last = 0, level is ladder.levels[-1]
+        if self._early_exit and not exhaustive:
             members = _one_of_each(buckets, np.random.default_rng([self._seed, level.number, 1]))
             row, distance, sampled = scan_buckets(
                 tables, ladder.words, query, members, level.order, self._reach
             )
             if distance <= self._reach:
                 return LSHStep(*counts, sampled, "early exit", row, distance)
-        if counts[2] <= level.threshold and not self._classical:
+        if (counts[2] <= level.threshold and not self._classical) or (is_last and exhaustive):
             ending, order, enough = "buckets", level.order, _NEVER_ENOUGH
-        elif level is ladder.levels[-1]:
+        elif is_last:
             ending, order, enough = (
                 "blocks",
                 _lightest_blocks_first(buckets, ladder.schedule.n_blocks),
@@ -287,6 +298,12 @@ class DataSensitiveLSH:
             return LSHStep(*counts, sampled)
         row, distance, seen = scan_buckets(tables, ladder.words, query, buckets, order, enough)
         return LSHStep(*counts, sampled + seen, ending, *self._if_in_reach(row, distance))
+
+    def _first_hit(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
+        n_tables, collisions, seen, *found = first_hit(ladder.tables(level), ladder.words, query, self._reach)
+        return LSHStep(
+            level.number, n_tables, collisions, level.threshold, seen, "blocks", *self._if_in_reach(*found)
+        )
 
     def _scan(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
         distances = packed_distances(ladder.words, query)

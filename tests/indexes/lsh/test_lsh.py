@@ -129,12 +129,30 @@ def test_a_level_past_the_cap_is_replaced_by_a_scan():
     assert lsh.levels([query]).tolist() == [3]
 
 
-def test_classical_lsh_uses_the_last_level_alone_and_works_harder_on_an_easy_query():
+def test_classical_lsh_wins_at_any_near_point_and_loses_at_the_nearest():
     bits = data("spread")
-    query = rc.near_copies(bits, [5], 20)[0]
-    classical = rc.DataSensitiveLSH(bits, 40, classical=True).query(query)
-    assert ([step.level for step in classical.steps], classical.index) == ([5], 5)
-    assert classical.work > 10 * rc.DataSensitiveLSH(bits, 40).query(query).work
+    queries = rc.near_copies(bits, range(50), 20)
+    ours, classical = rc.DataSensitiveLSH(bits, 40), rc.DataSensitiveLSH(bits, 40, classical=True)
+    first_hit, probed = (
+        [classical.query(query, exhaustive=each) for query in queries] for each in (False, True)
+    )
+    assert {step.level for answer in first_hit + probed for step in answer.steps} == {5}
+    assert [answer.index for answer in first_hit] == [answer.index for answer in probed] == [*range(50)]
+    work = [sum(answer.work for answer in run) for run in (first_hit, map(ours.query, queries), probed)]
+    assert work[0] < work[1] < work[2] / 10
+
+
+def test_the_first_hit_is_near_enough_and_an_exhaustive_query_finds_the_nearest():
+    bits = data("crowded")
+    classical, n_nearest = rc.DataSensitiveLSH(bits, 40, classical=True), 0
+    for query in rc.near_copies(bits, range(60), 20):
+        hit, probed = classical.query(query), classical.query(query, exhaustive=True)
+        distances = (bits != query).sum(axis=1)
+        assert hit.distance == distances[hit.index] <= 80 and not hit.exact
+        assert (probed.index, probed.exact) == (distances.argmin(), True)
+        n_nearest += hit.index == probed.index
+    assert n_nearest < 60
+    assert classical.query(~bits[0]).steps[0].tables == classical.schedule.tables(5)
 
 
 def test_add_equals_building_at_once():
