@@ -3,15 +3,16 @@
 import numpy as np
 
 import robust_core as rc
-from robust_core.images import datasets
 from robust_core.images.certainty import roughly
 
-from .harness import N_QUERIES, agreement, covered_copies, milliseconds, print_table, race, times
+from .harness import agreement, milliseconds, print_table, race, times
+from .workloads import N_QUERIES, covered_copies, tiles
 
 
 def speed() -> None:
     """An index needs its costs in advance, so here the block stays in one place, under a rough map."""
-    work = covered_copies("100,000 tiles", datasets.photo_tiles()[1], centre=(0.4, 0.6))
+    work = tiles()
+    work = covered_copies(work.name, work.pixels, centre=(0.4, 0.6))
     costs = roughly(rc.occlude(work.pixels[0], "block", 0.25, centre=(0.4, 0.6)).mask).ravel()
     budget = 0.1 * len(costs)
     exact, index = rc.ExactIndex(work.data), rc.BudgetedIndex(work.data, costs, budget)
@@ -30,7 +31,12 @@ def speed() -> None:
         f"Budgets, one thread: {work.name}, a rough map, a budget of 10%",
         ["Search", "ms", "Speed against the budgeted scan", "Agrees with it"],
         [
-            [name, milliseconds(taken), times(seconds["budgeted scan"] / taken), agrees]
+            [
+                name,
+                milliseconds(taken),
+                times(seconds["budgeted scan"] / taken) * (name != "budgeted scan"),
+                agrees,
+            ]
             for (name, taken), agrees in zip(seconds.items(), ["", "", f"{recall:.1%}"], strict=True)
         ],
     )

@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 import robust_core as rc
 from robust_core._support.types import Array
 
-from .harness import Workload, fashion, flat_l2, print_table, race, tiles
+from .harness import flat_l2, print_table, race
+from .workloads import Workload, fashion, tiles
 
 _PLOT = Path(__file__).parent.parent / "docs" / "frontier.png"
 _STYLES = {
@@ -28,7 +29,7 @@ _Search = Callable[[Array], Any]
 
 def _searches(work: Workload, floats: Array) -> Iterator[tuple[str, _Search, int]]:
     """Yield each setting of each index as (name, search for one float32 query, how many queries to time)."""
-    for recall in (0.5, 0.7, 0.8, 0.9, 0.95, 0.98):
+    for recall in (0.2, 0.5, 0.8, 0.95, 0.99):
         index = rc.RobustIndex(work.data, work.k, recall=recall)
         yield "RobustIndex", lambda query, index=index: index.query(query).indices[0], 500  # type: ignore[misc]
     exact, flat = rc.ExactIndex(work.data), flat_l2(work.data)
@@ -62,7 +63,9 @@ def _measure(work: Workload) -> dict[str, list[tuple[float, float]]]:
     )
     for name, search, count in _searches(work, work.data.astype(np.float32)):
         found = np.mean([search(query) for query in queries] == work.sources[:500])
-        points[name].append((1 / race({name: (search, queries[:count])})[name], 100 * found))
+        points[name].append(
+            (1 / float(np.median(race({name: (search, queries[:count])})[name])), 100 * found)
+        )
     return points
 
 

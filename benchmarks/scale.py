@@ -3,42 +3,53 @@
 import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 import robust_core as rc
 from robust_core.images.datasets import photograph
 
-from .harness import agreement, milliseconds, print_table, race, tiles, times
+from .harness import Contender, agreement, milliseconds, print_table, race, times
+from .workloads import Workload, both_kinds_of_tiles
 
 _PHOTOS = 60
 
 
-def _growth(count: int, folder: Path) -> list[float]:
-    work = tiles(count)
-    rc.RobustIndex(work.data[:100], work.k)  # loads the kernels
-    start = time.perf_counter()
-    index = rc.RobustIndex(work.data, work.k, n_threads=1)
-    building = time.perf_counter() - start
-    exact = rc.ExactIndex(work.data)
-    seconds = race(
-        {
-            "index": (index.query, work.queries),
-            "scan": (lambda query: exact.query(query, work.k), work.queries[:20]),
-        }
-    )
-    recall = agreement(index.query(work.queries[:500]), exact.query(work.queries[:500], work.k))
-    index.save(folder / "index")
-    start = time.perf_counter()
-    rc.load(folder / "index")
-    return [
-        building,
-        index.nbytes / 1e6,
-        seconds["index"],
-        seconds["scan"],
-        time.perf_counter() - start,
-        recall,
-    ]
+def _growth(small: Workload, large: Workload, folder: Path) -> None:
+    works, k = (small, large), small.k
+    indexes = [rc.RobustIndex(work.data, k) for work in works]
+    exacts = [rc.ExactIndex(work.data) for work in works]
+    files = [folder / "small", folder / "large"]
+    for index, file in zip(indexes, files, strict=True):
+        index.save(file)
+    steps: dict[str, list[Contender]] = {
+        "`RobustIndex` query": [
+            (index.query, work.queries) for index, work in zip(indexes, works, strict=True)
+        ],
+        "`ExactIndex` query": [
+            (partial(exact.query, k=k), work.queries[:30]) for exact, work in zip(exacts, works, strict=True)
+        ],
+        "Build, one thread": [(partial(rc.RobustIndex, k=k, n_threads=1), [work.data]) for work in works],
+        "`load`, with all checks": [(rc.load, [file]) for file in files],
+    }
+    rows = []
+    for name, pair in steps.items():
+        few, many = race(dict(zip(("few", "many"), pair, strict=True))).values()
+        rows.append([f"{name}, ms", milliseconds(few), milliseconds(many), times(many / few)])
+    facts = [_facts(*each) for each in zip(works, indexes, exacts, strict=True)]
+    rows += [[name, facts[0][name], facts[1][name], ""] for name in facts[0]]
+    print_table(f"From {small.name} to ten times as many", ["", "100,000", "1,000,000", "Ratio"], rows)
+
+
+def _facts(work: Workload, index: rc.RobustIndex, exact: rc.ExactIndex) -> dict[str, str]:
+    ranked = [len(index.explain(query).candidates) for query in work.queries]
+    return {
+        "The index's tables, MB": f"{index.nbytes / 1e6:.0f}",
+        "Rows ranked: median, mean": f"{np.median(ranked):,.0f}, {np.mean(ranked):,.0f}",
+        "Recall": f"{agreement(index.query(work.queries), exact.query(work.queries, work.k)):.1%}",
+    }
 
 
 def _reading(side: int, folder: Path) -> list[str]:
@@ -59,20 +70,8 @@ def _reading(side: int, folder: Path) -> list[str]:
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as name:
-        small, large = (_growth(count, Path(name)) for count in (100_000, 1_000_000))
-        measures = {
-            "Build, one thread, s": "{:.1f}".format,
-            "Trees, MB": "{:.0f}".format,
-            "`RobustIndex` query, ms": milliseconds,
-            "`ExactIndex` query, ms": milliseconds,
-            "`load`, with all checks, s": "{:.2f}".format,
-        }
-        rows = [
-            [label, show(few), show(many), times(many / few)]
-            for (label, show), few, many in zip(measures.items(), small, large, strict=False)
-        ]
-        rows.append(["Index agrees with exact", f"{small[-1]:.1%}", f"{large[-1]:.1%}", ""])
-        print_table("Ten times the tiles, recall=0.95", ["", "100,000", "1,000,000", "Ratio"], rows)
+        for make in both_kinds_of_tiles():
+            _growth(make(100_000), make(1_000_000), Path(name))
         print_table(
             f"Reading a folder of {_PHOTOS} JPEGs",
             ["Megapixels", "Pictures a second", "Cores busy", "Extra peak memory, MB"],

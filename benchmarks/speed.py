@@ -1,6 +1,8 @@
 """Single queries, batches and harder cases, beside faiss's exact Euclidean scan."""
 
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import faiss
 import numpy as np
@@ -9,147 +11,105 @@ from threadpoolctl import threadpool_limits
 import robust_core as rc
 from robust_core._support.types import Array
 
-from .harness import (
-    Contender,
-    Workload,
-    agreement,
-    fashion,
-    flat_l2,
-    milliseconds,
-    print_table,
-    race,
-    tiles,
-    times,
-)
+from .harness import agreement, flat_l2, milliseconds, print_table, race, times
+from .workloads import Workload, both_kinds_of_tiles, fashion
+
+_N_RUNS = 7
+_MODES = {"One at a time": None, "Batch": 1, "Batch, two threads": 2}
 
 
-def single_queries(work: Workload) -> None:
-    peer, exact = flat_l2(work.data), rc.ExactIndex(work.data)
-    floats = rc.ExactIndex(work.data.astype(np.float32))
-    as_floats = work.queries.astype(np.float32)
-    truth = exact.query(work.queries, k=work.k)
-    indexes = {
-        f"`RobustIndex`, recall={recall}": rc.RobustIndex(work.data, work.k, recall=recall)
-        for recall in (0.8, 0.9, 0.93, 0.95)
-    }
-    contenders: dict[str, Contender] = {
-        "faiss `IndexFlatL2`": (lambda query: peer.search(query[None], 1), as_floats[:40]),
-        "`ExactIndex`": (lambda query: exact.query(query, k=work.k), work.queries[:100]),
-        "`ExactIndex`, float32": (lambda query: floats.query(query, k=work.k), as_floats[:100]),
-        **{name: (index.query, work.queries) for name, index in indexes.items()},
-    }
-    answers = [
-        rc.Neighbors(peer.search(as_floats, 1)[1], truth.distances),
-        truth,
-        floats.query(as_floats, k=work.k),
-        *(index.query(work.queries) for index in indexes.values()),
-    ]
-    seconds = race(contenders)
-    baseline = seconds["faiss `IndexFlatL2`"]
-    print_table(
-        f"Single queries, one thread: {work.name}",
-        [
-            "Search",
-            "ms",
-            "Speed against faiss",
-            "Agrees with exact",
-            "Finds the source",
-            "Trees' memory / data",
-        ],
-        [
-            [
-                name,
-                milliseconds(taken),
-                times(baseline / taken),
-                f"{agreement(found, truth):.1%}",
-                f"{np.mean(found.indices[:, 0] == work.sources):.1%}",
-                f"{indexes[name].nbytes / work.data.nbytes:.2f}" if name in indexes else "",
-            ]
-            for (name, taken), found in zip(seconds.items(), answers, strict=True)
-        ],
-    )
+def _one_run(work: Workload) -> dict[tuple[str, str], float]:
+    """Return the seconds a query, for each mode and search."""
+    peer, as_floats, seconds = flat_l2(work.data), work.queries.astype(np.float32), {}
+    for mode, n_threads in _MODES.items():
+        faiss.omp_set_num_threads(n_threads or 1)
+        exact = partial(rc.ExactIndex(work.data, n_threads=n_threads).query, k=work.k)
+        index = rc.RobustIndex(work.data, work.k, n_threads=n_threads).query
+        with threadpool_limits(n_threads or 1):
+            rounds = race(
+                {
+                    "faiss": (partial(peer.search, k=1), [as_floats] if n_threads else as_floats[:30, None]),
+                    "exact": (exact, [work.queries] if n_threads else work.queries[:200]),
+                    "index": (index, [work.queries] if n_threads else work.queries),
+                },
+                n_rounds=3,
+            )
+        for name, taken in rounds.items():
+            seconds[mode, name] = float(np.median(taken)) / (len(as_floats) if n_threads else 1)
+    return seconds
 
 
-def batches(work: Workload) -> None:
-    peer, as_floats = flat_l2(work.data), work.queries[:300].astype(np.float32)
-
-    def peer_on(n_threads: int) -> None:
-        faiss.omp_set_num_threads(n_threads)
-        with threadpool_limits(n_threads):
-            peer.search(as_floats, 1)
-
-    exact = {threads: rc.ExactIndex(work.data, n_threads=threads) for threads in (1, 2)}
-    index = {threads: rc.RobustIndex(work.data, work.k, n_threads=threads) for threads in (1, 2)}
-    searches = {
-        "faiss `IndexFlatL2`": (peer_on, 300),
-        "`ExactIndex`": (lambda threads: exact[threads].query(work.queries[:300], work.k), 300),
-        "`RobustIndex`": (lambda threads: index[threads].query(work.queries), len(work.queries)),
-    }
-    seconds = race(
-        {
-            f"{name} {threads}": (search, [threads])
-            for name, (search, _) in searches.items()
-            for threads in (1, 2)
-        }
-    )
-    each = {
-        name: [seconds[f"{name} {threads}"] / count for threads in (1, 2)]
-        for name, (_, count) in searches.items()
-    }
-    print_table(
-        f"Batches: {work.name}",
-        [
-            "Search",
-            "ms a query, one thread",
-            "Two threads",
-            "Two against one",
-            "Speed against faiss, two threads",
-        ],
-        [
-            [
-                name,
-                milliseconds(one),
-                milliseconds(two),
-                times(one / two),
-                times(each["faiss `IndexFlatL2`"][1] / two),
-            ]
-            for name, (one, two) in each.items()
-        ],
-    )
+def _speeds(works: list[Workload]) -> Iterator[list[str]]:
+    """Each run has a new process, since a run's rounds agree far better than runs do."""
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        runs = list(pool.map(_one_run, works * _N_RUNS))
+    for number, work in enumerate(works):
+        for mode in _MODES:
+            peer, exact, index = (
+                np.array([run[mode, name] for run in runs[number :: len(works)]])
+                for name in ("faiss", "exact", "index")
+            )
+            taken = " / ".join(map(milliseconds, (peer, exact, index)))
+            yield [work.name, mode, times(peer / exact), times(peer / index), taken]
 
 
-def _cases(work: Workload) -> Iterator[tuple[str, Array, int, float]]:
-    width = work.data.shape[1]
-    yield "k = 10%, less than the damage", work.data, width // 10, 1
-    yield "k = 50%", work.data, width // 2, 1
-    yield "p = 2", work.data, work.k, 2
-    yield "No near copy: the sources removed", np.delete(work.data, work.sources, axis=0), work.k, 1
-
-
-def _harder_case(name: str, data: Array, k: int, p: float, queries: Array) -> list[str]:
-    peer, exact, index = flat_l2(data), rc.ExactIndex(data, p), rc.RobustIndex(data, k, p)
-    seconds = race(
-        {
-            "faiss": (lambda query: peer.search(query[None], 1), queries[:20].astype(np.float32)),
-            "exact": (lambda query: exact.query(query, k), queries[:50]),
-            "index": (index.query, queries),
-        }
-    )
-    agrees = agreement(index.query(queries), exact.query(queries, k))
+def _answers(work: Workload) -> list[str]:
+    index, truth = rc.RobustIndex(work.data, work.k), rc.ExactIndex(work.data).query(work.queries, work.k)
+    found = index.query(work.queries)
+    firsts = flat_l2(work.data).search(work.queries.astype(np.float32), 1)[1], truth.indices, found.indices
     return [
-        name,
-        times(seconds["faiss"] / seconds["exact"]),
-        times(seconds["faiss"] / seconds["index"]),
-        f"{agrees:.0%}",
+        work.name,
+        " / ".join(f"{np.mean(first[:, 0] == work.sources):.1%}" for first in firsts),
+        f"{agreement(found, truth):.1%}",
+        f"{index.nbytes / 1e6:.0f} / {work.data.nbytes / 1e6:.0f}",
     ]
+
+
+def _harder_case(name: str, data: Array, queries: Array, k: int, p: float = 1, count: int = 1) -> list[str]:
+    peer, exact, index = flat_l2(data), rc.ExactIndex(data, p), rc.RobustIndex(data, k, p)
+    searches = partial(exact.query, k=k, n_neighbors=count), partial(index.query, n_neighbors=count)
+    seconds = race(
+        {
+            "faiss": (partial(peer.search, k=count), queries[:20, None].astype(np.float32)),
+            "exact": (searches[0], queries[:100]),
+            "index": (searches[1], queries[:100]),
+        }
+    )
+    recall = agreement(searches[1](queries), searches[0](queries))
+    return [name, *(times(seconds["faiss"] / seconds[each]) for each in ("exact", "index")), f"{recall:.1%}"]
+
+
+def _harder_cases(work: Workload) -> Iterator[list[str]]:
+    data, queries, width = work.data, work.queries[:300], work.data.shape[1]
+    yield _harder_case("As float32", data.astype(np.float32), queries, work.k)
+    yield _harder_case("p = 2", data, queries, work.k, p=2)
+    yield _harder_case("k = 50%", data, queries, width // 2)
+    yield _harder_case("k = 10%, less than the damage", data, queries, width // 10)
+    yield _harder_case("Ten neighbours", data, queries, work.k, count=10)
+    yield _harder_case(
+        "No near copy: the sources removed", np.delete(data, work.sources, axis=0), queries, work.k
+    )
 
 
 def run() -> None:
-    for work in (tiles(), fashion()):
-        single_queries(work)
-        batches(work)
-        print_table(
-            f"Harder cases, single queries, speed against faiss: {work.name}",
-            ["Case", "`ExactIndex`", "`RobustIndex`", "Index agrees with exact"],
-            [_harder_case(*case, work.queries[:300]) for case in _cases(work)],
-        )
+    works = [*(make(100_000) for make in both_kinds_of_tiles()), fashion()]
+    print_table(
+        "Speed against faiss `IndexFlatL2`",
+        ["Data", "Queries", "`ExactIndex`", "`RobustIndex`", "ms a query: faiss / exact / index"],
+        _speeds(works),
+    )
+    print_table(
+        "Answers and memory",
+        [
+            "Data",
+            "Finds the source: faiss / exact / index",
+            "The index's recall",
+            "MB: its tables / the data",
+        ],
+        map(_answers, works),
+    )
+    print_table(
+        f"Harder cases, one at a time, speed against faiss: {works[0].name}",
+        ["Case", "`ExactIndex`", "`RobustIndex`", "The index's recall"],
+        _harder_cases(works[0]),
+    )

@@ -50,3 +50,10 @@ def test_synthetic_data_in_every_view(open_page, data):
     assert f"level={app.metric[0].value}," in run_shown_code(app).splitlines()[-1]
     app = open_page("levels", data=data, lsh_view="work", eps=2)
     assert f'"{float(run_shown_code(app)):,.0f}"' in app.get("plotly_chart")[1].proto.spec
+
+
+def test_the_work_view_says_where_classical_lsh_wins_and_where_it_loses(open_page):
+    text = text_of(open_page("levels", data="spread", lsh_view="work"))
+    assert "first hit, and wins by" in text and "all its tables, and loses by" in text
+    assert "A scan beats both" not in text
+    assert "A scan beats both" in text_of(open_page("levels", data="crowded", lsh_view="work"))

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core._support.types import Ints
+from robust_core._support.types import Floats, Ints
 
 from ..display import charts
 from ..display.text import counted
@@ -15,6 +15,7 @@ from .lsh_one_query import start_running
 _BATCHES = 10
 _SECONDS_A_BATCH = 0.4
 MEASURED_QUERIES = 200
+_WORK_HEIGHT = 360
 _COLOURS = ("#7A6FE0", "#2B8FD0", "#1FB58F", "#E6B400", "#F2711C", "#D7263D")
 
 
@@ -91,50 +92,55 @@ def show_work(experiment: Experiment) -> None:
     """Plot the level against the crowding, and the work beside both kinds of classical LSH and a scan."""
     lsh, queries = experiment.lsh, experiment.queries(experiment.codes.sample[:MEASURED_QUERIES])
     with st.spinner("Running the queries…"):
-        answers = [lsh.query(query) for query in queries]
-        classical = experiment.index(True)
-        first_hits = [classical.query(query) for query in queries]
-        probed = [classical.query(query, exhaustive=True) for query in queries]
-        nearest = [lsh.distances(query).min() for query in queries]
+        runs = [
+            [[index.query(query, exhaustive=exhaustive) for query in queries] for exhaustive in (False, True)]
+            for index in (lsh, experiment.index(True))
+        ]
+        nearest = np.array([lsh.distances(query).min() for query in queries])
         deltas = np.array([rc.crowding(lsh.distances(query), experiment.r) for query in queries])
-    levels = np.array([answer.level for answer in answers])
+    levels = np.array([answer.level for answer in runs[0][0]])
     left, right = st.columns(2)
     with left:
         st.markdown("**The level follows the crowding Δ**")
         traces = [charts.dots(deltas, levels, "a query", [_colour(level) for level in levels], opacity=0.8)]
         y = charts.axis("level reached", dtick=1, range=[0.5, lsh.schedule.n_levels + 0.5])
-        charts.show("crowding", traces, charts.axis("Δ", rangemode="tozero"), y, height=380)
+        charts.show("crowding", traces, charts.axis("Δ", rangemode="tozero"), y, height=_WORK_HEIGHT)
     with right:
         st.markdown("**Mean work:** table look-ups plus distances")
-        runs = answers, first_hits, probed
-        work = [float(np.mean([answer.work for answer in run])) for run in runs]
-        found = [float(np.mean([answer.distance for answer in run] == np.array(nearest))) for run in runs]
-        _show_bars([*work, len(lsh)], [*found, 1])
-    st.markdown(_verdict(work, found))
-    if any(answer.fell_back for run in runs for answer in run):
+        work = np.array([[np.mean([answer.work for answer in run]) for run in pair] for pair in runs])
+        _show_bars(work, len(lsh))
+    ours, classical = (np.mean([answer.distance for answer in hasty] == nearest) for hasty, _ in runs)
+    st.markdown(
+        f"**Any near point:** classical LSH stops at its first hit, and {_winner(*work[:, 0])}. That hit is "
+        f"the nearest for {classical:.0%} of the queries; the data-sensitive answer, for {ours:.0%}.  \n"
+        f"**The nearest:** classical LSH must probe all its tables, and {_winner(*work[:, 1])}."
+        + " A scan beats both."
+        * bool(len(lsh) < work[:, 1].min())
+    )
+    if any(answer.fell_back for pair in runs for run in pair for answer in run):
         st.caption("Some levels would pass the app's memory cap here; those queries count as scans.")
 
 
-def _show_bars(work: list[float], found: list[float]) -> None:
-    names = ["Data-<br>sensitive", "Classical:<br>first hit", "Classical:<br>all tables", "Scan"]
-    colours = [charts.BLUE, charts.ORANGE, charts.ORANGE, charts.GREY]
-    labels = [f"<b>{value:,.0f}</b><br>{share:.0%} nearest" for value, share in zip(work, found, strict=True)]
-    trace = charts.bars(names, work, "work", colours, text=labels, textposition="outside")
-    y = charts.axis("reads of a code", range=[0, 1.25 * max(work)])
-    charts.show("work", [trace], charts.axis(""), y, height=380)
-
-
-def _verdict(work: list[float], found: list[float]) -> str:
-    ours, first_hit, probed = work
-    return (
-        "**For any point within (1 + ε) r,** classical LSH may stop at its first hit: "
-        f"{_winner(ours, first_hit)}. That hit is the nearest point for {found[1]:.0%} of these queries. "
-        f"**To be sure of the nearest,** it must probe all its tables: {_winner(ours, probed)}."
+def _show_bars(work: Floats, n_points: int) -> None:
+    """``work`` has a row for the data-sensitive and the classical index, and a column for each question."""
+    questions = ["Any near point,<br>within (1 + ε) r", "The nearest"]
+    searches = (
+        ("data-sensitive", charts.BLUE, work[0].tolist()),
+        ("classical", charts.ORANGE, work[1].tolist()),
+        ("scan", charts.GREY, [n_points] * 2),
     )
+    traces = [
+        charts.bars(
+            questions, values, name, colour, text=[f"{each:,.0f}" for each in values], textposition="outside"
+        )
+        for name, colour, values in searches
+    ]
+    y = charts.axis("reads of a code", range=[0, 1.15 * max(work.max(), n_points)])
+    charts.show("work", traces, charts.axis(""), y, height=_WORK_HEIGHT)
 
 
 def _winner(ours: float, classical: float) -> str:
     ratio = max(ours, classical) / min(ours, classical)
     if ratio < 1.05:
-        return "the two work about as hard"
-    return f"{'the data-sensitive scheme' if ours < classical else 'classical LSH'} wins by {ratio:.1f}×"
+        return "the two tie"
+    return f"{'loses' if ours < classical else 'wins'} by {ratio:,.{int(ratio < 10)}f}×"
