@@ -17,8 +17,8 @@ from ..storage.file_format import Saved, require
 
 _SAMPLE_ROWS = 512
 _BLOCK_VALUES = 1 << 18
-_BULK_DEVIATIONS = 4
-"""Median absolute deviations; 2.7 standard deviations of a normal distribution."""
+_BULK_DEVIATIONS = 24
+"""Median absolute deviations: enough for a skewed column's tail, too few for most sentinels."""
 
 
 class Store(NamedTuple):
@@ -135,17 +135,21 @@ def _place(queries: Floats, origin: Floats, step: float, on_bytes: bool) -> tupl
     return low, high, is_bytes
 
 
-def _choose_grid(values: Array) -> tuple[Floats, float]:
-    """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision.
+def bulk_quarters(values: Array) -> Floats:
+    """Return a quarter of each column's lowest and highest usual value, so that sums cannot overflow.
 
-    The bulk is taken from a column's distinct values, among which a sentinel such as -999 counts once.
+    They are taken from a column's distinct values, among which a sentinel such as -999 counts once.
     """
-    sample = values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64)
-    sample = np.sort(sample / 4, axis=0)  # differences of quarters cannot overflow
+    sample = np.sort(values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64) / 4, axis=0)
     sample[1:][sample[1:] == sample[:-1]] = np.nan
-    deviations = np.abs(sample - column_medians(sample))
-    sample[deviations / _BULK_DEVIATIONS > column_medians(deviations)] = np.nan
-    lowest, highest = np.nan_to_num([np.fmin.reduce(sample), np.fmax.reduce(sample)])
+    deviations = np.abs(sample - _column_medians(sample))
+    sample[deviations / _BULK_DEVIATIONS > _column_medians(deviations)] = np.nan
+    return np.nan_to_num([np.fmin.reduce(sample), np.fmax.reduce(sample)])
+
+
+def _choose_grid(values: Array) -> tuple[Floats, float]:
+    """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision."""
+    lowest, highest = bulk_quarters(values)
     spans = np.sort((highest - lowest)[highest > lowest])
     step = float(spans[len(spans) * 3 // 4]) / 64 if len(spans) else 1.0
     if not 1e-300 < step < 1e300:
@@ -153,7 +157,7 @@ def _choose_grid(values: Array) -> tuple[Floats, float]:
     return 2 * (lowest + highest) - 128 * step, step
 
 
-def column_medians(values: Floats) -> Floats:
+def _column_medians(values: Floats) -> Floats:
     """Return the middle of each column's numbers, or NaN if it has none."""
     middle = np.count_nonzero(~np.isnan(values), axis=0) // 2
     return np.sort(values, axis=0)[middle, np.arange(values.shape[1])]

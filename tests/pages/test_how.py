@@ -35,7 +35,7 @@ def test_stepping_through_projections(open_page):
     (clean, clean_right), (hit, hit_right) = (
         map(int, re.search(rf"(\d+) {kind}: (\d+)", text_of(app)).groups()) for kind in ("clean", "hit")
     )
-    assert clean_right / clean > 0.8 > 0.4 > hit_right / hit
+    assert clean_right / clean > 0.7 > 0.2 > hit_right / hit
 
 
 def test_mixing_loses_the_original(open_page):

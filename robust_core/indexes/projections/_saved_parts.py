@@ -15,7 +15,7 @@ from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, restore_slices, runs_up_to
 from ..buckets import count_row_bits, count_starts
 from ..rows import Rows
-from ._table_kernels import Filed, Grids
+from ._table_kernels import VOTES, Filed, Grids
 from ._tables import Tables
 from .plans import Plan, Projection
 from .promises import Promise
@@ -103,6 +103,7 @@ def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> Tables:
     cell = as_number("cell", saved.array("cell", np.float64, 1)[0], least=1e-300)
     starts = saved.array("starts", np.uint32, len(draws), count_starts(len(rows)))
     entries = saved.array("entries", np.uint32, len(draws), len(rows))
+    require(len(draws) >= VOTES, "it has too few tables")
     require(_all_below(draws, rows.width) and plan.keep.any(), "a projection makes no sense")
     require(all(runs_up_to(each, len(rows)) for each in starts), "a table's slots are out of order")
     require(

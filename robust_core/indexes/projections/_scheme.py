@@ -18,8 +18,9 @@ from ..scan import ranking
 from ..scan.scanning import Measure
 from . import _saved_parts as parts
 from ._near_search import NearSearch
+from ._table_kernels import VOTES
 from ._tables import Tables
-from ._tuning import tune
+from ._tuning import MOST_DRAWS, tune
 from .plans import Plan, Projection
 
 _CANDIDATES_FOR_A_RUNNER_UP = 16
@@ -67,7 +68,8 @@ class ProjectionIndex:
             self._built = Built(rows, plan, NearSearch.build(rows, plan, self._measure.p, self._seed))
         else:
             tuned, cell = tune(rows, shares, self._recall, self._seed, rescale=self._rescales)
-            plan = plan or tuned
+            if plan is None or plan.n_projections < VOTES or plan.rounds > MOST_DRAWS:
+                plan = tuned  # a tuned plan of version 1 was for trees, so only its recall carries over
             self._built = Built(rows, plan, Tables.build(rows, plan, cell, self._seed, self._n_threads))
 
     def __len__(self) -> int:

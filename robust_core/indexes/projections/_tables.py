@@ -16,7 +16,7 @@ from ..rows import Probes, Rows
 from ..scan.leaders import Leaders
 from ..scan.ranking import Work
 from ..scan.scanning import Measure, scan_marked
-from ._table_kernels import VOTES, Filed, Grids, Risk, draws_at, fill_keys, places_after, search
+from ._table_kernels import Filed, Grids, Risk, draws_at, fill_keys, places_after, search
 from .plans import Plan, Projection
 
 _SHARE_WORTH_A_SCAN = 1 / 8
@@ -41,10 +41,6 @@ class Tables:
     grids: Grids
     filed: Filed
     _risks: dict[tuple[float, float], Risk] = field(default_factory=dict, init=False)
-
-    def __post_init__(self) -> None:
-        if self.plan.n_projections < VOTES:
-            raise ValueError(f"plan has {self.plan.n_projections} projections; it needs at least {VOTES}.")
 
     @classmethod
     def build(cls, rows: Rows, plan: Plan, cell: float, seed: int, n_threads: int | None) -> Self:
@@ -116,6 +112,8 @@ class Tables:
             rest = all_rows(len(ranked), len(rows)) & ~ranked * is_cut_short[:, None]
             scan_marked(measure, rows.store, probes, rest, leaders)
             ranked |= rest
+            if is_cut_short[-1]:
+                opened[-1] = 0, 0, len(rows)  # a scan is one table's widest bucket
         return Work(ranked, partial(self._proposals, opened, ranked[-1]))
 
     def _risk(self, measure: Measure) -> Risk:

@@ -21,7 +21,7 @@ _QUERIES_AT_ONCE = 64
 _PAIRS_AT_ONCE = 1 << 24
 """A search keeps up to two bytes for each pair of a query and a row."""
 _FORGIVEN = "all its known values may be ignored, so the rows tie; give more values, or ignore fewer"
-_INFINITE = "every distance is infinite, as when rows hold more NaN than may be ignored; ignore more"
+_INFINITE = "every distance is infinite, as from rows with more NaN than k; ignore more, or rank more rows"
 
 
 class Work(NamedTuple):

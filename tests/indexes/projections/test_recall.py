@@ -2,6 +2,7 @@
 
 import io
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -96,15 +97,17 @@ every_opponent = pytest.mark.parametrize("opponent", OPPONENTS)
 
 
 def assert_recall(answers, exact, recall):
-    """Each true neighbour, from the first to the last, is returned often enough."""
+    """Each true neighbour, from the first to the last, is returned often enough under the median seed.
+
+    Queries with the same damage are missed together, so one unlucky seed proves nothing.
+    """
     are_found = np.array(
         [
             [np.isin(true, rows) for true, rows in zip(exact.indices, each.indices, strict=True)]
             for each in answers
         ]
     )
-    n_tries = are_found[..., 0].size
-    assert are_found.sum(axis=(0, 1)).min() >= binom.ppf(1e-4, n_tries, recall)
+    assert np.median(are_found.sum(axis=1), axis=0).min() >= binom.ppf(1e-4, len(exact.indices), recall)
 
 
 @every_opponent
@@ -180,6 +183,37 @@ def test_a_near_copy_ranks_few_rows(make, missing):
         explained = [index.explain(query) for query in queries]
         assert np.mean([each.indices[0] == row for row, each in enumerate(explained)]) >= 0.95
         assert max(len(each.candidates) for each in explained) < len(rows) / 10
+
+
+@pytest.mark.parametrize(
+    ("where", "change"),
+    [
+        (np.s_[:, :50], lambda values: np.nan),
+        (np.s_[:, :70], lambda values: 3),
+        (np.s_[:, :30], lambda values: 1000 * values),
+        (np.s_[N_QUERIES:4000], lambda values: -999),
+        (np.s_[N_QUERIES:4000, :75], lambda values: -999),
+        (np.s_[:], lambda values: values > 1.3),
+    ],
+    ids=["blank columns", "constant columns", "wide columns", "blank rows", "half-blank rows", "sparse bits"],
+)
+def test_a_copy_ranks_few_rows_of_odd_data(where, change):
+    rows = np.random.default_rng(0).normal(size=(N, D))
+    rows[where] = change(rows[where])
+    index = rc.RobustIndex(rows, 8)
+    queries = rows[:N_QUERIES] + 0.01 * rows[-N_QUERIES:] * (np.ptp(rows[:N_QUERIES], axis=0) > 0)
+    queries[:, -8:] = 50
+    assert np.mean([len(index.explain(query).candidates) for query in queries]) < N / 10
+
+
+@pytest.mark.parametrize("change", [{}, {"rounds": 200}, {"n_projections": 2}])
+def test_a_tuned_plan_can_be_given_to_another_index(change):
+    rows, queries = end_of_a_series(np.random.default_rng(0))
+    plan = replace(rc.RobustIndex(rows, K, recall=0.99).plan, **change)
+    index = rc.RobustIndex(rows, K, plan=plan, seed=1)
+    assert index.recall == 0.99 and (index.plan is plan) == (not change)
+    assert_recall([index.query(queries)], rc.ExactIndex(rows).query(queries, K), 0.99)
+    assert len(index.explain(queries[0]).candidates) < N / 10
 
 
 @pytest.mark.parametrize(

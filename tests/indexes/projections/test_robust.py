@@ -140,7 +140,7 @@ def test_explain_agrees_with_query(index, k, unknown, n_neighbors, most):
 
     candidates = np.sort(explanation.candidates)
     proposed = np.unique(np.concatenate([one.rows for one in explanation.proposals]))
-    assert len(candidates) == N or np.array_equal(candidates, proposed)
+    assert_array_equal(candidates, proposed)
     assert len(candidates) <= (most or N)
     distances = rc.robust_distance(query, index.data[candidates], k or K)
     assert_array_equal(found.indices, candidates[oracles.nearest(distances, n_neighbors)])
