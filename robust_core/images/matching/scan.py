@@ -26,6 +26,8 @@ from .options import SearchOptions
 
 SHARES = tuple(tenths / 10 for tenths in range(9))
 """On objects on black, a tenth too much or too little can lose the original."""
+_USUAL_SHARE = SHARES[3]
+"""The index is made sure of its leader at this share alone; to be sure at all of them would take scans."""
 _EPS = 0.1
 _NOISE_REACH = 3.5
 """A difference is damage beyond this many times the mean of the smaller ones, which noise seldom passes."""
@@ -109,9 +111,8 @@ class Scan:
 
     def leaders(self, count: int) -> list[int]:
         """Return the pictures that are among the first ``count`` at some share."""
-        return np.unique(
-            [self._nearest(share, count, sure=False)[0].indices for share in self._shares]
-        ).tolist()
+        found = (self._nearest(share, count, sure=share == _USUAL_SHARE)[0] for share in self._shares)
+        return np.unique([each.indices for each in found]).tolist()
 
     def ranking(self, share: float) -> Ranking:
         if share not in self._rankings:
