@@ -233,3 +233,10 @@ def test_a_gallery_without_pictures_is_refused(tmp_path):
 def test_wrong_options_are_named(album, option):
     with pytest.raises(ValueError, match=f"{next(iter(option))}="):
         album.search(photo(), **option)
+
+
+def test_the_index_finds_sparse_pictures_as_the_scan_does():
+    gallery = rc.Gallery.bundled("fashion")
+    for row in range(0, 2000, 10):
+        covered = rc.occlude(gallery.pixels[row], "block", 0.25, noise=4, seed=row)
+        assert gallery.search(covered.pixels, method="index", align=False, lighting=False).best.row == row
