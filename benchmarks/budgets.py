@@ -34,7 +34,7 @@ def speed() -> None:
             [
                 name,
                 milliseconds(taken),
-                times(seconds["budgeted scan"] / taken) * (name != "budgeted scan"),
+                "" if name == "budgeted scan" else times(seconds["budgeted scan"] / taken),
                 agrees,
             ]
             for (name, taken), agrees in zip(seconds.items(), ["", "", f"{recall:.1%}"], strict=True)

@@ -10,9 +10,8 @@ import numpy as np
 
 from .._support.compiling import kernel
 from .._support.types import Array, Bools, Bytes, Ints, frozen
-from .vector import TALLY_COLUMNS, TALLY_WORDS, prefetch, tally
+from .vector import CACHE_LINE, TALLY_COLUMNS, TALLY_WORDS, prefetch, tally
 
-_CACHE_LINE = 64
 _BAND_BITS = 5
 _N_PLANES = 4
 _LOWEST_BAND = -2
@@ -128,5 +127,5 @@ def _count(planes: Ints, wanted: Ints, n_bands: int, within: Ints, picks: Ints, 
 def _aligned_zeros(*shape: int) -> Ints:
     """Return words that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape)
-    padded = np.zeros(size + _CACHE_LINE // 8, np.int64)
-    return padded[-padded.ctypes.data % _CACHE_LINE // 8 :][:size].reshape(shape)
+    padded = np.zeros(size + CACHE_LINE // 8, np.int64)
+    return padded[-padded.ctypes.data % CACHE_LINE // 8 :][:size].reshape(shape)

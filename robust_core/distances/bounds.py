@@ -11,9 +11,8 @@ import numpy as np
 
 from .._support.compiling import kernel
 from .._support.types import Array, Bytes, Ints
-from .vector import gap_sum_16, gap_sum_256, prefetch
+from .vector import CACHE_LINE, gap_sum_16, gap_sum_256, prefetch
 
-_CACHE_LINE = 64
 _ROWS_AHEAD = 6
 _BYTES_AHEAD = 768
 
@@ -32,7 +31,7 @@ def next_within(
     width = codes.shape[1]
     for position in range(start, len(rows)):
         ahead = rows[min(position + _ROWS_AHEAD, len(rows) - 1)] * width
-        for column in range(0, min(width, _BYTES_AHEAD), _CACHE_LINE):
+        for column in range(0, min(width, _BYTES_AHEAD), CACHE_LINE):
             prefetch(codes, ahead + column)
         row = rows[position]
         total = column = 0

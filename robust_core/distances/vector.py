@@ -12,6 +12,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+CACHE_LINE = 64
 TALLY_WORDS = 8
 TALLY_COLUMNS = 32
 """`tally` adds this many bitmaps at a time, a power of two, over ``TALLY_WORDS`` words of each."""

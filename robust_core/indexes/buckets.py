@@ -28,6 +28,10 @@ def empty_tables(n_tables: int, n_rows: int) -> tuple[Array, Array]:
     return np.empty((n_tables, count_starts(n_rows)), np.uint32), np.empty((n_tables, n_rows), np.uint32)
 
 
+def rows_of(entries: Array, row_bits: int) -> Ints:
+    return entries.astype(np.int64) & (1 << row_bits) - 1
+
+
 def file_rows(keys: Array, starts: Array, entries: Array) -> None:
     """Fill in one table from every row's key. ``keys`` may be ``entries`` itself."""
     keyed = keys.astype(np.int64) << count_row_bits(len(keys)) | np.arange(len(keys))

@@ -96,8 +96,9 @@ def show_work(experiment: Experiment) -> None:
             [[index.query(query, exhaustive=exhaustive) for query in queries] for exhaustive in (False, True)]
             for index in (lsh, experiment.index(True))
         ]
-        nearest = np.array([lsh.distances(query).min() for query in queries])
-        deltas = np.array([rc.crowding(lsh.distances(query), experiment.r) for query in queries])
+        nearest, deltas = np.array(
+            [(each.min(), rc.crowding(each, experiment.r)) for each in map(lsh.distances, queries)]
+        ).T
     levels = np.array([answer.level for answer in runs[0][0]])
     left, right = st.columns(2)
     with left:
@@ -110,12 +111,11 @@ def show_work(experiment: Experiment) -> None:
         work = np.array([[np.mean([answer.work for answer in run]) for run in pair] for pair in runs])
         _show_bars(work, len(lsh))
     ours, classical = (np.mean([answer.distance for answer in hasty] == nearest) for hasty, _ in runs)
+    scan = " A scan beats both." if len(lsh) < work[:, 1].min() else ""
     st.markdown(
         f"**Any near point:** classical LSH stops at its first hit, and {_winner(*work[:, 0])}. That hit is "
         f"the nearest for {classical:.0%} of the queries; the data-sensitive answer, for {ours:.0%}.  \n"
-        f"**The nearest:** classical LSH must probe all its tables, and {_winner(*work[:, 1])}."
-        + " A scan beats both."
-        * bool(len(lsh) < work[:, 1].min())
+        f"**The nearest:** classical LSH must probe all its tables, and {_winner(*work[:, 1])}.{scan}"
     )
     if any(answer.fell_back for pair in runs for run in pair for answer in run):
         st.caption("Some levels would pass the app's memory cap here; those queries count as scans.")

@@ -12,7 +12,16 @@ from ..._support.compiling import kernel
 from ..._support.threads import map_threads
 from ..._support.types import Array, Ints, frozen
 from ...distances.hamming import pack, packed_distance
-from ..buckets import KEY_BITS, count_row_bits, count_starts, empty_tables, file_rows, find_runs, first_from
+from ..buckets import (
+    KEY_BITS,
+    count_row_bits,
+    count_starts,
+    empty_tables,
+    file_rows,
+    find_runs,
+    first_from,
+    rows_of,
+)
 
 
 class Tables(NamedTuple):
@@ -124,4 +133,4 @@ def first_hit(tables: Tables, words: Array, query: Array, enough: int) -> tuple[
 def bucket_rows(tables: Tables, buckets: Ints) -> Ints:
     """Return the rows of all the buckets, once for each bucket that they are in."""
     runs = [entries[first:last] for entries, (first, last) in zip(tables.entries, buckets, strict=True)]
-    return np.concatenate(runs).astype(np.int64) & ((1 << tables.row_bits) - 1)
+    return rows_of(np.concatenate(runs), tables.row_bits)

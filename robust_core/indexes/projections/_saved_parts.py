@@ -43,9 +43,10 @@ def plan_parts(plan: Plan) -> tuple[dict[str, Any], dict[str, Array]]:
 def restore_plan(saved: Saved, width: int, p: float, k: int | None, shares: Array) -> Plan:
     settings = saved.settings["plan"]
     keep, scales = (saved.array(name, np.float64, width) for name in ("keep", "scales"))
+    # Only a tuned plan may give all its chance to one coordinate.
+    are_chances = keep < 1 if settings["recall"] is None else keep <= 1
     require(
-        _are_sizes(keep) and (keep < 1 + (settings["recall"] is not None)).all() and _are_sizes(scales),
-        "the plan's sampling makes no sense",
+        _are_sizes(keep) and are_chances.all() and _are_sizes(scales), "the plan's sampling makes no sense"
     )
     n_rows, n_projections, rounds = (
         as_count(name, settings[name]) for name in ("n_rows", "n_projections", "rounds")

@@ -10,7 +10,7 @@ import numpy as np
 from ..._support.threads import map_threads
 from ..._support.types import Array, Floats, Ints, frozen
 from ...distances.bitmaps import all_rows, no_rows
-from ..buckets import count_row_bits, empty_tables, file_rows
+from ..buckets import count_row_bits, empty_tables, file_rows, rows_of
 from ..results import Proposal
 from ..rows import Probes, Rows
 from ..scan.leaders import Leaders
@@ -91,10 +91,8 @@ class Tables:
         self, most: int | None, rows: Rows, measure: Measure, probes: Probes, leaders: Leaders
     ) -> Work:
         """Rank at most ``most`` rows for each query. With no such limit, scan if the buckets grow large."""
-        ranked, opened = (
-            no_rows(len(probes.values), len(rows)),
-            np.empty((self.plan.n_projections, 3), np.int64),
-        )
+        ranked = no_rows(len(probes.values), len(rows))
+        opened = np.empty((self.plan.n_projections, 3), np.int64)
         limit = most or math.ceil(_SHARE_WORTH_A_SCAN * len(rows))
         is_cut_short = search(
             self.grids,
@@ -137,7 +135,7 @@ class Tables:
         proposals = []
         for table, (level, first, last) in enumerate(opened):
             columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)]
-            rows = self.filed.entries[table, first:last].astype(np.int64) & (1 << self.filed.row_bits) - 1
+            rows = rows_of(self.filed.entries[table, first:last], self.filed.row_bits)
             proposals.append(Proposal(np.unique(columns), rows[ranked[rows >> 6] >> (rows & 63) & 1 == 1]))
         return tuple(proposals)
 
