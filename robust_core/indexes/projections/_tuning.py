@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support.types import Floats, frozen
+from ..._support.types import Bools, Floats, frozen
 from ..rows import Rows, bulk_quarters
 from ._table_kernels import MOST_LEVELS, VOTES, miss_chance
 from ._tables import most_ignored
@@ -48,13 +48,16 @@ def tune(rows: Rows, shares: Floats, recall: float, seed: int, *, rescale: bool)
     ``shares`` is the part of the allowance that ignoring each coordinate uses: 1 / k, or cost / budget.
     """
     chances = _drawing_chances(rows, shares)
-    ignored, gaps = most_ignored(chances, shares), _sample_gaps(rows, chances, seed)
-    noise, gaps = _near_copies(gaps, ignored)
+    ignored, sample = most_ignored(chances, shares), _sample(rows, chances, seed)
+    noise, differ = _near_copies(sample, ignored)
+    cells = _CELLS * noise
+    capped = (np.minimum(gaps, cells[:, None, None]).mean(axis=-1) for gaps in _gaps(sample))
+    collisions = 1 - np.array(list(capped)) / cells[:, None]
     negligible = min(_VOTES_FOR_A_ROW, _NEGLIGIBLE_VOTES / len(rows))
     settings = (
         each._replace(votes_for_a_row=max(each.votes_for_a_row, negligible))
-        for width in _CELLS
-        for each in _settings(gaps, width * noise, 1 - ignored - 1 / width, recall)
+        for number, width in enumerate(_CELLS)
+        for each in _settings(collisions[:, number][differ], cells[number], 1 - ignored - 1 / width, recall)
     )
     _, n_tables, cell, n_draws = min(settings, default=_Setting(0, VOTES, noise, 1))
     scales = inverse(chances) if rescale else frozen(np.ones(rows.width))
@@ -71,32 +74,47 @@ def _drawing_chances(rows: Rows, shares: Floats) -> Floats:
     return frozen(weights / weights.sum())
 
 
-def _sample_gaps(rows: Rows, chances: Floats, seed: int) -> Floats:
-    """Return |x - y| for some rows x and other rows y, (x, y, columns), with infinity for NaN."""
+def _sample(rows: Rows, chances: Floats, seed: int) -> Floats:
+    """Return some rows, in columns that stand for the draws."""
     random = np.random.default_rng([seed, len(rows), rows.width])
     chosen = random.choice(len(rows), min(2 * _SAMPLE, len(rows)), replace=False)
     columns = np.searchsorted(chances.cumsum(), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
-    sample = rows.values[np.ix_(chosen, columns)].astype(np.float64)
-    with np.errstate(over="ignore"):
-        gaps = np.abs(sample[::2, None] - sample[len(sample) > 1 :: 2])
-    return np.where(np.isnan(gaps), np.inf, gaps)
+    return rows.values[np.ix_(chosen, columns)].astype(np.float64)
 
 
-def _near_copies(gaps: Floats, ignored: float) -> tuple[float, Floats]:
-    """Return a near copy's mean difference, and the gaps of the pairs that a table could tell apart."""
-    kept = np.sort(np.where(gaps < 1e300, gaps, 0))[..., : max(1, round((1 - ignored) * _SAMPLE))]
-    distances = kept.sum(axis=-1) / _SAMPLE
-    quartiles = np.quantile(distances, 0.25, axis=1, method="lower")
-    usual = next((each[each > 0] for each in (quartiles, distances, gaps[gaps < 1e300]) if each.any()), 1.0)
-    return max(float(np.median(usual)) / _NEARER, 1e-300), gaps[distances > 0]
+def _gaps(sample: Floats) -> Iterator[Floats]:
+    """Yield each even row's differences from the odd rows, with infinity for NaN.
+
+    All at once would take tens of megabytes, in every thread that builds an index.
+    """
+    for row in sample[::2]:
+        with np.errstate(over="ignore"):
+            gaps = np.abs(row - sample[len(sample) > 1 :: 2])
+        yield np.where(np.isnan(gaps), np.inf, gaps)
 
 
-def _settings(gaps: Floats, cell: float, together: float, recall: float) -> Iterator[_Setting]:
-    """Yield each depth at which a near copy can be found, if a draw keeps it with chance ``together``."""
+def _near_copies(sample: Floats, ignored: float) -> tuple[float, Bools]:
+    """Return a near copy's mean difference, and which pairs of `_gaps` a table could tell apart."""
+    n_kept = max(1, round((1 - ignored) * _SAMPLE))
+    kept = (np.sort(np.where(gaps < 1e300, gaps, 0))[:, :n_kept] for gaps in _gaps(sample))
+    distances = np.array([each.sum(axis=1) for each in kept]) / _SAMPLE
+    usual = np.quantile(distances, 0.25, axis=1, method="lower")
+    if not usual.any():
+        usual = distances
+    if not usual.any():
+        usual = np.concatenate([gaps[(gaps > 0) & (gaps < 1e300)] for gaps in _gaps(sample)])
+    return max(float(np.median(usual[usual > 0]) if usual.any() else 1) / _NEARER, 1e-300), distances > 0
+
+
+def _settings(pairs: Floats, cell: float, together: float, recall: float) -> Iterator[_Setting]:
+    """Yield each depth at which a near copy can be found.
+
+    One draw keeps it in the query's cell with chance ``together``, and other rows with the chances ``pairs``.
+    """
     from scipy.special import bdtrc
 
-    counts, edges = np.histogram(1 - np.minimum(gaps, cell).mean(axis=1) / cell, _BINS, (0, 1))
-    shares, collisions = counts[counts > 0] / len(gaps), edges[1:][counts > 0]
+    counts, edges = np.histogram(pairs, _BINS, (0, 1))
+    shares, collisions = counts[counts > 0] / len(pairs), edges[1:][counts > 0]
     for n_draws in range(1, MOST_DRAWS + 1):
         n_tables, chances = _count_tables(max(together, 0) ** n_draws, recall), collisions**n_draws
         if n_tables > _MOST_TABLES:
