@@ -73,7 +73,7 @@ def running_chromium() -> Iterator[Any]:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=find_chromium(),
-            args=["--disable-background-networking"],
+            args=["--disable-background-networking", "--use-fake-device-for-media-stream"],
             # Chromium refuses to start its sandbox as root.
             chromium_sandbox=os.name != "posix" or os.geteuid() != 0,
         )

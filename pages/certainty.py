@@ -1,17 +1,19 @@
-"""A brush for per-pixel certainty, with budgeted search beside k-robust search."""
+"""A certainty map to paint, and the gallery's ranking at every budget."""
 
 import streamlit as st
 
-from pages.ui.display import cards
-from pages.ui.display.text import error_text, show_code
-from pages.ui.inputs.queries import choose_scene
-from pages.ui.shell import frame, settings
+from pages.ui.display import downloads
+from pages.ui.display.text import show_code
+from pages.ui.inputs.galleries import offer_picture
+from pages.ui.inputs.scene import choose_scene
+from pages.ui.playground import component as playground
+from pages.ui.shell import frame, memo, settings
 from pages.ui.views import certainty_views as views
 from pages.ui.views import plain
 
 frame.begin(
     "certainty",
-    "Say which pixels you doubt (orange stripes), and the search ignores those instead of guessing.",
+    "Paint the pixels that you doubt (orange stripes), and the search ignores those instead of guessing.",
     gallery="fashion",
     size=50,
     x=35,
@@ -19,47 +21,31 @@ frame.begin(
     paint="black",
     ignore=50,
 )
-gallery, query = choose_scene(folded=True)
-ignore = settings.get("ignore") / 100
-with st.spinner("The very first run compiles the search…", show_time=True):
-    ordinary = plain.search(gallery, query.image, ignore=0, p=2)
-    robust = plain.search(gallery, query.image, ignore=ignore)
+gallery, query = choose_scene()
+ignore, budget = settings.get("ignore") / 100, settings.get("budget") / 100
+with st.container(horizontal=True, vertical_alignment="center", key="map-source"):
+    source = views.choose_source(query)
+    with st.spinner("The very first run compiles the search…", show_time=True):
+        guess = memo.latest("no map", (query, ignore), lambda: views.without_a_map(gallery, query, ignore))
+    start = views.starting_map(source, gallery, query, guess)
 
-canvas, answers = st.columns([1, 3])
-results, controls = answers.columns(3), answers.columns(2)
-with controls[0]:
-    start = views.starting_map(views.choose_source(query), gallery, query, robust)
-with controls[1]:
-    budget = views.choose_budget()
-with canvas:
-    certainty = views.paint(query, robust.query, start)
-with results[0]:
-    cards.match_card("Ordinary search", gallery, ordinary, query)
-with results[1]:
-    cards.match_card(f"k-robust, k = {ignore:.0%}", gallery, robust, query)
-with results[2]:
-    try:
-        with st.spinner("The very first run compiles the search…", show_time=True):
-            budgeted = plain.search(gallery, query.image, ignore=budget, certainty=certainty.values)
-    except ValueError as error:
-        st.error(error_text(error))
-        st.stop()
-    cards.match_card("Budgeted search", gallery, budgeted, query)
+rivals = dict(
+    zip((playground.ORDINARY, f"With no map, {ignore:.0%} ignored"), guess.rows[:, 0].tolist(), strict=True)
+)
+ranked = playground.show(gallery, lambda: playground.Board(query, query.source, start.doubt(), rivals))
+certainty, first = start.doubt().painted, ranked.first_at(settings.get("budget"))
 
-spending, sampling = st.columns(2)
-with spending:
-    views.show_spending(budgeted, certainty.values)
-with sampling:
-    views.show_index(gallery, query, certainty.values, budget, budgeted)
-
-with st.sidebar:
-    cards.download("Download the map", (255 * certainty.values).round(), "map.png")
+with st.container(horizontal=True):
+    offer_picture(gallery, first, query.source)
+    downloads.picture("Download the map", (255 * certainty).round(), "map.png")
+if first is not None:
+    views.offer_index(gallery, query, certainty, budget, first)
 show_code(
-    "import numpy as np\nfrom robust_core.images import certainty as maps\n",
+    "from robust_core.images import certainty as maps\n",
     query.code,
     plain.CODE,
     f"robust = gallery.search(query, ignore={ignore}, **plain)",
-    certainty.code,
+    start.painted_code(),
     f"budgeted = gallery.search(query, ignore={budget}, certainty=certainty, **plain)",
     "print(robust.best.name, budgeted.best.name)",
 )

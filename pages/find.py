@@ -1,44 +1,46 @@
-"""An occluded query, with ordinary and k-robust search side by side."""
-
-from dataclasses import replace
+"""A query to draw on, and the gallery's ranking at every k."""
 
 import streamlit as st
 
-from pages.ui.display import cards
+from pages.ui.display import downloads
 from pages.ui.display.text import show_code
-from pages.ui.inputs.queries import choose_scene
+from pages.ui.inputs import drawings
+from pages.ui.inputs.galleries import offer_picture
+from pages.ui.inputs.scene import choose_scene, current_query
+from pages.ui.playground import component as playground
 from pages.ui.shell import frame, settings
-from pages.ui.views import answer, plain
+from pages.ui.views import answer, plain, race
 from pages.ui.views import find_views as views
 
-frame.begin(
-    "find", "Ordinary search is misled by the cover; k-robust search ignores the k pixels that differ most."
-)
+frame.begin("find", "The search ignores the k pixels that differ most. Drag k, or draw on the query.")
 gallery, query = choose_scene()
-remedies = answer.choose_remedies()
-views.prepare(gallery, query)
-full_code, comparison = [], st.container()
-if answer.is_wanted(query, remedies):
-    with comparison:
-        full = answer.show(gallery, query, remedies)
-    # The plain searches always name a picture, so they are folded away where they were not enough.
-    comparison = st.expander(
-        "The plain algorithms, side by side", expanded=full.confident and not full.remedy
-    )
-    full_code = [answer.code(remedies)]
-    if full.confident and query.source is None:
-        query = replace(query, source=full.best.row)
-with comparison:
-    views.show_comparison(gallery, query)
-ignore = settings.get("ignore") / 100
+remedies, step = answer.choose_remedies(), settings.get("ignore")
+views.offer_experiments(gallery, query)
 
-with st.sidebar:
-    cards.download("Download the query", query.image, "query.png")
+above, code, found = st.container(), [query.code], None
+if full_search := answer.start(gallery, query, remedies):
+    found = answer.latest(full_search, gallery, query)
+    with above:
+        verdict = answer.show(full_search, found, gallery)
+    code.append(answer.code(remedies))
+source = found.original if found and query.source is None else query.source
+ranked = playground.show(gallery, lambda: playground.Board(current_query(gallery), source))
+
+with st.container(horizontal=True):
+    if not found or found.original is None:
+        offer_picture(gallery, ranked.first_at(step), source)
+    downloads.picture("Download the query", query.image, "query.png")
+with above:
+    if views.is_race(query):
+        code.append(race.show(gallery, query, step / 100))
+    elif not full_search:
+        views.greet_added(gallery, query)
 show_code(
-    query.code,
-    *full_code,
+    *code,
     plain.CODE,
-    "ordinary = gallery.search(query, ignore=0, p=2, **plain)",
-    f'robust = gallery.search(query, ignore={ignore}, method="index", **plain)',
+    "ordinary = gallery.search(query, ignore=0, **plain)",
+    f"robust = gallery.search(query, ignore={step / 100}, **plain)",
     "print(ordinary.best.name, robust.best.name)",
 )
+if full_search:
+    answer.wait(full_search, verdict, is_drawing=bool(drawings.strokes_on("query", query.picture.identity)))

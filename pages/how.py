@@ -3,12 +3,12 @@
 import streamlit as st
 
 from pages.ui.display.text import error_text, show_code
-from pages.ui.inputs.queries import choose_scene
+from pages.ui.inputs.scene import choose_scene
 from pages.ui.shell import frame, settings
 from pages.ui.views.lessons import LESSONS
 
 frame.begin("how", "Each heading states a point, and the figure under it is computed as you watch.")
-gallery, query = choose_scene(folded=True)
+gallery, query = choose_scene()
 labels = {number: f"{number} {lesson.label}" for number, lesson in LESSONS.items()}
 lesson = LESSONS[settings.buttons("lesson", "Lesson", labels, label_visibility="collapsed", wrap=True)]
 

@@ -22,8 +22,8 @@ if view == "one":
 elif view == "many":
     lsh_many_queries.show_map(experiment)
     levels = "levels = lsh.levels(queries)\nprint(np.bincount(levels)[1:])"
-    show_code("import numpy as np\n", *code, experiment.queries_code(), levels)
+    show_code(*code, experiment.queries_code(), levels)
 else:
     lsh_many_queries.show_work(experiment)
     work = "print(np.mean([lsh.query(q).work for q in queries]))"
-    show_code("import numpy as np\n", *code, experiment.queries_code(lsh_many_queries.MEASURED_QUERIES), work)
+    show_code(*code, experiment.queries_code(lsh_many_queries.MEASURED_QUERIES), work)

@@ -6,8 +6,8 @@ Every size is (width, height), and every map a float array of shape (height, wid
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
-from PIL import Image, ImageDraw
 
 from .._support.types import Bools, Floats
 from .files.reading import PictureError, PictureSource, name_of, read_picture
@@ -20,6 +20,7 @@ _USUAL_BUDGET = 0.04
 """Measured on Fashion-MNIST under a rough map: less cannot absorb the map's errors, and more lets the
 search drop the object and match the background."""
 _MOST_OF_THE_CERTAINTY = 0.2
+_SUBPIXEL_BITS = 4
 
 
 def read_certainty(source: PictureSource, size: tuple[int, int]) -> Floats:
@@ -109,13 +110,12 @@ def painted(certainty: Floats, strokes: Iterable[Stroke]) -> Floats:
     """Return a map with ``strokes`` painted on it, in order."""
     height, width = certainty.shape
     zoom = max(1, 256 // max(height, width))  # drawn large, for soft edges
-    for stroke in strokes:
-        layer = Image.new("L", (zoom * width, zoom * height))
-        draw, radius = ImageDraw.Draw(layer), stroke.width * layer.width / 2
-        points = [(x * layer.width, y * layer.height) for x, y in stroke.points]
-        draw.line(points, 255, round(2 * radius))
-        for point in points:
-            draw.circle(point, radius, 255)
-        cover = np.asarray(layer.reduce(zoom)) / 255
-        certainty = (1 - cover) * certainty + cover * stroke.certainty
-    return certainty
+    paint = np.zeros((zoom * height, zoom * width, 2), np.float32)
+    for stroke in filter(lambda stroke: stroke.points, strokes):
+        # OpenCV's lines have round ends, and its pixels have their centres on whole numbers.
+        points = np.multiply([stroke.points[0], *stroke.points], paint.shape[1::-1]) - 0.5
+        path = np.rint(points * (1 << _SUBPIXEL_BITS)).astype(np.int32)
+        thickness = max(1, round(stroke.width * zoom * width) - 1)
+        cv2.polylines(paint, [path], False, (stroke.certainty, 1), thickness, shift=_SUBPIXEL_BITS)
+    value, cover = np.moveaxis(cv2.resize(paint, (width, height), interpolation=cv2.INTER_AREA), -1, 0)
+    return ((1 - cover) * certainty + value).clip(0, 1)

@@ -1,6 +1,6 @@
 """The bundled galleries and sample queries. Nothing here uses the network.
 
-Every gallery comes as ``(names, pixels)``, with ``pixels`` of shape (n, height, width, 1). Sources and
+The grey galleries come as ``(names, pixels)``, with ``pixels`` of shape (n, height, width, 1). Sources and
 licences are in ``assets/CREDITS.md``.
 """
 
@@ -201,6 +201,11 @@ def sample_queries() -> list[SampleQuery]:
     folder = app_folder() / "assets" / "queries"
     sources = json.loads((folder / "sources.json").read_text(encoding="utf-8"))
     return [SampleQuery(folder / name, entry["gallery"], entry["source"]) for name, entry in sources.items()]
+
+
+def photo_files() -> list[Path]:
+    """List the colour photographs of the gallery "photos"."""
+    return sorted((app_folder() / "assets" / "photos").glob("*.jpg"))
 
 
 def _load(gallery: str) -> tuple[list[str], NDArray[np.uint8]]:

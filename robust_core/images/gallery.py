@@ -21,7 +21,7 @@ from .files.errors import printable
 from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
 from .files.sources import entries_of_path, entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
-from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress, load_entries
+from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress, load_entries, preview_of
 from .matching import pipeline
 from .matching.collection import Collection
 from .matching.options import SearchOptions, as_ignore
@@ -31,7 +31,7 @@ from .results import SearchResult
 __all__ = ["BUNDLED", "Gallery"]
 
 _BUNDLED = {"faces": datasets.faces, "fashion": datasets.fashion, "tiles": datasets.photo_tiles}
-BUNDLED = tuple(_BUNDLED)
+BUNDLED = (*_BUNDLED, "photos")
 """The names of the galleries that come with the package."""
 
 _INDEX_AGAIN = (
@@ -158,11 +158,25 @@ class Gallery:
 
     @classmethod
     def bundled(cls, name: str = "faces") -> Self:
-        """Load a gallery that comes with the package: "faces", "fashion" or "tiles"."""
+        """Load a gallery that comes with the package: "faces", "fashion", "tiles" or "photos"."""
+        if name == "photos":
+            return cls.from_uploads((path.name, path.read_bytes()) for path in datasets.photo_files())
         if name not in _BUNDLED:
             raise ValueError(f"name={name!r} is not a bundled gallery; choose from {', '.join(BUNDLED)}.")
         names, pixels = _BUNDLED[name]()
         return cls._from_loaded(Loaded(list(names), pixels, [], []))
+
+    def _with_picture(self, name: str, image: Image.Image) -> Self:
+        """Return a gallery of these pictures and one more. A grey gallery stays grey."""
+        fitted = fit_original(image, self.size)
+        fitted = (
+            to_grey(fitted) if self.pixels.shape[-1] == 1 else np.broadcast_to(fitted, self.pixels.shape[1:])
+        )
+        grown = type(self).__new__(type(self))
+        grown.names, grown.skipped, grown._advice = (*self.names, printable(name)), self.skipped, self._advice
+        grown._pictures = self._pictures.extended(fitted, preview_of(image.copy()))
+        grown.pixels, grown._rows = grown._pictures.pixels, grown._pictures.rows
+        return grown
 
     def __len__(self) -> int:
         return len(self.names)

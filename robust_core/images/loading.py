@@ -31,6 +31,7 @@ SHARP_SIDE = 2 * DECODED_SIDE
 _PIXELS_WHEN_MANY = 32 * 32
 FEW = 2_000
 _MANY = 20_000
+_QUALITY = 90
 _SHAPE_SAMPLE = 64
 _FILES_AT_ONCE = 64
 _COLOUR_THRESHOLD = 8
@@ -59,7 +60,7 @@ def load_entries(
 ) -> Loaded:
     """Read ``entries`` on all cores. ``label`` is what an error calls the whole collection."""
     size = _choose_size(entries) if size is None else _as_size(size)
-    quality = 90 if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
+    quality = _QUALITY if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
     read = partial(_read_entry, size=size, quality=quality, max_pixels=max_pixels)
     names: list[str] = []
     previews: list[bytes] = []
@@ -127,10 +128,10 @@ def _read_entry(
     fitted = fit_original(image, size)
     if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD:
         fitted = to_grey(fitted)
-    return fitted, _preview(image, quality) if image.size != size or image.has_transparency_data else b""
+    return fitted, preview_of(image, quality) if image.size != size or image.has_transparency_data else b""
 
 
-def _preview(image: Image.Image, quality: int) -> bytes:
+def preview_of(image: Image.Image, quality: int = _QUALITY) -> bytes:
     """Return the picture as a small JPEG, or as WebP if it has transparency."""
     image.thumbnail((PREVIEW_SIDE, PREVIEW_SIDE))
     file = io.BytesIO()

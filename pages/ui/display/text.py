@@ -1,6 +1,5 @@
-"""Keeping users' text as text in Markdown and in Plotly."""
+"""Keeping users' text as text in Markdown."""
 
-import html
 import re
 from collections.abc import Iterable
 
@@ -20,12 +19,6 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def plot_text(text: str, longest: int = 28) -> str:
-    """Return a Plotly label that shows the end of ``text`` as it is."""
-    short = text if len(text) <= longest else "…" + text[1 - longest :]
-    return html.escape(short, quote=False).replace("$", "&#36;").replace("%", "&#37;")
-
-
 def error_text(error: Exception, names: Iterable[str] = ()) -> str:
     """Return an error as Markdown, with the file names in it kept literal."""
     message = str(error)
@@ -43,4 +36,8 @@ def _escaped(text: str) -> str:
 def show_code(*parts: str) -> None:
     """Offer the lines of ``robust_core`` that give what is on screen."""
     with st.expander("Show the code", icon=":material/code:"):
-        st.code("\n".join(["import robust_core as rc\n", *parts]), language="python", wrap_lines=True)
+        st.code(
+            "\n".join(["import numpy as np\nimport robust_core as rc\n", *parts]),
+            language="python",
+            wrap_lines=True,
+        )

@@ -1,20 +1,46 @@
-"""Choosing the gallery: a bundled one, shared by all sessions, or the user's own, kept in theirs."""
+"""Choosing the gallery: a bundled one, shared by all sessions, or one that only this session sees."""
 
 import io
-from collections.abc import Sequence
-from functools import partial
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import PurePosixPath
 from typing import Any
 
 import streamlit as st
 
 import robust_core as rc
+from robust_core.images.datasets import photo_files
+from robust_core.images.drawing import as_png
+from robust_core.images.files.sources import entries_of_uploads
 from robust_core.images.loading import FEW
+from robust_core.storage.file_format import MAGIC
 
+from ..display import downloads
 from ..display.text import error_text
-from ..shell import limits, settings
+from ..shell import settings
+from . import own_gallery
+from .uploads import GONE, Upload
 
-_LABELS = {"faces": "Faces", "fashion": "Fashion", "tiles": "Photo tiles (large)", "own": "Your own pictures"}
+_LABELS = {
+    "faces": "Faces",
+    "photos": "Colour photographs",
+    "fashion": "Fashion",
+    "tiles": "Photo tiles (large)",
+    "own": "Your own pictures",
+}
 _MOST_SKIPS_LISTED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class _Private:
+    """A gallery with something of the user's in it, and the files that it came from."""
+
+    gallery: rc.Gallery
+    files: own_gallery.Files = ()
+    added: Mapping[str, Upload] = field(default_factory=dict)
+    key: str = field(default_factory=secrets.token_hex, init=False)
 
 
 @st.cache_resource(show_spinner="Loading the gallery…")
@@ -22,46 +48,57 @@ def bundled(name: str) -> rc.Gallery:
     return rc.Gallery.bundled(name)
 
 
+def _privates() -> dict[str, _Private]:
+    return st.session_state.setdefault("private_galleries", {})
+
+
+def _private() -> _Private | None:
+    return _privates().get(settings.get("gallery"))
+
+
+def gallery_key() -> str:
+    """Return the chosen gallery's name if it is a bundled one as it came, else a key of its own."""
+    return private.key if (private := _private()) else settings.get("gallery")
+
+
 def choose_gallery(panel: Any) -> rc.Gallery:
     """Show the gallery controls in ``panel``. Stops the page while there is nothing to search."""
     with panel:
         name = settings.select("gallery", "Gallery", _LABELS)
-    if name != "own":
-        return bundled(name)
-    files = _choose_files(panel)
-    if files and [file.file_id for file in files] != st.session_state.get("own_file_ids"):
-        _read_own(files)
-    if (files or limits.is_classroom()) and (problem := st.session_state.get("own_problem")):
-        st.error(problem)
-    gallery = st.session_state.get("own_gallery")
-    if gallery is None:
+    if name == "own":
+        if read := own_gallery.read_uploads(panel):
+            _privates()["own"] = _Private(*read)
+        if problem := own_gallery.problem():
+            st.error(problem)
+    st.session_state["gallery_key"] = gallery_key()
+    if settings.get("added") and not _privates():
+        st.warning(f"The picture that you added {GONE}")
+        settings.try_out(added=None, picture=None, size=None)
+    if private := _private():
+        _describe(private.gallery, panel)
+        return private.gallery
+    if name == "own":
         st.info(
-            "Add your pictures, or a zip of them, in the side panel (hidden in the presenter view). "
+            f"Any gallery that you uploaded before {GONE} "
+            * settings.was_in_first_link("gallery")
+            + "Add your pictures, or a zip of them, in the side panel (hidden in the presenter view). "
             "They stay in this browser session."
         )
         st.stop()
-    panel.caption(f"Pictures read: {len(gallery):,}." + ("" if files else " A new upload replaces them all."))
-    _report_skipped(gallery, panel)
+    return bundled(name)
+
+
+def _describe(gallery: rc.Gallery, panel: Any) -> None:
+    panel.caption(f"Pictures: {len(gallery):,}. Only this browser session sees this gallery.")
+    if gallery.skipped:
+        lines = [f"- {error_text(error)}" for error in gallery.skipped[:_MOST_SKIPS_LISTED]]
+        more = len(gallery.skipped) - len(lines)
+        with panel.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
+            st.warning("\n".join([*lines, f"- and {more:,} more"] if more else lines))
     if gallery._advice:
         panel.info(gallery._advice)
-    panel.download_button(
-        "Save this gallery",
-        lambda: _as_file(gallery),
-        "gallery.rnn",
-        on_click="ignore",
-        icon=":material/save:",
-    )
-    return gallery
-
-
-def _choose_files(panel: Any) -> list[Any]:
-    """Streamlit limits the size of a file but not their number, so a classroom takes one at a time."""
-    if limits.is_classroom():
-        file = panel.file_uploader("A zip of pictures, or a saved gallery", key="gallery_file")
-        return [file] if file else []
-    return panel.file_uploader(
-        "Pictures, a zip, or a saved gallery", accept_multiple_files=True, key="gallery_files"
-    )
+    with panel:
+        downloads.file("Save this gallery", lambda: _as_file(gallery), "gallery.rnn")
 
 
 def _as_file(gallery: rc.Gallery) -> bytes:
@@ -70,41 +107,51 @@ def _as_file(gallery: rc.Gallery) -> bytes:
     return file.getvalue()
 
 
+def takes_pictures(gallery: rc.Gallery) -> bool:
+    """Adding copies the gallery for one session, which the large bundled ones are too big for."""
+    return len(gallery) <= FEW or _private() is not None
+
+
+def add(gallery: rc.Gallery, upload: Upload) -> None:
+    """Put an upload in this session's copy of the gallery, or else of the faces, and make it the query."""
+    name = settings.get("gallery") if takes_pictures(gallery) else "faces"
+    before = _privates().get(name) or _Private(bundled(name))
+    path = PurePosixPath(upload.name)
+    numbered = (upload.name if n == 1 else f"{path.stem} ({n}){path.suffix}" for n in count(1))
+    unused = next(each for each in numbered if each not in before.gallery.names)
+    grown = before.gallery._with_picture(unused, upload.image)
+    _privates()[name] = replace(before, gallery=grown, added={**before.added, grown.names[-1]: upload})
+    settings.choose(gallery=name, picture=len(grown) - 1, size=0, upload=None, added=True)
+
+
+def was_added(gallery: rc.Gallery, row: int) -> bool:
+    return (private := _private()) is not None and gallery.names[row] in private.added
+
+
+def offer_picture(gallery: rc.Gallery, row: int | None, original: int | None) -> None:
+    """Offer a picture's own file or, where the gallery came without files, the sharpest copy that it has."""
+    if row is None:
+        return
+    label = "Download the original" if row == original else "Download the nearest picture"
+    name, private = gallery.names[row], _private() or _Private(gallery)
+    file_name = PurePosixPath(name).name
+    if name in private.added:
+        downloads.file(label, lambda: private.added[name].contents, file_name)
+    elif private.files and not private.files[0][1].startswith(MAGIC):
+        downloads.file(label, lambda: _member(private.files, name), file_name)
+    elif settings.get("gallery") == "photos":
+        downloads.file(label, photo_files()[0].with_name(name).read_bytes, file_name)
+    else:
+        downloads.file(label, lambda: as_png(gallery.picture(row)), f"{name.replace('/', '-')}.png")
+
+
+def _member(files: own_gallery.Files, name: str) -> Any:
+    with entries_of_uploads(files) as entries:
+        return next(entry for entry in entries if entry.name == name).open()
+
+
 def gallery_code(name: str | None = None) -> str:
-    """Return the line that opens a gallery, by default the chosen one."""
-    name = name or settings.get("gallery")
-    if name == "own":
-        return 'gallery = rc.Gallery.from_path("my-pictures")  # your folder or zip'
-    return f'gallery = rc.Gallery.bundled("{name}")'
-
-
-def _read_own(files: Sequence[Any]) -> None:
-    """Replace the session's gallery, unless the new one cannot be read."""
-    bar = st.progress(0.0, "Reading your pictures…")
-
-    def advance(done: int, total: int, doing: str = "Reading") -> None:
-        if done % 32 == 0 or total < 100:
-            bar.progress(done / total, f"{doing} picture {done:,} of {total:,}…")
-
-    with limits.reading("gallery", files):
-        try:
-            gallery = rc.Gallery.from_uploads(
-                files, progress=advance, max_pictures=limits.most_pictures(), max_pixels=limits.most_pixels()
-            )
-            limits.check_working_size(gallery.size)
-            if len(gallery) > FEW:  # too long a wait to leave to a spinner
-                gallery._pictures.on_progress = partial(advance, doing="Finding keypoints in")
-                gallery._pictures.keypoints  # noqa: B018
-            st.session_state.update(own_gallery=gallery, own_problem=None)
-        except ValueError as error:
-            st.session_state["own_problem"] = error_text(error, [file.name for file in files])
-    st.session_state["own_file_ids"] = [file.file_id for file in files]
-    bar.empty()
-
-
-def _report_skipped(gallery: rc.Gallery, panel: Any) -> None:
-    if gallery.skipped:
-        lines = [f"- {error_text(error)}" for error in gallery.skipped[:_MOST_SKIPS_LISTED]]
-        more = len(gallery.skipped) - len(lines)
-        with panel.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
-            st.warning("\n".join([*lines, f"- and {more:,} more"] if more else lines))
+    """Return the line that opens a bundled gallery, or by default the chosen one."""
+    if name is None and _private():
+        return 'gallery = rc.Gallery.from_path("gallery.rnn")  # from "Save this gallery"'
+    return f'gallery = rc.Gallery.bundled("{name or settings.get("gallery")}")'

@@ -1,113 +1,170 @@
-"""Choosing the query: a covered picture of the gallery, a ready-made one, or an upload."""
+"""The query, built up in layers: a picture, a cover on it, and the user's strokes on both."""
 
-from dataclasses import dataclass
+import secrets
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-import streamlit as st
+import numpy as np
 from PIL import Image
 
 import robust_core as rc
-from robust_core._support.types import Bools
-from robust_core.images.datasets import SampleQuery, sample_queries
+from robust_core._support.types import Bools, Bytes
+from robust_core.images.certainty import Stroke
+from robust_core.images.datasets import SampleQuery
 from robust_core.images.loading import DECODED_SIDE
+from robust_core.teaching.edits import EDITS
+from robust_core.teaching.pen import drawn_on
 
-from ..display.text import error_text, literal
-from ..shell import settings
-from .galleries import choose_gallery, gallery_code
-from .uploads import forget_upload, kept_upload
+from ..display.text import literal
+from . import drawings
+from .galleries import gallery_code
+from .uploads import Upload
 
-_OCCLUDERS = {
-    "block": "Block",
-    "bar": "Bar",
-    "scribble": "Scribble",
-    "text": "Text",
-    "photo": "Another photo",
-    "noise": "Scattered noise",
-}
+Scene = Mapping[str, Any]
 SHADES = {"usual": None, "white": 255, "grey": 128, "black": 0}
+_RED = (220, 20, 30)
+_DRAWN_SIDE = 480
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """What there is before any cover or stroke."""
+
+    image: Image.Image
+    name: str
+    code: str
+    """Lines that define ``gallery`` and ``picture``."""
+    identity: str
+    """Equal for pictures on which the same strokes make sense."""
+    source: int | None = None
+    file: bytes | None = None
+    is_edited: bool = False
+    key: str = field(default_factory=secrets.token_hex, init=False)
+
+    @property
+    def is_real(self) -> bool:
+        """Whether more may have happened to it than the cover and the strokes that the app knows of."""
+        return self.is_edited or self.file is not None
+
+    @cached_property
+    def pixels(self) -> Bytes:
+        """The picture at a size to draw on."""
+        image = self.image.copy()
+        image.thumbnail((_DRAWN_SIDE, _DRAWN_SIDE))
+        return np.asarray(image)
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """A picture under its cover, the line that puts it there, and the ink that goes with it."""
+
+    picture: Picture
+    covered: rc.Occluded
+    code: str
+    ink: tuple[int, ...]
+    key: str = field(default_factory=secrets.token_hex, init=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Query:
     """A picture to search for. Its source and its damage are known only if the app made them."""
 
+    cover: Cover
     image: Image.Image
-    caption: str
     code: str
-    """Lines that define ``gallery`` and ``query``."""
-    source: int | None = None
+    """Lines that define ``gallery``, ``query`` and, if it is known, ``damage``."""
     damage: Bools | None = None
+    file: bytes | None = None
+    """The query as it came, while nothing has been put on it."""
+    key: str = field(default_factory=secrets.token_hex, init=False)
+
+    @property
+    def picture(self) -> Picture:
+        return self.cover.picture
+
+    @property
+    def source(self) -> int | None:
+        return self.picture.source
+
+    @property
+    def caption(self) -> str:
+        share = "" if self.damage is None else f" {self.damage.mean():.0%} covered"
+        return literal(self.picture.name) + share
 
 
-def choose_scene(*, folded: bool = False) -> tuple[rc.Gallery, Query]:
-    """Show the gallery and query controls in the sidebar; ``folded`` leaves a page room for its own."""
-    panel = st.sidebar.expander("Gallery and query") if folded else st.sidebar.container()
-    gallery = choose_gallery(panel)
-    return gallery, _choose_upload(gallery, panel) or _choose_from_gallery(gallery, panel)
-
-
-def _choose_from_gallery(gallery: rc.Gallery, panel: Any) -> Query:
-    samples = {
-        sample.path.stem: sample for sample in sample_queries() if sample.gallery == settings.get("gallery")
-    }
-    sample = samples.get(settings.get("sample"))
-    with panel:
-        settings.select("occluder", "Occluder", _OCCLUDERS, disabled=bool(sample))
-        settings.slider("size", "Share covered", format="%d%%", disabled=bool(sample))
-        with st.expander("Picture, place and seed"):
-            settings.number("picture", "Picture number", most=len(gallery) - 1)
-            settings.slider("x", "From the left", format="%d%%")
-            settings.slider("y", "From the top", format="%d%%")
-            settings.select("paint", "Paint", {shade: shade.capitalize() for shade in SHADES})
-            settings.slider("shift", "Shift to the right", format="%d%%")
-            settings.slider("noise", "Noise on the rest (σ)")
-            settings.number("seed", "Seed")
-            if samples:
-                labels = {stem: stem.partition("-")[2].capitalize() for stem in samples}
-                settings.select("sample", "Ready-made query", {"none": "None", **labels})
-    if sample:
-        return _ready_made(gallery, sample)
-    return covered_query(gallery, {name: settings.get(name) for name in settings.SCENE})
-
-
-def covered_query(gallery: rc.Gallery, scene: dict[str, Any]) -> Query:
-    """Return the covered picture that the settings in ``scene`` describe."""
-    row, kind, share = scene["picture"] % len(gallery), scene["occluder"], scene["size"] / 100
-    options = {
-        "centre": (scene["x"] / 100, scene["y"] / 100),
-        "shade": SHADES[scene["paint"]],
-        "noise": scene["noise"],
-        "seed": scene["seed"],
-    }
-    picture, lines = gallery.pixels[row], [gallery_code(scene["gallery"]), f"picture = gallery.pixels[{row}]"]
+def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene) -> Picture:
+    """Return the picture that ``scene`` names, edited, shifted and noisy. ``opening`` defines ``gallery``."""
+    row, edit = scene["picture"] % len(gallery), scene["edit"]
+    image, code, lines = gallery.picture(row), f"gallery.picture({row})", [opening]
+    if edit != "none":
+        image, code = EDITS[edit](image), f'EDITS["{edit}"]({code})'
+        lines.insert(0, "from robust_core.teaching.edits import EDITS\n")
+    pixels = np.asarray(image)
+    lines.append(f"picture = np.asarray({code})")
     if shift := scene["shift"] / 100:
-        picture = rc.shifted(picture, shift)
+        pixels = rc.shifted(pixels, shift)
         lines.append(f"picture = rc.shifted(picture, {shift})")
-    covered = rc.occlude(picture, kind, share, **options)
-    arguments = ", ".join(f"{name}={value}" for name, value in options.items())
-    lines += [f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})', "query = covered.pixels"]
-    caption = f"{literal(gallery.names[row])} {covered.mask.mean():.0%} covered"
-    return Query(rc.read_picture(covered.pixels), caption, "\n".join(lines), row, covered.mask)
+    if noise := scene["noise"]:
+        pixels = rc.occlude(pixels, share=0, noise=noise, seed=scene["seed"]).pixels
+        lines.append(f"picture = rc.occlude(picture, share=0, noise={noise}, seed={scene['seed']}).pixels")
+    name, image = gallery.names[row], Image.fromarray(pixels)
+    return Picture(image, name, "\n".join(lines), f"{row} {name} {edit}", row, is_edited=edit != "none")
 
 
-def _ready_made(gallery: rc.Gallery, sample: SampleQuery) -> Query:
+def sample_picture(gallery: rc.Gallery, sample: SampleQuery) -> Picture:
+    name, file = sample.path.name, sample.path.read_bytes()
     code = (
         f"from robust_core.images.datasets import sample_queries\n\n{gallery_code()}\n"
         "samples = {sample.path.name: sample.path for sample in sample_queries()}\n"
-        f'query = samples["{sample.path.name}"]'
+        f'picture = samples["{name}"]'
     )
-    image = rc.read_picture(sample.path, longest=DECODED_SIDE)
-    return Query(image, literal(sample.path.name), code, gallery.names.index(sample.source))
+    image = rc.read_picture(file, longest=DECODED_SIDE)
+    return Picture(image, name, code, name, gallery.names.index(sample.source), file)
 
 
-def _choose_upload(gallery: rc.Gallery, panel: Any) -> Query | None:
-    upload = kept_upload("upload", "Search for your own picture", panel)
-    if upload is None:
-        return None
-    panel.button("Back to a gallery picture", on_click=forget_upload, args=("upload",), width="stretch")
-    try:
-        gallery.fit(upload.image)
-    except rc.PictureError as error:
-        st.error(error_text(rc.PictureError(upload.name, error.cause)))
-        return None
-    return Query(upload.image, literal(upload.name), f"{gallery_code()}\nquery = {upload.name!r}")
+def uploaded_picture(upload: Upload) -> Picture:
+    code = f"{gallery_code()}\npicture = {upload.name!r}"
+    return Picture(upload.image, upload.name, code, upload.key, file=upload.contents)
+
+
+def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:
+    """Put the cover that ``scene`` describes on a picture. It hides transparency too."""
+    kind, share, shade = scene["occluder"], scene["size"] / 100, SHADES[scene["paint"]]
+    options = {"centre": (scene["x"] / 100, scene["y"] / 100), "shade": shade, "seed": scene["seed"]}
+    bare = np.atleast_3d(picture.pixels)
+    n_colours = 3 if bare.shape[-1] > 2 else 1
+    covered = rc.occlude(bare[..., :n_colours], kind, share, **options)
+    opacity = np.where(covered.mask[..., None], np.uint8(255), bare[..., n_colours:])
+    covered = rc.Occluded(np.dstack([covered.pixels, opacity]).reshape(picture.pixels.shape), covered.mask)
+    # A grey gallery would see red as a middling grey, which misleads little.
+    usual = _RED if n_colours == gallery.pixels.shape[-1] == 3 else (255,) * n_colours
+    ink = (*(usual if shade is None else (shade,) * n_colours), 255)[: bare.shape[-1]]
+    arguments = ", ".join(f"{name}={value}" for name, value in options.items())
+    return Cover(picture, covered, f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})', ink)
+
+
+def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) -> Query:
+    """Return a covered picture, with any strokes on it, as a query."""
+    picture, covered = cover.picture, cover.covered
+    lines = [picture.code, cover.code]
+    if strokes:
+        covered = drawn_on(covered, picture.pixels, strokes, cover.ink)
+        lines += ["from robust_core.teaching.pen import drawn_on", drawings.as_code(strokes)]
+        lines.append(f"covered = drawn_on(covered, picture, strokes, ink={cover.ink})")
+    image, code = Image.fromarray(covered.pixels), "\n".join([*lines, "query = covered.pixels"])
+    if picture.file is not None and covered.mask.any():
+        return Query(cover, image, f'{gallery_code()}\nquery = "query.png"  # from "Download the query"')
+    if picture.file is not None:
+        return Query(cover, picture.image, f"{picture.code}\nquery = picture", file=picture.file)
+    if picture.is_edited:
+        return Query(cover, image, code)
+    damage = gallery.fit(covered.mask)[..., 0] > 0
+    return Query(cover, image, f"{code}\ndamage = gallery.fit(covered.mask)[..., 0] > 0", damage)
+
+
+def scene_query(gallery: rc.Gallery, scene: Scene) -> Query:
+    """Return the covered picture of a bundled gallery that ``scene`` describes."""
+    picture = gallery_picture(gallery, gallery_code(scene["gallery"]), scene)
+    return query_of(gallery, cover_of(gallery, picture, scene))

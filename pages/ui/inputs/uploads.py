@@ -1,59 +1,62 @@
 """Uploaded pictures. An uploader forgets its file on another page, so the session keeps the picture."""
 
-from dataclasses import dataclass
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 from PIL import Image
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import robust_core as rc
 from robust_core.images.files.errors import check_pixels
 from robust_core.images.files.reading import name_of, picture_size
-from robust_core.images.loading import SHARP_SIDE
+from robust_core.images.loading import DECODED_SIDE
 
 from ..display.text import error_text
 from ..shell import limits
 
-_LONGEST_KEPT = 2 * SHARP_SIDE
+GONE = "is gone: uploads last only until the page is reloaded, and are not part of a link."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Upload:
+    """A file, and its picture at the size at which a search reads it."""
+
     name: str
+    contents: bytes
     image: Image.Image
+    key: str = field(default_factory=secrets.token_hex, init=False)
 
 
-def kept_upload(slot: str, label: str, panel: Any) -> Upload | None:
-    """Show an uploader in ``panel``, and return its picture. An unreadable one gets a message."""
-    key = f"{slot}_file_{st.session_state.get(f'{slot}_generation', 0)}"
-    file = panel.file_uploader(label, key=key, on_change=_read, args=(slot, key))
-    kept = st.session_state.get(slot)
-    if isinstance(kept, str):
-        st.error(kept)
-        if file is None:  # the uploader is empty again, so there is nothing left to complain of
-            st.session_state[slot] = None
-        return None
-    return kept
+def uploader(slot: str, label: str, panel: Any, changed: Callable[[], None] = lambda: None) -> str | None:
+    """Show an uploader in ``panel``, and return what is wrong with its file, if anything.
+
+    ``changed`` is called when the picture that is `kept` in ``slot`` has been replaced or removed.
+    """
+    file = panel.file_uploader(label, key=f"{slot}_file", on_change=_read, args=(slot, changed))
+    return st.session_state.get(f"{slot}_problem") if file else None
 
 
-def _read(slot: str, key: str) -> None:
-    file = st.session_state.get(key)
-    if not isinstance(file, UploadedFile):
-        st.session_state[slot] = None
+def kept(slot: str) -> Upload | None:
+    return st.session_state.get(f"{slot}_kept")
+
+
+def _read(slot: str, changed: Callable[[], None]) -> None:
+    """An unreadable file, or taking one away again, leaves the last picture where it is."""
+    state, file = st.session_state, st.session_state.get(f"{slot}_file")
+    if state.pop(f"{slot}_problem", None) and file is None:
         return
-    with limits.reading("picture", [file]):
-        try:
-            if most := limits.most_pixels():
-                check_pixels(picture_size(file), name_of(file), most)
-            image = rc.read_picture(file, longest=SHARP_SIDE)
-            image.thumbnail((_LONGEST_KEPT, _LONGEST_KEPT))
-            st.session_state[slot] = Upload(file.name, image)
-        except rc.PictureError as error:
-            st.session_state[slot] = error_text(error)
+    try:
+        state[f"{slot}_kept"] = file and _decoded(file)
+    except rc.PictureError as error:
+        state[f"{slot}_problem"] = error_text(error)
+    else:
+        changed()
 
 
-def forget_upload(slot: str) -> None:
-    """Drop a kept picture. A new key is the only way to empty its uploader."""
-    st.session_state[slot] = None
-    st.session_state[f"{slot}_generation"] = st.session_state.get(f"{slot}_generation", 0) + 1
+def _decoded(file: Any) -> Upload:
+    with limits.decoding():
+        if most := limits.most_pixels():
+            check_pixels(picture_size(file), name_of(file), most)
+        return Upload(file.name, file.getvalue(), rc.read_picture(file, longest=DECODED_SIDE))

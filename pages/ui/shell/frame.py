@@ -5,7 +5,6 @@ from typing import Any
 
 import streamlit as st
 
-from ..inputs.uploads import forget_upload
 from . import settings
 from .tour import STOPS
 
@@ -29,13 +28,16 @@ def set_up() -> None:
         page_title="robust-nn", page_icon=str(Path(__file__).with_name("icon.png")), layout="wide"
     )
     st.html(Path(__file__).with_name("style.css"))
+    script = Path(__file__).with_name("history.js").read_text("utf-8")
+    with st.container(key="unseen"):
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
     st.session_state["is_set_up"] = True
 
 
 def navigation() -> Any:
-    """Show the menu, and return the page that the URL asks for."""
+    """Return the page that the URL asks for. Streamlit's own menu would drop the settings from the URL."""
     pages = [st.Page(script(page), title=title, default=page == "find") for page, title in TITLES.items()]
-    return st.navigation(pages, position="top")
+    return st.navigation(pages, position="hidden")
 
 
 def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
@@ -49,10 +51,13 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
     if settings.get("present"):
         st.html(Path(__file__).with_name("presenter.css"))
     stop = settings.get("tour")
-    if stop and STOPS[stop - 1].page != page:  # the user left the tour by the menu
+    if stop and STOPS[stop - 1].page != page:
         settings.choose(tour=0)
         settings.begin(page, defaults)
         stop = 0
+    with st.container(horizontal=True, gap="xxsmall", key="menu"):
+        for other, title in TITLES.items():
+            st.page_link(script(other), label=title, query_params=settings.carried())
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(TITLES[page], anchor=False)
         _tour_buttons(stop)
@@ -76,8 +81,7 @@ def _tour_buttons(stop: int) -> None:
 def link(label: str, page: str, values: dict[str, Any], **options: Any) -> None:
     """Show a button that opens ``page`` on its own example, changed by ``values`` alone."""
     if st.button(label, **options):
-        forget_upload("upload")
-        for left_over in ("painting", "brush", "lsh_running"):
+        for left_over in ("drawings", "lsh_running"):
             st.session_state.pop(left_over, None)
-        settings.start_afresh({**values, "present": True} if settings.get("present") else values)
-        st.switch_page(script(page))
+        values = {**values, "present": True} if settings.get("present") else values
+        st.switch_page(script(page), query_params=settings.as_link(values))

@@ -3,19 +3,15 @@
 import math
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
-
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robust_core._support.locations import CLASSROOM_VARIABLE
 
 _CLASSROOM_PICTURES = 300
 _CLASSROOM_PIXELS = 50_000_000
 _MOST_WORKING_PIXELS = 128 * 128
-# A gallery takes seconds and all cores, so single pictures have a queue of their own.
-_DECODING = {"gallery": threading.Semaphore(1), "picture": threading.Semaphore(2)}
+_DECODING = threading.Semaphore(2)
 _BUILDING = threading.Semaphore(3)
 
 
@@ -48,13 +44,7 @@ def building() -> Iterator[None]:
 
 
 @contextmanager
-def reading(kind: str, files: Sequence[Any]) -> Iterator[None]:
-    """Take a turn at decoding, which is what needs memory. In a classroom, then let go of the files.
-
-    Streamlit would otherwise keep every upload until its session ends.
-    """
-    with _DECODING[kind]:
+def decoding() -> Iterator[None]:
+    """Take a turn at decoding an uploaded picture, which is what needs memory."""
+    with _DECODING:
         yield
-    if is_classroom() and (context := get_script_run_ctx()):
-        for file in files:
-            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from . import settings
+from robust_core.images.gallery import BUNDLED
 
 _Result = TypeVar("_Result")
 _MOST_RESULTS = 32
@@ -40,7 +40,14 @@ def for_gallery(key: Hashable, compute: Callable[[], _Result]) -> _Result:
 
     Streamlit's own caches cannot hold a function that moves a progress bar.
     """
-    if settings.get("gallery") != "own":
-        return _SHARED.get((settings.get("gallery"), key), compute)
-    own = st.session_state.setdefault("own_results", _Store())
-    return own.get((tuple(st.session_state["own_file_ids"]), key), compute)
+    gallery = st.session_state["gallery_key"]
+    store = _SHARED if gallery in BUNDLED else st.session_state.setdefault("own_results", _Store())
+    return store.get((gallery, key), compute)
+
+
+def latest(slot: str, key: object, compute: Callable[[], _Result]) -> _Result:
+    """Return ``compute()``, which this session keeps in ``slot`` until ``key`` changes."""
+    kept = st.session_state.setdefault("latest", {})
+    if slot not in kept or kept[slot][0] != key:
+        kept[slot] = key, compute()
+    return kept[slot][1]

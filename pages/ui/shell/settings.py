@@ -14,6 +14,7 @@ import robust_core as rc
 from robust_core.images.datasets import sample_queries
 from robust_core.images.gallery import BUNDLED
 from robust_core.teaching.bit_sets import SYNTHETIC_KINDS
+from robust_core.teaching.edits import EDITS
 
 from .tour import STOPS
 
@@ -54,6 +55,7 @@ SCENE: dict[str, Any] = {
     "shift": Whole(0, 0, 30),
     "noise": Whole(4, 0, 40),
     "seed": Whole(0, 0, 999_999),
+    "edit": Choice("none", ("none", *EDITS)),
 }
 """The gallery and the query. Choosing any of them keeps all of them, and k, on the other pages."""
 
@@ -76,6 +78,8 @@ SETTINGS: dict[str, Any] = {
     "lesson": Whole(1, 1, 7),
     "projection": Whole(0, 0, 9_999),
     "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
+    "upload": _switch(False),
+    "added": _switch(False),
     "present": _switch(False),
     "tour": Whole(0, 0, len(STOPS)),
 }
@@ -83,6 +87,7 @@ SETTINGS: dict[str, Any] = {
 _EXAMPLES = {
     "fashion": {"picture": 4, "size": 30, "ignore": 35},
     "tiles": {"picture": 2_500, "size": 25, "ignore": 30},
+    "photos": {"picture": 16, "size": 40, "ignore": 45},
     "own": {"picture": 0},
 }
 """Where a gallery's opening example differs from that of the faces."""
@@ -98,7 +103,7 @@ def _as_text(value: Any) -> str:
     )
 
 
-def _as_link(values: Mapping[str, Any]) -> dict[str, str]:
+def as_link(values: Mapping[str, Any]) -> dict[str, str]:
     """Return settings as they stand in a link."""
     return {name: _as_text(value) for name, value in values.items()}
 
@@ -113,20 +118,23 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     same_page = state.get("page") == page
     state.update(page=page, page_defaults=defaults)
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
-    # An empty link, which is what the menu gives, leaves the choices as they are.
-    if link and link != state.get("link"):
+    state.setdefault("first_link", link)
+    if link != state.get("link"):
         parsed = {name: SETTINGS[name].parse(text) for name, text in link.items() if name in SETTINGS}
         state.update(link=link, chosen={name: value for name, value in parsed.items() if value is not None})
     if stop := get("tour"):
         state["page_defaults"] = {**defaults, **STOPS[stop - 1].settings}
     _keep_scene()
-    if not link and not same_page:  # rewriting a link that the user came back to would trap the Back button
-        choose()
 
 
-def start_afresh(values: Mapping[str, Any]) -> None:
-    """Replace all choices, on the way to another view."""
-    st.session_state.update(chosen=dict(values), link=None, page=None)
+def was_in_first_link(name: str) -> bool:
+    """Tell whether the session opened with a setting as it is now, as it does after a reload."""
+    return st.session_state["first_link"].get(name) == _as_text(get(name))
+
+
+def carried() -> dict[str, str]:
+    """Return the link that takes the choices to another page. Leaving the page leaves the tour."""
+    return as_link({name: value for name, value in _chosen().items() if name != "tour"})
 
 
 def _keep_scene() -> None:
@@ -140,23 +148,41 @@ def get(name: str) -> Any:
     return chosen.get(name, _EXAMPLES.get(chosen.get("gallery", ""), {}).get(name, SETTINGS[name].default))
 
 
-def choose(**values: Any) -> None:
-    """Record choices, and keep the URL in step."""
+def try_out(**values: Any) -> None:
+    """Record choices, but leave the URL, and so the browser's history, alone. None undoes a choice."""
     chosen = _chosen()
     if "gallery" in values:  # a new gallery opens on its own example
-        for name in ("picture", "sample", "size", "ignore"):
+        values = dict.fromkeys(("picture", "sample", "size", "ignore", "edit")) | values
+        values["size"] = 0 if values.get("upload", get("upload")) else values["size"]
+    for name, value in values.items():
+        if value is None:
             chosen.pop(name, None)
-    chosen.update(values)
+        else:
+            chosen[name] = value
     _keep_scene()
-    link = st.session_state["link"] = _as_link(chosen)
+
+
+def choose(**values: Any) -> None:
+    """Record choices, and keep the URL in step."""
+    try_out(**values)
+    link = st.session_state["link"] = as_link(_chosen())
     if link != st.query_params.to_dict():
         st.query_params.from_dict(link)
 
 
 def _bound(
-    name: str, widget: Callable[..., Any], label: str, *arguments: Any, shown: Any = None, **options: Any
+    name: str,
+    widget: Callable[..., Any],
+    label: str,
+    *arguments: Any,
+    shown: Any = None,
+    also: Callable[[Any], dict[str, Any]] = lambda value: {},
+    **options: Any,
 ) -> Any:
-    """Show a widget that holds a setting; ``shown`` replaces a value that it cannot hold just now."""
+    """Show a widget that holds a setting.
+
+    ``shown`` replaces a value that it cannot hold now. ``also`` gives the choices that go with a new one.
+    """
     value = get(name) if shown is None else shown
     # A widget that is new in the browser must be told its value; telling an old one would disturb a drag.
     if st.session_state.get(name) != value or name not in st.session_state["widgets_before"]:
@@ -166,7 +192,7 @@ def _bound(
     def record() -> None:
         # A widget that has left the page may still report its old value.
         if name in st.session_state and name in st.session_state["widgets_now"]:
-            choose(**{name: st.session_state[name]})
+            choose(**{name: st.session_state[name]}, **also(st.session_state[name]))
 
     widget(label, *arguments, key=name, on_change=record, **options)
     return value

@@ -20,7 +20,7 @@ STOPS = (
     Stop(
         "find",
         {"occluder": "scribble"},
-        "Nobody said where the scribble is, yet the ignored pixels below trace it.",
+        "Nobody said where the scribble is, yet the ignored pixels trace it.",
     ),
     Stop(
         "how",
@@ -37,7 +37,7 @@ STOPS = (
     Stop(
         "certainty",
         {"map": "blank"},
-        "All three are wrong. Paint over the missing part of the shirt, and watch the last one.",
+        "Every search is wrong. Paint over the missing part of the shirt, and watch the ranking.",
     ),
     Stop(
         "levels",

@@ -1,5 +1,9 @@
 """The full search, as the command runs it: automatic k, the verdict, lighting and alignment."""
 
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
 import streamlit as st
 
 import robust_core as rc
@@ -8,78 +12,131 @@ from robust_core.images.wording import how_it_was_searched, what_helped
 
 from ..display import cards
 from ..display.text import literal
-from ..inputs.queries import Query
-from ..shell import settings
+from ..inputs import galleries, scene
+from ..inputs.queries import Picture, Query
+from ..shell import queues, settings
 
+Remedies = dict[str, bool | None]
 _SWITCH = {"auto": None, "on": True, "off": False}
 _SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}
+_DOING = "Searching… The first moved copy also has to wait for the gallery's keypoints."
+_SECONDS_BETWEEN_LOOKS = 0.5
 
 
-def choose_remedies() -> dict[str, bool | None]:
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A search's result, and its evidence as (heading, PNG, caption), drawn once."""
+
+    gallery: rc.Gallery
+    picture: Picture
+    result: rc.SearchResult
+    panels: list[tuple[str, bytes, str]]
+
+    @property
+    def original(self) -> int | None:
+        return self.result.best.row if self.result.confident else None
+
+
+def choose_remedies() -> Remedies:
     with st.sidebar.expander("Lighting and alignment"):
         lighting = settings.select("lighting", "Normalise the light", _SWITCH_LABELS)
         align = settings.select("align", "Allow for crops, turns and screenshots", _SWITCH_LABELS)
     return {"lighting": _SWITCH[lighting], "align": _SWITCH[align]}
 
 
-def is_wanted(query: Query, remedies: dict[str, bool | None]) -> bool:
-    """The full search leads the page for a real picture, or once a remedy is switched on."""
-    return query.damage is None or any(remedies.values())
+def start(gallery: rc.Gallery, query: Query, remedies: Remedies) -> queues.Job | None:
+    """Search in the background: for a real picture, or once a remedy is switched on."""
+    if not query.picture.is_real and not any(remedies.values()):
+        queues.cancel("full search")
+        return None
+    # A gallery of the user's own has to find its keypoints first, which should keep no other one waiting.
+    queue = f"full searches of {settings.get('gallery')}"
+    return queues.job_for("full search", (query, remedies), queue, partial(_search, gallery, query, remedies))
 
 
-def show(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) -> rc.SearchResult:
-    """Show the verdict in words, and its evidence in pictures."""
-    result = _search(gallery, query, remedies)
-    name = literal(result.best.name)
-    if result.verdict == "none":
-        st.warning("**Not in here:** no picture of the gallery is the original of this one.")
-        _show_nearest(gallery, query, result)
-    elif result.verdict == "partial":
-        st.info(
-            f"**Only a part is shared** with {name}. It may be the original, or just have the same frame."
-        )
-        _show_evidence(gallery, query, result, "Shares a part")
-    else:
-        st.success(f"**Found:** {name}, {how_it_was_searched(result)}. {what_helped(result)}")
-        _show_evidence(gallery, query, result, "The original")
-        cards.download("Download the original", gallery.picture(result.best.row), "match.png", enlarge=False)
-    return result
+def latest(job: queues.Job, gallery: rc.Gallery, query: Query) -> Found | None:
+    """Return the job's result or, until it comes, the last one for this picture before the newest strokes."""
+    if job.future.done():
+        st.session_state["found"] = job, job.future.result()
+    found = st.session_state.get("found", (None, None))[1]
+    return found if found and (found.gallery, found.picture) == (gallery, query.picture) else None
 
 
-def code(remedies: dict[str, bool | None]) -> str:
+def show(job: queues.Job, found: Found | None, gallery: rc.Gallery) -> Any:
+    """Show the verdict in words, and its evidence in pictures. Returns the verdict's place, for `wait`."""
+    with st.container(key="evidence"):
+        with st.container(horizontal=True, vertical_alignment="center", key="verdict"):
+            verdict = st.container()
+            if found and _is_shown(job):
+                _show_verdict(verdict, found.result)
+            if found:
+                galleries.offer_picture(gallery, found.original, found.original)
+            if (upload := scene.upload()) and not (found and found.original is not None):
+                label = "Add it to the " + ("gallery" if galleries.takes_pictures(gallery) else "faces")
+                st.button(label, on_click=galleries.add, args=(gallery, upload), type="primary")
+        if found:
+            for place, (column, panel) in enumerate(zip(st.columns(4), found.panels, strict=False)):
+                with column:
+                    cards.card(*panel, key=f"evidence {place}")
+    return verdict
+
+
+def wait(job: queues.Job, verdict: Any, *, is_drawing: bool) -> None:
+    """Rerun the page when the search is done. A page that waits cannot answer the pen, so it may poll."""
+    if _is_shown(job):
+        return
+    with verdict:
+        if is_drawing or job.place():
+            _look_now_and_then(job)
+            return
+        news = st.info(_DOING)
+    job.wait(lambda: news.info(_DOING))
+    st.rerun()
+
+
+@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
+def _look_now_and_then(job: queues.Job) -> None:
+    if job.future.done():
+        st.rerun()
+    st.info(job.news(_DOING))
+
+
+def code(remedies: Remedies) -> str:
     options = "".join(f", {name}={value}" for name, value in remedies.items() if value is not None)
     return f"full = gallery.search(query{options})\nprint(full.best.name, full.verdict)"
 
 
-def _show_evidence(gallery: rc.Gallery, query: Query, result: rc.SearchResult, title: str) -> None:
-    panels = (
-        ("Your picture", evidence.outlined(query.image, result), "blue: the match"),
-        ("Ignored", evidence.ignored(query.image, result), f"orange: {result.ignored:.0%} of the match"),
-        ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
-        (title, evidence.original(gallery, result.best.row), cards.marked_name(result, query)),
-    )
-    for column, panel in zip(st.columns(len(panels)), panels, strict=True):
-        with column:
-            cards.card(*panel)
+def _is_shown(job: queues.Job) -> bool:
+    return st.session_state.get("found", (None,))[0] is job
 
 
-def _show_nearest(gallery: rc.Gallery, query: Query, result: rc.SearchResult) -> None:
-    first, *columns = st.columns(4)
-    with first:
-        cards.query_card(query, "Your picture")
-    for rank, (column, match) in enumerate(zip(columns, result.matches, strict=False), 1):
-        with column:
-            picture = evidence.original(gallery, match.row)
-            cards.card("Not a copy", picture, f"nearest {rank}: {literal(match.name)}", key=f"nearest {rank}")
+def _show_verdict(place: Any, result: rc.SearchResult) -> None:
+    name = literal(result.best.name)
+    if result.verdict == "none":
+        place.warning("**Not in here:** no picture of the gallery is the original of this one.")
+    elif result.verdict == "partial":
+        place.info(f"**Only a part is shared** with {name}. It may be the original, or just have its frame.")
+    else:
+        place.success(f"**Found:** {name}, {how_it_was_searched(result)}. {what_helped(result)}")
 
 
-def _search(gallery: rc.Gallery, query: Query, remedies: dict[str, bool | None]) -> rc.SearchResult:
-    """A search can take a second, so the result is kept while only other controls change."""
-    inputs = (gallery, query.image.size, query.image.tobytes(), remedies)
-    if st.session_state.get("full_search", [None])[0] != inputs:
-        with st.spinner(
-            "Searching… The first moved copy also has to wait for the gallery's keypoints.", show_time=True
-        ):
-            result = gallery.search(query.image, lighting=remedies["lighting"], align=remedies["align"])
-        st.session_state["full_search"] = inputs, result
-    return st.session_state["full_search"][1]
+def _search(gallery: rc.Gallery, query: Query, remedies: Remedies) -> Found:
+    image = query.image
+    result = gallery.search(query.file or image, lighting=remedies["lighting"], align=remedies["align"])
+    if result.verdict == "none":
+        panels = [("Your picture", evidence.as_shown(image), query.caption)]
+        for rank, match in enumerate(result.matches[:3], 1):
+            nearest = evidence.original(gallery, match.row)
+            panels.append(("Not a copy", nearest, f"nearest {rank}: {literal(match.name)}"))
+    else:
+        best = result.best
+        is_right = result.confident and query.source in (None, best.row)
+        title = "The original" if is_right else "Found, wrongly" if result.confident else "Shares a part"
+        panels = [
+            ("Your picture", evidence.outlined(image, result), "blue: the match"),
+            ("Ignored", evidence.ignored(image, result), f"orange: {result.ignored:.0%} of the match"),
+            ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
+            (title, evidence.original(gallery, best.row), literal(best.name)),
+        ]
+    drawn = [(heading, cards.encoded(picture), caption) for heading, picture, caption in panels]
+    return Found(gallery, query.picture, result, drawn)

@@ -1,5 +1,6 @@
 """The parts of the page "Certainty"."""
 
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,27 +9,28 @@ import streamlit as st
 import robust_core as rc
 from robust_core._support.types import Array, Floats
 from robust_core.images import certainty as maps
-from robust_core.images.drawing import heat, tinted
+from robust_core.images.drawing import heat
+from robust_core.teaching.rankings import Rankings, rank_at
 
 from ..display import cards
 from ..display.text import error_text, literal
+from ..inputs import drawings, uploads
 from ..inputs.queries import Query
-from ..inputs.uploads import kept_upload
-from ..playground import brush
-from ..shell import limits, settings
+from ..playground.component import Doubt
+from ..shell import limits, memo, settings
 
 _SOURCES = {
-    "occluder": "The known occluder",
-    "rough": "The occluder, roughly",
+    "occluder": "The cover, exactly",
+    "rough": "The cover, roughly",
     "blank": "A blank map: all certain",
-    "ignored": "What k-robust search ignored",
+    "ignored": "What is ignored with no map",
     "centre": "Trust in the centre",
     "transparency": "The query's transparency",
     "upload": "An uploaded map",
 }
 _CODE = {
-    "occluder": "1.0 - covered.mask",
-    "rough": "maps.roughly(covered.mask)",
+    "occluder": "1.0 - damage",
+    "rough": "maps.roughly(damage)",
     "blank": "np.ones(gallery.pixels.shape[1:3])",
     "ignored": "1.0 - robust.ignored_pixels",
     "centre": "maps.trust_centre(gallery.size)",
@@ -39,32 +41,45 @@ _CODE = {
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """A certainty map, and the lines that make it."""
+    """A certainty map to start from, and the line that makes it."""
 
     values: Floats
     code: str
+    identity: str
+    """Equal for maps on which the same strokes make sense."""
+
+    def doubt(self) -> Doubt:
+        return Doubt(
+            self.identity, self.values, maps.painted(self.values, drawings.strokes_on("map", self.identity))
+        )
+
+    def painted_code(self) -> str:
+        if strokes := drawings.strokes_on("map", self.identity):
+            return f"{self.code}\n{drawings.as_code(strokes)}\ncertainty = maps.painted(certainty, strokes)"
+        return self.code
 
 
 def choose_source(query: Query) -> str:
     """Offer the maps that this query allows."""
     missing = {"occluder", "rough"} if query.damage is None else set()
-    return settings.select(
-        "map", "Start from", {key: label for key, label in _SOURCES.items() if key not in missing}
-    )
+    offered = {key: label for key, label in _SOURCES.items() if key not in missing}
+    st.markdown("Start the map from", width="content")
+    return settings.select("map", "Start from", offered, label_visibility="collapsed", width=300)
 
 
-def choose_budget() -> float:
-    return settings.slider("budget", "Budget, as a share of fully certain pixels", format="%d%%") / 100
+def without_a_map(gallery: rc.Gallery, query: Query, ignore: float) -> Rankings:
+    """Return ordinary search, and the search that has to guess what to ignore."""
+    return rank_at(gallery, query.image, [0, ignore], count=1)
 
 
-def starting_map(source: str, gallery: rc.Gallery, query: Query, robust: rc.SearchResult) -> Map:
+def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings) -> Map:
     values: Array = np.ones(gallery.pixels.shape[1:3])
     if source == "occluder" and query.damage is not None:
         values = 1.0 - query.damage
     elif source == "rough" and query.damage is not None:
         values = maps.roughly(query.damage)
     elif source == "ignored":
-        values = 1.0 - robust.ignored_pixels
+        values = 1.0 - guess.ignored_pixels()[1]
     elif source == "centre":
         values = maps.trust_centre(gallery.size)
     elif source == "transparency":
@@ -72,12 +87,16 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query, robust: rc.Sear
     elif source == "upload":
         uploaded = _uploaded_map(gallery)
         values, source = (values, "blank") if uploaded is None else (uploaded, source)
-    return Map(values, f"certainty = {_CODE[source]}")
+    identity = f"{query.picture.identity} {source} {zlib.crc32(values.tobytes())}"
+    return Map(values, f"certainty = {_CODE[source]}", identity)
 
 
 def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
-    upload = kept_upload("map_upload", "A map: white is certain, black is unknown", st.container())
-    if upload is None:
+    if problem := uploads.uploader("map", "A map: white is certain, black is unknown", st.sidebar):
+        st.error(problem)
+    if (upload := uploads.kept("map")) is None:
+        gone = f"Any map that you uploaded before {uploads.GONE} " * settings.was_in_first_link("map")
+        st.info(f"{gone}Upload a map in the side panel.")
         return None
     try:
         return maps.read_certainty(upload.image, gallery.size)
@@ -86,54 +105,35 @@ def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
         return None
 
 
-def paint(query: Query, fitted: Floats, start: Map) -> Map:
-    """Show the brush, and return the map with its strokes."""
-    with st.container(key="card-brush"):
-        st.markdown("**Paint your doubt**", text_alignment="center")
-        strokes = brush.paint(fitted, start.values, scene=query.code + start.code)
-    if not strokes:
-        return start
-    listed = "".join(f"    maps.{stroke!r},\n" for stroke in strokes)
-    return Map(
-        maps.painted(start.values, strokes),
-        f"{start.code}\ncertainty = maps.painted(certainty, [\n{listed}])",
-    )
-
-
-def show_spending(result: rc.SearchResult, certainty: Floats) -> None:
-    """Show the map, and what the budget bought."""
-    assert result.budget is not None and result.spent is not None
-    n_pixels = int(np.count_nonzero(~result.unknown_pixels))
-    left, right = st.columns(2)
+def offer_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: float, first: int) -> None:
+    """Offer the index's view of this map. It is built for each map, so only while someone looks."""
+    folded = st.expander("What an index makes of this map", on_change="rerun", key="index_view")
+    if not folded.open:
+        return
+    with folded:
+        key = (query, certainty.tobytes(), budget)
+        samples, count, row = memo.latest("index", key, lambda: _ask_index(gallery, query, certainty, budget))
+        left, middle, right = st.columns(3)
     with left:
-        cards.card("Certainty map", np.rint(255 * certainty), "white is dear to ignore, black is free")
+        shades = cards.unsquashed(np.rint(255 * certainty), query.image)
+        cards.card("Certainty map", shades, "white is dear to ignore, black is free")
+    with middle:
+        caption = f"from never (dark) to {samples.max():.0f} times, in {count} projections"
+        cards.card("Where the index looks", cards.unsquashed(heat(samples), query.image), caption)
     with right:
-        cards.card(
-            "Dropped pixels",
-            tinted(result.query, result.ignored_pixels),
-            f"{result.ignored_pixels.sum():,} pixels cost {result.spent * n_pixels:,.1f} "
-            f"of a budget of {result.budget * n_pixels:,.1f}",
-        )
+        outcome = "same as" if row == first else "differs from"
+        caption = f"{literal(gallery.names[row])} {outcome} the exact scan"
+        cards.card("The index's answer", gallery.picture(row), caption)
 
 
 @limits.building()
-def show_index(
-    gallery: rc.Gallery, query: Query, certainty: Floats, budget: float, exact: rc.SearchResult
-) -> None:
-    """Show where the index's projections look, and whether it gives the exact answer."""
+def _ask_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: float) -> tuple[Array, int, int]:
+    """Return how often the projections sample each pixel, how many there are, and the index's answer."""
+    fitted = gallery.fit(query.image)
     with st.spinner("Building the index for this map…"):
         index = gallery.budgeted_index(query.image, certainty, budget)
-        found = index.explain(exact.query.ravel())
-    samples = np.zeros(exact.query.size)
+        row = int(index.query(fitted.ravel()).indices[0])
+    samples = np.zeros(fitted.size)
     for projection in index.projections:
         samples[projection.coordinates] += projection.counts
-    samples = samples.reshape(exact.query.shape).sum(axis=-1)
-    row = int(found.indices[0])
-    left, right = st.columns(2)
-    with left:
-        caption = f"from never (dark) to {samples.max():.0f} times, in {len(index.projections)} projections"
-        cards.card("Where the index looks", heat(samples), caption)
-    with right:
-        outcome = "same as" if row == exact.best.row else "differs from"
-        caption = f"{literal(gallery.names[row])} {outcome} the exact scan"
-        cards.card("The index's answer", gallery.picture(row), caption)
+    return samples.reshape(fitted.shape).sum(axis=-1), len(index.projections), row

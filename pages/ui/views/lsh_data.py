@@ -9,12 +9,14 @@ import streamlit as st
 
 import robust_core as rc
 from robust_core._support.types import Bools, Floats, Ints
+from robust_core.images.gallery import BUNDLED
 from robust_core.teaching.bit_sets import flat_map
 
 from ..display.text import counted
-from ..inputs.galleries import bundled
-from ..inputs.queries import Query, choose_scene
-from ..shell import settings
+from ..inputs.galleries import bundled, gallery_key
+from ..inputs.queries import Query
+from ..inputs.scene import choose_scene
+from ..shell import memo, settings
 
 _DATA = {
     "gallery": "The gallery, as bits",
@@ -103,13 +105,13 @@ def choose_experiment() -> tuple[Experiment, Query | None]:
             seed = settings.number("lsh_seed", "Seed of the tables and the queries")
     if data != "gallery":
         return _shared_experiment(data, r, eps, seed), None
-    gallery, picture = choose_scene(folded=True)
-    if settings.get("gallery") != "own":
-        return _shared_experiment(settings.get("gallery"), r, eps, seed), picture
-    key = (st.session_state["own_file_ids"], r, eps, seed)
-    if st.session_state.get("own_experiment", [None])[0] != key:
-        st.session_state["own_experiment"] = key, _own_experiment(_gallery_codes(gallery), r, eps, seed)
-    return st.session_state["own_experiment"][1], picture
+    gallery, picture = choose_scene()
+    if (name := gallery_key()) in BUNDLED:
+        return _shared_experiment(name, r, eps, seed), picture
+    own = memo.latest(
+        "lsh", (name, r, eps, seed), lambda: _own_experiment(_gallery_codes(gallery), r, eps, seed)
+    )
+    return own, picture
 
 
 def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:

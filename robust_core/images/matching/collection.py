@@ -53,6 +53,14 @@ class Collection:
                 self._derivations[make] = make(self)
         return self._derivations[make]
 
+    def extended(self, pixels: Bytes, preview: bytes) -> "Collection":
+        """Return the collection with one more picture. Keypoints that were found are not found again."""
+        previews = [*(self.previews or [b""] * len(self)), preview]
+        grown = Collection(frozen(np.concatenate([self.pixels, pixels[None]])), previews)
+        if keypoints := self._derivations.get(_keypoints):
+            grown._derivations[_keypoints] = keypoints.extended(grown.grey(len(self)))
+        return grown
+
     @property
     def index(self) -> RobustIndex:
         return self.derived(_tuned_index)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from PIL import Image
 
-from ..._support.types import Array, Bools, Floats
+from ..._support.types import Array, Floats
 from ..fitting import to_grey
 from ..results import Match, SearchResult
 from .alignment import Alignment, alignment_of, hide_outside
@@ -15,7 +15,7 @@ from .geometry import size_of
 from .light import Light, fit_light
 from .options import SearchOptions
 from .query import Proposal, Query
-from .scan import Ranking, Scan
+from .scan import Ranking, Scan, whole_pixels
 from .verify import Finding, verify
 
 
@@ -67,7 +67,7 @@ class Explainer:
     def _result(
         self, finding: Finding, scan: Scan, ranking: Ranking, alignment: Alignment | None
     ) -> SearchResult:
-        ignored = _worst_pixels(scan.compared, scan.pictures.pixels[ranking.first], ranking.dropped)
+        ignored = whole_pixels(scan.compared, scan.pictures.pixels[ranking.first], ranking.dropped)
         unknown = np.isnan(scan.fitted[..., 0])
         unasked = {
             "lighting": scan.light and self.options.lighting is None,
@@ -134,12 +134,3 @@ def _lights(scan: Scan, row: int, switch: bool | None) -> list[Light | None]:
     light = fit_light(scan.fitted, scan.pictures.pixels[row])
     before, after = (each.usual_gap(row) + GRAIN for each in (scan, scan.in_light(light)))
     return [light] if switch else [light, None] if after < before / 2 else [None, light]
-
-
-def _worst_pixels(query: Floats, original: Array, ignored: Bools) -> Bools:
-    """Turn ignored coordinates into whole pixels that cover the same share of the picture."""
-    weight = np.where(ignored.reshape(query.shape), 1 + np.abs(query - original), 0).sum(axis=-1)
-    worst = np.argsort(-weight, axis=None, kind="stable")[: round(ignored.sum() / query.shape[-1])]
-    pixels = np.zeros(weight.shape, bool)
-    pixels.flat[worst] = True
-    return pixels

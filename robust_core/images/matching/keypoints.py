@@ -9,7 +9,7 @@ Jégou, Douze and Schmid, "Hamming embedding and weak geometric consistency for 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -133,6 +133,19 @@ class KeypointIndex:
             projection,
             np.asarray(means.centroids),
         )
+
+    def extended(self, grey: Array) -> Self:
+        """Return the index with one more picture, filed under the centroids that it has."""
+        points, poses, descriptors, size = _detect(grey, _SIDE, _COUNT)
+        codes = _encoded(descriptors, self.projection)
+        cells = np.argmin(np.sum(self.centroids**2, axis=1) - 2 * codes @ self.centroids.T, axis=1)
+        more = {"bounds": [self.bounds[-1] + len(points)], "sizes": [size], "points": points}
+        more |= {"poses": poses, "codes": codes, "cells": cells}
+        joined = {
+            name: np.concatenate([old := getattr(self, name), np.asarray(new, old.dtype)])
+            for name, new in more.items()
+        }
+        return replace(self, **joined)
 
     def arrays(self) -> dict[str, Array]:
         return {f"keypoint_{field.name}": getattr(self, field.name) for field in fields(self)}

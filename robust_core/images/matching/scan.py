@@ -67,12 +67,9 @@ class Scan:
         self.pictures, self.fitted, self.compared = pictures.comparable_to(fitted), fitted, fitted
         self.light: Light | None = None
         self.is_automatic = options.share is None and certainty is None
-        self._options, self._known = options, int(np.count_nonzero(~np.isnan(fitted)))
+        self._options, self._known = options, _count_known(fitted)
         self._shares = SHARES if self.is_automatic else (options.share or 0.0,)
-        self._budget = None
-        if certainty is not None:
-            costs, budget = as_costs_and_budget(certainty, fitted, options.share)
-            self._budget = BudgetMeasure.checked(costs, budget, _EPS, fitted.size)
+        self._budget = None if certainty is None else _budget_for(fitted, options.share, certainty)
         self._rankings: dict[float, Ranking] = {}
         self._intact = np.zeros(fitted.shape[:2], bool)
         if intact is not None and intact.size:
@@ -144,7 +141,7 @@ class Scan:
         return gaps[~np.isnan(gaps)], gaps[~np.isnan(gaps) & self._intact]
 
     def _measure(self, share: float) -> Measure:
-        return self._budget or TailMeasure(min(round(share * self._known), self._known - 1), self._options.p)
+        return self._budget or TailMeasure(k_for(self.fitted, share), self._options.p)
 
     def _nearest(self, share: float, count: int, *, sure: bool) -> tuple[Neighbors, int]:
         """Return the first ``count`` pictures, and how many were ranked."""
@@ -166,6 +163,38 @@ class Scan:
         costs, budget = self._budget.costs, self._budget.budget
         shares = (float(each / self._known) for each in (dropped.sum(), budget, costs[dropped].sum()))
         return Ranking(found, dropped, next(shares), next(shares), next(shares), n_candidates, seconds)
+
+
+def _count_known(fitted: Floats) -> int:
+    return int(np.count_nonzero(~np.isnan(fitted)))
+
+
+def k_for(fitted: Floats, share: float) -> int:
+    """Return how many coordinates make a share of those that a query shows."""
+    known = _count_known(fitted)
+    return min(round(share * known), known - 1)
+
+
+def _budget_for(fitted: Floats, share: float | None, certainty: Floats) -> BudgetMeasure:
+    return BudgetMeasure.checked(*as_costs_and_budget(certainty, fitted, share), _EPS, fitted.size)
+
+
+def measure_for(fitted: Floats, share: float, certainty: Floats | None) -> Measure:
+    """Return the L1 distance that a search at a fixed share uses."""
+    return (
+        TailMeasure(k_for(fitted, share), 1.0) if certainty is None else _budget_for(fitted, share, certainty)
+    )
+
+
+def whole_pixels(query: Floats, original: Array, ignored: Bools) -> Bools:
+    """Turn ignored coordinates into whole pixels that cover the same share of the picture."""
+    if query.shape[-1] == 1:
+        return ignored.reshape(query.shape[:2])
+    weight = np.where(ignored.reshape(query.shape), 1 + np.abs(query - original), 0).sum(axis=-1)
+    worst = np.argsort(-weight, axis=None, kind="stable")[: round(ignored.sum() / query.shape[-1])]
+    pixels = np.zeros(weight.shape, bool)
+    pixels.flat[worst] = True
+    return pixels
 
 
 def damaged_share(gaps: Floats, intact: Floats | None = None) -> float:

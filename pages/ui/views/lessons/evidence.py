@@ -12,7 +12,7 @@ from robust_core.teaching import experiments
 from ...display import cards, charts
 from ...display.text import counted, literal
 from ...inputs.galleries import bundled, gallery_code
-from ...inputs.queries import SHADES, Query, covered_query
+from ...inputs.queries import SHADES, Query, scene_query
 from ...shell import frame, memo, settings
 from .. import plain
 
@@ -109,7 +109,7 @@ def failures(gallery: rc.Gallery, query: Query) -> str:
     for column, failure in zip(columns, _FAILURES, strict=True):
         scene = {name: setting.default for name, setting in settings.SCENE.items()} | failure.scene
         pictures, ignore = bundled(scene["gallery"]), scene["ignore"] / 100
-        covered = covered_query(pictures, scene)
+        covered = scene_query(pictures, scene)
         best = plain.search(pictures, covered.image, ignore=ignore).best
         with column:
             st.markdown(f"**{failure.title}**, k = {ignore:.0%}")

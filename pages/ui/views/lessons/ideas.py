@@ -13,11 +13,14 @@ from ...inputs.galleries import gallery_code
 from ...inputs.queries import Query
 from ...shell import memo, settings
 from .. import plain
-from ..find_views import choose_ignore, prepare
 
 _PLOTTED_POINTS = 400
 _STRIP = 4
 _CLEARLY_DAMAGED = 32
+
+
+def choose_ignore() -> float:
+    return settings.slider("ignore", "k, the share of the pixels to ignore", format="%d%%") / 100
 
 
 def _source(gallery: rc.Gallery, query: Query) -> int:
@@ -28,7 +31,7 @@ def _source(gallery: rc.Gallery, query: Query) -> int:
     if not result.confident:
         raise ValueError(
             "This lesson needs a picture whose original is in the gallery, with its pixels in place. "
-            'Go back to a gallery picture under "Gallery and query".'
+            "Go back to a gallery picture in the side panel."
         )
     return result.best.row
 
@@ -36,7 +39,7 @@ def _source(gallery: rc.Gallery, query: Query) -> int:
 def sorted_differences(gallery: rc.Gallery, query: Query) -> str:
     picture, figure = st.columns([1, 3])
     ignore, source = choose_ignore(), _source(gallery, query)
-    ordinary = plain.search(gallery, query.image, ignore=0, p=2, n_results=2)
+    ordinary = plain.search(gallery, query.image, ignore=0, n_results=2)
     if len(gallery) == 1:
         raise ValueError("This lesson compares two pictures, and the gallery has one; add another.")
     rival = next(match.row for match in ordinary.matches if match.row != source)
@@ -79,14 +82,14 @@ def sorted_differences(gallery: rc.Gallery, query: Query) -> str:
 
 
 def projections(gallery: rc.Gallery, query: Query) -> str:
-    prepare(gallery, query)
     ignore, source, fitted = settings.get("ignore") / 100, _source(gallery, query), gallery.fit(query.image)
-    damage, damage_code = query.damage, "covered.mask"
+    damage, damage_code = query.damage, ""
     if damage is None:
         damage = np.abs(fitted - gallery.comparable_to(fitted).pixels[source]).max(axis=-1) > _CLEARLY_DAMAGED
         original = f"gallery.comparable_to(gallery.fit(query)).pixels[{source}]"
-        damage_code = f"abs(gallery.fit(query) - {original}).max(-1) > {_CLEARLY_DAMAGED}"
-    sightings = experiments.watch_projections(gallery, query.image, damage, ignore)
+        damage_code = f"damage = abs(gallery.fit(query) - {original}).max(-1) > {_CLEARLY_DAMAGED}\n"
+    with st.spinner("Building the index. The very first run also compiles the search…", show_time=True):
+        sightings = experiments.watch_projections(gallery, query.image, damage, ignore)
     if not sightings:
         st.info("No projection read a known pixel of this query, so the index scans every picture.")
         return query.code
@@ -104,7 +107,7 @@ def projections(gallery: rc.Gallery, query: Query) -> str:
         )
         cards.card(
             f"Projection {number + 1} of {len(sightings)}",
-            dotted(fitted, current.pixels, current.damaged),
+            cards.unsquashed(dotted(fitted, current.pixels, current.damaged), query.image),
             state,
             key="sample",
         )
@@ -127,8 +130,7 @@ def projections(gallery: rc.Gallery, query: Query) -> str:
                     source,
                 )
     return (
-        f"from robust_core.images.experiments import watch_projections\n\n{query.code}\n"
-        f"damage = {damage_code}\n"
+        f"from robust_core.images.experiments import watch_projections\n\n{query.code}\n{damage_code}"
         f"sighting = watch_projections(gallery, query, damage, ignore={ignore})[{number}]\n"
         "print(gallery.names[sighting.candidate])"
     )
@@ -218,7 +220,7 @@ def mixing(gallery: rc.Gallery, query: Query) -> str:
         errors, answer = column.columns(2)
         with errors:
             caption = f"{np.mean(differences > _CLEARLY_DAMAGED):.0%} are off by more than {_CLEARLY_DAMAGED}"
-            cards.card(f"{name}: the error", heat(differences, most), caption)
+            cards.card(f"{name}: the error", cards.unsquashed(heat(differences, most), query.image), caption)
         with answer:
             caption = f"{cards.verdict(match == source)} {literal(gallery.names[match])}"
             cards.card("k-robust match", gallery.picture(match), caption, key=name)

@@ -1,0 +1,20 @@
+"""Buttons that save something. The file is made only when one is pressed."""
+
+from collections.abc import Callable
+
+import streamlit as st
+from PIL import Image
+
+from robust_core._support.types import Array
+from robust_core.images.drawing import as_png, enlarged
+
+_COMFORTABLE_SIDE = 320
+
+
+def file(label: str, contents: Callable[[], bytes], name: str) -> None:
+    st.download_button(label, contents, name, on_click="ignore", icon=":material/download:")
+
+
+def picture(label: str, pixels: Array | Image.Image, name: str) -> None:
+    """Offer a PNG, enlarged if it would be too small to edit."""
+    file(label, lambda: as_png(enlarged(pixels, _COMFORTABLE_SIDE)), name)

@@ -1,0 +1,111 @@
+"""Choosing the gallery and the query: a picture of the gallery, a ready-made query, or an upload."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+import robust_core as rc
+from robust_core.images.datasets import SampleQuery, sample_queries
+
+from ..display.text import error_text
+from ..shell import memo, settings
+from . import drawings, queries, uploads
+from .galleries import choose_gallery, gallery_code, gallery_key
+from .queries import Picture, Query
+
+_OCCLUDERS = {
+    "block": "Block",
+    "bar": "Bar",
+    "scribble": "Scribble",
+    "text": "Text",
+    "photo": "Another photo",
+    "noise": "Scattered noise",
+}
+_SAMPLES = {sample.path.stem: sample for sample in sample_queries()}
+
+
+def choose_scene() -> tuple[rc.Gallery, Query]:
+    """Show the gallery and query controls in the sidebar."""
+    panel, notices = st.sidebar.container(), st.container()
+    with notices:  # one container, so that a notice does not make the browser rebuild what follows it
+        if problem := uploads.uploader("query", "Search for your own picture", panel, _take_up_upload):
+            st.error(problem)
+        if settings.get("upload") and not uploads.kept("query"):
+            st.warning(f"Your uploaded picture {uploads.GONE} This is an example in its place.")
+            settings.try_out(**from_the_gallery())
+        gallery = choose_gallery(panel)
+        _refuse_blank_upload(gallery)
+    _show_details(gallery, panel)
+    return gallery, current_query(gallery)
+
+
+def current_query(gallery: rc.Gallery) -> Query:
+    """Return the query that the settings and the strokes make. Only the layers that changed are redone."""
+    scene = {name: settings.get(name) for name in settings.SCENE} | ({"size": 0} if sample() else {})
+    looks = [scene[name] for name in ("picture", "edit", "shift", "noise", "seed")]
+    picture = memo.latest("picture", (gallery, upload(), sample(), looks), partial(_picture, gallery, scene))
+    cover = memo.latest("cover", (picture, scene), partial(queries.cover_of, gallery, picture, scene))
+    strokes = drawings.strokes_on("query", picture.identity)
+    return memo.latest("query", (cover, strokes), partial(queries.query_of, gallery, cover, strokes))
+
+
+def upload() -> uploads.Upload | None:
+    """Return the upload if it is the query."""
+    return uploads.kept("query") if settings.get("upload") else None
+
+
+def sample() -> SampleQuery | None:
+    """Return the ready-made query if it is the query."""
+    chosen = _SAMPLES.get(settings.get("sample"))
+    return chosen if chosen and chosen.gallery == settings.get("gallery") and not upload() else None
+
+
+def from_the_gallery() -> dict[str, Any]:
+    """Return the choices that make a picture of the gallery the query again, with a cover if it had none."""
+    return {"upload": None, "sample": None} | ({"size": None} if settings.get("upload") else {})
+
+
+def _picture(gallery: rc.Gallery, scene: queries.Scene) -> Picture:
+    if uploaded := upload():
+        return queries.uploaded_picture(uploaded)
+    if chosen := sample():
+        return queries.sample_picture(gallery, chosen)
+    return queries.gallery_picture(gallery, gallery_code(), scene)
+
+
+def _take_up_upload() -> None:
+    if uploads.kept("query"):
+        settings.choose(upload=True, size=0, edit=None)
+    elif settings.get("upload"):
+        settings.choose(**from_the_gallery())
+
+
+def _refuse_blank_upload(gallery: rc.Gallery) -> None:
+    if uploaded := upload():
+        try:
+            memo.latest("upload fits", (gallery_key(), uploaded), partial(gallery.fit, uploaded.image))
+        except rc.PictureError as error:
+            st.error(error_text(rc.PictureError(uploaded.name, error.cause)))
+            settings.try_out(**from_the_gallery())
+
+
+def _show_details(gallery: rc.Gallery, panel: Any) -> None:
+    if upload():
+        back = partial(settings.choose, **from_the_gallery())
+        panel.button("Back to a gallery picture", on_click=back, width="stretch")
+    samples = [name for name, each in _SAMPLES.items() if each.gallery == settings.get("gallery")]
+    with panel.expander("Cover and picture"):
+        settings.select("occluder", "Kind of cover", _OCCLUDERS, disabled=bool(sample()))
+        for name, label in (("size", "Share covered"), ("x", "From the left"), ("y", "From the top")):
+            settings.slider(name, label, format="%d%%", disabled=bool(sample()))
+        settings.select("paint", "Paint", {shade: shade.capitalize() for shade in queries.SHADES})
+        settings.number("seed", "Seed")
+        if upload():
+            return
+        settings.number("picture", "Picture number", most=len(gallery) - 1)
+        settings.slider("shift", "Shift to the right", format="%d%%")
+        settings.slider("noise", "Noise on the rest (σ)")
+        if samples:
+            labels = {name: name.partition("-")[2].capitalize() for name in samples}
+            settings.select("sample", "Ready-made query", {"none": "None", **labels})

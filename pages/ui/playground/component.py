@@ -1,0 +1,149 @@
+"""The playground's Python side. A fragment answers the browser; the page reruns when a gesture ends."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from PIL import Image
+
+import robust_core as rc
+from robust_core._support.types import Floats
+from robust_core.images.drawing import enlarged
+
+from ..inputs import drawings, scene
+from ..inputs.galleries import gallery_key
+from ..inputs.queries import Query
+from ..shell import settings
+from . import parcels, requests
+from .search import Answer, answer_for
+
+ORDINARY = "With nothing ignored"
+_KEY = "playground"
+_SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "curve", "wall", "camera", "main")
+"""In the order in which they import each other."""
+
+
+@dataclass(frozen=True, eq=False)
+class Doubt:
+    """A certainty map: as it started, and with the user's strokes."""
+
+    identity: str
+    start: Floats
+    painted: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Board:
+    """What a page puts on the playground. With ``doubt``, the pen paints that and the slider is a budget."""
+
+    query: Query
+    source: int | None
+    doubt: Doubt | None = None
+    rivals: Mapping[str, int] = field(default_factory=dict)
+    """What other searches find first, by their labels, ordinary search first. Without a map it is step 0."""
+
+    @property
+    def slider(self) -> str:
+        return "budget" if self.doubt else "ignore"
+
+    @property
+    def surface(self) -> tuple[str, str]:
+        """What the pen draws on, and the scene that this shows."""
+        return ("map", self.doubt.identity) if self.doubt else ("query", self.query.picture.identity)
+
+
+@st.fragment
+def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
+    """Show the playground. ``set_out`` is called again for every move of the pen."""
+    state, board = st.session_state, set_out()
+    request = requests.parsed((state.get(_KEY) or {}).get("request"))
+    place, news = st.container(), st.container(key="news").empty()
+    certainty = board.doubt.painted if board.doubt else None
+    answer = answer_for(gallery, board.query, certainty, board.slider, state.pop("is_moving", False), news)
+    packed = parcels.Parcels(state.get("in_browser", set()))
+    data = _described(gallery, board, answer, request, packed)
+    with place:
+        mount = st.components.v2.component(_KEY, **_sources())
+        mount(key=_KEY, data=data, on_request_change=partial(_receive, board))
+    state["in_browser"] = packed.used
+    return answer
+
+
+def _receive(board: Board) -> None:
+    state = st.session_state
+    request = requests.parsed(state[_KEY].get("request"))
+    state["in_browser"] = state.get("in_browser", set()) - request.missing
+    choices: dict[str, Any] = dict(request.choices)
+    if request.strokes is not None and request.scene == board.surface[1]:
+        drawings.keep(*board.surface, request.strokes)
+        if not board.doubt:  # the query is now the user's own, so it follows them to the other pages
+            choices["seed"] = settings.get("seed")
+    if "picture" in choices:
+        choices |= scene.from_the_gallery()
+    if request.is_moving:
+        settings.try_out(**choices)
+        state["is_moving"] = True
+    elif request.is_finished:
+        settings.choose(**choices)
+        st.rerun()
+
+
+def _described(
+    gallery: rc.Gallery, board: Board, answer: Answer, request: requests.Request, packed: parcels.Parcels
+) -> dict[str, Any]:
+    """Return all that the browser shows. Users' text reaches it only through this."""
+    query, source, key = board.query, board.source, gallery_key()
+    rivals = board.rivals or {ORDINARY: answer.first_at(0) or 0}
+    for row in {*answer.rows, *rivals.values(), *(row for row in request.wall if row < len(gallery))}:
+        packed.add(f"{key}/{row}", partial(parcels.thumbnail, gallery, key, row))
+    curve = None
+    if source is not None and answer.is_whole:
+        curve = packed.add(f"{answer.key} of {source}", partial(answer.curve_of, source))
+    return {
+        "answered": request.number,
+        "gallery": {"key": key, "count": len(gallery), "size": gallery.size},
+        "query": {"name": query.picture.name, "source": source, **_layers(board, packed)},
+        "scene": board.surface[1],
+        "strokes": [vars(stroke) for stroke in drawings.strokes_on(*board.surface)],
+        "slider": {
+            "name": board.slider,
+            "value": settings.get(board.slider),
+            "most": settings.SETTINGS[board.slider].most,
+        },
+        "rankings": packed.add(answer.key, answer.parcel),
+        "curve": curve,
+        "rivals": list(rivals.items()),
+        "limits": {"strokes": requests.MOST_STROKES, "megabytes": st.get_option("server.maxUploadSize")},
+        "used": sorted(packed.used),
+        "new": packed.new,
+    }
+
+
+def _layers(board: Board, packed: parcels.Parcels) -> dict[str, Any]:
+    query, doubt = board.query, board.doubt
+    if doubt:
+        start = partial(parcels.picture, enlarged(255 * doubt.start, 1), lossless=True)
+        return {
+            "picture": packed.add(query.key, partial(parcels.picture, query.image)),
+            "map": packed.add(f"{query.key} {doubt.identity}", start),
+        }
+    picture, cover = query.picture, query.cover
+    return {
+        "picture": packed.add(picture.key, lambda: parcels.picture(Image.fromarray(picture.pixels))),
+        "cover": packed.add(cover.key, partial(parcels.cover, cover)),
+        "place": None if scene.sample() else {name: settings.get(name) for name in ("x", "y", "size")},
+        "ink": cover.ink[:3] if len(cover.ink) > 2 else cover.ink[:1] * 3,
+    }
+
+
+@cache
+def _sources() -> dict[str, Any]:
+    """Return the HTML, CSS and JavaScript. A component takes one script, so the modules are joined."""
+    folder = Path(__file__).with_name("frontend")
+    script = "".join((folder / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
+    files = {kind: (folder / f"playground.{kind}").read_text("utf-8") for kind in ("html", "css")}
+    return {**files, "js": re.sub(r"^import .*\n", "", script, flags=re.MULTILINE)}

@@ -1,0 +1,75 @@
+// The way to Python and back: one request in flight, and the latest state wins.
+const PATIENCE_MS = 20000;
+
+// What Python has sent outlives the component, since Python remembers it for the whole session.
+export const parcels = new Map();
+
+async function unpacked(parcel) {
+  if (!parcel.url) return parcel;
+  const image = new Image();
+  image.src = parcel.url;
+  // Not decode(), which a browser may put off for as long as its tab is hidden.
+  await new Promise((resolve) => {
+    image.onload = image.onerror = resolve;
+  });
+  return { ...parcel, image };
+}
+
+export class Channel {
+  // `standing` returns what every request carries.
+  constructor(standing) {
+    this.standing = standing;
+    this.number = Date.now();
+    this.waiting = null;
+    this.inFlight = null;
+    this.missing = [];
+  }
+
+  // Whether Python has yet to hear of a change to one of these.
+  owes(...names) {
+    return [this.waiting, this.inFlight].some((changes) => names.some((name) => changes && name in changes));
+  }
+
+  ask(changes = {}) {
+    this.waiting = { ...this.waiting, ...changes };
+    this.flush();
+  }
+
+  flush() {
+    if (this.inFlight || !this.waiting) return;
+    [this.inFlight, this.waiting] = [this.waiting, null];
+    this.number += 1;
+    this.send({ ...this.standing(), ...this.inFlight, number: this.number, missing: this.missing });
+    this.missing = [];
+    this.timer = setTimeout(() => this.retry(), PATIENCE_MS);
+  }
+
+  retry() {
+    const lost = this.inFlight;
+    this.inFlight = null;
+    this.ask({ ...lost, ...this.waiting });
+  }
+
+  // Take in Python's answer. Returns false if some of it got lost, and has been asked for again.
+  async receive(data, send) {
+    this.send = send;
+    const arrived = Object.entries(data.new).map(async ([key, parcel]) => [key, await unpacked(parcel)]);
+    for (const [key, parcel] of await Promise.all(arrived)) parcels.set(key, parcel);
+    if (data.answered === this.number) {
+      clearTimeout(this.timer);
+      this.inFlight = null;
+    }
+    this.missing = data.used.filter((key) => !parcels.has(key));
+    if (this.missing.length) {
+      this.ask();
+      return false;
+    }
+    const used = new Set(data.used);
+    for (const key of parcels.keys()) if (!used.has(key)) parcels.delete(key);
+    return true;
+  }
+
+  close() {
+    clearTimeout(this.timer);
+  }
+}

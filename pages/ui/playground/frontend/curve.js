@@ -1,0 +1,75 @@
+// Distance against k: the original and its nearest rival, or with no original the first and the second.
+const MARGIN = { left: 6, right: 6, top: 36, bottom: 19 };
+const DECADES = 3;
+
+function svg(tag, attributes, text = "") {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return element;
+}
+
+export class Curve {
+  constructor(root) {
+    this.figure = root.querySelector(".curve");
+    new ResizeObserver(() => this.draw()).observe(this.figure);
+  }
+
+  // While the pen is down only one step is searched, so the lines fade until it lifts.
+  update(rankings, sourceCurve, data) {
+    this.figure.classList.toggle("is-stale", !rankings.isWhole);
+    if (!rankings.isWhole) return;
+    const [steps, { source, map }] = [Object.values(rankings.steps), data.query];
+    const isKnown = source !== null;
+    const rivalOf = ({ rows, distances }) => distances[isKnown && rows[0] !== source ? 0 : 1];
+    this.own = isKnown ? sourceCurve : steps.map(({ distances }) => distances[0]);
+    this.rival = steps.map(rivalOf).filter((distance) => distance !== undefined);
+    this.names = isKnown ? ["the original", "the nearest other picture"] : ["the nearest", "the second"];
+    [this.most, this.axis] = [data.slider.most, map ? "the budget" : "k"];
+    this.draw();
+  }
+
+  moveTo(step) {
+    this.step = step;
+    this.cursor?.setAttribute("transform", `translate(${this.across(step)})`);
+  }
+
+  across(step) {
+    return MARGIN.left + (step / this.most) * (this.width - MARGIN.left - MARGIN.right);
+  }
+
+  draw() {
+    if (!this.own) return;
+    this.width = this.figure.clientWidth;
+    const floor = this.figure.clientHeight - MARGIN.bottom;
+    const all = [...this.own, ...this.rival];
+    const top = Math.log10(Math.max(10, ...all));
+    const bottom = Math.min(top - 0.3, Math.max(top - DECADES, Math.log10(Math.max(1, Math.min(...all)))));
+    const down = (distance) => {
+      const height = Math.max(0, Math.log10(distance) - bottom) / (top - bottom);
+      return floor - height * (floor - MARGIN.top);
+    };
+    const line = (kind, points) => svg("polyline", { class: kind, points: points.join(" ") });
+    const plotted = (distances) => distances.map((distance, step) => [this.across(step), down(distance)]);
+    const label = (x, y, text, anchor = "start") => svg("text", { x, y, "text-anchor": anchor }, text);
+    const key = (kind, x, text) => [line(kind, [x, 25, x + 20, 25]), label(x + 24, 30, text)];
+
+    const title = `Distance against ${this.axis}, on a log scale: the lower wins`;
+    const plot = svg("svg", { role: "img", "aria-label": title });
+    this.cursor = line("cursor", [0, MARGIN.top, 0, floor + 4]);
+    plot.append(
+      label(0, 13, title),
+      ...key("own-line", 0, this.names[0]),
+      ...key("rival-line", 0.38 * this.width, this.names[1]),
+      line("", [MARGIN.left, MARGIN.top, MARGIN.left, floor, this.across(this.most), floor]),
+      ...["start", "middle", "end"].map((anchor, half) =>
+        label(this.across((half * this.most) / 2), floor + 17, `${(half * this.most) / 2}%`, anchor),
+      ),
+      line("rival-line", plotted(this.rival)),
+      line("own-line", plotted(this.own)),
+      this.cursor,
+    );
+    this.figure.replaceChildren(plot);
+    this.moveTo(this.step ?? 0);
+  }
+}

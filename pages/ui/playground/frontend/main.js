@@ -1,0 +1,99 @@
+// The playground: it joins the parts, and owns the slider. Users' text is only ever set as text.
+import { OwnPicture } from "./camera.js";
+import { Channel, parcels } from "./channel.js";
+import { Curve } from "./curve.js";
+import { IgnoredPixels, showRanking, verdictOn } from "./ranking.js";
+import { Sketch } from "./sketch.js";
+import { Wall } from "./wall.js";
+
+const PAUSE_BETWEEN_KEYS_MS = 250;
+
+class Playground {
+  constructor(root) {
+    Object.assign(this, { root, life: new AbortController(), updated: Promise.resolve() });
+    const onProblem = (text) => {
+      root.querySelector(".problem").textContent = text;
+    };
+    this.channel = new Channel(() => ({
+      scene: this.sketch.scene ?? "",
+      isMoving: this.sketch.isMoving,
+      wall: this.wall.range,
+    }));
+    const ask = (changes) => this.channel.ask({ ...this.sliderChange(), ...changes });
+    this.ignored = new IgnoredPixels(root);
+    this.curve = new Curve(root);
+    this.sketch = new Sketch(root, { onChange: ask, onDraw: (query) => this.ignored.showQuery(query), onProblem });
+    this.wall = new Wall(root, {
+      onScroll: () => this.channel.ask(),
+      onPick: (picture) => ask({ picture, isFinished: true }),
+    });
+    this.ownPicture = new OwnPicture(root, { onProblem, signal: this.life.signal });
+
+    // Dragging needs no server. Python hears of the new value afterwards, for the link and the code.
+    this.slider = root.querySelector(".slider input");
+    this.slider.oninput = () => {
+      clearTimeout(this.pause);
+      this.isSliderAhead = true;
+      this.showStep();
+    };
+    this.slider.onchange = this.slider.onpointerup = () => {
+      clearTimeout(this.pause);
+      this.pause = setTimeout(() => this.isSliderAhead && ask({ isFinished: true }), PAUSE_BETWEEN_KEYS_MS);
+    };
+    this.slider.onpointerdown = () => clearTimeout(this.pause);
+  }
+
+  // Hand over the slider's value, if Python does not have it yet.
+  sliderChange() {
+    if (!this.isSliderAhead) return {};
+    this.isSliderAhead = false;
+    return { [this.data.slider.name]: this.slider.valueAsNumber };
+  }
+
+  async update(data, send) {
+    if (!(await this.channel.receive(data, send))) return;
+    const { name, value, most } = data.slider;
+    if (!this.isSliderAhead && !this.channel.owes(name)) Object.assign(this.slider, { max: most, value });
+    // The parcels move on with the next answer, which the slider must not wait for.
+    const held = new Map(parcels);
+    this.pictureOf = (row) => held.get(`${data.gallery.key}/${row}`);
+    [this.data, this.rankings] = [data, held.get(data.rankings)];
+    this.root.ariaBusy = false;
+    this.sketch.update(data, this.channel.owes("strokes", "size", "isFinished"));
+    this.curve.update(this.rankings, held.get(data.curve), data);
+    this.showStep();
+    this.ownPicture.update(data);
+    this.wall.update(data, this.pictureOf);
+    this.channel.flush();
+  }
+
+  showStep() {
+    const { data, rankings, root } = this;
+    const step = this.slider.valueAsNumber;
+    const told = data.query.map ? `a budget of ${step}% of the sure ones` : `k = ${step}%`;
+    root.querySelector(".told").textContent = `Pixels to ignore: ${told}`;
+    this.slider.ariaValueText = told;
+    this.curve.moveTo(step);
+    if (!rankings.asked.includes(step)) return; // the pen has only just lifted, and the other steps are coming
+    const found = rankings.steps[step];
+    showRanking(root, found, data, this.pictureOf);
+    root.querySelector(".verdict").textContent = verdictOn(found, data, step);
+    this.ignored.show(found, rankings.shape, found && this.pictureOf(found.rows[0]));
+  }
+
+  close() {
+    clearTimeout(this.pause);
+    this.channel.close();
+    this.life.abort();
+  }
+}
+
+export default function ({ parentElement, data, setStateValue }) {
+  const root = parentElement.querySelector(".playground");
+  root.playground ??= new Playground(root);
+  const { playground } = root;
+  // Pictures load at their own pace, so each answer waits for the one before.
+  const update = () => playground.update(data, (request) => setStateValue("request", request));
+  playground.updated = playground.updated.then(update).catch(reportError);
+  return () => root.isConnected || playground.close();
+}

@@ -1,0 +1,83 @@
+// Drawing the query. It shows at once here; Python paints the same strokes on the pixels that it searches.
+export const ORANGE = [230, 159, 0];
+const SIDE = 512;
+const STRIPE = 20; // stripes leave the picture under a doubt visible
+
+export function sized(canvas, { width, height }) {
+  const scale = SIDE / Math.max(width, height);
+  [canvas.width, canvas.height] = [width, height].map((side) => Math.max(1, Math.round(scale * side)));
+  canvas.style.setProperty("--shape", width / height);
+  return canvas.getContext("2d");
+}
+
+// Draw a picture into a box, given in shares of the canvas. A small one keeps its pixels crisp.
+export function stretch(context, picture, [left, top, across, down] = [0, 0, 1, 1]) {
+  const { width, height } = context.canvas;
+  context.imageSmoothingEnabled = 2 * picture.width > across * width;
+  context.drawImage(picture, left * width, top * height, across * width, down * height);
+}
+
+function drawStroke(context, { points, width }, colour) {
+  const { width: across, height: down } = context.canvas;
+  context.strokeStyle = `rgb(${colour})`;
+  context.lineWidth = width * across;
+  context.lineCap = context.lineJoin = "round";
+  context.beginPath();
+  context.moveTo(points[0][0] * across - 0.01, points[0][1] * down); // a tap leaves a dot
+  for (const [x, y] of points) context.lineTo(x * across, y * down);
+  context.stroke();
+}
+
+// Fill `layer` with the cover and the ink on it. A stroke of certainty 1 is the eraser's.
+export function paintCover(layer, cover, box, strokes, ink) {
+  if (cover.image && box) stretch(layer, cover.image, box);
+  for (const stroke of strokes) {
+    layer.globalCompositeOperation = stroke.certainty ? "destination-out" : "source-over";
+    drawStroke(layer, stroke, ink);
+  }
+}
+
+// Fill `layer` with stripes, as strong as the doubt in a map and its strokes.
+export function paintDoubt(layer, map, strokes) {
+  stretch(layer, map);
+  for (const stroke of strokes) drawStroke(layer, stroke, Array(3).fill(255 * stroke.certainty));
+  const { width, height } = layer.canvas;
+  const doubt = layer.getImageData(0, 0, width, height);
+  const { data } = doubt;
+  for (let at = 0; at < data.length; at += 4) {
+    const diagonal = ((at / 4) % width) + Math.floor(at / 4 / width);
+    data[at + 3] = (diagonal % STRIPE < STRIPE / 3 ? 1 : 0.12) * (255 - data[at]);
+    [data[at], data[at + 1], data[at + 2]] = ORANGE;
+  }
+  layer.putImageData(doubt, 0, 0);
+}
+
+// Outline in blue on white, which shows on any picture.
+function outline(context, path) {
+  for (const [colour, width] of [
+    ["white", 8],
+    ["#0072b2", 4],
+  ]) {
+    [context.strokeStyle, context.lineWidth] = [colour, width];
+    context.stroke(path);
+  }
+}
+
+export function corners([left, top, across, down]) {
+  return [0, 1, 2, 3].map((corner) => [left + across * (corner % 2), top + down * (corner >> 1)]);
+}
+
+export function drawHandles(context, box) {
+  const { width, height } = context.canvas;
+  const path = new Path2D();
+  path.rect(box[0] * width, box[1] * height, box[2] * width, box[3] * height);
+  for (const [x, y] of corners(box)) path.rect(x * width - 13, y * height - 13, 26, 26);
+  outline(context, path);
+}
+
+export function drawNib(context, [x, y], penWidth) {
+  const { width, height } = context.canvas;
+  const path = new Path2D();
+  path.arc(x * width, y * height, (penWidth * width) / 2, 0, 2 * Math.PI);
+  outline(context, path);
+}

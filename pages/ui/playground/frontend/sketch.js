@@ -1,0 +1,172 @@
+// The query's canvas and its tools, for mouse, touch and keyboard.
+import { parcels } from "./channel.js";
+import { grabbed, grown, moved, newCover, within } from "./cover.js";
+import { drawHandles, drawNib, paintCover, paintDoubt, sized, stretch } from "./paint.js";
+
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const RESIZE_KEYS = { "+": 2, "=": 2, "-": -2 };
+const KEY_STEP = 0.04;
+const LEAST_MOVE = 0.008;
+
+export class Sketch {
+  // `onChange` gets the changes for Python, and `onDraw` the canvas with the query alone.
+  constructor(root, { onChange, onDraw, onProblem }) {
+    Object.assign(this, { root, onChange, onDraw, onProblem, tool: "pen", nib: [0.5, 0.5], gesture: null });
+    this.canvas = root.querySelector(".query canvas");
+    [this.layer, this.flat] = [0, 1].map(() => document.createElement("canvas"));
+    this.layer.getContext("2d", { willReadFrequently: true });
+    [this.width, this.sure, this.undoButton] = [".width", ".sure input", ".undo"].map((part) =>
+      root.querySelector(part),
+    );
+    this.sure.oninput = () => {
+      root.querySelector(".sure output").textContent = `${this.sure.value}%`;
+    };
+    this.sure.oninput();
+    this.undoButton.onclick = () => this.undo();
+    for (const button of root.querySelectorAll("[data-tool]")) button.onclick = () => this.pick(button);
+    root.addEventListener("keydown", (event) => {
+      if ((event.ctrlKey || event.metaKey) && event.key === "z") this.undo();
+    });
+
+    this.canvas.onpointerdown = (event) => {
+      if (!event.isPrimary || event.button !== 0) return;
+      this.canvas.setPointerCapture(event.pointerId);
+      this.showsNib = false;
+      this.begin(this.pointOf(event));
+    };
+    this.canvas.onpointermove = (event) => event.isPrimary && !this.showsNib && this.gesture?.(this.pointOf(event));
+    this.canvas.onlostpointercapture = () => this.end();
+    this.canvas.onkeydown = (event) => this.press(event);
+    this.canvas.onblur = () => {
+      this.showsNib = false;
+      this.end();
+      this.draw();
+    };
+  }
+
+  get isMoving() {
+    return this.gesture !== null;
+  }
+
+  // Python's copy lags behind the hand, so it is taken only when it has heard everything, or for a new scene.
+  update(data, isBehind) {
+    const { query } = data;
+    if (data.scene !== this.scene) {
+      [this.gesture, this.scene] = [null, data.scene];
+      this.history = data.strokes.map((_, count) => ({ strokes: data.strokes.slice(0, count) }));
+      isBehind = false;
+    }
+    if (!this.query) this.width.value = query.map ? 25 : 14;
+    [this.query, this.mostStrokes] = [query, data.limits.strokes];
+    [this.picture, this.map, this.sprite] = [query.picture, query.map, query.cover].map((key) => parcels.get(key));
+    if (!isBehind && !this.isMoving) {
+      this.strokes = data.strokes;
+      this.cover = { box: this.sprite?.box, place: query.place };
+    }
+    this.root.querySelector('[data-tool="cover"]').hidden = !query.place;
+    this.root.querySelector(".sure").hidden = !query.map;
+    this.root.querySelector(".query figcaption").textContent = query.map ? "Paint your doubt" : "Query: draw on it";
+    this.root.querySelector(".query .name").textContent = query.name;
+    if (this.tool === "cover" && !query.place) this.pick(this.root.querySelector('[data-tool="pen"]'));
+    this.draw();
+  }
+
+  pick(chosen) {
+    this.tool = chosen.dataset.tool;
+    for (const button of this.root.querySelectorAll("[data-tool]")) button.ariaPressed = button === chosen;
+    this.canvas.style.cursor = this.tool === "cover" ? "move" : "";
+    if (this.tool === "cover" && !this.cover.box) this.step(newCover(this.shape));
+    this.draw();
+  }
+
+  get shape() {
+    return this.picture.image.width / this.picture.image.height;
+  }
+
+  pointOf(event) {
+    const box = this.canvas.getBoundingClientRect();
+    return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
+  }
+
+  begin(start) {
+    this.end();
+    if (this.tool === "cover") {
+      const drag = grabbed(this.cover, start, this.shape);
+      this.history.push({ cover: this.cover });
+      this.gesture = (point) => this.change({ cover: drag(point) });
+    } else if (this.strokes.length >= this.mostStrokes) {
+      this.onProblem(`A picture takes ${this.mostStrokes} strokes. Undo some, or choose another picture.`);
+    } else {
+      const certainty = this.tool === "eraser" ? 1 : this.sure.value / 100;
+      const [before, stroke] = [this.strokes, { points: [], width: this.width.value / 100, certainty }];
+      this.history.push({ strokes: before });
+      this.gesture = ([x, y]) => {
+        const last = stroke.points.at(-1);
+        if (last && Math.hypot(x - last[0], y - last[1]) < LEAST_MOVE) return;
+        stroke.points.push([x, y].map((share) => Math.round(1000 * share) / 1000));
+        this.change({ strokes: [...before, stroke] });
+      };
+      this.gesture(start);
+    }
+  }
+
+  end() {
+    if (!this.gesture) return;
+    this.gesture = null;
+    this.onChange({ isFinished: true });
+  }
+
+  // Make a whole change to the cover at once.
+  step(cover) {
+    this.history.push({ cover: this.cover });
+    this.change({ cover });
+  }
+
+  undo() {
+    this.end();
+    if (this.history.length) this.change(this.history.pop());
+  }
+
+  change({ strokes, cover }) {
+    [this.strokes, this.cover] = [strokes ?? this.strokes, cover ?? this.cover];
+    this.draw();
+    this.onChange({ ...(strokes ? { strokes } : cover.place), isFinished: !this.isMoving });
+  }
+
+  press(event) {
+    const arrow = ARROWS[event.key]?.map((way) => way * KEY_STEP);
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (this.tool === "cover") {
+      if (!this.cover.box || !(arrow || event.key in RESIZE_KEYS)) return;
+      this.step(arrow ? moved(this.cover, arrow) : grown(this.cover, RESIZE_KEYS[event.key]));
+    } else if (arrow) {
+      this.showsNib = true;
+      this.nib = this.nib.map((share, axis) => within(share + arrow[axis], 0, 1));
+      this.gesture?.(this.nib);
+    } else if (event.key === " " || event.key === "Enter") {
+      this.showsNib = true;
+      if (this.isMoving) this.end();
+      else this.begin(this.nib);
+    } else {
+      return;
+    }
+    event.preventDefault();
+    event.stopPropagation();
+    this.draw();
+  }
+
+  draw() {
+    const { image } = this.picture;
+    const [layer, flat, view] = [this.layer, this.flat, this.canvas].map((canvas) => sized(canvas, image));
+    if (this.map) paintDoubt(layer, this.map.image, this.strokes);
+    else paintCover(layer, this.sprite, this.cover.box, this.strokes, this.query.ink);
+    stretch(flat, image);
+    if (!this.map) stretch(flat, this.layer);
+    stretch(view, this.flat);
+    if (this.map) stretch(view, this.layer);
+    if (this.tool === "cover" && this.cover.box) drawHandles(view, this.cover.box);
+    else if (this.showsNib) drawNib(view, this.nib, this.width.value / 100);
+    this.undoButton.disabled = !this.history.length;
+    this.onDraw(this.flat);
+  }
+}

@@ -1,0 +1,103 @@
+"""The bulky parts of what the playground shows. Each has a key, and goes to the browser only once."""
+
+import base64
+import io
+from collections.abc import Callable, Collection
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+import robust_core as rc
+from robust_core._support.types import Bools, Floats
+from robust_core.images.gallery import BUNDLED
+from robust_core.indexes.scan.budget_scan import BudgetMeasure
+from robust_core.indexes.scan.scanning import Measure
+from robust_core.teaching.rankings import Rankings
+
+from ..display.text import counted
+from ..inputs.galleries import bundled
+from ..inputs.queries import Cover
+
+_THUMBNAIL_SIDE = 144
+_MOST_LOSSLESS_PIXELS = 64 * 64
+
+
+class Parcels:
+    """Collects the keys that one answer uses, and the contents of those that the browser lacks."""
+
+    def __init__(self, in_browser: Collection[str]) -> None:
+        self._in_browser = in_browser
+        self.used: set[str] = set()
+        self.new: dict[str, Any] = {}
+
+    def add(self, key: str, make: Callable[[], Any]) -> str:
+        if key not in self._in_browser and key not in self.new:
+            self.new[key] = make()
+        self.used.add(key)
+        return key
+
+
+def picture(image: Image.Image, *, lossless: bool = False) -> dict[str, Any]:
+    """Return a picture as a data URL, which needs no request of its own."""
+    is_png = lossless or image.has_transparency_data or image.width * image.height <= _MOST_LOSSLESS_PIXELS
+    kind, file = "png" if is_png else "jpeg", io.BytesIO()
+    image.save(file, kind, compress_level=1, quality=88)
+    return {"url": f"data:image/{kind};base64,{_as_text(file.getvalue())}"}
+
+
+def thumbnail(gallery: rc.Gallery, gallery_key: str, row: int) -> dict[str, Any]:
+    return _shared_thumbnail(gallery_key, row) if gallery_key in BUNDLED else _thumbnail(gallery, row)
+
+
+@lru_cache(maxsize=4096)
+def _shared_thumbnail(name: str, row: int) -> dict[str, Any]:
+    return _thumbnail(bundled(name), row)
+
+
+def _thumbnail(gallery: rc.Gallery, row: int) -> dict[str, Any]:
+    image = gallery.picture(row)
+    image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE), Image.Resampling.BILINEAR)
+    return {"name": gallery.names[row], **picture(image)}
+
+
+def cover(shown: Cover) -> dict[str, Any]:
+    """Return the cover cut out, and its box as shares of the picture: left, top, width and height."""
+    mask = Image.fromarray(shown.covered.mask)
+    if (box := mask.getbbox()) is None:
+        return {"box": None}
+    cut_out = Image.new("RGBA", mask.size)
+    cut_out.paste(Image.fromarray(shown.covered.pixels), mask=mask)
+    cut_out = cut_out.crop(box)
+    return {"box": np.divide([*box[:2], *cut_out.size], mask.size * 2).tolist(), **picture(cut_out)}
+
+
+def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
+    """Return what the slider looks up at each of its ``steps``. A mask has one bit for each pixel."""
+    masks = found.ignored_pixels()
+    each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), masks, found.measures, strict=False)
+    return {
+        "shape": masks.shape[1:],
+        "steps": {
+            step: {
+                "rows": rows,
+                "distances": distances,
+                "mask": _as_text(np.packbits(mask).tobytes()),
+                "note": _note(found.query, mask, measure),
+            }
+            for step, rows, distances, mask, measure in each_step
+        },
+    }
+
+
+def _note(query: Floats, ignored: Bools, measure: Measure) -> str:
+    count, channels = counted(int(np.count_nonzero(ignored)), "pixel"), query.shape[-1]
+    if not isinstance(measure, BudgetMeasure):
+        return f"{count} of {np.count_nonzero(~np.isnan(query)) // channels:,}"
+    cost = measure.costs.reshape(query.shape)[ignored].sum() / channels
+    return f"{count}, for {cost:,.0f} of a budget of {measure.budget / channels:,.0f}"
+
+
+def _as_text(contents: bytes) -> str:
+    return base64.b64encode(contents).decode()

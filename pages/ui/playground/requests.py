@@ -1,0 +1,71 @@
+"""What the browser asks of the playground. None of it is trusted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from robust_core.images.certainty import Stroke
+
+from ..shell.settings import SETTINGS
+
+MOST_STROKES = 300
+_MOST_POINTS = 500
+_MOST_ON_THE_WALL = 300
+
+
+@dataclass(frozen=True)
+class Request:
+    """One message from the browser, which sends the next only when this one has been answered."""
+
+    number: int = 0
+    scene: str = ""
+    """What the browser showed when the strokes were drawn."""
+    strokes: tuple[Stroke, ...] | None = None
+    choices: Mapping[str, int] = field(default_factory=dict)
+    is_moving: bool = False
+    """Whether the pointer is still down."""
+    is_finished: bool = False
+    """Whether a gesture has just ended."""
+    wall: range = range(0)
+    missing: frozenset[str] = frozenset()
+
+
+def parsed(sent: Any) -> Request:
+    """Return a request with every value in its bounds. A malformed one asks for nothing."""
+    try:
+        first, end = (max(0, int(row)) for row in sent["wall"])
+        strokes = sent.get("strokes")
+        return Request(
+            int(sent["number"]),
+            str(sent["scene"]),
+            None if strokes is None else tuple(map(_stroke, strokes[:MOST_STROKES])),
+            {name: _setting(name, sent[name]) for name in _CHOICES if name in sent},
+            bool(sent["isMoving"]),
+            bool(sent.get("isFinished")),
+            range(first, min(end, first + _MOST_ON_THE_WALL)),
+            frozenset(sent["missing"]),
+        )
+    except (TypeError, ValueError, LookupError, OverflowError):
+        return Request()
+
+
+_CHOICES = ("ignore", "budget", "picture", "x", "y", "size")
+
+
+def _setting(name: str, value: float) -> int:
+    return round(_within(value, SETTINGS[name].least, SETTINGS[name].most))
+
+
+def _stroke(sent: Any) -> Stroke:
+    points = sent["points"]
+    thinned = [*points[: -1 : 1 + len(points) // _MOST_POINTS], points[-1]]
+    path = np.nan_to_num(np.array(thinned, float).reshape(len(thinned), 2)).clip(-1, 2)
+    return Stroke(
+        tuple(map(tuple, path.tolist())), _within(sent["width"], 0.01, 1), _within(sent["certainty"], 0, 1)
+    )
+
+
+def _within(value: float, least: float, most: float) -> float:
+    return float(min(most, max(least, float(value))))

@@ -1,0 +1,73 @@
+"""The searches behind the playground: one step of the slider while the pen moves, and all when it lifts."""
+
+import secrets
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import robust_core as rc
+from robust_core._support.types import Floats
+from robust_core.images.certainty import read_certainty
+from robust_core.teaching.rankings import Rankings, rank_at
+
+from ..inputs.queries import Query
+from ..shell import memo, queues, settings
+from . import parcels
+
+_DOING = "Ranking the gallery… The very first time, this also compiles the search."
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The rankings at some steps of the slider, up to any budget that would buy the whole query."""
+
+    steps: list[int]
+    rankings: Rankings | None
+    is_whole: bool
+    key: str = field(default_factory=secrets.token_hex, init=False)
+
+    @property
+    def rows(self) -> list[int]:
+        return np.unique(self.rankings.rows).tolist() if self.rankings else []
+
+    def first_at(self, step: int) -> int | None:
+        firsts = self.rankings.rows[:, 0].tolist() if self.rankings else []
+        return dict(zip(self.steps, firsts, strict=False)).get(step)
+
+    def curve_of(self, row: int) -> list[float]:
+        return self.rankings.distances_of(row).tolist() if self.rankings else []
+
+    def parcel(self) -> dict[str, Any]:
+        steps = parcels.rankings(self.rankings, self.steps) if self.rankings else {"steps": {}}
+        return {**steps, "asked": self.steps, "isWhole": self.is_whole}
+
+
+def answer_for(
+    gallery: rc.Gallery, query: Query, certainty: Floats | None, slider: str, is_moving: bool, news: Any
+) -> Answer:
+    """Return the answer for this query and map, searching only if the session does not have it yet."""
+    steps = list(range(settings.SETTINGS[slider].most + 1))
+    if is_moving:  # without a map, the first step is ordinary search
+        steps = sorted({settings.get(slider), *([0] if certainty is None else [])})
+    key = (query, None if certainty is None else certainty.tobytes(), steps)
+    search = partial(_search, gallery, query, certainty, steps, not is_moving)
+    if is_moving:
+        return memo.latest("moving", key, search)
+    job = queues.job_for("rankings", key, f"rankings of {settings.get('gallery')}", search)
+    answer = job.wait(lambda: news.info(job.news(_DOING)))
+    news.empty()
+    return answer
+
+
+def _search(
+    gallery: rc.Gallery, query: Query, certainty: Floats | None, steps: list[int], is_whole: bool
+) -> Answer:
+    try:
+        as_searched = None if certainty is None else read_certainty(certainty, gallery.size)
+        return Answer(
+            steps, rank_at(gallery, query.image, [step / 100 for step in steps], as_searched), is_whole
+        )
+    except ValueError:  # the map trusts too little for even the first budget
+        return Answer(steps, None, is_whole)

@@ -1,0 +1,58 @@
+"""The exact search for one query under many measures, such as every step of a slider."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._support.compiling import kernel
+from ..._support.types import Array, Bytes, Floats, Ints
+from ...distances.bounds import gap
+from ..results import Neighbors
+from ..rows import Rows
+from .leaders import Leaders, admit, could_lead, nearest_first, no_leaders
+from .scanning import Measure, scan
+from .tail_scan import TailMeasure
+
+_SMALL = 1 << 24
+"""Up to this many bytes, one kernel serves however few the measures, so no other need be compiled."""
+_SCANS_PER_HISTOGRAM = 10
+
+
+def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int) -> Neighbors:
+    """Return the ``count`` nearest rows under each measure, as arrays of shape (measures, count)."""
+    count, probes = min(count, len(rows)), rows.probes(query[None])
+    leaders = no_leaders(len(measures), count)
+    ks = [measure.k for measure in measures if isinstance(measure, TailMeasure) and measure.p == 1]
+    pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL
+    if pays and probes.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
+        _sweep_tails(rows.codes, probes.low[0], probes.high[0], np.array(ks, np.int64), leaders)
+        return Neighbors(*nearest_first(leaders))
+    every = np.arange(len(rows))
+    for step, measure in enumerate(measures):
+        # The last step's leaders go first: they make the bound tight from the start.
+        seeds = leaders.rows[step - 1] if step else every[:0]
+        own = Leaders._make([each[step : step + 1] for each in leaders])
+        scan(measure, rows.store, probes, 0, np.r_[seeds, np.delete(every, seeds)], own)
+    return Neighbors(*nearest_first(leaders))
+
+
+@kernel
+def _sweep_tails(codes: Array, low: Bytes, high: Bytes, ks: Ints, leaders: Leaders) -> None:
+    """Read the L1 tail for each of the ascending ``ks`` off one histogram of a row's differences."""
+    gaps, counts = np.empty(len(low), np.uint8), np.empty(256, np.int64)
+    for row in range(len(codes)):
+        tail = 0
+        for column in range(len(gaps)):
+            gaps[column] = gap(codes[row, column], low[column], high[column])
+            tail += gaps[column]
+        counts.fill(0)
+        for difference in gaps:
+            counts[difference] += 1
+        largest, dropped = 255, 0
+        for step, k in enumerate(ks):
+            while dropped + counts[largest] < k:
+                tail, dropped = tail - largest * counts[largest], dropped + counts[largest]
+                largest -= 1
+            distance = float(tail - largest * (k - dropped))
+            if distance <= leaders.distances[step, 0] and could_lead(leaders, step, row, distance):
+                admit(leaders, step, row, distance, 0.0)

@@ -1,0 +1,30 @@
+"""Drawing on a covered picture, with a pen and an eraser."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._support.types import Bytes
+from ..images.certainty import Stroke, painted
+from .occluders import Occluded
+
+
+def drawn_on(covered: Occluded, bare: Bytes, strokes: Sequence[Stroke], ink: ArrayLike) -> Occluded:
+    """Add strokes. Certainty 0 lays ``ink``; certainty 1 erases ink and cover, down to ``bare``.
+
+    Examples
+    --------
+    >>> bare = np.zeros((4, 4), np.uint8)
+    >>> strokes = [Stroke(((0.5, 0.5),), 2, 0), Stroke(((0, 0), (0, 1)), 1, 1)]
+    >>> drawn_on(Occluded(bare, bare > 0), bare, strokes, 200).pixels[0, [0, 3]].tolist()
+    [0, 200]
+    """
+    whole = np.ones(covered.mask.shape)
+    inked = 1 - painted(whole, strokes)
+    uncovered = painted(whole - covered.mask, [replace(stroke, certainty=1) for stroke in strokes])
+    left = 1 - uncovered
+    layers = (left, covered.pixels), (inked, np.reshape(ink, (1, 1, -1))), (1 - left - inked, bare)
+    pixels = sum(weight[..., None].astype("f4") * np.atleast_3d(layer) for weight, layer in layers)
+    return Occluded(np.rint(pixels).astype(np.uint8).reshape(bare.shape), left + inked > 0.01)
