@@ -24,7 +24,8 @@ if full_search := answer.start(gallery, query, remedies):
         verdict = answer.show(full_search, found, gallery)
     code.append(answer.code(remedies))
 source = found.original if found and query.source is None else query.source
-ranked = playground.show(gallery, lambda: playground.Board(current_query(gallery), source))
+lead = "Now with no alignment, pixel against pixel. " if full_search else ""
+ranked = playground.show(gallery, lambda: playground.Board(current_query(gallery), source, lead=lead))
 
 with st.container(horizontal=True):
     if not found or found.original is None:

@@ -1,15 +1,19 @@
 """Pictures with a heading above and a line below."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import streamlit as st
-from PIL import Image
+from PIL import Image, ImageOps
 
 from robust_core._support.types import Array
-from robust_core.images.drawing import as_png, enlarged
+from robust_core.images.drawing import as_png, enlarged, mosaic
 from robust_core.images.evidence import as_shown
 
 from ..inputs.queries import Query
 
 _SIDE = 320
+_CELL_SIDE = 112
 
 
 def card(heading: str, picture: Array | Image.Image | bytes, caption: str = "", *, key: str = "") -> None:
@@ -32,6 +36,13 @@ def unsquashed(picture: Array, like: Image.Image) -> Image.Image:
     size = max(1, round(scale * like.width)), max(1, round(scale * like.height))
     image = enlarged(picture, 1)
     return image if image.size == like.size else image.resize(size, Image.Resampling.NEAREST)
+
+
+def sheet(pictures: Sequence[Image.Image], grid: tuple[int, int]) -> Array:
+    """Lay pictures of any shapes in a ``grid`` (across, down) whose cells have the shape of the first."""
+    cell = ImageOps.contain(pictures[0], (_CELL_SIDE, _CELL_SIDE)).size
+    cells = [ImageOps.pad(enlarged(each, _CELL_SIDE).convert("RGB"), cell, color="grey") for each in pictures]
+    return mosaic([np.asarray(each) for each in cells], cell[::-1], grid)
 
 
 def query_card(query: Query, heading: str = "Query") -> None:

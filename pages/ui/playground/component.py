@@ -45,6 +45,8 @@ class Board:
     doubt: Doubt | None = None
     rivals: Mapping[str, int] = field(default_factory=dict)
     """What other searches find first, by their labels, ordinary search first. Without a map it is step 0."""
+    lead: str = ""
+    """Words before the verdict."""
 
     @property
     def slider(self) -> str:
@@ -117,6 +119,7 @@ def _described(
         "rankings": packed.add(answer.key, answer.parcel),
         "curve": curve,
         "rivals": list(rivals.items()),
+        "lead": board.lead,
         "limits": {"strokes": requests.MOST_STROKES, "megabytes": st.get_option("server.maxUploadSize")},
         "used": sorted(packed.used),
         "new": packed.new,

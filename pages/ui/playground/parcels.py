@@ -95,8 +95,8 @@ def _note(query: Floats, ignored: Bools, measure: Measure) -> str:
     count, channels = counted(int(np.count_nonzero(ignored)), "pixel"), query.shape[-1]
     if not isinstance(measure, BudgetMeasure):
         return f"{count} of {np.count_nonzero(~np.isnan(query)) // channels:,}"
-    cost = measure.costs.reshape(query.shape)[ignored].sum() / channels
-    return f"{count}, for {cost:,.0f} of a budget of {measure.budget / channels:,.0f}"
+    cost = measure.costs.reshape(query.shape)[ignored].sum()
+    return f"{count}, for {cost / measure.budget:.0%} of the budget" if measure.budget else f"{count}, all free"
 
 
 def _as_text(contents: bytes) -> str:

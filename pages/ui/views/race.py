@@ -19,8 +19,8 @@ def show(gallery: rc.Gallery, query: Query, ignore: float) -> str:
         runners = memo.latest("race", (query, ignore), lambda: race(gallery, query.image, ignore))
     index, scan = runners["index"], runners["scan"]
     work = {
-        "Index": (index, f"looked in {counted(index.tables, 'hash table')}"),
-        "Scan": (scan, f"went through all {len(gallery):,} pictures"),
+        "Index": (index, f"{counted(index.tables, 'table')} looked up"),
+        "Scan": (scan, f"{len(gallery):,} pictures checked"),
     }
     (winner, fastest), (_, slowest) = sorted(runners.items(), key=lambda runner: runner[1].seconds)
     first, second = (literal(gallery.names[runner.row]) for runner in (index, scan))
@@ -29,8 +29,9 @@ def show(gallery: rc.Gallery, query: Query, ignore: float) -> str:
     )
     lead = f"**The {winner} wins the race: {slowest.seconds / fastest.seconds:.1f} times as fast.**"
     st.markdown(f"{lead} {answers}")
-    for column, (name, (runner, searched)) in zip(st.columns(2), work.items(), strict=True):
-        done = f"It {searched}, and measured {runner.ranked:,} in full."
+    columns = st.container(key="race").columns(2)
+    for column, (name, (runner, searched)) in zip(columns, work.items(), strict=True):
+        done = f"{searched}, {runner.ranked:,} measured in full"
         column.progress(
             runner.seconds / slowest.seconds, f"**{name}: {1000 * runner.seconds:.2f} ms.** {done}"
         )

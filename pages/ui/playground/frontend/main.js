@@ -77,7 +77,7 @@ class Playground {
     if (!rankings.asked.includes(step)) return; // the pen has only just lifted, and the other steps are coming
     const found = rankings.steps[step];
     showRanking(root, found, data, this.pictureOf);
-    root.querySelector(".verdict").textContent = verdictOn(found, data, step);
+    root.querySelector(".verdict").textContent = data.lead + verdictOn(found, data, step);
     this.ignored.show(found, rankings.shape, found && this.pictureOf(found.rows[0]));
   }
 

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.images.drawing import dotted, heat, mosaic
+from robust_core.images.drawing import dotted, heat
 from robust_core.teaching import experiments
 
 from ...display import cards, charts
@@ -122,13 +122,8 @@ def projections(gallery: rc.Gallery, query: Query) -> str:
     with st.container(key="medium-pictures-groups"):
         for column, is_clean in zip(st.columns(2), (True, False), strict=True):
             with column:
-                _show_group(
-                    gallery,
-                    fitted,
-                    [each for each in sightings if each.is_clean == is_clean],
-                    is_clean,
-                    source,
-                )
+                group = [each for each in sightings if each.is_clean == is_clean]
+                _show_group(gallery, query, group, is_clean, source)
     return (
         f"from robust_core.images.experiments import watch_projections\n\n{query.code}\n{damage_code}"
         f"sighting = watch_projections(gallery, query, damage, ignore={ignore})[{number}]\n"
@@ -154,17 +149,17 @@ def _step_buttons(number: int, sightings: list[experiments.Sighting]) -> None:
 
 
 def _show_group(
-    gallery: rc.Gallery, fitted: np.ndarray, group: list[experiments.Sighting], is_clean: bool, source: int
+    gallery: rc.Gallery, query: Query, group: list[experiments.Sighting], is_clean: bool, source: int
 ) -> None:
     """Show the first few projections of one kind, each above its candidate."""
     right = sum(each.candidate == source for each in group)
-    shown = group[:_STRIP]
-    pictures = [dotted(fitted, each.pixels, each.damaged, side=96) for each in shown]
-    pictures += [dotted(gallery.pixels[each.candidate], side=96) for each in shown]
+    shown, fitted = group[:_STRIP], gallery.fit(query.image)
+    pictures = [cards.unsquashed(dotted(fitted, each.pixels, each.damaged), query.image) for each in shown]
+    pictures += [gallery.picture(each.candidate) for each in shown]
     kind = "clean" if is_clean else "hit"
     heading = f"{len(group)} {kind}: {right} propose the original"
     if shown:
-        cards.card(heading, mosaic(pictures, pictures[0].shape[:2], (len(shown), 2)), key=kind)
+        cards.card(heading, cards.sheet(pictures, (len(shown), 2)), key=kind)
     else:
         st.markdown(f"**None is {kind}.**", text_alignment="center")
 
