@@ -34,9 +34,35 @@ def server(browser):
         yield running.url
 
 
+@pytest.fixture(scope="session")
+def classroom(browser):
+    """The classroom's limits without its flag, so that a test never listens beyond this machine."""
+    with running_app(ROBUST_NN_CLASSROOM="1") as running:
+        yield running.url
+
+
+@pytest.fixture(params=["server", "classroom"])
+def either_server(request):
+    return request.getfixturevalue(request.param)
+
+
 @pytest.fixture
-def page(browser):
-    """A projector-sized page, with cookies and storage of its own."""
-    with closing(browser.new_context(viewport={"width": 1280, "height": 720})) as context:
-        context.set_default_timeout(TIMEOUT_SECONDS * 1000)
-        yield context.new_page()
+def new_page(browser):
+    """``new_page()`` is a projector-sized page with storage of its own. An error in a script fails the test."""
+    errors = []
+
+    def opened(**options):
+        context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
+        contexts.enter_context(closing(context)).set_default_timeout(TIMEOUT_SECONDS * 1000)
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(error.stack))
+        return page
+
+    with ExitStack() as contexts:
+        yield opened
+    assert errors == []
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()

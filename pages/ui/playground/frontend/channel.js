@@ -16,9 +16,9 @@ async function unpacked(parcel) {
 }
 
 export class Channel {
-  // `standing` returns what every request carries.
-  constructor(standing) {
-    this.standing = standing;
+  // `standing` returns what every request carries, and `onWait` is told whether an answer is due.
+  constructor(standing, onWait) {
+    Object.assign(this, { standing, onWait });
     this.number = Date.now();
     this.waiting = null;
     this.inFlight = null;
@@ -36,6 +36,7 @@ export class Channel {
   }
 
   flush() {
+    this.onWait(Boolean(this.inFlight || this.waiting));
     if (this.inFlight || !this.waiting) return;
     [this.inFlight, this.waiting] = [this.waiting, null];
     this.number += 1;

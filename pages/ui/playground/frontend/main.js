@@ -14,11 +14,10 @@ class Playground {
     const onProblem = (text) => {
       root.querySelector(".problem").textContent = text;
     };
-    this.channel = new Channel(() => ({
-      scene: this.sketch.scene ?? "",
-      isMoving: this.sketch.isMoving,
-      wall: this.wall.range,
-    }));
+    this.channel = new Channel(
+      () => ({ scene: this.sketch.scene ?? "", isMoving: this.sketch.isMoving, wall: this.wall.range }),
+      (isWaiting) => root.classList.toggle("is-waiting", isWaiting),
+    );
     const ask = (changes) => this.channel.ask({ ...this.sliderChange(), ...changes });
     this.ignored = new IgnoredPixels(root);
     this.curve = new Curve(root);

@@ -1,0 +1,139 @@
+"""The user's own pictures: they stay while the user clicks on, alone and in a classroom."""
+
+import base64
+import io
+import re
+import zipfile
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw
+from playwright.sync_api import expect
+
+import robust_core as rc
+from benchmarks.hand import canvas, drag, settle, slider, visit
+from robust_core.images.datasets import photo_files, photograph
+from robust_core.images.drawing import as_png
+from tests.browser.seeing import card, downloaded, first_name, nearest, press, query_name
+
+FACES = rc.Gallery.bundled("faces")
+MARKUP = "<img src=x onerror=alert(1)><b>**a**_`b`_$x$ &amp; 猫.png"
+
+
+def give(uploader, name, contents):
+    uploader.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": contents})
+
+
+def upload_query(page, name, picture):
+    give(page.locator('input[type="file"]').first, name, as_png(picture))
+    expect(query_name(page)).to_have_text(name)
+
+
+def upload_gallery(page, server, pictures):
+    with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
+        for name, picture in pictures.items():
+            zipped.writestr(name, as_png(picture))
+    page.goto(f"{server}/?gallery=own")
+    give(page.locator('[class*="st-key-gallery_file"] input'), "mine.zip", archive.getvalue())
+    settle(page)
+
+
+def click_on(page):
+    """Do one thing after another, and yield when each is done. It ends on the page where it began."""
+    title = page.get_by_role("heading", level=1).text_content()
+    slider(page).fill("9")
+    expect(page).to_have_url(re.compile("(ignore|budget)=9"))
+    settle(page)
+    yield
+    drag(canvas(page), [(0.05, 0.05), (0.1, 0.05)])
+    yield
+    for other in ("How it works", title):
+        page.get_by_role("link", name=other).click()
+        expect(page.get_by_role("heading", name=other)).to_be_visible()
+        expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+    settle(page)
+    yield
+
+
+def test_download_deface_upload_and_get_the_original_back(page, either_server):
+    visit(page, f"{either_server}/?picture=123&size=0")
+    picture = Image.open(io.BytesIO(downloaded(page, "Download the query"))).convert("RGB")
+    ImageDraw.Draw(picture).line([(0, 60), (270, 120), (0, 200), (270, 280)], "red", width=30)
+    visit(page, either_server)
+    upload_query(page, "defaced.png", picture.rotate(20, expand=True))
+    for _ in click_on(page):
+        expect(query_name(page)).to_have_text("defaced.png")
+        expect(card(page, "The original")).to_contain_text(FACES.names[123])
+    original = Image.open(io.BytesIO(downloaded(page, "Download the original")))
+    assert original.tobytes() == FACES.picture(123).tobytes()
+    page.reload()
+    expect(page.get_by_text("Your uploaded picture is gone")).to_be_visible()
+
+
+def test_an_uploaded_map_stays(page, either_server):
+    visit(page, f"{either_server}/certainty")
+    exact = downloaded(page, "Download the map")
+    visit(page, f"{either_server}/certainty?map=upload")
+    expect(nearest(page).first).to_contain_text("wrong")
+    give(page.locator(".st-key-map_file input"), "map.png", exact)
+    for _ in click_on(page):
+        expect(nearest(page).first).to_contain_text("the original")
+    page.reload()
+    expect(page.get_by_text("Any map that you uploaded before is gone")).to_be_visible()
+
+
+def test_an_uploaded_gallery_stays_and_its_names_stay_text(page, either_server):
+    pictures = {MARKUP: photograph("coffee"), "tall.png": photograph("astronaut").crop((100, 0, 300, 500))}
+    upload_gallery(page, either_server, pictures)
+    for _ in click_on(page):
+        expect(query_name(page)).to_have_text(MARKUP)
+        expect(nearest(page).locator(".name")).to_contain_text([MARKUP])
+        expect(page.get_by_role("option", name=MARKUP)).to_have_count(1)
+        expect(page.locator('.playground b, img[src="x"]')).to_have_count(0)
+    page.get_by_role("option", name="tall.png").click()
+    expect(first_name(page)).to_have_text("tall.png")
+    settle(page)
+    for shown in page.locator(".stage canvas").all():
+        box = shown.bounding_box()
+        assert box["width"] / box["height"] == pytest.approx(200 / 500, abs=0.01)
+    assert downloaded(page, "Download the original") == as_png(pictures["tall.png"])
+    page.reload()
+    expect(page.get_by_text("Any gallery that you uploaded before is gone")).to_be_visible()
+
+
+def test_take_a_picture_add_it_cover_it_and_be_found_in_this_session_alone(new_page, either_server):
+    page, neighbour = new_page(permissions=["camera"]), new_page()
+    visit(page, either_server)
+    for name in ("Camera", "Take the picture"):
+        press(page, name)
+    page.get_by_role("button", name="Add it to the gallery").click()
+    expect(page.get_by_text("The gallery has 399 pictures")).to_be_visible()
+    settle(page)
+    drag(canvas(page), [(0.1, 0.3), (0.9, 0.3), (0.1, 0.6), (0.9, 0.6)])
+    expect(nearest(page).first).to_contain_text("camera.jpg✓ the original")
+    visit(neighbour, page.url)
+    expect(neighbour.get_by_text("The picture that you added is gone")).to_be_visible()
+    expect(neighbour.get_by_text("The gallery has 398 pictures")).to_be_visible()
+
+
+def test_a_pasted_picture_is_searched_for_and_its_name_stays_text(page, server):
+    visit(page, server)
+    paste = """([name, contents]) => {
+      const clipboardData = new DataTransfer();
+      clipboardData.items.add(new File([Uint8Array.from(atob(contents), (c) => c.charCodeAt())], name));
+      document.body.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+    }"""
+    covered = rc.read_picture(rc.occlude(np.asarray(FACES.picture(99)), "scribble").pixels)
+    page.evaluate(paste, [MARKUP, base64.b64encode(as_png(covered)).decode()])
+    expect(query_name(page)).to_have_text(MARKUP)
+    expect(card(page, "The original")).to_contain_text(FACES.names[99])
+    expect(page.locator('.playground b, img[src="x"]')).to_have_count(0)
+
+
+def test_an_edit_is_one_click_and_gives_the_photograph_s_own_file_back(page, server):
+    visit(page, server)
+    page.get_by_text("Screenshot", exact=True).click()
+    expect(card(page, "Where they agree").locator("img")).to_be_visible()
+    settle(page)
+    [file] = [path for path in photo_files() if path.name == query_name(page).text_content()]
+    assert downloaded(page, "Download the original") == file.read_bytes()
