@@ -1,73 +1,57 @@
-"""Simulated students, who speak Streamlit's own protocol: forty browsers would measure only themselves."""
+"""Simulated students, who drag, draw and upload, and check what they are shown."""
 
 import io
 import re
 import time
 import zipfile
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-import requests
 from PIL import Image
-from streamlit.proto.BackMsg_pb2 import BackMsg
-from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
-from websockets.sync.client import connect
-from websockets.typing import Subprotocol
 
 import robust_core as rc
 from robust_core.images.datasets import photograph
 
-_TIMEOUT_SECONDS = 300
+from .tab import Tab, new_tab
+
+ZIP = "Upload a zip"
 _PHOTOGRAPHS = ("astronaut", "coffee", "chelsea", "immunohistochemistry")
+_MOVES_IN_A_STROKE = 5
+_ROUNDS = 3
 
 
 @dataclass
-class Report:
-    seconds: dict[str, float] = field(default_factory=dict)
+class Student:
+    """One of the class, with the seconds that each kind of answer took and all that was wrong with them."""
+
+    number: int
+    most_thought: float
+    """Before each action the student thinks for up to this many seconds."""
+    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     problems: list[str] = field(default_factory=list)
+    saw_the_queue: bool = False
 
+    def __post_init__(self) -> None:
+        self.random = np.random.default_rng(self.number)
 
-class _Session:
-    """One browser tab."""
-
-    def __init__(self, url: str, http: requests.Session, socket: Any) -> None:
-        self._url, self._http, self._socket = url, http, socket
-        self._id, self._elements = "", list[Any]()
-
-    def run(self, page: str, link: str, upload: tuple[str, str, bytes] | None = None) -> list[Any]:
-        """Open a page, after giving (uploader's label, file name, contents), and return what it shows."""
-        message = BackMsg()
-        message.rerun_script.page_name, message.rerun_script.query_string = page, link
-        if upload:
-            self._upload(*upload, message.rerun_script.widget_states.widgets.add())
-        self._socket.send(message.SerializeToString())
-        self._elements = []
-        while (reply := self._receive()).WhichOneof("type") != "script_finished" or reply.script_finished:
-            self._id = reply.new_session.initialize.session_id or self._id
-            if reply.delta.HasField("new_element"):
-                self._elements.append(reply.delta.new_element)
-        return self._elements
-
-    def _receive(self) -> Any:
-        return ForwardMsg.FromString(self._socket.recv(_TIMEOUT_SECONDS))
-
-    def _upload(self, label: str, name: str, data: bytes, state: Any) -> None:
-        request = BackMsg()
-        request.file_urls_request.session_id = self._id
-        request.file_urls_request.file_names.append(name)
-        self._socket.send(request.SerializeToString())
-        while not (urls := self._receive().file_urls_response.file_urls):
-            pass
-        headers = {"X-Xsrftoken": str(self._http.cookies["_streamlit_xsrf"])}
-        self._http.put(
-            self._url + urls[0].upload_url, files={"file": (name, data)}, headers=headers
-        ).raise_for_status()
-        state.id = next(each.file_uploader.id for each in self._elements if label in each.file_uploader.label)
-        state.file_uploader_state_value.uploaded_file_info.add(
-            file_id=urls[0].file_id, name=name, size=len(data), file_urls=urls[0]
-        )
+    @contextmanager
+    def doing(self, tab: Tab, step: str, expected: str = "", *, thinks: bool = True) -> Iterator[None]:
+        time.sleep(thinks * self.random.uniform(0, self.most_thought))
+        start = time.perf_counter()
+        yield
+        tab.poll()
+        self.seconds[step].append(time.perf_counter() - start)
+        shown = b"".join(element.SerializeToString() for element in tab.elements)
+        self.saw_the_queue |= step == ZIP and b"in the queue" in shown
+        strangers = {int(other) for other in re.findall(rb"student-(\d+)", shown)} - {self.number}
+        problems = [each.exception.message for each in tab.elements if each.HasField("exception")]
+        problems += [f"saw a picture of student {other}" for other in strangers]
+        problems += [] if expected.encode() in shown else [f"did not see {expected!r}"]
+        self.problems += [f"student {self.number}, {step}: {problem}" for problem in problems]
 
 
 def _as_jpeg(image: Image.Image) -> bytes:
@@ -75,70 +59,73 @@ def _as_jpeg(image: Image.Image) -> bytes:
     return file.getvalue()
 
 
-def _belongings(number: int, n_pictures: int) -> tuple[bytes, bytes, str]:
-    """Return a zip of pictures that only this student has, a scribbled-on copy of one, and its name."""
-    random, archive = np.random.default_rng(number), io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as zipped:
+def _scribbled(picture: Image.Image, seed: int) -> bytes:
+    return _as_jpeg(Image.fromarray(rc.occlude(np.asarray(picture), "scribble", 0.2, seed=seed).pixels))
+
+
+def _draw(student: Student, tab: Tab) -> None:
+    """As in a browser, each move is sent as soon as the one before has been answered."""
+    points = student.random.uniform(0, 0.3, (_MOVES_IN_A_STROKE, 2)).round(3).tolist()
+    for count in range(1, len(points) + 1):
+        with student.doing(tab, "Move the pen", '"isWhole": false', thinks=count == 1):
+            tab.play(strokes=[{"points": points[:count], "width": 0.1, "certainty": 0}], isMoving=True)
+    with student.doing(tab, "Lift the pen", '"isWhole": true', thinks=False):
+        tab.play(isFinished=True)
+
+
+def _play(student: Student, faces: rc.Gallery) -> Callable[[Tab], None]:
+    rows = student.random.choice(len(faces), (_ROUNDS, 2), replace=False).tolist()
+    queries = [_scribbled(faces.picture(row).resize((276, 336)), student.number) for _, row in rows]
+
+    def attend(tab: Tab) -> None:
+        with student.doing(tab, "Open the first page", '"isWhole": true'):
+            tab.open("", "")
+        for (picked, row), query in zip(rows, queries, strict=True):
+            with student.doing(tab, "Click the wall", f'"source": {picked},'):
+                tab.play(picture=picked, isFinished=True)
+            with student.doing(tab, "Let go of k", f"ignore={(share := 20 + picked % 50) / 100},"):
+                tab.play(ignore=share, isFinished=True)
+            _draw(student, tab)
+            with student.doing(tab, "Upload a query", f"**Found:** ` {faces.names[row]} `"):
+                tab.upload("own picture", f"student-{student.number}.jpg", query)
+
+    return attend
+
+
+def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]:
+    with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
         for count in range(n_pictures):
-            left, top = random.integers(140, size=2).tolist()
-            whole = photograph(_PHOTOGRAPHS[count % len(_PHOTOGRAPHS)])
-            picture = (
-                whole.rotate(random.uniform(0, 360))
-                .crop((left + 60, top, left + 260, top + 150))
-                .resize((400, 300))
-            )
-            zipped.writestr(name := f"student-{number}/{count}.jpg", _as_jpeg(picture))
-    scribbled = rc.occlude(np.asarray(picture), "scribble", 0.2, seed=number).pixels
-    return archive.getvalue(), _as_jpeg(Image.fromarray(scribbled)), name
+            left, top = student.random.integers(140, size=2).tolist()
+            turned = photograph(_PHOTOGRAPHS[count % len(_PHOTOGRAPHS)]).rotate(student.random.uniform(0, 360))
+            picture = turned.crop((left + 60, top, left + 260, top + 150)).resize((400, 300))
+            zipped.writestr(name := f"student-{student.number}/{count}.jpg", _as_jpeg(picture))
+    query = _scribbled(picture, student.number)
+
+    def attend(tab: Tab) -> None:
+        with student.doing(tab, "Open the first page", "Add your pictures"):
+            tab.open("", "gallery=own")
+        with student.doing(tab, ZIP, f"student-{student.number}/0.jpg"):
+            tab.upload("zip", "mine.zip", archive.getvalue())
+        with student.doing(tab, "Upload a query", f"**Found:** ` {name} `"):
+            tab.upload("own picture", "query.jpg", query)
+        for page, link, expected in (("certainty", "", name), ("how", "&lesson=2", name)):
+            with student.doing(tab, "Open another page", expected):
+                tab.open(page, f"gallery=own&upload=1&size=0{link}")
+
+    return attend
 
 
-def _attend(url: str, number: int, belongings: tuple[bytes, bytes, str]) -> Report:
-    archive, query, source = belongings
-    steps = {
-        "Open the first page": ("", f"picture={number}", None, "the original"),
-        "Choose own gallery": ("", "gallery=own", None, "Add your pictures"),
-        "Upload a zip": ("", "gallery=own", ("zip", "mine.zip", archive), f"student-{number}/0.jpg"),
-        "Upload a query": ("", "gallery=own", ("own picture", "q.jpg", query), f"**Found:** ` {source} `"),
-        "Move the slider": ("", "gallery=own&ignore=30", None, f"**Found:** ` {source} `"),
-        "Certainty": ("certainty", "gallery=own&map=ignored", None, f"` {source} `"),
-        "LSH levels": ("levels", f"data=clustered&point={number}", None, "Brute force"),
-        "A lesson": ("how", "gallery=own&lesson=2", None, f"` {source} `"),
-    }
-    report = Report()
-    with requests.Session() as http:
-        http.trust_env = False
-        http.get(f"{url}/_stcore/health")
-        address = url.replace("http", "ws", 1) + "/_stcore/stream"
-        with connect(
-            address,
-            subprotocols=[Subprotocol("streamlit")],
-            max_size=None,
-            proxy=None,
-            ping_interval=None,
-            open_timeout=_TIMEOUT_SECONDS,
-        ) as socket:
-            session = _Session(url, http, socket)
-            for step, (page, link, upload, expected) in steps.items():
-                start = time.perf_counter()
-                elements = session.run(page, link, upload)
-                report.seconds[step] = time.perf_counter() - start
-                report.problems += [
-                    f"student {number}, {step}: {each}" for each in _problems(elements, number, expected)
-                ]
-    return report
+def hold_class(url: str, n_players: int, n_zips: int, n_pictures: int, most_thought: float) -> list[Student]:
+    """Let students play on the faces, while ``n_zips`` more bring ``n_pictures`` each. All start at once."""
+    students = [Student(number, most_thought) for number in range(n_players + n_zips)]
+    faces = rc.Gallery.bundled("faces")
+    plans = [_play(student, faces) for student in students[:n_players]]
+    plans += [_bring_a_gallery(student, n_pictures) for student in students[n_players:]]
 
+    def attend(plan: Callable[[Tab], None]) -> None:
+        with new_tab(url) as tab:
+            plan(tab)
 
-def _problems(elements: list[Any], number: int, expected: str) -> list[str]:
-    problems = [f"crashed: {each.exception.message}" for each in elements if each.HasField("exception")]
-    if not any(expected in element.markdown.body + element.alert.body for element in elements):
-        problems.append(f"did not see {expected!r}")
-    everything = b"".join(element.SerializeToString() for element in elements)
-    strangers = {int(other) for other in re.findall(rb"student-(\d+)", everything)} - {number}
-    return problems + [f"saw a picture of student {other}" for other in strangers]
-
-
-def hold_class(url: str, n_students: int, n_pictures: int) -> list[Report]:
-    """Let all students work through the app at once, without pausing to think."""
-    belongings = [_belongings(number, n_pictures) for number in range(n_students)]
-    with ThreadPoolExecutor(n_students) as pool:
-        return list(pool.map(_attend, [url] * n_students, range(n_students), belongings))
+    with ThreadPoolExecutor(len(plans)) as pool:
+        list(pool.map(attend, plans))
+    return students

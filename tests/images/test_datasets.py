@@ -1,3 +1,4 @@
+import json
 import zlib
 from collections import Counter
 
@@ -90,3 +91,16 @@ def test_the_erased_sample_has_a_transparent_hole():
     (path,) = (sample.path for sample in datasets.sample_queries() if "erased" in sample.path.name)
     with Image.open(path) as image:
         assert np.mean(np.asarray(image.getchannel("A")) == 0) == pytest.approx(0.4, abs=0.005)
+
+
+def test_every_photograph_is_in_colour_and_credited_and_the_assets_stay_small():
+    files = datasets.photo_files()
+    assets = files[0].parents[1]
+    sources = json.loads((assets / "photos" / "sources.json").read_text("utf-8"))
+    credited = (assets / "CREDITS.md").read_text("utf-8")
+    assert len(files) >= 60 and sources.keys() == {path.name for path in files}
+    for path in files:
+        with Image.open(path) as image:
+            assert np.ptp(np.asarray(image), axis=-1).mean() > 2
+        assert f"`{path.name}`" in credited and sources[path.name]["author"]
+    assert sum(path.stat().st_size for path in assets.rglob("*")) < 25e6

@@ -1,8 +1,10 @@
 """Reading what a page shows."""
 
 import io
+import json
 import re
 from contextlib import redirect_stdout
+from types import SimpleNamespace
 
 
 def text_of(app):
@@ -26,6 +28,28 @@ def card_caption(app, heading):
 
 def card_name(app, heading):
     return re.search(r"`+ (.*) `+", card_caption(app, heading))[1]
+
+
+def playground(app):
+    """Return the names that the playground shows: the query's, the first match's and its rivals'."""
+    app.session_state["in_browser"] = set()  # so that all is sent again
+    data = json.loads(app.run().get("bidi_component")[0].proto.json)
+
+    def name(row):
+        return data["new"][f"{data['gallery']['key']}/{row}"]["name"]
+
+    found = data["new"][data["rankings"]]["steps"].get(str(data["slider"]["value"]))
+    return SimpleNamespace(
+        query=data["query"]["name"],
+        first=found and name(found["rows"][0]),
+        rivals=[name(row) for _, row in data["rivals"]],
+    )
+
+
+def is_found(app):
+    """Tell whether the playground ranks the query's own picture first."""
+    shown = playground(app)
+    return shown.first == shown.query
 
 
 def run_shown_code(app):

@@ -7,9 +7,11 @@ from PIL import Image
 
 import robust_core as rc
 from benchmarks.accuracy.lookalikes import on_screen
+from pages.ui.playground import search
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png, enlarged
-from tests.pages.reading import card_caption, card_name, run_shown_code, text_of
+from robust_core.teaching.edits import EDITS
+from tests.pages.reading import card_caption, card_name, is_found, playground, run_shown_code, text_of
 
 FACES = rc.Gallery.bundled("faces")
 
@@ -18,44 +20,44 @@ def png(pixels):
     return as_png(enlarged(pixels, 200))
 
 
-def test_opens_on_a_face_that_only_robust_search_finds(open_page):
-    app = open_page()
-    assert "wrong" in card_caption(app, "Ordinary search")
-    assert "the original" in card_caption(app, "k-robust search")
-    assert card_name(app, "k-robust search") == card_name(app, "Query")
-    assert "takes the lead at k" in text_of(app)
-    assert app.metric[2].value == "Yes"
+@pytest.mark.parametrize("gallery", ["faces", "photos", "fashion"])
+def test_a_gallery_opens_on_a_case_that_only_robust_search_gets_right(open_page, gallery):
+    shown = playground(open_page(gallery=gallery))
+    assert shown.first == shown.query != shown.rivals[0]
 
 
-def test_the_slider_changes_the_answer_and_the_link(open_page):
+def test_ordinary_search_is_the_same_search_with_k_at_0(open_page):
+    shown = playground(open_page(ignore=0))
+    assert [shown.first] == shown.rivals
+
+
+def test_moving_k_or_a_control_that_changes_nothing_searches_no_more(open_page, monkeypatch):
     app = open_page()
-    app.slider(key="ignore").set_value(0).run()
-    assert "wrong" in card_caption(app, "k-robust search")
-    assert app.query_params["ignore"] in ("0", ["0"])
+    monkeypatch.delattr(search, "rank_at")
+    app.query_params["ignore"] = "3"
+    assert not is_found(app.run())
+    assert not app.toggle(key="present").set_value(True).run().exception
 
 
 @pytest.mark.parametrize("occluder", rc.OCCLUDERS)
 def test_every_occluder_is_seen_through(open_page, occluder):
     app = open_page(occluder=occluder, picture=7)
-    assert card_name(app, "k-robust search") == FACES.names[7]
+    assert playground(app).first == FACES.names[7]
 
 
 @pytest.mark.parametrize(
-    "link", [{}, {"gallery": "fashion"}, {"gallery": "tiles"}, {"sample": "faces-erased"}]
+    "link", [{}, {"gallery": "fashion"}, {"gallery": "tiles"}, {"sample": "faces-erased"}, {"edit": "light"}]
 )
 def test_the_code_gives_the_result_on_screen(open_page, link):
     app = open_page(**link)
-    assert run_shown_code(app).split()[-2:] == [
-        card_name(app, "Ordinary search"),
-        card_name(app, "k-robust search"),
-    ]
-    assert "the original" in card_caption(app, "k-robust search")
+    shown = playground(app)
+    assert run_shown_code(app).split()[-2:] == [*shown.rivals, shown.first]
 
 
 def test_nonsense_in_a_link_falls_back_on_the_default(open_page):
     app = open_page(gallery="../etc", size="-3", ignore="1e9", seed="²", occluder="", what="ever", picture=7)
     assert (app.selectbox(key="gallery").value, app.slider(key="size").value) == ("faces", 40)
-    assert card_name(app, "Query") == FACES.names[7]
+    assert playground(app).query == FACES.names[7]
 
 
 def test_an_upload_is_found_and_its_name_stays_text(open_page):
@@ -63,8 +65,9 @@ def test_an_upload_is_found_and_its_name_stays_text(open_page):
     app.file_uploader[0].set_value(
         (name, png(rc.occlude(FACES.pixels[99], "scribble").pixels), "image/png")
     ).run()
-    assert card_name(app, "k-robust search") == FACES.names[99]
-    assert card_caption(app, "Query") == f"`` {name} ``"
+    assert playground(app).first == FACES.names[99]
+    assert playground(app).query == name
+    assert card_caption(app.switch_page("pages/how.py").run(), "Query") == f"`` {name} ``"
 
 
 @pytest.mark.parametrize(
@@ -76,7 +79,7 @@ def test_a_bad_upload_is_named_and_the_page_goes_on(open_page, data, cause):
     app = open_page()
     app.file_uploader[0].set_value(("bad.png", data, "image/png")).run()
     assert "bad.png" in app.error[0].value and cause in app.error[0].value
-    assert "the original" in card_caption(app, "k-robust search")
+    assert is_found(app)
 
 
 def test_own_gallery_from_a_zip_with_a_broken_file(open_page):
@@ -90,7 +93,7 @@ def test_own_gallery_from_a_zip_with_a_broken_file(open_page):
     app.file_uploader(key="gallery_files").set_value(
         [("my.zip", archive.getvalue(), "application/zip")]
     ).run()
-    assert card_name(app, "k-robust search") == "people/20.png"
+    assert playground(app).first == "people/20.png"
     assert "people/broken.png" in text_of(app)
 
 
@@ -99,17 +102,17 @@ def test_a_gallery_of_one_tiny_picture_works(open_page):
     dot = as_png(rc.read_picture(np.zeros((1, 1), np.uint8)))
     app.file_uploader(key="gallery_files").set_value([("dot.png", dot, "image/png")]).run()
     assert not app.exception
-    assert card_name(app, "k-robust search") == "dot.png"
+    assert playground(app).first == "dot.png"
 
 
 def test_a_saved_gallery_opens(open_page):
     rc.Gallery(["a", "b"], FACES.pixels[[0, 50]]).save(file := io.BytesIO())
     app = open_page(gallery="own", picture=1)
     app.file_uploader(key="gallery_files").set_value([("my.rnn", file.getvalue(), "")]).run()
-    assert card_name(app, "k-robust search") == "b"
+    assert playground(app).first == "b"
     app.file_uploader(key="gallery_files").set_value([("*cut*.rnn", file.getvalue()[:-9], "")]).run()
     assert app.error[0].value.startswith("` *cut*.rnn ` is cut short")
-    assert card_name(app, "k-robust search") == "b"
+    assert playground(app).first == "b"
 
 
 def test_a_classroom_refuses_too_many_pictures_and_too_many_pixels(open_page, monkeypatch):
@@ -136,8 +139,6 @@ def test_not_in_here_stands_beside_no_match(open_page):
     app = upload(open_page(), photograph("chelsea"))
     assert "Not in here" in app.warning[0].value and card_name(app, "Not a copy") in FACES.names
     assert "**The original**" not in text_of(app)
-    [plain] = [each for each in app.main.expander if "plain algorithms" in each.label]
-    assert not plain.proto.expanded and "**k-robust search**" in [each.value for each in plain.markdown]
 
 
 def test_a_shared_frame_is_said_to_be_a_part(open_page):
@@ -163,4 +164,21 @@ def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):
 def test_the_lighting_switch(open_page):
     app = open_page(lighting="on", size=20)
     assert "light normalised" in app.success[0].value
-    assert run_shown_code(app).split()[0] == card_name(app, "The original") == card_name(app, "Query")
+    assert run_shown_code(app).split()[0] == card_name(app, "The original") == playground(app).query
+
+
+@pytest.mark.parametrize("edit", EDITS)
+def test_an_edit_opens_the_photographs_and_shows_the_full_search(open_page, edit):
+    app = open_page().segmented_control(key="edit").set_value(edit).run()
+    assert app.selectbox(key="gallery").value == "photos"
+    assert card_name(app, "The original") == playground(app).query == run_shown_code(app).split()[0]
+
+
+def test_two_added_pictures_of_one_name_are_both_found_and_the_shared_gallery_is_untouched(open_page):
+    app = open_page()
+    for subject, name in (("chelsea", "mine.png"), ("coffee", "mine (2).png")):
+        upload(app, photograph(subject))
+        next(button for button in app.button if button.label == "Add it to the gallery").click().run()
+        assert playground(app).first == playground(app).query == name
+    assert card_name(upload(app, photograph("chelsea").rotate(30)), "The original") == "mine.png"
+    assert "Not in here" in upload(open_page(), photograph("chelsea")).warning[0].value

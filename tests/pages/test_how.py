@@ -7,7 +7,7 @@ import pytest
 from pages.ui.shell.tour import STOPS
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
-from tests.pages.reading import card_caption, card_name, run_shown_code, text_of
+from tests.pages.reading import card_name, is_found, playground, run_shown_code, text_of
 
 
 def click(app, label, number=0):
@@ -15,7 +15,7 @@ def click(app, label, number=0):
     assert not app.exception
 
 
-@pytest.mark.parametrize("link", [{}, {"gallery": "fashion"}, {"sample": "faces-erased"}], ids=str)
+@pytest.mark.parametrize("link", [{}, {"gallery": "fashion"}, {"gallery": "photos"}, {"sample": "faces-erased"}], ids=str)
 @pytest.mark.parametrize("lesson", range(1, 7))
 def test_every_number_and_name_that_the_code_prints_is_on_screen(open_page, lesson, link):
     app = open_page("how", lesson=lesson, **link)
@@ -47,21 +47,14 @@ def test_each_failure_fails_and_its_link_shows_it(open_page):
     for number in range(3):
         app = open_page("how", lesson=6)
         click(app, "Show it", number)
-        assert "wrong" in card_caption(app, "k-robust search")
+        assert not is_found(app)
 
 
-@pytest.mark.parametrize(
-    ("label", "card"),
-    [
-        ("Repair: a certainty map", "Budgeted search"),
-        ("Repair: a smaller k", "k-robust search"),
-        ("Repair: align it", "The original"),
-    ],
-)
-def test_the_repairs_repair(open_page, label, card):
+@pytest.mark.parametrize("label", ["Repair: a certainty map", "Repair: a smaller k", "Repair: align it"])
+def test_the_repairs_repair(open_page, label):
     app = open_page("how", lesson=6)
     click(app, label)
-    assert "the original" in card_caption(app, card)
+    assert card_name(app, "The original") == playground(app).query if "align" in label else is_found(app)
 
 
 def test_accuracy_is_that_of_the_code(open_page):
@@ -82,8 +75,8 @@ def test_a_link_opens_any_stop_of_the_tour(open_page, number):
 def test_the_tour_starts_from_its_own_example(open_page):
     app = open_page(picture=3, gallery="fashion")
     click(app, "Take the tour")
-    assert card_name(app, "Query") == card_name(open_page(), "Query")
-    assert "wrong" in card_caption(app, "k-robust search")
+    assert playground(app).query == playground(open_page()).query
+    assert not is_found(app)
 
 
 @pytest.mark.parametrize("link", [{"lesson": 3, "ignore": 0}, {"lesson": 5, "size": 0}], ids=str)

@@ -87,7 +87,7 @@ SETTINGS: dict[str, Any] = {
 _EXAMPLES = {
     "fashion": {"picture": 4, "size": 30, "ignore": 35},
     "tiles": {"picture": 2_500, "size": 25, "ignore": 30},
-    "photos": {"picture": 16, "size": 40, "ignore": 45},
+    "photos": {"picture": 35},
     "own": {"picture": 0},
 }
 """Where a gallery's opening example differs from that of the faces."""

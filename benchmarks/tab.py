@@ -1,0 +1,111 @@
+"""A browser tab that only speaks Streamlit's protocol: forty real browsers would measure themselves."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import requests
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.proto.WidgetStates_pb2 import WidgetState
+from websockets.sync.client import connect
+from websockets.typing import Subprotocol
+
+_TIMEOUT_SECONDS = 300
+
+
+class Tab:
+    """Each action returns when the server has finished with it, and leaves what it sent in ``elements``."""
+
+    def __init__(self, url: str, http: requests.Session, socket: Any) -> None:
+        self._url, self._http, self._socket = url, http, socket
+        self._session = self._page = self._link = self._polling = ""
+        self._states: dict[str, Any] = {}
+        self._uploaders: dict[str, str] = {}
+        self._component, self._interval = ("", ""), 0.0
+        self.elements: list[Any] = []
+        self.playground: dict[str, Any] = {}
+
+    def open(self, page: str, link: str) -> None:
+        self._page, self._link = page, link
+        self._run()
+
+    def play(self, **changes: Any) -> None:
+        """Send what the playground's script would."""
+        data, (widget, fragment) = self.playground, self._component
+        request = {"number": data["answered"] + 1, "scene": data["scene"], "wall": [0, 60], "missing": []}
+        value = json.dumps({"request": request | {"isMoving": False} | changes})
+        self._states[widget] = WidgetState(id=widget, json_value=value)
+        self._run(fragment)
+
+    def upload(self, label: str, name: str, data: bytes) -> None:
+        """Give a file to the uploader with these words in its label."""
+        request = BackMsg()
+        request.file_urls_request.session_id = self._session
+        request.file_urls_request.file_names.append(name)
+        self._socket.send(request.SerializeToString())
+        while not (urls := self._receive().file_urls_response.file_urls):
+            pass
+        headers = {"X-Xsrftoken": str(self._http.cookies["_streamlit_xsrf"])}
+        sent = self._http.put(self._url + urls[0].upload_url, files={"file": (name, data)}, headers=headers)
+        sent.raise_for_status()
+        widget = next(widget for whole, widget in self._uploaders.items() if label in whole)
+        self._states[widget] = WidgetState(id=widget)
+        self._states[widget].file_uploader_state_value.uploaded_file_info.add(
+            file_id=urls[0].file_id, name=name, size=len(data), file_urls=urls[0]
+        )
+        self._run()
+
+    def poll(self) -> None:
+        """Ask again, as a browser does, for as long as the page waits for a search."""
+        while self._polling:
+            time.sleep(self._interval)
+            self._run(self._polling, keep=True)
+
+    def _run(self, fragment: str = "", *, keep: bool = False) -> None:
+        message = BackMsg()
+        rerun = message.rerun_script
+        rerun.page_name, rerun.query_string, rerun.fragment_id = self._page, self._link, fragment
+        rerun.widget_states.widgets.extend(self._states.values())
+        self._socket.send(message.SerializeToString())
+        self.elements = self.elements if keep else []
+        while True:
+            reply = self._receive()
+            if reply.HasField("script_finished") and reply.script_finished != reply.FINISHED_EARLY_FOR_RERUN:
+                return
+
+    def _receive(self) -> Any:
+        reply = ForwardMsg.FromString(self._socket.recv(_TIMEOUT_SECONDS))
+        self._session = reply.new_session.initialize.session_id or self._session
+        if reply.HasField("navigation"):  # the whole page runs
+            self._polling = ""
+        elif reply.HasField("page_info_changed"):
+            self._link = reply.page_info_changed.query_string
+        elif reply.HasField("auto_rerun"):
+            self._polling, self._interval = reply.auto_rerun.fragment_id, reply.auto_rerun.interval
+        elif reply.delta.HasField("new_element"):
+            self.elements.append(element := reply.delta.new_element)
+            if element.HasField("file_uploader"):
+                self._uploaders[element.file_uploader.label] = element.file_uploader.id
+            elif element.HasField("bidi_component"):
+                self._component = element.bidi_component.id, reply.delta.fragment_id
+                self.playground = json.loads(element.bidi_component.json)
+        return reply
+
+
+@contextmanager
+def new_tab(url: str) -> Iterator[Tab]:
+    with requests.Session() as http:
+        http.trust_env = False
+        http.get(f"{url}/_stcore/health")
+        with connect(
+            url.replace("http", "ws", 1) + "/_stcore/stream",
+            subprotocols=[Subprotocol("streamlit")],
+            max_size=None,
+            proxy=None,
+            ping_interval=None,
+            open_timeout=_TIMEOUT_SECONDS,
+        ) as socket:
+            yield Tab(url, http, socket)
