@@ -4,26 +4,65 @@ import numpy as np
 
 from .harness import peak_megabytes, print_table
 from .server import running_app
-from .students import hold_class
+from .students import ZIP, Student, hold_class
 
 _STUDENTS = 40
 _PICTURES = 300
+_RUNS = 3
+_QUICK_SECONDS = 2
+_CLASSES = {
+    "Pauses of up to 6 s": (0, 6),
+    f"The same, but 8 bring a zip of {_PICTURES} pictures": (8, 6),
+    "No pauses": (0, 0),
+}
+"""How many students bring a zip, and the most seconds that one thinks before an action."""
+
+
+def _figures(students: list[Student]) -> list[float]:
+    """Return the percentage of quick answers, and seconds. A zip's own wait is counted apart."""
+    answers = [
+        each for one in students for step, taken in one.seconds.items() if step != ZIP for each in taken
+    ]
+    queries, zips = (
+        [each for one in students for each in one.seconds[step]] for step in ("Upload a query", ZIP)
+    )
+    quick = 100 * np.mean(np.less_equal(answers, _QUICK_SECONDS))
+    return [quick, *np.percentile(answers, [50, 95]), np.percentile(queries, 95), max(zips, default=np.nan)]
 
 
 def run() -> None:
-    with running_app("--classroom") as server:
-        hold_class(server.url, 1, 5)  # the teacher's rehearsal, which compiles the kernels
-        reports = hold_class(server.url, _STUDENTS, _PICTURES)
+    rows, everyone = [], list[Student]()
+    with running_app(ROBUST_NN_CLASSROOM="1") as server:
+        hold_class(server.url, 2, 1, 5, 0)  # the teacher's rehearsal, which compiles the kernels
+        for label, (n_zips, most_thought) in _CLASSES.items():
+            runs = [
+                hold_class(server.url, _STUDENTS - n_zips, n_zips, _PICTURES, most_thought)
+                for _ in range(_RUNS)
+            ]
+            spread = np.percentile([_figures(students) for students in runs], [50, 0, 100], axis=0).T
+            rows.append(
+                [
+                    label,
+                    *(
+                        "" if np.isnan(mid) else f"{mid:.1f} ({low:.1f}–{high:.1f})"
+                        for mid, low, high in spread
+                    ),
+                ]
+            )
+            everyone += [student for students in runs for student in students]
         peak = peak_megabytes(server.pid)
-    seconds = {step: [report.seconds[step] for report in reports] for step in reports[0].seconds}
-    print_table(
-        f"{_STUDENTS} sessions at once, each with {_PICTURES} pictures of its own",
-        ["Step", "Median s", "Slowest s"],
-        [[step, f"{np.median(taken):.1f}", f"{max(taken):.1f}"] for step, taken in seconds.items()],
+    header = [
+        "Class",
+        f"% within {_QUICK_SECONDS} s",
+        "Median s",
+        "95% within, s",
+        "95% of uploaded queries, s",
+    ]
+    print_table(f"{_STUDENTS} students at once", [*header, "The last zip, s"], rows)
+    told, zips = (
+        sum(each.saw_the_queue for each in everyone),
+        sum(len(each.seconds[ZIP]) for each in everyone),
     )
-    problems = [problem for report in reports for problem in report.problems]
-    print(
-        f"\nPeak memory: {peak:,.0f} MB. Crashes, wrong answers and leaks: {len(problems)}.",
-        *problems,
-        sep="\n",
-    )
+    problems = [problem for student in everyone for problem in student.problems]
+    print(f"\nOf {zips} who brought a zip, {told} were told their place in the queue.")
+    print(f"Peak memory: {peak:,.0f} MB. Crashes, wrong answers and leaks: {len(problems)}.", *problems, sep="\n")

@@ -8,60 +8,118 @@ from typing import Any
 
 import numpy as np
 
+from .hand import canvas, holding, on_screen, settle, slider, visit
 from .harness import print_table
 from .server import TIMEOUT_SECONDS, running_app, running_chromium
 
-_CHANGES = 15
-_RESULT_IS_DRAWN = "() => document.querySelector('.st-key-card-k-robust-search img')?.naturalWidth"
+_DRAGS = 5
+_STROKES = 30
+_PAGES = {
+    "Faces (the default)": "",
+    "Photographs": "?gallery=photos",
+    "Fashion, on Certainty": "certainty",
+    "100,000 tiles": "?gallery=tiles",
+}
 
-# From the key press to the first frame with the new picture of the ignored pixels.
-_TIME_NEXT_CHANGE = """() => {
-  const picture = () => document.querySelector('.st-key-card-Ignored-pixels img');
-  const before = picture().src;
-  window.taken = new Promise((resolve) => addEventListener('keydown', () => {
-    const start = performance.now();
-    const poll = () => picture()?.src !== before && picture()?.complete
-      ? resolve(performance.now() - start) : requestAnimationFrame(poll);
-    poll();
-  }, {once: true, capture: true}));
+# Counts the frames in which the ranking differs from that of the frame before.
+_COUNT_FRAMES = """(list) => {
+  const frames = (window.frames_drawn = []);
+  let shown = list.textContent;
+  const look = (now) => {
+    if (list.textContent !== shown) frames.push(now);
+    shown = list.textContent;
+    if (window.frames_drawn === frames) requestAnimationFrame(look);
+  };
+  requestAnimationFrame(look);
 }"""
 
+# From the pen's next move to the first frame with another ranking.
+_TIME_NEXT_MOVE = """(list) => {
+  const before = list.textContent;
+  window.taken = new Promise((resolve) => addEventListener("pointermove", ({ timeStamp }) => {
+    const look = () => list.textContent === before
+      ? requestAnimationFrame(look) : resolve((performance.now() - timeStamp) / 1000);
+    look();
+  }, { once: true, capture: true }));
+}"""
 
-def _start(browser: Any, cache: str, time_changes: bool) -> list[list[str]]:
-    page = browser.new_context(viewport={"width": 1280, "height": 720}).new_page()
-    page.set_default_timeout(1000 * TIMEOUT_SECONDS)
+# From a jump to another part of the wall to the first frame in which all its pictures are there.
+_TIME_A_JUMP = """(wall, share) => new Promise((resolve) => {
+  const start = performance.now();
+  const look = () => wall.querySelector('[alt="Loading"]')
+    ? requestAnimationFrame(look) : resolve((performance.now() - start) / 1000);
+  wall.addEventListener("scroll", () => requestAnimationFrame(look), { once: true });
+  wall.scrollTop = share * wall.scrollHeight;
+})"""
+
+
+def _spread(values: list[float], digits: int) -> str:
+    return "{:.{n}f} ({:.{n}f}–{:.{n}f})".format(*np.percentile(values, [50, 0, 100]), n=digits)
+
+
+def _frames_a_second(page: Any) -> float:
+    page.locator(".nearest ol").evaluate(_COUNT_FRAMES)
+    with holding(slider(page), [(0.05, 0.5), (0.75, 0.5), (0.05, 0.5)], steps=25):
+        frames = page.evaluate("window.frames_drawn")
+    page.wait_for_timeout(500)
+    settle(page)
+    return 1000 * (len(frames) - 1) / (frames[-1] - frames[0])
+
+
+def _stroke_seconds(page: Any) -> list[float]:
+    """Zigzag over the query with the pen down. At 0% every new pixel of ink changes a distance."""
+    slider(page).fill("0")
+    page.get_by_label("Pen width").fill("4")
+    path = [(0.7 + 0.25 * (step % 2), 0.1 + 0.8 * step / _STROKES) for step in range(_STROKES + 1)]
+    seconds = []
+    with holding(canvas(page), path[:1]):
+        for point in on_screen(canvas(page), path[1:]):
+            settle(page)
+            page.locator(".nearest ol").evaluate(_TIME_NEXT_MOVE)
+            page.mouse.move(*point)
+            seconds.append(page.evaluate("window.taken"))
+    settle(page)
+    return seconds
+
+
+def _wall_seconds(page: Any) -> list[float]:
+    return [page.locator(".wall").evaluate(_TIME_A_JUMP, share) for share in (0.9, 0.1, 0.7, 0.0, 0.5)]
+
+
+def _playing(page: Any, url: str) -> list[str]:
+    visit(page, url)
+    frames = [_frames_a_second(page) for _ in range(_DRAGS)]
+    return [_spread(frames, 0), _spread(_stroke_seconds(page), 3), _spread(_wall_seconds(page), 2)]
+
+
+def _starting(page: Any, cache: str) -> float:
     start = time.perf_counter()
     with running_app(NUMBA_CACHE_DIR=cache) as server:
-        page.goto(server.url, wait_until="commit")
-        page.wait_for_function(_RESULT_IS_DRAWN)
-        label = "First result after starting" + ("" if time_changes else ", the very first time")
-        rows = [[label, f"{time.perf_counter() - start:.1f}", ""]]
-        if time_changes:
-            rows += [_changes(page, "ignore", "Moving k"), _changes(page, "size", "Moving the share covered")]
-    page.close()
-    return rows
+        visit(page, server.url)
+        return time.perf_counter() - start
 
 
-def _changes(page: Any, key: str, label: str) -> list[str]:
-    seconds = []
-    for _ in range(_CHANGES):
-        page.wait_for_selector('[data-test-script-state="notRunning"]')
-        page.wait_for_timeout(700)
-        page.evaluate(_TIME_NEXT_CHANGE)
-        page.locator(f".st-key-{key}").get_by_role("slider").press("ArrowLeft")
-        seconds.append(page.evaluate("window.taken") / 1000)
-    return [label, f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"]
-
-
-def _importing() -> list[str]:
+def _importing() -> float:
     code = "import time; start = time.perf_counter(); import robust_core; print(time.perf_counter() - start)"
-    seconds = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(5)]
-    return ["`import robust_core`", f"{np.median(seconds):.2f}", f"{max(seconds):.2f}"]
+    return float(subprocess.check_output([sys.executable, "-c", code]))
 
 
 def run() -> None:
-    with tempfile.TemporaryDirectory() as cache, running_chromium() as browser:
-        rows = _start(browser, cache, time_changes=False) + _start(browser, cache, time_changes=True)
-    print_table(
-        "The app on the faces, in Chromium", ["What", "Seconds (median)", "Slowest"], [*rows, _importing()]
-    )
+    with running_chromium() as browser:
+        page = browser.new_page(viewport={"width": 1280, "height": 720})
+        page.set_default_timeout(1000 * TIMEOUT_SECONDS)
+        with running_app() as server:
+            rows = [[label, *_playing(page, f"{server.url}/{link}")] for label, link in _PAGES.items()]
+        starts = []
+        for _ in range(3):
+            with tempfile.TemporaryDirectory() as cache:
+                starts.append([_starting(page, cache), _starting(page, cache)])
+    header = ["Gallery", "Dragging, frames a second", "Stroke to ranking, s", "A jump on the wall, s"]
+    print_table("The playground in Chromium", header, rows)
+    cold, warm = np.transpose(starts).tolist()
+    seconds = {
+        "First result after starting, the very first time": cold,
+        "First result after starting": warm,
+        "`import robust_core`": [_importing() for _ in range(5)],
+    }
+    print_table("Starting", ["What", "Seconds"], [[what, _spread(each, 1)] for what, each in seconds.items()])

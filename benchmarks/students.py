@@ -96,7 +96,9 @@ def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]
     with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
         for count in range(n_pictures):
             left, top = student.random.integers(140, size=2).tolist()
-            turned = photograph(_PHOTOGRAPHS[count % len(_PHOTOGRAPHS)]).rotate(student.random.uniform(0, 360))
+            turned = photograph(_PHOTOGRAPHS[count % len(_PHOTOGRAPHS)]).rotate(
+                student.random.uniform(0, 360)
+            )
             picture = turned.crop((left + 60, top, left + 260, top + 150)).resize((400, 300))
             zipped.writestr(name := f"student-{student.number}/{count}.jpg", _as_jpeg(picture))
     query = _scribbled(picture, student.number)
@@ -108,7 +110,7 @@ def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]
             tab.upload("zip", "mine.zip", archive.getvalue())
         with student.doing(tab, "Upload a query", f"**Found:** ` {name} `"):
             tab.upload("own picture", "query.jpg", query)
-        for page, link, expected in (("certainty", "", name), ("how", "&lesson=2", name)):
+        for page, link, expected in (("certainty", "", '"name": "query.jpg"'), ("how", "&lesson=4", name)):
             with student.doing(tab, "Open another page", expected):
                 tab.open(page, f"gallery=own&upload=1&size=0{link}")
 

@@ -29,7 +29,7 @@ class Tab:
         self.playground: dict[str, Any] = {}
 
     def open(self, page: str, link: str) -> None:
-        self._page, self._link = page, link
+        self._page, self._link, self._states = page, link, {}
         self._run()
 
     def play(self, **changes: Any) -> None:

@@ -13,7 +13,7 @@ from pages.ui.views import plain
 
 frame.begin(
     "certainty",
-    "Paint the pixels that you doubt (orange stripes): they are cheap to ignore. Sure ones use up the budget.",
+    "Paint the pixels that you doubt (orange stripes). They are cheap to ignore; sure ones cost budget.",
     gallery="fashion",
     size=50,
     x=35,

@@ -4,7 +4,6 @@ import streamlit as st
 
 from pages.ui.display import downloads
 from pages.ui.display.text import show_code
-from pages.ui.inputs import drawings
 from pages.ui.inputs.galleries import offer_picture
 from pages.ui.inputs.scene import choose_scene, current_query
 from pages.ui.playground import component as playground
@@ -44,4 +43,4 @@ show_code(
     "print(ordinary.best.name, robust.best.name)",
 )
 if full_search:
-    answer.wait(full_search, verdict, is_drawing=bool(drawings.strokes_on("query", query.picture.identity)))
+    answer.wait(full_search, verdict, query)

@@ -19,9 +19,11 @@ _HEAT = ((10, 15, 45), BLUE, (0, 158, 115), (240, 228, 66))
 def as_rgb(pixels: Array) -> Bytes:
     """Return (height, width, 3) bytes, with a chequerboard where ``pixels`` is NaN."""
     values = np.atleast_3d(pixels)
-    rows, columns = np.indices(values.shape[:2]) // max(1, max(values.shape[:2]) // 20)
-    board = np.where((rows + columns) % 2, 190, 235)[..., None]
-    return np.broadcast_to(np.where(np.isnan(values), board, values), (*values.shape[:2], 3)).astype(np.uint8)
+    if (unknown := np.isnan(values)).any():
+        rows, columns = np.indices(values.shape[:2]) // max(1, max(values.shape[:2]) // 20)
+        values = np.where(unknown, np.where((rows + columns) % 2, 190, 235)[..., None], values)
+    values = values.astype(np.uint8)
+    return np.dstack([values] * 3) if values.shape[-1] == 1 else values
 
 
 def tinted(pixels: Array, mask: Bools, colour: tuple[int, int, int] = ORANGE) -> Bytes:

@@ -17,7 +17,7 @@ def as_shown(image: Image.Image) -> Bytes:
     """Return a picture at a size to draw on, with a chequerboard behind its transparency."""
     image = enlarged(image, _SIDE // 2 + 1)
     image.thumbnail((_SIDE, _SIDE))
-    pixels = np.atleast_3d(np.asarray(image, np.float32))
+    pixels = np.asarray(image)
     return as_rgb(
         np.where(pixels[..., -1:] < 128, np.nan, pixels[..., :-1]) if image.has_transparency_data else pixels
     )

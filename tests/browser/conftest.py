@@ -48,7 +48,7 @@ def either_server(request):
 
 @pytest.fixture
 def new_page(browser):
-    """``new_page()`` is a projector-sized page with storage of its own. An error in a script fails the test."""
+    """``new_page()`` is a projector-sized page with storage of its own. A script's error fails the test."""
     errors = []
 
     def opened(**options):

@@ -38,7 +38,9 @@ def test_dragging_k_sends_nothing_until_the_hand_lets_go(page, server):
     expect(page).to_have_url(re.compile(f"ignore={slider(page).input_value()}"))
 
 
-@pytest.mark.parametrize("link", ["", "?gallery=photos&occluder=text", "?gallery=tiles", "certainty?map=rough"])
+@pytest.mark.parametrize(
+    "link", ["", "?gallery=photos&occluder=text", "?gallery=tiles", "certainty?map=rough"]
+)
 def test_the_ranking_on_screen_is_that_of_gallery_search(page, server, link):
     visit(page, f"{server}/{link}")
     drag(canvas(page), [(0.1, 0.1), (0.9, 0.2)])
@@ -171,7 +173,9 @@ def test_back_and_forward_retrace_each_action(page, server):
         page.get_by_role("link", name="Certainty").click,
     ]
     steps = [*zip(actions, views, strict=True)]
-    steps += [(page.go_back, view) for view in views[-2::-1]] + [(page.go_forward, view) for view in views[1:]]
+    steps += [(page.go_back, view) for view in views[-2::-1]] + [
+        (page.go_forward, view) for view in views[1:]
+    ]
     for act, view in steps:
         act()
         see(*view)

@@ -56,7 +56,8 @@ def test_the_code_gives_the_result_on_screen(open_page, link):
 
 def test_nonsense_in_a_link_falls_back_on_the_default(open_page):
     app = open_page(gallery="../etc", size="-3", ignore="1e9", seed="²", occluder="", what="ever", picture=7)
-    assert (app.selectbox(key="gallery").value, app.slider(key="size").value) == ("faces", 40)
+    app.session_state["details"] = True
+    assert (app.run().selectbox(key="gallery").value, app.slider(key="size").value) == ("faces", 40)
     assert playground(app).query == FACES.names[7]
 
 

@@ -15,7 +15,9 @@ def click(app, label, number=0):
     assert not app.exception
 
 
-@pytest.mark.parametrize("link", [{}, {"gallery": "fashion"}, {"gallery": "photos"}, {"sample": "faces-erased"}], ids=str)
+@pytest.mark.parametrize(
+    "link", [{}, {"gallery": "fashion"}, {"gallery": "photos"}, {"sample": "faces-erased"}], ids=str
+)
 @pytest.mark.parametrize("lesson", range(1, 7))
 def test_every_number_and_name_that_the_code_prints_is_on_screen(open_page, lesson, link):
     app = open_page("how", lesson=lesson, **link)

@@ -21,7 +21,9 @@ def test_an_edit_changes_a_photograph_and_the_full_search_finds_it(photos, edit)
 
 
 @pytest.mark.parametrize("edit", EDITS)
-@pytest.mark.parametrize(("mode", "size"), [("L", (1, 1)), ("RGB", (1, 1)), ("RGB", (500, 2)), ("L", (2, 500))])
+@pytest.mark.parametrize(
+    ("mode", "size"), [("L", (1, 1)), ("RGB", (1, 1)), ("RGB", (500, 2)), ("L", (2, 500))]
+)
 def test_an_edit_takes_a_picture_of_any_shape(edit, mode, size):
     edited = EDITS[edit](Image.new(mode, size, "grey"))
     assert edited.mode == mode and min(edited.size) >= 1

@@ -1,5 +1,6 @@
 """Pictures with a heading above and a line below."""
 
+import io
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,17 +18,21 @@ _CELL_SIDE = 112
 
 
 def card(heading: str, picture: Array | Image.Image | bytes, caption: str = "", *, key: str = "") -> None:
-    """Show a picture, crisp at any size. ``caption`` is Markdown; ``key`` tells equal headings apart."""
+    """Show a picture, or one `as_jpeg`. ``caption`` is Markdown; ``key`` tells equal headings apart."""
     with st.container(key=f"card-{key or heading}"):
         st.markdown(f"**{heading}**", text_alignment="center")
-        png = picture if isinstance(picture, bytes) else encoded(picture)
-        st.image(png, output_format="PNG", width="stretch", alt=heading)
+        if isinstance(picture, bytes):
+            st.image(picture, output_format="JPEG", width="stretch", alt=heading)
+        else:
+            st.image(as_png(enlarged(picture, _SIDE)), output_format="PNG", width="stretch", alt=heading)
         if caption:
             st.markdown(caption, text_alignment="center")
 
 
-def encoded(picture: Array | Image.Image) -> bytes:
-    return as_png(enlarged(picture, _SIDE))
+def as_jpeg(picture: Array) -> bytes:
+    """For photographs, which a PNG takes ten times as long to hold."""
+    Image.fromarray(picture).save(file := io.BytesIO(), "JPEG", quality=90, subsampling=0)
+    return file.getvalue()
 
 
 def unsquashed(picture: Array, like: Image.Image) -> Image.Image:

@@ -95,7 +95,10 @@ def _show_details(gallery: rc.Gallery, panel: Any) -> None:
         back = partial(settings.choose, **from_the_gallery())
         panel.button("Back to a gallery picture", on_click=back, width="stretch")
     samples = [name for name, each in _SAMPLES.items() if each.gallery == settings.get("gallery")]
-    with panel.expander("Cover and picture"):
+    details = panel.expander("Cover and picture", on_change="rerun", key="details")
+    if not details.open:  # these ten widgets would be a quarter of the work of every click
+        return
+    with details:
         settings.select("occluder", "Kind of cover", _OCCLUDERS, disabled=bool(sample()))
         for name, label in (("size", "Share covered"), ("x", "From the left"), ("y", "From the top")):
             settings.slider(name, label, format="%d%%", disabled=bool(sample()))

@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 import robust_core as rc
-from robust_core._support.types import Bools, Floats
+from robust_core._support.types import Bools
 from robust_core.images.gallery import BUNDLED
 from robust_core.indexes.scan.budget_scan import BudgetMeasure
 from robust_core.indexes.scan.scanning import Measure
@@ -76,6 +76,7 @@ def cover(shown: Cover) -> dict[str, Any]:
 def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     """Return what the slider looks up at each of its ``steps``. A mask has one bit for each pixel."""
     masks = found.ignored_pixels()
+    known = int(np.count_nonzero(~np.isnan(found.query[..., 0])))
     each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), masks, found.measures, strict=False)
     return {
         "shape": masks.shape[1:],
@@ -84,19 +85,21 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
                 "rows": rows,
                 "distances": distances,
                 "mask": _as_text(np.packbits(mask).tobytes()),
-                "note": _note(found.query, mask, measure),
+                "note": _note(known, mask, measure),
             }
             for step, rows, distances, mask, measure in each_step
         },
     }
 
 
-def _note(query: Floats, ignored: Bools, measure: Measure) -> str:
-    count, channels = counted(int(np.count_nonzero(ignored)), "pixel"), query.shape[-1]
+def _note(known: int, ignored: Bools, measure: Measure) -> str:
+    count = counted(int(np.count_nonzero(ignored)), "pixel")
     if not isinstance(measure, BudgetMeasure):
-        return f"{count} of {np.count_nonzero(~np.isnan(query)) // channels:,}"
-    cost = measure.costs.reshape(query.shape)[ignored].sum()
-    return f"{count}, for {cost / measure.budget:.0%} of the budget" if measure.budget else f"{count}, all free"
+        return f"{count} of {known:,}"
+    cost = measure.costs.reshape(*ignored.shape, -1)[ignored].sum()
+    return (
+        f"{count}, for {cost / measure.budget:.0%} of the budget" if measure.budget else f"{count}, all free"
+    )
 
 
 def _as_text(contents: bytes) -> str:

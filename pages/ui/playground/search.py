@@ -13,7 +13,7 @@ from robust_core.images.certainty import read_certainty
 from robust_core.teaching.rankings import Rankings, rank_at
 
 from ..inputs.queries import Query
-from ..shell import memo, queues, settings
+from ..shell import queues, settings
 from . import parcels
 
 _DOING = "Ranking the gallery… The very first time, this also compiles the search."
@@ -53,9 +53,9 @@ def answer_for(
         steps = sorted({settings.get(slider), *([0] if certainty is None else [])})
     key = (query, None if certainty is None else certainty.tobytes(), steps)
     search = partial(_search, gallery, query, certainty, steps, not is_moving)
-    if is_moving:
-        return memo.latest("moving", key, search)
-    job = queues.job_for("rankings", key, f"rankings of {settings.get('gallery')}", search)
+    # Pens take turns too: left to run at once, forty would starve every other queue of the processor.
+    slot = "moving" if is_moving else "rankings"
+    job = queues.job_for(slot, key, f"rankings of {settings.get('gallery')}", search)
     answer = job.wait(lambda: news.info(job.news(_DOING)))
     news.empty()
     return answer

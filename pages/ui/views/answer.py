@@ -1,5 +1,6 @@
 """The full search, as the command runs it: automatic k, the verdict, lighting and alignment."""
 
+from concurrent import futures
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from robust_core.images.wording import how_it_was_searched, what_helped
 
 from ..display import cards
 from ..display.text import literal
-from ..inputs import galleries, scene
+from ..inputs import drawings, galleries, scene
 from ..inputs.queries import Picture, Query
 from ..shell import queues, settings
 
@@ -20,12 +21,13 @@ Remedies = dict[str, bool | None]
 _SWITCH = {"auto": None, "on": True, "off": False}
 _SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}
 _DOING = "Searching… The first moved copy also has to wait for the gallery's keypoints."
+_SECONDS_WORTH_WAITING = 1.0
 _SECONDS_BETWEEN_LOOKS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Found:
-    """A search's result, and its evidence as (heading, PNG, caption), drawn once."""
+    """A search's result, and its evidence as (heading, JPEG, caption), drawn once."""
 
     gallery: rc.Gallery
     picture: Picture
@@ -56,6 +58,8 @@ def start(gallery: rc.Gallery, query: Query, remedies: Remedies) -> queues.Job |
 
 def latest(job: queues.Job, gallery: rc.Gallery, query: Query) -> Found | None:
     """Return the job's result or, until it comes, the last one for this picture before the newest strokes."""
+    if not _is_drawn_on(query):  # most searches are quick, and then the page need not run twice
+        futures.wait([job.future], _SECONDS_WORTH_WAITING)
     if job.future.done():
         st.session_state["found"] = job, job.future.result()
     found = st.session_state.get("found", (None, None))[1]
@@ -81,12 +85,12 @@ def show(job: queues.Job, found: Found | None, gallery: rc.Gallery) -> Any:
     return verdict
 
 
-def wait(job: queues.Job, verdict: Any, *, is_drawing: bool) -> None:
+def wait(job: queues.Job, verdict: Any, query: Query) -> None:
     """Rerun the page when the search is done. A page that waits cannot answer the pen, so it may poll."""
     if _is_shown(job):
         return
     with verdict:
-        if is_drawing or job.place():
+        if _is_drawn_on(query) or job.place():
             _look_now_and_then(job)
             return
         news = st.info(_DOING)
@@ -104,6 +108,10 @@ def _look_now_and_then(job: queues.Job) -> None:
 def code(remedies: Remedies) -> str:
     options = "".join(f", {name}={value}" for name, value in remedies.items() if value is not None)
     return f"full = gallery.search(query{options})\nprint(full.best.name, full.verdict)"
+
+
+def _is_drawn_on(query: Query) -> bool:
+    return bool(drawings.strokes_on("query", query.picture.identity))
 
 
 def _is_shown(job: queues.Job) -> bool:
@@ -138,5 +146,5 @@ def _search(gallery: rc.Gallery, query: Query, remedies: Remedies) -> Found:
             ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
             (title, evidence.original(gallery, best.row), literal(best.name)),
         ]
-    drawn = [(heading, cards.encoded(picture), caption) for heading, picture, caption in panels]
+    drawn = [(heading, cards.as_jpeg(picture), caption) for heading, picture, caption in panels]
     return Found(gallery, query.picture, result, drawn)
