@@ -4,7 +4,9 @@ const UPLOADER = ".st-key-query_file input[type=file]";
 export class OwnPicture {
   constructor(root, { onProblem, signal }) {
     this.onProblem = onProblem;
-    [this.dialog, this.video, this.shutter] = ["dialog", "video", ".take"].map((part) => root.querySelector(part));
+    [this.dialog, this.video, this.shutter] = ["dialog", "video", ".take"].map((part) =>
+      root.querySelector(part),
+    );
     root.querySelector(".camera").onclick = () => this.openCamera();
     root.querySelector(".upload").onclick = () => this.chooseFile({});
     root.querySelector(".cancel").onclick = () => this.dialog.close();
@@ -72,8 +74,14 @@ export class OwnPicture {
     const canvas = document.createElement("canvas");
     canvas.width = Math.max(1, Math.min(videoWidth, videoHeight * this.shape));
     canvas.height = Math.max(1, canvas.width / this.shape);
-    canvas.getContext("2d").drawImage(this.video, (canvas.width - videoWidth) / 2, (canvas.height - videoHeight) / 2);
+    canvas
+      .getContext("2d")
+      .drawImage(this.video, (canvas.width - videoWidth) / 2, (canvas.height - videoHeight) / 2);
     this.dialog.close();
-    canvas.toBlob((blob) => this.upload(new File([blob], "camera.jpg", { type: blob.type })), "image/jpeg", 0.92);
+    canvas.toBlob(
+      (blob) => this.upload(new File([blob], "camera.jpg", { type: blob.type })),
+      "image/jpeg",
+      0.92,
+    );
   }
 }

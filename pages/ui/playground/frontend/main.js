@@ -21,7 +21,11 @@ class Playground {
     const ask = (changes) => this.channel.ask({ ...this.sliderChange(), ...changes });
     this.ignored = new IgnoredPixels(root);
     this.curve = new Curve(root);
-    this.sketch = new Sketch(root, { onChange: ask, onDraw: (query) => this.ignored.showQuery(query), onProblem });
+    this.sketch = new Sketch(root, {
+      onChange: ask,
+      onDraw: (query) => this.ignored.showQuery(query),
+      onProblem,
+    });
     this.wall = new Wall(root, {
       onScroll: () => this.channel.ask(),
       onPick: (picture) => ask({ picture, isFinished: true }),

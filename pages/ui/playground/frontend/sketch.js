@@ -34,7 +34,8 @@ export class Sketch {
       this.showsNib = false;
       this.begin(this.pointOf(event));
     };
-    this.canvas.onpointermove = (event) => event.isPrimary && !this.showsNib && this.gesture?.(this.pointOf(event));
+    this.canvas.onpointermove = (event) =>
+      event.isPrimary && !this.showsNib && this.gesture?.(this.pointOf(event));
     this.canvas.onlostpointercapture = () => this.end();
     this.canvas.onkeydown = (event) => this.press(event);
     this.canvas.onblur = () => {
@@ -58,14 +59,18 @@ export class Sketch {
     }
     if (!this.query) this.width.value = query.map ? 25 : 14;
     [this.query, this.mostStrokes] = [query, data.limits.strokes];
-    [this.picture, this.map, this.sprite] = [query.picture, query.map, query.cover].map((key) => parcels.get(key));
+    [this.picture, this.map, this.sprite] = [query.picture, query.map, query.cover].map((key) =>
+      parcels.get(key),
+    );
     if (!isBehind && !this.isMoving) {
       this.strokes = data.strokes;
       this.cover = { box: this.sprite?.box, place: query.place };
     }
     this.root.querySelector('[data-tool="cover"]').hidden = !query.place;
     this.root.querySelector(".sure").hidden = !query.map;
-    this.root.querySelector(".query figcaption").textContent = query.map ? "Paint your doubt" : "Query: draw on it";
+    this.root.querySelector(".query figcaption").textContent = query.map
+      ? "Paint your doubt"
+      : "Query: draw on it";
     this.root.querySelector(".query .name").textContent = query.name;
     if (this.tool === "cover" && !query.place) this.pick(this.root.querySelector('[data-tool="pen"]'));
     this.draw();

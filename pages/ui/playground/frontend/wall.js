@@ -59,7 +59,12 @@ export class Wall {
   }
 
   cellFor(row) {
-    const cell = Object.assign(new Image(), { id: `picture-${row}`, role: "option", src: BLANK, draggable: false });
+    const cell = Object.assign(new Image(), {
+      id: `picture-${row}`,
+      role: "option",
+      src: BLANK,
+      draggable: false,
+    });
     Object.assign(cell, { alt: "Loading", ariaSetSize: this.gallery.count, ariaPosInSet: row + 1 });
     cell.onclick = () => {
       this.focused = row;
