@@ -47,10 +47,16 @@ def click_on(page):
     yield
     drag(canvas(page), [(0.05, 0.05), (0.1, 0.05)])
     yield
-    for other in ("How it works", title):
+    twin = "Find the original" if title == "Certainty" else "Certainty"
+    for other in (twin, "How it works", title):
         page.get_by_role("link", name=other).click()
         expect(page.get_by_role("heading", name=other)).to_be_visible()
         expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+        if other == twin:  # it has the same uploaders, which report to the server with the next gesture
+            settle(page)
+            slider(page).fill("8")
+            expect(page).to_have_url(re.compile("(ignore|budget)=8"))
+            settle(page)
     settle(page)
     yield
 
@@ -75,7 +81,7 @@ def test_an_uploaded_map_stays(page, either_server):
     exact = downloaded(page, "Download the map")
     visit(page, f"{either_server}/certainty?map=upload")
     expect(nearest(page).first).to_contain_text("wrong")
-    give(page.locator(".st-key-map_file input"), "map.png", exact)
+    give(page.locator('[class*="st-key-map_file"] input'), "map.png", exact)
     for _ in click_on(page):
         expect(nearest(page).first).to_contain_text("the original")
     page.reload()
@@ -137,3 +143,12 @@ def test_an_edit_is_one_click_and_gives_the_photograph_s_own_file_back(page, ser
     settle(page)
     [file] = [path for path in photo_files() if path.name == query_name(page).text_content()]
     assert downloaded(page, "Download the original") == file.read_bytes()
+
+
+def test_removing_the_file_brings_the_example_back(page, server):
+    visit(page, server)
+    example = query_name(page).text_content()
+    upload_query(page, "mine.png", FACES.picture(7))
+    page.get_by_role("button", name="Remove mine.png").click()
+    expect(query_name(page)).to_have_text(example)
+    expect(page.get_by_text("is gone")).to_have_count(0)

@@ -14,7 +14,7 @@ from robust_core.images.files.reading import name_of, picture_size
 from robust_core.images.loading import DECODED_SIDE
 
 from ..display.text import error_text
-from ..shell import limits
+from ..shell import limits, settings
 
 GONE = "is gone: uploads last only until the page is reloaded, and are not part of a link."
 
@@ -34,7 +34,9 @@ def uploader(slot: str, label: str, panel: Any, changed: Callable[[], None] = la
 
     ``changed`` is called when the picture that is `kept` in ``slot`` has been replaced or removed.
     """
-    file = panel.file_uploader(label, key=f"{slot}_file", on_change=_read, args=(slot, changed))
+    # The browser empties the uploader on a new page. Under its old key, that would look like a removal.
+    key = f"{slot}_file_{settings.visit()}"
+    file = panel.file_uploader(label, key=key, on_change=_read, args=(slot, key, changed))
     return st.session_state.get(f"{slot}_problem") if file else None
 
 
@@ -42,9 +44,9 @@ def kept(slot: str) -> Upload | None:
     return st.session_state.get(f"{slot}_kept")
 
 
-def _read(slot: str, changed: Callable[[], None]) -> None:
+def _read(slot: str, key: str, changed: Callable[[], None]) -> None:
     """An unreadable file, or taking one away again, leaves the last picture where it is."""
-    state, file = st.session_state, st.session_state.get(f"{slot}_file")
+    state, file = st.session_state, st.session_state.get(key)
     if state.pop(f"{slot}_problem", None) and file is None:
         return
     try:

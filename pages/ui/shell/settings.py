@@ -116,7 +116,7 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     """Take up a newly opened link, and set this page's ``defaults``."""
     state, link = st.session_state, st.query_params.to_dict()
     same_page = state.get("page") == page
-    state.update(page=page, page_defaults=defaults)
+    state.update(page=page, page_defaults=defaults, visit=visit() + (not same_page))
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     state.setdefault("first_link", link)
     if link != state.get("link"):
@@ -125,6 +125,11 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     if stop := get("tour"):
         state["page_defaults"] = {**defaults, **STOPS[stop - 1].settings}
     _keep_scene()
+
+
+def visit() -> int:
+    """Return a number that rises whenever the user comes to another page."""
+    return st.session_state.get("visit", 0)
 
 
 def was_in_first_link(name: str) -> bool:
