@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .harness import peak_megabytes, print_table
+from .harness import peak_megabytes, print_table, spread
 from .server import running_app
 from .students import ZIP, Student, hold_class
 
@@ -16,6 +16,14 @@ _CLASSES = {
     "No pauses": (0, 0),
 }
 """How many students bring a zip, and the most seconds that one thinks before an action."""
+_HEADER = [
+    "Class",
+    f"% within {_QUICK_SECONDS} s",
+    "Median s",
+    "95% within, s",
+    "95% of uploaded queries, s",
+    "The last zip, s",
+]
 
 
 def _figures(students: list[Student]) -> list[float]:
@@ -39,30 +47,14 @@ def run() -> None:
                 hold_class(server.url, _STUDENTS - n_zips, n_zips, _PICTURES, most_thought)
                 for _ in range(_RUNS)
             ]
-            spread = np.percentile([_figures(students) for students in runs], [50, 0, 100], axis=0).T
-            rows.append(
-                [
-                    label,
-                    *(
-                        "" if np.isnan(mid) else f"{mid:.1f} ({low:.1f}–{high:.1f})"
-                        for mid, low, high in spread
-                    ),
-                ]
-            )
+            figures = np.transpose([_figures(students) for students in runs])
+            rows.append([label, *("" if np.isnan(each).any() else spread(each) for each in figures)])
             everyone += [student for students in runs for student in students]
         peak = peak_megabytes(server.pid)
-    header = [
-        "Class",
-        f"% within {_QUICK_SECONDS} s",
-        "Median s",
-        "95% within, s",
-        "95% of uploaded queries, s",
-    ]
-    print_table(f"{_STUDENTS} students at once", [*header, "The last zip, s"], rows)
-    told, zips = (
-        sum(each.saw_the_queue for each in everyone),
-        sum(len(each.seconds[ZIP]) for each in everyone),
-    )
+    print_table(f"{_STUDENTS} students at once", _HEADER, rows)
+    told = sum(each.saw_the_queue for each in everyone)
+    zips = sum(len(each.seconds[ZIP]) for each in everyone)
     problems = [problem for student in everyone for problem in student.problems]
     print(f"\nOf {zips} who brought a zip, {told} were told their place in the queue.")
-    print(f"Peak memory: {peak:,.0f} MB. Crashes, wrong answers and leaks: {len(problems)}.", *problems, sep="\n")
+    print(f"Peak memory: {peak:,.0f} MB. Crashes, wrong answers and leaks: {len(problems)}.")
+    print(*problems, sep="\n")

@@ -63,6 +63,11 @@ def times(ratios: Floats) -> str:
     return f"{middle:.{digits}f}× ({ratios.min():.{digits}f}–{ratios.max():.{digits}f})"
 
 
+def spread(values: Floats | Sequence[float], digits: int = 1) -> str:
+    """Return the median, with the range."""
+    return "{:.{n}f} ({:.{n}f}–{:.{n}f})".format(*np.percentile(values, [50, 0, 100]), n=digits)
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Print a Markdown table."""
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)

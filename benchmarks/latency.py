@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .hand import canvas, holding, on_screen, settle, slider, visit
-from .harness import print_table
+from .harness import print_table, spread
 from .server import TIMEOUT_SECONDS, running_app, running_chromium
 
 _DRAGS = 5
@@ -53,10 +53,6 @@ _TIME_A_JUMP = """(wall, share) => new Promise((resolve) => {
 })"""
 
 
-def _spread(values: list[float], digits: int) -> str:
-    return "{:.{n}f} ({:.{n}f}–{:.{n}f})".format(*np.percentile(values, [50, 0, 100]), n=digits)
-
-
 def _frames_a_second(page: Any) -> float:
     page.locator(".nearest ol").evaluate(_COUNT_FRAMES)
     with holding(slider(page), [(0.05, 0.5), (0.75, 0.5), (0.05, 0.5)], steps=25):
@@ -89,7 +85,7 @@ def _wall_seconds(page: Any) -> list[float]:
 def _playing(page: Any, url: str) -> list[str]:
     visit(page, url)
     frames = [_frames_a_second(page) for _ in range(_DRAGS)]
-    return [_spread(frames, 0), _spread(_stroke_seconds(page), 3), _spread(_wall_seconds(page), 2)]
+    return [spread(frames, 0), spread(_stroke_seconds(page), 3), spread(_wall_seconds(page), 2)]
 
 
 def _starting(page: Any, cache: str) -> float:
@@ -122,4 +118,4 @@ def run() -> None:
         "First result after starting": warm,
         "`import robust_core`": [_importing() for _ in range(5)],
     }
-    print_table("Starting", ["What", "Seconds"], [[what, _spread(each, 1)] for what, each in seconds.items()])
+    print_table("Starting", ["What", "Seconds"], [[what, spread(each)] for what, each in seconds.items()])

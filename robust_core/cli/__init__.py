@@ -95,7 +95,7 @@ def search(
 ) -> None:
     """Find the original of each QUERY picture.
 
-    GALLERY is a folder, a zip, a saved gallery, or one of the bundled faces, fashion and tiles.
+    GALLERY is a folder, a zip, a saved gallery, or one of the bundled faces, photos, fashion and tiles.
     """
     inputs = filter(None, (source, options["certainty"], *queries))
     if (
