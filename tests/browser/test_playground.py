@@ -172,10 +172,9 @@ def test_back_and_forward_retrace_each_action(page, server):
         page.locator("#picture-9").click,
         page.get_by_role("link", name="Certainty").click,
     ]
-    steps = [*zip(actions, views, strict=True)]
-    steps += [(page.go_back, view) for view in views[-2::-1]] + [
-        (page.go_forward, view) for view in views[1:]
-    ]
-    for act, view in steps:
+    retraced = [(page.go_back, view) for view in views[-2::-1]]
+    retraced += [(page.go_forward, view) for view in views[1:]]
+    # Twice, since a visit must not change the entry that it opens.
+    for act, view in [*zip(actions, views, strict=True), *retraced, *retraced]:
         act()
         see(*view)

@@ -52,7 +52,7 @@ def click_on(page):
         page.get_by_role("link", name=other).click()
         expect(page.get_by_role("heading", name=other)).to_be_visible()
         expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
-        if other == twin:  # it has the same uploaders, which report to the server with the next gesture
+        if other == twin:  # its uploaders have the same keys
             settle(page)
             slider(page).fill("8")
             expect(page).to_have_url(re.compile("(ignore|budget)=8"))
@@ -81,7 +81,7 @@ def test_an_uploaded_map_stays(page, either_server):
     exact = downloaded(page, "Download the map")
     visit(page, f"{either_server}/certainty?map=upload")
     expect(nearest(page).first).to_contain_text("wrong")
-    give(page.locator('[class*="st-key-map_file"] input'), "map.png", exact)
+    give(page.locator(".st-key-map_file input"), "map.png", exact)
     for _ in click_on(page):
         expect(nearest(page).first).to_contain_text("the original")
     page.reload()

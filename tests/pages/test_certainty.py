@@ -31,11 +31,11 @@ def test_uploaded_maps(open_page):
     app, covered = open_page("certainty"), {}
     exec(app.code[-1].value, covered)
     assert not is_found(app.selectbox(key="map").set_value("upload").run())
-    app.file_uploader[-1].set_value(
+    app.file_uploader(key="map_file").set_value(
         ("map.png", as_png(rc.read_picture(covered["certainty"])), "image/png")
     ).run()
     assert is_found(app)
-    app.file_uploader[-1].set_value(
+    app.file_uploader(key="map_file").set_value(
         ("black.png", as_png(rc.read_picture(np.zeros((5, 5)))), "image/png")
     ).run()
     assert "black.png" in app.error[0].value and "every pixel as unknown" in app.error[0].value

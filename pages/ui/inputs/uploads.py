@@ -34,9 +34,8 @@ def uploader(slot: str, label: str, panel: Any, changed: Callable[[], None] = la
 
     ``changed`` is called when the picture that is `kept` in ``slot`` has been replaced or removed.
     """
-    # The browser empties the uploader on a new page. Under its old key, that would look like a removal.
-    key = f"{slot}_file_{settings.visit()}"
-    file = panel.file_uploader(label, key=key, on_change=_read, args=(slot, key, changed))
+    read = settings.on_this_page(_read, slot, changed)
+    file = panel.file_uploader(label, key=f"{slot}_file", on_change=read)
     return st.session_state.get(f"{slot}_problem") if file else None
 
 
@@ -44,9 +43,9 @@ def kept(slot: str) -> Upload | None:
     return st.session_state.get(f"{slot}_kept")
 
 
-def _read(slot: str, key: str, changed: Callable[[], None]) -> None:
+def _read(slot: str, changed: Callable[[], None]) -> None:
     """An unreadable file, or taking one away again, leaves the last picture where it is."""
-    state, file = st.session_state, st.session_state.get(key)
+    state, file = st.session_state, st.session_state.get(f"{slot}_file")
     if state.pop(f"{slot}_problem", None) and file is None:
         return
     try:

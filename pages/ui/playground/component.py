@@ -70,7 +70,7 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     data = _described(gallery, board, answer, request, packed)
     with place:
         mount = st.components.v2.component(_KEY, **_sources())
-        mount(key=_KEY, data=data, on_request_change=partial(_receive, board))
+        mount(key=_KEY, data=data, on_request_change=settings.on_this_page(_receive, board))
     state["in_browser"] = packed.used
     return answer
 

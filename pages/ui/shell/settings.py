@@ -116,7 +116,7 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     """Take up a newly opened link, and set this page's ``defaults``."""
     state, link = st.session_state, st.query_params.to_dict()
     same_page = state.get("page") == page
-    state.update(page=page, page_defaults=defaults, visit=visit() + (not same_page))
+    state.update(page=page, page_defaults=defaults)
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     state.setdefault("first_link", link)
     if link != state.get("link"):
@@ -127,9 +127,13 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     _keep_scene()
 
 
-def visit() -> int:
-    """Return a number that rises whenever the user comes to another page."""
-    return st.session_state.get("visit", 0)
+def on_this_page(callback: Callable[..., None], *arguments: Any) -> Callable[[], None]:
+    """Return a widget's callback, which does nothing once another page has begun.
+
+    While a page loads, the browser still reports the last one's widgets, and Streamlit takes that for news.
+    """
+    page = st.session_state["page"]
+    return lambda: callback(*arguments) if st.session_state["page"] == page else None
 
 
 def was_in_first_link(name: str) -> bool:
@@ -199,7 +203,7 @@ def _bound(
         if name in st.session_state and name in st.session_state["widgets_now"]:
             choose(**{name: st.session_state[name]}, **also(st.session_state[name]))
 
-    widget(label, *arguments, key=name, on_change=record, **options)
+    widget(label, *arguments, key=name, on_change=on_this_page(record), **options)
     return value
 
 

@@ -1,5 +1,5 @@
 // Taking, choosing or pasting a picture. All three go to the page's uploader, and so meet the same checks.
-const UPLOADER = '[class*="st-key-query_file"] input[type=file]';
+const UPLOADER = ".st-key-query_file input[type=file]";
 
 export class OwnPicture {
   constructor(root, { onProblem, signal }) {
