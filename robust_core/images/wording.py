@@ -9,7 +9,8 @@ def how_it_was_searched(result: SearchResult) -> str:
     if result.lighting:
         parts.append("with light normalised")
     if result.alignment is not None:
-        parts.append(f"as a copy that is {result.alignment}" if result.confident else "after aligning")
+        copy = f"as a copy that is {result.alignment}".replace("that is with", "with")
+        parts.append(copy if result.confident else "after aligning")
     return ", ".join(parts)
 
 

@@ -2,7 +2,6 @@
 
 import timeit
 from dataclasses import dataclass
-from statistics import median
 from typing import Any
 
 from .._support.types import Floats
@@ -11,12 +10,12 @@ from ..images.gallery import Gallery
 from ..images.matching.scan import k_for
 from ..indexes.scan.exact import ExactIndex
 
-_LAPS = 3
+_LAPS = 5
 
 
 @dataclass(frozen=True)
 class Runner:
-    """One search's answer, work and median time.
+    """One search's answer, work and best time: other work on the machine only ever adds to a lap.
 
     Attributes
     ----------
@@ -46,4 +45,4 @@ def race(gallery: Gallery, image: PictureSource, ignore: float) -> dict[str, Run
 def _run(index: Any, query: Floats, k: int) -> Runner:
     found = index.explain(query, k=k)  # first, so that no lap has to compile
     laps = timeit.repeat(lambda: index.query(query, k=k), number=1, repeat=_LAPS)
-    return Runner(int(found.indices[0]), len(found.proposals), len(found.candidates), median(laps))
+    return Runner(int(found.indices[0]), len(found.proposals), len(found.candidates), min(laps))

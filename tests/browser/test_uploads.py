@@ -140,6 +140,7 @@ def test_an_edit_is_one_click_and_gives_the_photograph_s_own_file_back(page, ser
     visit(page, server)
     page.get_by_text("Screenshot", exact=True).click()
     expect(card(page, "Where they agree").locator("img")).to_be_visible()
+    expect(page.get_by_text("as a copy with a border all round")).to_be_visible()
     settle(page)
     [file] = [path for path in photo_files() if path.name == query_name(page).text_content()]
     assert downloaded(page, "Download the original") == file.read_bytes()

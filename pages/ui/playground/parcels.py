@@ -97,9 +97,7 @@ def _note(known: int, ignored: Bools, measure: Measure) -> str:
     if not isinstance(measure, BudgetMeasure):
         return f"{count} of {known:,}"
     cost = measure.costs.reshape(*ignored.shape, -1)[ignored].sum()
-    return (
-        f"{count}, for {cost / measure.budget:.0%} of the budget" if measure.budget else f"{count}, all free"
-    )
+    return f"{count}, {cost / measure.budget:.0%} of budget" if measure.budget else f"{count}, all free"
 
 
 def _as_text(contents: bytes) -> str:
