@@ -62,6 +62,8 @@ class Playground {
     this.pictureOf = (row) => held.get(`${data.gallery.key}/${row}`);
     [this.data, this.rankings] = [data, held.get(data.rankings)];
     this.root.ariaBusy = false;
+    // A moving pen always has a request under way, so each answer puts off the verdict's fading.
+    for (const fading of this.root.querySelector(".verdict").getAnimations()) fading.currentTime = 0;
     this.sketch.update(data, this.channel.owes("strokes", "size", "isFinished"));
     this.curve.update(this.rankings, held.get(data.curve), data);
     this.showStep();
