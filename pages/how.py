@@ -17,7 +17,7 @@ try:
     code = lesson.show(gallery, query)
 except ValueError as error:
     st.error(error_text(error))
-    st.stop()
+    raise frame.PageEnded from error
 with st.expander("Show the formula", icon=":material/function:"):
     st.latex(lesson.formula)
     st.markdown(lesson.reading)

@@ -178,3 +178,15 @@ def test_back_and_forward_retrace_each_action(page, server):
     for act, view in [*zip(actions, views, strict=True), *retraced, *retraced]:
         act()
         see(*view)
+
+
+def test_back_returns_to_a_picture_with_its_strokes(page, server):
+    visit(page, f"{server}/?picture=7&ignore=10")
+    drag(canvas(page), ZIGZAG[:3])
+    drawn = ranking(page)
+    page.locator("#picture-9").click()
+    expect(query_name(page)).to_have_text(FACES.names[9])
+    drag(canvas(page), ZIGZAG[:2])
+    page.go_back()
+    expect(query_name(page)).to_have_text(FACES.names[7])
+    assert ranking(page) == drawn

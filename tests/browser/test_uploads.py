@@ -153,3 +153,33 @@ def test_removing_the_file_brings_the_example_back(page, server):
     page.get_by_role("button", name="Remove mine.png").click()
     expect(query_name(page)).to_have_text(example)
     expect(page.get_by_text("is gone")).to_have_count(0)
+
+
+def test_choosing_an_own_gallery_from_the_playground_shows_its_uploader(page, server):
+    visit(page, server)
+    page.get_by_role("combobox", name="Gallery").click()
+    page.get_by_role("option", name="Your own pictures").click()
+    expect(page.locator(".playground")).to_have_count(0)
+    give(page.locator(".st-key-gallery_files input"), "cat.png", as_png(photograph("chelsea")))
+    expect(query_name(page)).to_have_text("cat.png")
+
+
+def test_a_duplicate_counts_as_the_original(page, server):
+    cat = photograph("chelsea")
+    upload_gallery(page, server, {"a.png": cat, "b.png": photograph("coffee"), "copy.png": cat})
+    page.get_by_role("option", name="copy.png").click()
+    expect(query_name(page)).to_have_text("copy.png")
+    expect(nearest(page).first).to_contain_text("a.png✓ the original")
+    page.get_by_text("Mirror", exact=True).click()
+    expect(card(page, "The original")).to_contain_text("a.png")
+
+
+def test_on_a_phone_a_new_query_comes_into_view(new_page, server):
+    page = new_page(viewport={"width": 390, "height": 844}, is_mobile=True, permissions=["camera"])
+    visit(page, server)
+    for name in ("Camera", "Take the picture"):
+        press(page, name)
+    expect(page.get_by_role("button", name="Add it to the gallery")).to_be_in_viewport()
+    page.locator("#picture-135").click()
+    expect(query_name(page)).to_have_text(FACES.names[135])
+    expect(canvas(page)).to_be_in_viewport()

@@ -4,10 +4,12 @@ import io
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from itertools import count
 from pathlib import PurePosixPath
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 import robust_core as rc
@@ -19,7 +21,7 @@ from robust_core.storage.file_format import MAGIC
 
 from ..display import downloads
 from ..display.text import error_text
-from ..shell import settings
+from ..shell import frame, settings
 from . import own_gallery
 from .uploads import GONE, Upload
 
@@ -67,7 +69,10 @@ def choose_gallery(panel: Any) -> rc.Gallery:
         name = settings.select("gallery", "Gallery", _LABELS)
     if name == "own":
         if read := own_gallery.read_uploads(panel):
-            _privates()["own"] = _Private(*read)
+            added = _privates()["own"].added.values() if "own" in _privates() else ()
+            _privates()["own"] = reduce(_with_added, added, _Private(*read))
+        if _private() and own_gallery.is_uploader_empty():
+            panel.caption("Your pictures are still here. A new upload replaces them.")
         if problem := own_gallery.problem():
             st.error(problem)
     st.session_state["gallery_key"] = gallery_key()
@@ -84,7 +89,7 @@ def choose_gallery(panel: Any) -> rc.Gallery:
             + "Add your pictures, or a zip of them, in the side panel (hidden in the presenter view). "
             "They stay in this browser session."
         )
-        st.stop()
+        raise frame.PageEnded
     return bundled(name)
 
 
@@ -115,24 +120,32 @@ def takes_pictures(gallery: rc.Gallery) -> bool:
 def add(gallery: rc.Gallery, upload: Upload) -> None:
     """Put an upload in this session's copy of the gallery, or else of the faces, and make it the query."""
     name = settings.get("gallery") if takes_pictures(gallery) else "faces"
-    before = _privates().get(name) or _Private(bundled(name))
+    grown = _privates()[name] = _with_added(_privates().get(name) or _Private(bundled(name)), upload)
+    settings.choose(gallery=name, picture=len(grown.gallery) - 1, size=0, upload=None, added=True, edit=None)
+
+
+def _with_added(before: _Private, upload: Upload) -> _Private:
     path = PurePosixPath(upload.name)
     numbered = (upload.name if n == 1 else f"{path.stem} ({n}){path.suffix}" for n in count(1))
     unused = next(each for each in numbered if each not in before.gallery.names)
     grown = before.gallery._with_picture(unused, upload.image)
-    _privates()[name] = replace(before, gallery=grown, added={**before.added, grown.names[-1]: upload})
-    settings.choose(gallery=name, picture=len(grown) - 1, size=0, upload=None, added=True)
+    return replace(before, gallery=grown, added={**before.added, grown.names[-1]: upload})
 
 
 def was_added(gallery: rc.Gallery, row: int) -> bool:
     return (private := _private()) is not None and gallery.names[row] in private.added
 
 
+def is_original(gallery: rc.Gallery, row: int, source: int | None) -> bool:
+    """No search can tell a picture from its duplicate, so either is the right answer."""
+    return source is not None and np.array_equal(gallery.pixels[row], gallery.pixels[source])
+
+
 def offer_picture(gallery: rc.Gallery, row: int | None, original: int | None) -> None:
     """Offer a picture's own file or, where the gallery came without files, the sharpest copy that it has."""
     if row is None:
         return
-    label = "Download the original" if row == original else "Download the nearest picture"
+    label = "Download the original" if is_original(gallery, row, original) else "Download the nearest picture"
     name, private = gallery.names[row], _private() or _Private(gallery)
     file_name = PurePosixPath(name).name
     if name in private.added:

@@ -38,7 +38,11 @@ def read_uploads(panel: Any) -> tuple[rc.Gallery, Files] | None:
 
 def problem() -> str | None:
     """Return why the file in the uploader was refused, if it was."""
-    return st.session_state.get("own_problem") if st.session_state.get(_uploader_key()) else None
+    return None if is_uploader_empty() else st.session_state.get("own_problem")
+
+
+def is_uploader_empty() -> bool:
+    return not st.session_state.get(_uploader_key())
 
 
 def _uploader_key() -> str:

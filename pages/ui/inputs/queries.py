@@ -13,6 +13,8 @@ import robust_core as rc
 from robust_core._support.types import Bools, Bytes
 from robust_core.images.certainty import Stroke
 from robust_core.images.datasets import SampleQuery
+from robust_core.images.drawing import as_png
+from robust_core.images.evidence import as_shown
 from robust_core.images.loading import DECODED_SIDE
 from robust_core.teaching.edits import EDITS
 from robust_core.teaching.pen import drawn_on
@@ -26,6 +28,7 @@ Scene = Mapping[str, Any]
 SHADES = {"usual": None, "white": 255, "grey": 128, "black": 0}
 _RED = (220, 20, 30)
 _DRAWN_SIDE = 480
+_DOWNLOADED = '"query.png"  # from "Download the query"'
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +127,11 @@ def sample_picture(gallery: rc.Gallery, sample: SampleQuery) -> Picture:
     return Picture(image, name, code, name, gallery.names.index(sample.source), file)
 
 
-def uploaded_picture(upload: Upload) -> Picture:
+def uploaded_picture(upload: Upload, edit: str) -> Picture:
+    if edit != "none":
+        image = EDITS[edit](Image.fromarray(as_shown(upload.image)))
+        code = f"{gallery_code()}\npicture = {_DOWNLOADED}"
+        return Picture(image, upload.name, code, f"{upload.key} {edit}", file=as_png(image))
     code = f"{gallery_code()}\npicture = {upload.name!r}"
     return Picture(upload.image, upload.name, code, upload.key, file=upload.contents)
 
@@ -155,7 +162,7 @@ def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) 
         lines.append(f"covered = drawn_on(covered, picture, strokes, ink={cover.ink})")
     image, code = Image.fromarray(covered.pixels), "\n".join([*lines, "query = covered.pixels"])
     if picture.file is not None and covered.mask.any():
-        return Query(cover, image, f'{gallery_code()}\nquery = "query.png"  # from "Download the query"')
+        return Query(cover, image, f"{gallery_code()}\nquery = {_DOWNLOADED}")
     if picture.file is not None:
         return Query(cover, picture.image, f"{picture.code}\nquery = picture", file=picture.file)
     if picture.is_edited:

@@ -32,7 +32,8 @@ def choose_scene() -> tuple[rc.Gallery, Query]:
         if problem := uploads.uploader("query", "Search for your own picture", panel, _take_up_upload):
             st.error(problem)
         if settings.get("upload") and not uploads.kept("query"):
-            st.warning(f"Your uploaded picture {uploads.GONE} This is an example in its place.")
+            example = " This is an example in its place." * (settings.get("gallery") != "own")
+            st.warning(f"Your uploaded picture {uploads.GONE}{example}")
             settings.try_out(**from_the_gallery())
         gallery = choose_gallery(panel)
         _refuse_blank_upload(gallery)
@@ -63,12 +64,12 @@ def sample() -> SampleQuery | None:
 
 def from_the_gallery() -> dict[str, Any]:
     """Return the choices that make a picture of the gallery the query again, with a cover if it had none."""
-    return {"upload": None, "sample": None} | ({"size": None} if settings.get("upload") else {})
+    return dict.fromkeys(["upload", "sample", *(["size", "edit"] if settings.get("upload") else [])])
 
 
 def _picture(gallery: rc.Gallery, scene: queries.Scene) -> Picture:
     if uploaded := upload():
-        return queries.uploaded_picture(uploaded)
+        return queries.uploaded_picture(uploaded, scene["edit"])
     if chosen := sample():
         return queries.sample_picture(gallery, chosen)
     return queries.gallery_picture(gallery, gallery_code(), scene)
@@ -94,6 +95,8 @@ def _show_details(gallery: rc.Gallery, panel: Any) -> None:
     if upload():
         back = partial(settings.choose, **from_the_gallery())
         panel.button("Back to a gallery picture", on_click=back, width="stretch")
+    elif uploads.kept("query"):
+        panel.button("Back to your upload", on_click=_take_up_upload, width="stretch")
     samples = [name for name, each in _SAMPLES.items() if each.gallery == settings.get("gallery")]
     details = panel.expander("Cover and picture", on_change="rerun", key="details")
     if not details.open:  # these ten widgets would be a quarter of the work of every click

@@ -1,6 +1,7 @@
 """The playground's Python side. A fragment answers the browser; the page reruns when a gesture ends."""
 
 import re
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -15,7 +16,7 @@ from robust_core._support.types import Floats
 from robust_core.images.drawing import enlarged
 
 from ..inputs import drawings, scene
-from ..inputs.galleries import gallery_key
+from ..inputs.galleries import gallery_key, is_original
 from ..inputs.queries import Query
 from ..shell import settings
 from . import parcels, requests
@@ -100,7 +101,8 @@ def _described(
     """Return all that the browser shows. Users' text reaches it only through this."""
     query, source, key = board.query, board.source, gallery_key()
     rivals = board.rivals or {ORDINARY: answer.first_at(0) or 0}
-    for row in {*answer.rows, *rivals.values(), *(row for row in request.wall if row < len(gallery))}:
+    ranked = {*answer.rows, *rivals.values()}
+    for row in {*ranked, *(row for row in request.wall if row < len(gallery))}:
         packed.add(f"{key}/{row}", partial(parcels.thumbnail, gallery, key, row))
     curve = None
     if source is not None and answer.is_whole:
@@ -109,6 +111,7 @@ def _described(
         "answered": request.number,
         "gallery": {"key": key, "count": len(gallery), "size": gallery.size},
         "query": {"name": query.picture.name, "source": source, **_layers(board, packed)},
+        "originals": [row for row in ranked if is_original(gallery, row, source)],
         "scene": board.surface[1],
         "strokes": [vars(stroke) for stroke in drawings.strokes_on(*board.surface)],
         "slider": {
@@ -132,7 +135,7 @@ def _layers(board: Board, packed: parcels.Parcels) -> dict[str, Any]:
         start = partial(parcels.picture, enlarged(255 * doubt.start, 1), lossless=True)
         return {
             "picture": packed.add(query.key, partial(parcels.picture, query.image)),
-            "map": packed.add(f"{query.key} {doubt.identity}", start),
+            "map": packed.add(f"map {zlib.crc32(doubt.start.tobytes())} {doubt.start.shape}", start),
         }
     picture, cover = query.picture, query.cover
     return {

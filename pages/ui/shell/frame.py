@@ -17,6 +17,10 @@ TITLES = {
 }
 
 
+class PageEnded(Exception):
+    """Ends a page early. ``st.stop`` would keep its last fragments, whose next run breaks the browser."""
+
+
 def script(page: str) -> Path:
     """Return the file of a page, which is also how links name it."""
     return _PAGES_FOLDER / f"{page}.py"

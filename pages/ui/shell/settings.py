@@ -162,7 +162,8 @@ def try_out(**values: Any) -> None:
     chosen = _chosen()
     if "gallery" in values:  # a new gallery opens on its own example
         values = dict.fromkeys(("picture", "sample", "size", "ignore", "edit")) | values
-        values["size"] = 0 if values.get("upload", get("upload")) else values["size"]
+        if values.get("upload", get("upload")):  # unless the query is the user's own
+            values |= {name: get(name) for name in ("size", "edit")}
     for name, value in values.items():
         if value is None:
             chosen.pop(name, None)
@@ -200,8 +201,9 @@ def _bound(
 
     def record() -> None:
         # A widget that has left the page may still report its old value.
-        if name in st.session_state and name in st.session_state["widgets_now"]:
-            choose(**{name: st.session_state[name]}, **also(st.session_state[name]))
+        reported = st.session_state.get(name, value)
+        if reported != value or name in st.session_state["widgets_now"]:
+            choose(**{name: reported}, **also(reported))
 
     widget(label, *arguments, key=name, on_change=on_this_page(record), **options)
     return value

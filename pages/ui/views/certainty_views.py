@@ -87,8 +87,8 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings
     elif source == "upload":
         uploaded = _uploaded_map(gallery)
         values, source = (values, "blank") if uploaded is None else (uploaded, source)
-    identity = f"{query.picture.identity} {source} {zlib.crc32(values.tobytes())}"
-    return Map(values, f"certainty = {_CODE[source]}", identity)
+    kind = zlib.crc32(values.tobytes()) if source == "upload" else source
+    return Map(values, f"certainty = {_CODE[source]}", f"{query.picture.identity} {kind}")
 
 
 def _uploaded_map(gallery: rc.Gallery) -> Floats | None:

@@ -26,6 +26,8 @@ def offer_experiments(gallery: rc.Gallery, query: Query) -> None:
     """Show the real edits and the race, each one click away."""
 
     def with_edit(edit: str) -> dict[str, Any]:
+        if scene.upload():
+            return {}
         choices = scene.from_the_gallery()
         row = settings.get("picture") % len(gallery)
         if edit == "none" or settings.get("edit") == "none":  # an edit is shown alone at first

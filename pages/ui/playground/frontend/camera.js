@@ -1,6 +1,10 @@
 // Taking, choosing or pasting a picture. All three go to the page's uploader, and so meet the same checks.
 const UPLOADER = ".st-key-query_file input[type=file]";
 
+export function scrollToTop() {
+  document.querySelector(".st-key-heading").scrollIntoView({ behavior: "smooth", block: "end" });
+}
+
 export class OwnPicture {
   constructor(root, { onProblem, signal }) {
     this.onProblem = onProblem;
@@ -35,6 +39,8 @@ export class OwnPicture {
     transfer.items.add(file);
     uploader.files = transfer.files;
     uploader.dispatchEvent(new Event("change", { bubbles: true }));
+    // The verdict, or what is wrong with the file, will stand at the top of the page.
+    scrollToTop();
   }
 
   chooseFile(attributes) {

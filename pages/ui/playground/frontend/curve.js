@@ -21,9 +21,10 @@ export class Curve {
     if (!rankings.isWhole) return;
     const [steps, { source, map }] = [Object.values(rankings.steps), data.query];
     const isKnown = source !== null;
-    const rivalOf = ({ rows, distances }) => distances[isKnown && rows[0] !== source ? 0 : 1];
+    const rivalOf = ({ rows, distances }) =>
+      distances[isKnown ? rows.findIndex((row) => !data.originals.includes(row)) : 1];
     this.own = isKnown ? sourceCurve : steps.map(({ distances }) => distances[0]);
-    this.rival = steps.map(rivalOf).filter((distance) => distance !== undefined);
+    this.rival = steps.map(rivalOf);
     this.names = isKnown ? ["the original", "the nearest other picture"] : ["the nearest", "the second"];
     [this.most, this.axis] = [data.slider.most, map ? "the budget" : "k"];
     this.draw();
@@ -42,7 +43,7 @@ export class Curve {
     if (!this.own) return;
     this.width = this.figure.clientWidth;
     const floor = this.figure.clientHeight - MARGIN.bottom;
-    const all = [...this.own, ...this.rival];
+    const all = [...this.own, ...this.rival].filter(Number.isFinite);
     const top = Math.log10(Math.max(10, ...all));
     const bottom = Math.min(top - 0.3, Math.max(top - DECADES, Math.log10(Math.max(1, Math.min(...all)))));
     const down = (distance) => {
@@ -50,7 +51,8 @@ export class Curve {
       return floor - height * (floor - MARGIN.top);
     };
     const line = (kind, points) => svg("polyline", { class: kind, points: points.join(" ") });
-    const plotted = (distances) => distances.map((distance, step) => [this.across(step), down(distance)]);
+    const plotted = (distances) =>
+      distances.flatMap((distance, step) => (distance >= 0 ? [this.across(step), down(distance)] : []));
     const label = (x, y, text, anchor = "start") => svg("text", { x, y, "text-anchor": anchor }, text);
     const key = (kind, x, text) => [line(kind, [x, 25, x + 20, 25]), label(x + 24, 30, text)];
 

@@ -1,5 +1,5 @@
 // The playground: it joins the parts, and owns the slider. Users' text is only ever set as text.
-import { OwnPicture } from "./camera.js";
+import { OwnPicture, scrollToTop } from "./camera.js";
 import { Channel, parcels } from "./channel.js";
 import { Curve } from "./curve.js";
 import { IgnoredPixels, showRanking, verdictOn } from "./ranking.js";
@@ -28,7 +28,11 @@ class Playground {
     });
     this.wall = new Wall(root, {
       onScroll: () => this.channel.ask(),
-      onPick: (picture) => ask({ picture, isFinished: true }),
+      onPick: (picture) => {
+        ask({ picture, isFinished: true });
+        // On a phone the query is a screen above the wall.
+        if (this.sketch.canvas.getBoundingClientRect().bottom < 0) scrollToTop();
+      },
     });
     this.ownPicture = new OwnPicture(root, { onProblem, signal: this.life.signal });
 
@@ -97,8 +101,9 @@ export default function ({ parentElement, data, setStateValue }) {
   const root = parentElement.querySelector(".playground");
   root.playground ??= new Playground(root);
   const { playground } = root;
+  const send = (request) => root.isConnected && setStateValue("request", request);
   // Pictures load at their own pace, so each answer waits for the one before.
-  const update = () => playground.update(data, (request) => setStateValue("request", request));
+  const update = () => playground.update(data, send);
   playground.updated = playground.updated.then(update).catch(reportError);
   return () => root.isConnected || playground.close();
 }

@@ -15,7 +15,7 @@ function matchElement(tag) {
 }
 
 // Show `matches` in `parent`. Only what is first is called wrong: the rest never claimed to be right.
-function showMatches(parent, tag, matches, source, pictureOf) {
+function showMatches(parent, tag, matches, { originals, query }, pictureOf) {
   while (parent.children.length > matches.length) parent.lastChild.remove();
   matches.forEach(({ row, isFirst, distance, length, label }, place) => {
     const element = parent.children[place] ?? parent.appendChild(matchElement(tag));
@@ -23,8 +23,8 @@ function showMatches(parent, tag, matches, source, pictureOf) {
     const picture = pictureOf(row);
     if (image.src !== picture.url) image.src = picture.url;
     name.textContent = name.title = picture.name;
-    element.classList.toggle("is-original", row === source);
-    mark.textContent = row === source ? "✓ the original" : isFirst && source !== null ? "✗ wrong" : "";
+    const isOriginal = element.classList.toggle("is-original", originals.includes(row));
+    mark.textContent = isOriginal ? "✓ the original" : isFirst && query.source !== null ? "✗ wrong" : "";
     number.textContent = distance === undefined ? "" : Math.round(distance).toLocaleString("en");
     bar.textContent = label ?? "";
     if (!label) bar.style.width = `${100 * length}%`;
@@ -32,32 +32,32 @@ function showMatches(parent, tag, matches, source, pictureOf) {
 }
 
 export function showRanking(root, found, data, pictureOf) {
-  const { source } = data.query;
   const longest = Math.max(1, ...(found?.distances ?? []));
   const nearest = (found?.rows ?? []).map((row, place) => {
     const distance = found.distances[place];
     return { row, isFirst: place === 0, distance, length: distance / longest };
   });
   const rivals = data.rivals.map(([label, row]) => ({ row, isFirst: true, label }));
-  showMatches(root.querySelector("ol"), "li", nearest, source, pictureOf);
-  showMatches(root.querySelector(".rivals"), "div", rivals, source, pictureOf);
+  showMatches(root.querySelector("ol"), "li", nearest, data, pictureOf);
+  showMatches(root.querySelector(".rivals"), "div", rivals, data, pictureOf);
 }
 
 export function verdictOn(found, data, step) {
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
   const [first, ordinary, { source, map }] = [found.rows[0], data.rivals[0][1], data.query];
+  const [robustFinds, ordinaryFinds] = [first, ordinary].map((row) => data.originals.includes(row));
   const robust = map ? "the search with this map" : `ignoring ${step}%`;
   if (!map && step === 0) {
-    const outcome = source === null ? "" : ordinary === source ? " It finds the original." : " It is misled.";
+    const outcome = source === null ? "" : ordinaryFinds ? " It finds the original." : " It is misled.";
     return `With k = 0 nothing is ignored: this is ordinary search.${outcome}`;
   }
   if (source === null) {
     return `Ordinary search and ${robust} ${first === ordinary ? "agree" : "disagree"} on the nearest picture.`;
   }
-  if (ordinary === source) {
-    return `Ordinary search finds the original, ${first === source ? `and so does ${robust}` : `but ${robust} loses it`}.`;
+  if (ordinaryFinds) {
+    return `Ordinary search finds the original, ${robustFinds ? `and so does ${robust}` : `but ${robust} loses it`}.`;
   }
-  return `Ordinary search is misled, ${first === source ? `but ${robust} finds the original` : `and so is ${robust}`}.`;
+  return `Ordinary search is misled, ${robustFinds ? `but ${robust} finds the original` : `and so is ${robust}`}.`;
 }
 
 export class IgnoredPixels {
