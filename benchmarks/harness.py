@@ -56,16 +56,15 @@ def milliseconds(seconds: Floats) -> str:
     return f"{float(f'{1000 * np.median(seconds):.3g}'):,g}"
 
 
+def spread(values: Floats | Sequence[float], digits: int = 1, unit: str = "") -> str:
+    """Return the median, with the range."""
+    middle, least, most = (f"{each:.{digits}f}" for each in np.percentile(values, [50, 0, 100]))
+    return f"{middle}{unit} ({least}–{most})"
+
+
 def times(ratios: Floats) -> str:
-    """Return the median, with the range."""
     middle = np.median(ratios)
-    digits = 0 if middle >= 20 else 1 if middle >= 1 else 2
-    return f"{middle:.{digits}f}× ({ratios.min():.{digits}f}–{ratios.max():.{digits}f})"
-
-
-def spread(values: Floats | Sequence[float], digits: int = 1) -> str:
-    """Return the median, with the range."""
-    return "{:.{n}f} ({:.{n}f}–{:.{n}f})".format(*np.percentile(values, [50, 0, 100]), n=digits)
+    return spread(ratios, 0 if middle >= 20 else 1 if middle >= 1 else 2, "×")
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -136,6 +136,10 @@ def upload(app, picture):
     return app
 
 
+def click(app, label):
+    next(button for button in app.button if button.label == label).click().run()
+
+
 def test_not_in_here_stands_beside_no_match(open_page):
     app = upload(open_page(), photograph("chelsea"))
     assert "Not in here" in app.warning[0].value and card_name(app, "Not a copy") in FACES.names
@@ -179,7 +183,7 @@ def test_two_added_pictures_of_one_name_are_both_found_and_the_shared_gallery_is
     app = open_page()
     for subject, name in (("chelsea", "mine.png"), ("coffee", "mine (2).png")):
         upload(app, photograph(subject))
-        next(button for button in app.button if button.label == "Add it to the gallery").click().run()
+        click(app, "Add it to the gallery")
         assert playground(app).first == playground(app).query == name
     assert card_name(upload(app, photograph("chelsea").rotate(30)), "The original") == "mine.png"
     assert "Not in here" in upload(open_page(), photograph("chelsea")).warning[0].value
@@ -192,7 +196,7 @@ def test_an_edit_is_made_to_the_upload_and_the_upload_can_be_returned_to(open_pa
         ("Back to a gallery picture", FACES.names[135]),
         ("Back to your upload", "mine.png"),
     ):
-        next(button for button in app.button if button.label == label).click().run()
+        click(app, label)
         assert playground(app).query == query and app.segmented_control(key="edit").value == "none"
 
 
@@ -200,6 +204,6 @@ def test_an_added_picture_outlasts_a_new_upload_of_the_gallery(open_page):
     app, files = open_page(gallery="own"), [(f"{row}.png", png(FACES.pixels[row]), "") for row in (0, 50)]
     app.file_uploader(key="gallery_files").set_value(files[:1]).run()
     app.file_uploader(key="query_file").set_value(("cat.png", as_png(photograph("chelsea")), "")).run()
-    next(button for button in app.button if button.label == "Add it to the gallery").click().run()
+    click(app, "Add it to the gallery")
     app.file_uploader(key="gallery_files").set_value(files).run()
     assert "Pictures: 3." in text_of(app)

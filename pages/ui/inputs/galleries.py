@@ -121,7 +121,7 @@ def add(gallery: rc.Gallery, upload: Upload) -> None:
     """Put an upload in this session's copy of the gallery, or else of the faces, and make it the query."""
     name = settings.get("gallery") if takes_pictures(gallery) else "faces"
     grown = _privates()[name] = _with_added(_privates().get(name) or _Private(bundled(name)), upload)
-    settings.choose(gallery=name, picture=len(grown.gallery) - 1, size=0, upload=None, added=True, edit=None)
+    settings.choose(gallery=name, picture=len(grown.gallery) - 1, size=0, upload=None, added=True)
 
 
 def _with_added(before: _Private, upload: Upload) -> _Private:

@@ -132,10 +132,10 @@ def _described(
 def _layers(board: Board, packed: parcels.Parcels) -> dict[str, Any]:
     query, doubt = board.query, board.doubt
     if doubt:
-        start = partial(parcels.picture, enlarged(255 * doubt.start, 1), lossless=True)
+        key = f"map {zlib.crc32(doubt.start.tobytes())} {doubt.start.shape}"
         return {
             "picture": packed.add(query.key, partial(parcels.picture, query.image)),
-            "map": packed.add(f"map {zlib.crc32(doubt.start.tobytes())} {doubt.start.shape}", start),
+            "map": packed.add(key, lambda: parcels.picture(enlarged(255 * doubt.start, 1), lossless=True)),
         }
     picture, cover = query.picture, query.cover
     return {

@@ -138,8 +138,9 @@ def _search(gallery: rc.Gallery, query: Query, remedies: Remedies) -> Found:
             panels.append(("Not a copy", nearest, f"nearest {rank}: {literal(match.name)}"))
     else:
         best = result.best
-        source = best.row if query.source is None else query.source
-        is_right = result.confident and galleries.is_original(gallery, best.row, source)
+        is_right = result.confident and (
+            query.source is None or galleries.is_original(gallery, best.row, query.source)
+        )
         title = "The original" if is_right else "Found, wrongly" if result.confident else "Shares a part"
         panels = [
             ("Your picture", evidence.outlined(image, result), "blue: the match"),

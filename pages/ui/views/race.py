@@ -9,7 +9,7 @@ from ..display.text import counted, literal
 from ..inputs.queries import Query
 from ..shell import memo
 
-START = {"gallery": "tiles", "picture": 10_000, "upload": None, "edit": None}
+START = {"gallery": "tiles", "picture": 10_000, "upload": None}
 """The choices that open the race."""
 
 
