@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,8 +39,9 @@ class Rankings:
     measures: Sequence[Measure]
     _gallery: Gallery
 
-    def ignored_pixels(self) -> Bools:
-        """Return what is ignored for the first picture at each share, of shape (shares, height, width)."""
+    @cached_property
+    def dropped(self) -> Bools:
+        """The coordinates that are ignored for the first picture, of shape (shares, coordinates)."""
         vector, originals = self.query.ravel(), self._gallery.pixels
         places: dict[int, Ints] = {}
         masks = []
@@ -48,11 +50,15 @@ class Rankings:
                 if row not in places:  # one sort serves every k
                     gaps = np.nan_to_num(np.abs(vector - originals[row].ravel()), nan=-1).astype(np.int16)
                     places[row] = np.argsort(np.argsort(-gaps, kind="stable"))
-                dropped = places[row] < measure.k
+                masks.append(places[row] < measure.k)
             else:
-                dropped = measure.ignored(vector, originals[row].ravel())
-            masks.append(whole_pixels(self.query, originals[row], dropped))
+                masks.append(measure.ignored(vector, originals[row].ravel()))
         return np.array(masks)
+
+    def ignored_pixels(self) -> Bools:
+        """Return the same as whole pixels, of shape (shares, height, width)."""
+        steps = zip(self.rows[:, 0], self.dropped, strict=True)
+        return np.array([whole_pixels(self.query, self._gallery.pixels[row], each) for row, each in steps])
 
     def distances_of(self, row: int) -> Floats:
         """Return one picture's distance at each share, whether or not it is among the nearest."""

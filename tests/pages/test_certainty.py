@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 import robust_core as rc
+from pages.ui.playground import parcels
 from robust_core.images.drawing import as_png
+from robust_core.teaching.rankings import rank_at
 from tests.pages.reading import card_caption, is_found, playground, run_shown_code
 
 
@@ -49,3 +51,12 @@ def test_the_query_follows_from_the_first_page(open_page):
     app = open_page(picture=7)
     name = playground(app).query
     assert playground(app.switch_page("pages/certainty.py").run()).first == name
+
+
+def test_the_spent_share_of_the_budget_counts_the_colour_channels_that_were_dropped():
+    gallery = rc.Gallery.bundled("photos")
+    covered = rc.occlude(gallery.pixels[0], "block", 0.5, noise=4)
+    steps = [4, 20]
+    found = rank_at(gallery, covered.pixels, [step / 100 for step in steps], 1.0 - covered.mask)
+    notes = [shown["note"] for shown in parcels.rankings(found, steps)["steps"].values()]
+    assert [note.partition(", ")[2] for note in notes] == ["100% of budget"] * 2

@@ -3,7 +3,7 @@
 import base64
 import io
 from collections.abc import Callable, Collection
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -77,7 +77,8 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     """Return what the slider looks up at each of its ``steps``. A mask has one bit for each pixel."""
     masks = found.ignored_pixels()
     known = int(np.count_nonzero(~np.isnan(found.query[..., 0])))
-    each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), masks, found.measures, strict=False)
+    notes = map(partial(_note, known), masks, found.dropped, found.measures)
+    each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), masks, notes, strict=False)
     return {
         "shape": masks.shape[1:],
         "steps": {
@@ -85,18 +86,18 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
                 "rows": rows,
                 "distances": distances,
                 "mask": _as_text(np.packbits(mask).tobytes()),
-                "note": _note(known, mask, measure),
+                "note": note,
             }
-            for step, rows, distances, mask, measure in each_step
+            for step, rows, distances, mask, note in each_step
         },
     }
 
 
-def _note(known: int, ignored: Bools, measure: Measure) -> str:
+def _note(known: int, ignored: Bools, dropped: Bools, measure: Measure) -> str:
     count = counted(int(np.count_nonzero(ignored)), "pixel")
     if not isinstance(measure, BudgetMeasure):
         return f"{count} of {known:,}"
-    cost = measure.costs.reshape(*ignored.shape, -1)[ignored].sum()
+    cost = measure.costs[dropped].sum()
     return f"{count}, {cost / measure.budget:.0%} of budget" if measure.budget else f"{count}, all free"
 
 
