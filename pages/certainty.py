@@ -8,18 +8,14 @@ from pages.ui.inputs.galleries import offer_picture
 from pages.ui.inputs.scene import choose_scene
 from pages.ui.playground import component as playground
 from pages.ui.shell import frame, memo, settings
+from pages.ui.shell.tour import SPARSE
 from pages.ui.views import certainty_views as views
 from pages.ui.views import plain
 
 frame.begin(
     "certainty",
     "Paint the pixels that you doubt (orange stripes). They are cheap to ignore; sure ones cost budget.",
-    gallery="fashion",
-    size=50,
-    x=35,
-    y=35,
-    paint="black",
-    ignore=50,
+    **SPARSE,
 )
 gallery, query = choose_scene()
 ignore, budget = settings.get("ignore") / 100, settings.get("budget") / 100
@@ -35,7 +31,7 @@ rivals = dict(
 ranked = playground.show(gallery, lambda: playground.Board(query, query.source, start.doubt(), rivals))
 certainty, first = start.doubt().painted, ranked.first_at(settings.get("budget"))
 
-with st.container(horizontal=True):
+with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, first, query.source)
     downloads.picture("Download the map", (255 * certainty).round(), "map.png")
 if first is not None:

@@ -8,13 +8,17 @@ from pages.ui.inputs.galleries import offer_picture
 from pages.ui.inputs.scene import choose_scene, current_query
 from pages.ui.playground import component as playground
 from pages.ui.shell import frame, settings
-from pages.ui.views import answer, plain, race
+from pages.ui.views import answer, plain, race, relay
 from pages.ui.views import find_views as views
 
 frame.begin("find", "The search ignores the k pixels that differ most. Drag k, or draw on the query.")
+if settings.get("relay"):
+    relay.show()
+    raise frame.PageEnded
 gallery, query = choose_scene()
 remedies, step = answer.choose_remedies(), settings.get("ignore")
-views.offer_experiments(gallery, query)
+with frame.extras("experiments"):
+    views.offer_experiments(gallery, query)
 
 above, code, found = st.container(), [query.code], None
 if full_search := answer.start(gallery, query, remedies):
@@ -26,7 +30,7 @@ source = found.original if found and query.source is None else query.source
 lead = "Now with no alignment, pixel against pixel. " if full_search else ""
 ranked = playground.show(gallery, lambda: playground.Board(current_query(gallery), source, lead=lead))
 
-with st.container(horizontal=True):
+with frame.extras("downloads", horizontal=True):
     if not found or found.original is None:
         offer_picture(gallery, ranked.first_at(step), source)
     downloads.picture("Download the query", query.image, "query.png")

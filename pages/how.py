@@ -1,24 +1,15 @@
-"""Seven short lessons on why the algorithm works, and where it does not."""
+"""Short lessons on why the search works and where it does not, each first small and then at full size."""
 
-import streamlit as st
-
-from pages.ui.display.text import error_text, show_code
 from pages.ui.inputs.scene import choose_scene
 from pages.ui.shell import frame, settings
 from pages.ui.views.lessons import LESSONS
 
-frame.begin("how", "Each heading states a point, and the figure under it is computed as you watch.")
+frame.begin(
+    "how", "Each lesson starts with a case that you can check by eye, and then shows it at full size."
+)
+settings.suggest(**LESSONS[settings.get("lesson")].example)
 gallery, query = choose_scene()
-labels = {number: f"{number} {lesson.label}" for number, lesson in LESSONS.items()}
-lesson = LESSONS[settings.buttons("lesson", "Lesson", labels, label_visibility="collapsed", wrap=True)]
-
-st.subheader(lesson.point, anchor=False)
-try:
-    code = lesson.show(gallery, query)
-except ValueError as error:
-    st.error(error_text(error))
-    raise frame.PageEnded from error
-with st.expander("Show the formula", icon=":material/function:"):
-    st.latex(lesson.formula)
-    st.markdown(lesson.reading)
-show_code(code)
+with frame.extras("lessons"):
+    labels = {number: f"{number} {lesson.label}" for number, lesson in LESSONS.items()}
+    number = settings.buttons("lesson", "Lesson", labels, label_visibility="collapsed", wrap=True)
+LESSONS[number].show(gallery, query)

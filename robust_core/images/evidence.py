@@ -3,14 +3,15 @@
 import numpy as np
 from PIL import Image, ImageDraw
 
-from .._support.types import Bytes
-from .drawing import BLUE, as_rgb, enlarged, tinted
+from .._support.types import Bools, Bytes, Floats
+from .drawing import BLUE, ORANGE, as_rgb, enlarged, tinted
 from .gallery import Gallery
 from .matching.alignment import transform_of
 from .matching.geometry import CORNERS, moved, resized, size_of, warped
 from .results import SearchResult
 
 _SIDE = 480
+_MOST_LINES = 16
 
 
 def as_shown(image: Image.Image) -> Bytes:
@@ -54,6 +55,26 @@ def agreement(gallery: Gallery, result: SearchResult) -> Bytes:
     masks = [mask for mask in (kept, result._agreeing) if mask is not None and mask.size]
     agreeing = np.max([resized(mask.astype(np.float32), size_of(picture)) for mask in masks], axis=0) > 0.5
     return np.where(agreeing[..., None], picture, picture // 6 + np.uint8(24))
+
+
+def paired(query: Bytes, picture: Bytes, pairs: Floats, is_inlier: Bools) -> Bytes:
+    """Return both pictures side by side, with a line between each pair of keypoints: orange for an outlier."""
+    halves = [
+        resized(each, (round(_SIDE * each.shape[1] / len(each)) or 1, _SIDE)) for each in (query, picture)
+    ]
+    sheet = Image.fromarray(np.hstack(halves))
+    ends = pairs * [size_of(half) for half in halves] + [[0, 0], [halves[0].shape[1], 0]]
+    draw, inliers = ImageDraw.Draw(sheet), ends[is_inlier]
+    for colour, lines in ((BLUE, inliers[:: 1 + len(inliers) // _MOST_LINES]), (ORANGE, ends[~is_inlier])):
+        for line in lines.reshape(-1, 4).tolist():
+            draw.line(line, "white", 7)
+            draw.line(line, colour, 5)
+    return np.asarray(sheet)
+
+
+def marked(picture: Bytes, patches: Bools) -> Bytes:
+    """Return a picture with some of its patches in orange."""
+    return tinted(picture, np.asarray(Image.fromarray(patches).resize(size_of(picture))))
 
 
 def repaired(gallery: Gallery, result: SearchResult) -> Bytes:

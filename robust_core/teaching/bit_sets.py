@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import as_count
-from .._support.types import Bools, Floats
+from .._support.types import Bools, Floats, Ints
 from ..distances.hamming import as_bits
+from ..indexes.lsh.index import DataSensitiveLSH
 
 __all__ = ["SYNTHETIC_KINDS", "flat_map", "near_copies", "synthetic_bits"]
 
@@ -46,6 +47,11 @@ def synthetic_bits(kind: str, n: int = 5000, d: int = 784, *, r: int = 40, seed:
     return centres[members] ^ (random.random((n, d), np.float32) < (widths * r / d)[members, None])
 
 
+def squeezed(bits: Bools, share: float) -> Bools:
+    """Return the codes with ``share`` of the bit positions set to 0, which shortens distances by as much."""
+    return bits & (np.random.default_rng(0).random(bits.shape[-1]) >= share)
+
+
 def near_copies(bits: ArrayLike, rows: Iterable[int], flips: int, seed: int = 0) -> Bools:
     """Return the given rows, each with ``flips`` bits flipped, chosen by its number and ``seed`` alone."""
     rows = list(rows)
@@ -55,6 +61,12 @@ def near_copies(bits: ArrayLike, rows: Iterable[int], flips: int, seed: int = 0)
     for copy, row in zip(copies, rows, strict=True):
         copy[np.random.default_rng([seed, row]).choice(len(copy), flips, replace=False)] ^= True
     return copies
+
+
+def climbs(lsh: DataSensitiveLSH, queries: Bools) -> tuple[Ints, Ints]:
+    """Return the level at which each query stops, and its look-alikes: the points within 2 r, less one."""
+    near = np.array([np.count_nonzero(lsh.distances(query) <= 2 * lsh.schedule.r) for query in queries])
+    return lsh.levels(queries), np.maximum(near - 1, 0)
 
 
 def flat_map(bits: ArrayLike) -> Floats:

@@ -1,4 +1,4 @@
-"""Small measurements on a gallery, one for each lesson of the app."""
+"""Small measurements on a gallery, each of which shows one property of the paper's search."""
 
 import time
 from dataclasses import dataclass
@@ -26,11 +26,11 @@ _NOISE = 4
 _MIXED_SIDE = 20
 
 
-def _sample_rows(gallery: Gallery) -> Ints:
+def sample_rows(gallery: Gallery) -> Ints:
     return np.arange(0, len(gallery), -(-len(gallery) // _MOST_PICTURES))
 
 
-def _covered_copies(
+def covered_copies(
     pixels: Array, kind: str, share: float, count: int, seed: int, shade: int | None = None
 ) -> list[tuple[int, Occluded]]:
     random = np.random.default_rng(seed)
@@ -96,7 +96,7 @@ def success_by_projections(
     gallery: Gallery, share: float, delta: float, seed: int = 0, n_queries: int = 100
 ) -> SuccessCurves:
     """Run the plan of section 3 on copies with ``share`` of their coordinates overwritten at random."""
-    data, random = gallery.vectors[_sample_rows(gallery)], np.random.default_rng(seed)
+    data, random = gallery.vectors[sample_rows(gallery)], np.random.default_rng(seed)
     k = _count(share, data.shape[1])
     plan = robust_plan(len(data), data.shape[1], k, delta=delta)
     index = RobustIndex(data, k, plan=plan, seed=seed)
@@ -128,7 +128,7 @@ class Mixing:
 def mix_pixels(gallery: Gallery, image: PictureSource, source: int, ignore: float, seed: int = 0) -> Mixing:
     """Search the known pixels as they are, and as 400 Gaussian mixtures that keep distances on average."""
     query = gallery.fit(image)
-    rows = np.union1d(_sample_rows(gallery), [source])
+    rows = np.union1d(sample_rows(gallery), [source])
     differences = np.nan_to_num(gallery.comparable_to(query).pixels[rows] - query).astype(np.float32)
     flat, known = differences.reshape(len(rows), -1), np.count_nonzero(~np.isnan(query))
     mixing = np.random.default_rng(seed).standard_normal((flat.shape[1], _MIXED_SIDE**2), np.float32)
@@ -166,12 +166,12 @@ def compare_plans(
 
     All ignore that share; the budgeted plan does so with equal costs.
     """
-    pixels = gallery.pixels[_sample_rows(gallery)]
+    pixels = gallery.pixels[sample_rows(gallery)]
     data = pixels.reshape(len(pixels), -1)
     k = _count(share, data.shape[1])
     costs = np.full(data.shape[1], 1 / k)
     queries = np.array(
-        [copy.pixels.ravel() for _, copy in _covered_copies(pixels, "block", share, n_queries, seed)]
+        [copy.pixels.ravel() for _, copy in covered_copies(pixels, "block", share, n_queries, seed)]
     )
     truth = ExactIndex(data).query(queries, k=k).distances[:, 0]
     indexes = (
@@ -220,7 +220,7 @@ def accuracy_by_share(
     euclidean = ExactIndex(gallery._rows, p=2)
     for done, share in enumerate(shares, 1):
         found = []
-        for row, copy in _covered_copies(gallery.pixels, kind, share, n_queries, seed, shade):
+        for row, copy in covered_copies(gallery.pixels, kind, share, n_queries, seed, shade):
             query, costs = copy.pixels.ravel(), np.repeat(~copy.mask, gallery.pixels.shape[-1])
             answers = (
                 euclidean.query(query),
@@ -228,7 +228,7 @@ def accuracy_by_share(
                 index.query(query, k=int((share + 0.05) * width)),
                 index.query(query, costs=costs, budget=0.04 * width),
             )
-            found.append([answer.indices[0] == row for answer in answers])
+            found.append([(gallery.pixels[each.indices[0]] == gallery.pixels[row]).all() for each in answers])
         for name, rate in zip(list(table)[1:], np.mean(found, axis=0), strict=True):
             table[name].append(float(rate))
         if progress:

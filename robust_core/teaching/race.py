@@ -1,10 +1,12 @@
-"""The index beside the scan on one query: the answer, the work and the time of each."""
+"""The index beside the scan: the answer, the work and the time of each."""
 
+import time
 import timeit
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
-from .._support.types import Floats
+from .._support.types import Array, Floats
 from ..images.files.reading import PictureSource
 from ..images.gallery import Gallery
 from ..images.matching.scan import k_for
@@ -46,3 +48,29 @@ def _run(index: Any, query: Floats, k: int) -> Runner:
     found = index.explain(query, k=k)  # first, so that no lap has to compile
     laps = timeit.repeat(lambda: index.query(query, k=k), number=1, repeat=_LAPS)
     return Runner(int(found.indices[0]), len(found.proposals), len(found.candidates), min(laps))
+
+
+@dataclass
+class Lane:
+    """How far one search has come in a relay: the distances that it has found, and the time that it took."""
+
+    distances: list[float] = field(default_factory=list)
+    seconds: float = 0.0
+
+
+def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str, Lane]]:
+    """Let "index" and "scan" answer the same queries one by one, and yield both lanes after each answer.
+
+    Whichever has used less time goes next, so they advance as if each had a machine of its own.
+    """
+    indexes: dict[str, Any] = {"index": gallery.index, "scan": ExactIndex(gallery._rows)}
+    queries = queries.reshape(len(queries), -1)
+    lanes, k = {name: Lane() for name in indexes}, k_for(queries[0], ignore)
+    for index in indexes.values():
+        index.query(queries[0], k=k)  # so that no lane has to compile
+    while running := [name for name, lane in lanes.items() if len(lane.distances) < len(queries)]:
+        name = min(running, key=lambda name: lanes[name].seconds)
+        lane, start = lanes[name], time.perf_counter()
+        lane.distances.append(float(indexes[name].query(queries[len(lane.distances)], k=k).distances[0]))
+        lane.seconds += time.perf_counter() - start
+        yield lanes

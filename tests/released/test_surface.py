@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 import robust_core as rc
-from pages.ui.shell.frame import script
+from pages.ui.shell.links import script
 from pages.ui.shell.settings import SETTINGS
 from robust_core.cli import main
 from tests.released import surface

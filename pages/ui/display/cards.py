@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import streamlit as st
-from PIL import Image, ImageOps
+from PIL import Image, ImageDraw, ImageFont, ImageOps
 
 from robust_core._support.types import Array
 from robust_core.images.drawing import as_png, enlarged, mosaic
@@ -27,6 +27,14 @@ def card(heading: str, picture: Array | Image.Image | bytes, caption: str = "", 
             st.image(as_png(enlarged(picture, _SIDE)), output_format="PNG", width="stretch", alt=heading)
         if caption:
             st.markdown(caption, text_alignment="center")
+
+
+def unknown(heading: str, like: Image.Image, *, key: str = "") -> None:
+    """Show a question mark in the place of a picture of this shape."""
+    blank = Image.new("L", ImageOps.contain(like, (_SIDE, _SIDE)).size, "grey")
+    middle = blank.width / 2, blank.height / 2
+    ImageDraw.Draw(blank).text(middle, "?", "white", ImageFont.load_default(min(middle)), "mm")
+    card(heading, blank, key=key)
 
 
 def as_jpeg(picture: Array) -> bytes:

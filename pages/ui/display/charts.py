@@ -5,10 +5,15 @@ from typing import Any
 
 import streamlit as st
 
+from ..shell import settings
+
 BLUE, ORANGE, PURPLE, GREY = "#2B8FD0", "#E69F00", "#CC79A7", "#8A8F98"
-_FONT = {"size": 16}
 
 Trace = dict[str, Any]
+
+
+def _font() -> dict[str, int]:
+    return {"size": 22 if settings.get("present") else 16}
 
 
 def line(
@@ -32,15 +37,15 @@ def bars(x: Any, y: Any, name: str, colour: Any, **options: Any) -> Trace:
         "y": y,
         "name": name,
         "marker": {"color": colour},
-        "textfont": _FONT,
+        "textfont": _font(),
         **options,
     }
 
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "font": _FONT},
-        "tickfont": _FONT,
+        "title": {"text": title, "font": _font()},
+        "tickfont": _font(),
         "fixedrange": True,
         "automargin": True,
         **options,
@@ -51,6 +56,21 @@ def upright(x: float) -> dict[str, Any]:
     """Return a dotted line across the whole height of a chart."""
     style = {"color": GREY, "dash": "dot", "width": 2}
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}
+
+
+def band(end: float, label: str) -> dict[str, Any]:
+    """Return a grey band across the whole height of a chart, from 0 to ``end``."""
+    look = {"fillcolor": "rgba(128, 128, 128, 0.25)", "label": {"text": label, "textposition": "top right"}}
+    return {
+        "type": "rect",
+        "x0": 0,
+        "x1": end,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"width": 0},
+        **look,
+    }
 
 
 def show(
@@ -66,8 +86,8 @@ def show(
     """Draw a chart, with its legend on top so that it fits a phone."""
     # Plotly uses pandas if it is in sys.modules, even while another session is still importing it.
     importlib.import_module("pandas")
-    legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "font": _FONT}
-    layout = {"margin": {"l": 0, "r": 10, "t": 10, "b": 0}, "legend": legend, "font": _FONT, **layout}
+    legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "font": _font()}
+    layout = {"margin": {"l": 0, "r": 10, "t": 10, "b": 0}, "legend": legend, "font": _font(), **layout}
     figure = {
         "data": traces,
         "layout": {"xaxis": x, "yaxis": y, "height": height, "dragmode": False, **layout},

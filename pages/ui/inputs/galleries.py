@@ -45,7 +45,7 @@ class _Private:
     key: str = field(default_factory=secrets.token_hex, init=False)
 
 
-@st.cache_resource(show_spinner="Loading the gallery…")
+@st.cache_resource(show_spinner=False)
 def bundled(name: str) -> rc.Gallery:
     return rc.Gallery.bundled(name)
 
@@ -75,7 +75,6 @@ def choose_gallery(panel: Any) -> rc.Gallery:
             panel.caption("Your pictures are still here. A new upload replaces them.")
         if problem := own_gallery.problem():
             st.error(problem)
-    st.session_state["gallery_key"] = gallery_key()
     if settings.get("added") and not _privates():
         st.warning(f"The picture that you added {GONE}")
         settings.try_out(added=None, picture=None, size=None)
@@ -90,7 +89,8 @@ def choose_gallery(panel: Any) -> rc.Gallery:
             "They stay in this browser session."
         )
         raise frame.PageEnded
-    return bundled(name)
+    with st.spinner("Loading the gallery…"):
+        return bundled(name)
 
 
 def _describe(gallery: rc.Gallery, panel: Any) -> None:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from robust_core.images.gallery import BUNDLED
+from robust_core.teaching.bit_sets import SYNTHETIC_KINDS
 
 _Result = TypeVar("_Result")
 _MOST_RESULTS = 32
@@ -35,13 +36,22 @@ class _Store:
 _SHARED = _Store()
 
 
-def for_gallery(key: Hashable, compute: Callable[[], _Result]) -> _Result:
-    """Return ``compute()``, which depends on the chosen gallery and ``key`` alone.
+def shared(key: Hashable, compute: Callable[[], _Result]) -> _Result:
+    """Return ``compute()``, which depends on ``key`` and on nothing of any user's. Any thread may ask."""
+    return _SHARED.get(key, compute)
+
+
+def is_shared(gallery: str) -> bool:
+    """Tell whether the data with this key came with the app."""
+    return gallery in BUNDLED or gallery in SYNTHETIC_KINDS
+
+
+def for_gallery(gallery: str, key: Hashable, compute: Callable[[], _Result]) -> _Result:
+    """Return ``compute()``, which depends on ``key`` and the gallery with this key alone.
 
     Streamlit's own caches cannot hold a function that moves a progress bar.
     """
-    gallery = st.session_state["gallery_key"]
-    store = _SHARED if gallery in BUNDLED else st.session_state.setdefault("own_results", _Store())
+    store = _SHARED if is_shared(gallery) else st.session_state.setdefault("own_results", _Store())
     return store.get((gallery, key), compute)
 
 
@@ -51,3 +61,7 @@ def latest(slot: str, key: object, compute: Callable[[], _Result]) -> _Result:
     if slot not in kept or kept[slot][0] != key:
         kept[slot] = key, compute()
     return kept[slot][1]
+
+
+def forget(slot: str) -> None:
+    st.session_state.get("latest", {}).pop(slot, None)

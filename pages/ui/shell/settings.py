@@ -16,7 +16,7 @@ from robust_core.images.gallery import BUNDLED
 from robust_core.teaching.bit_sets import SYNTHETIC_KINDS
 from robust_core.teaching.edits import EDITS
 
-from .tour import STOPS
+from .tour import STOPS, Stop
 
 
 @dataclass(frozen=True)
@@ -70,19 +70,33 @@ SETTINGS: dict[str, Any] = {
     "r": Whole(40, 1, 400),
     "eps": Choice(1.0, (0.25, 0.5, 1.0, 2.0, 4.0)),
     "lsh_seed": Whole(0, 0, 999_999),
-    "lsh_view": Choice("one", ("one", "many", "work")),
+    "lsh_view": Choice("many", ("small", "many", "one", "work")),
     "lsh_query": Choice("picked", ("picked", "random", "picture")),
     "point": Whole(2, 0, 9_999_999),
     "draw": Whole(0, 0, 999_999),
     "step": Whole(0, 0, 99),
-    "lesson": Whole(1, 1, 7),
+    "level": Whole(3, 0, 3),
+    "crowding": Choice(0, (0, 20, 40, 60, 80)),
+    "lesson": Whole(1, 1, 8),
+    "spoilt": Whole(0b1100_0000, 0, 255),
+    "k": Whole(0, 0, 7),
+    "samples": Whole(1, 1, 7),
+    "covered": Whole(2, 0, 6),
+    "stage": Whole(3, 1, 3),
+    "width": Whole(6, 1, 30),
+    "repaired": Whole(0, 0, 7),
     "projection": Whole(0, 0, 9_999),
     "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
     "upload": _switch(False),
     "added": _switch(False),
     "present": _switch(False),
+    "relay": _switch(False),
     "tour": Whole(0, 0, len(STOPS)),
+    "answer": _switch(False),
+    "aside": _switch(False),
 }
+_VIEWS = ("lesson", "lsh_view", "relay")
+"""The settings that put another view on a page."""
 
 _EXAMPLES = {
     "fashion": {"picture": 4, "size": 30, "ignore": 35},
@@ -120,11 +134,38 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     state.setdefault("first_link", link)
     if link != state.get("link"):
-        parsed = {name: SETTINGS[name].parse(text) for name, text in link.items() if name in SETTINGS}
-        state.update(link=link, chosen={name: value for name, value in parsed.items() if value is not None})
-    if stop := get("tour"):
-        state["page_defaults"] = {**defaults, **STOPS[stop - 1].settings}
+        state.update(link=link, chosen=parsed(link))
+    suggest()
     _keep_scene()
+
+
+def suggest(**defaults: Any) -> None:
+    """Add to this page's defaults. Those of a stop of the tour go before them."""
+    if at := stop():
+        defaults |= at.settings | (at.revealed if get("answer") else {})
+    st.session_state["page_defaults"] = {**st.session_state["page_defaults"], **defaults}
+
+
+def stop() -> Stop | None:
+    """Return the stop that is on screen: None without a tour, or while the user looks at another view."""
+    if not get("tour") or (at := STOPS[get("tour") - 1]).page != st.session_state["page"]:
+        return None
+    views = {name: value for name, value in at.settings.items() if name in _VIEWS}
+    return at if all(_chosen().get(name, value) == value for name, value in views.items()) else None
+
+
+def is_asking() -> bool:
+    """Tell whether the class has yet to predict what this view would show."""
+    return stop() is not None and not get("answer")
+
+
+def waiting_tour() -> dict[str, Any]:
+    """Return what a link to another page must hold for the tour to go on afterwards."""
+    return {"tour": get("tour"), "answer": get("answer"), "aside": True} if get("tour") else {}
+
+
+def is_chosen(*names: str) -> bool:
+    return bool(_chosen().keys() & names)
 
 
 def on_this_page(callback: Callable[..., None], *arguments: Any) -> Callable[[], None]:
@@ -142,19 +183,41 @@ def was_in_first_link(name: str) -> bool:
 
 
 def carried() -> dict[str, str]:
-    """Return the link that takes the choices to another page. Leaving the page leaves the tour."""
-    return as_link({name: value for name, value in _chosen().items() if name != "tour"})
+    """Return the link that takes the choices to another page."""
+    return as_link({name: value for name, value in _chosen().items() if name != "relay"} | waiting_tour())
+
+
+def forget_scene() -> None:
+    """Go back to the page's own gallery and query."""
+    st.session_state["chosen"] = {
+        name: value for name, value in _chosen().items() if name not in (*SCENE, "ignore", "upload")
+    }
+    choose()
 
 
 def _keep_scene() -> None:
-    if _chosen().keys() & SCENE.keys():
+    if is_chosen(*SCENE):
         _chosen().update({name: get(name) for name in (*SCENE, "ignore")})
 
 
 def get(name: str) -> Any:
     """Return a setting: the user's choice, else this page's default, else the app's."""
-    chosen = {**st.session_state["page_defaults"], **_chosen()}
-    return chosen.get(name, _EXAMPLES.get(chosen.get("gallery", ""), {}).get(name, SETTINGS[name].default))
+    return _resolved(name, {**st.session_state["page_defaults"], **_chosen()})
+
+
+def completed(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every setting, as a link with just these values would have it."""
+    return {name: _resolved(name, values) for name in SETTINGS}
+
+
+def _resolved(name: str, values: Mapping[str, Any]) -> Any:
+    return values.get(name, _EXAMPLES.get(values.get("gallery", ""), {}).get(name, SETTINGS[name].default))
+
+
+def parsed(texts: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that make sense among those that came from the browser."""
+    values = {name: SETTINGS[name].parse(str(text)) for name, text in texts.items() if name in SETTINGS}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def try_out(**values: Any) -> None:

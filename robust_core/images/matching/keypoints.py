@@ -17,10 +17,10 @@ import cv2
 import numpy as np
 
 from ..._support.threads import map_threads
-from ..._support.types import Array, Floats
+from ..._support.types import Array, Bools, Floats
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, runs_up_to
-from .geometry import ORIENTATIONS, resized, shrunk, size_of, slopes, to_pixels
+from .geometry import ORIENTATIONS, moved, resized, shrunk, size_of, slopes, to_pixels
 
 _SIDE, _COUNT = 288, 300
 """A gallery picture's size and keypoints. A query has twice the side, since the copy may be a small part."""
@@ -42,6 +42,20 @@ class _Features(NamedTuple):
     descriptors: Array
     """SIFT's, as bytes."""
     size: tuple[int, int]
+
+
+class Fit(NamedTuple):
+    """How the query may lie on a picture for which its keypoints voted."""
+
+    row: int
+    votes: float
+    pairs: Floats
+    """Keypoints that look alike, as (x, y) in the query's frame and in the picture's."""
+    is_inlier: Bools
+    support: int
+    """The inliers beyond those that it takes to fit the model."""
+    transform: Floats
+    is_plausible: bool
 
 
 def _detect(grey: Array, side: int, count: int) -> _Features:
@@ -189,8 +203,14 @@ class KeypointIndex:
             index.invlists.add_entries(cell, len(ids), faiss.swig_ptr(ids), faiss.swig_ptr(codes))
         return index
 
-    def propose(self, grey: Array) -> list[tuple[int, int, Floats]]:
-        """Return a few fits as (inliers, row, transform), those with most inliers first."""
+    def propose(self, grey: Array) -> list[Fit]:
+        """Return a few fits, those with most support first."""
+        fits = sorted((fit for fit in self.fits(grey) if fit.is_plausible), key=lambda fit: -fit.support)
+        # A shared caption can hold more keypoints than the picture under it, so runners-up go on too.
+        return [fit for fit in fits[:4] if fit.support >= min(fits[0].support / 2, 8)]
+
+    def fits(self, grey: Array) -> list[Fit]:
+        """Fit the query, or its mirror image, to each of the pictures with most votes."""
         features = _detect(grey, 2 * _SIDE, 5 * _COUNT)
         if not len(features.points) or not len(self.codes):
             return []
@@ -201,12 +221,11 @@ class KeypointIndex:
         fits = []
         for best in np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS]:
             mirrored, row = divmod(int(best), votes.shape[1])
-            inliers, transform = self._fit(row, *views[mirrored])
-            if inliers > 2 and _is_plausible(transform):
-                fits.append((inliers, row, transform @ ORIENTATIONS[bool(mirrored), 0]))
-        fits.sort(key=lambda fit: -fit[0])
-        # A shared caption can hold more keypoints than the picture under it, so runners-up go on too.
-        return [fit for fit in fits[:4] if fit[0] >= min(fits[0][0] / 2, 8)]
+            fit = self._fit(row, float(votes[mirrored, row]), *views[mirrored])
+            if mirrored:
+                fit.pairs[:, 0, 0] = 1 - fit.pairs[:, 0, 0]
+            fits.append(fit._replace(transform=fit.transform @ ORIENTATIONS[bool(mirrored), 0]))
+        return fits
 
     def _votes(self, poses: Array, codes: Array) -> Array:
         """Return each picture's support for its likeliest turn and zoom.
@@ -227,7 +246,7 @@ class KeypointIndex:
             bins += np.roll(bins, 1, axis)
         return np.bincount(rows, bins.max(axis=(1, 2)), len(self.sizes))
 
-    def _fit(self, row: int, features: _Features, codes: Array) -> tuple[int, Floats]:
+    def _fit(self, row: int, votes: float, features: _Features, codes: Array) -> Fit:
         """Match one picture's keypoints, and fit the model with most inliers beyond those it takes to fit."""
         own = slice(self.bounds[row], self.bounds[row + 1])
         stored = self.codes[own].astype(np.float32) - 128
@@ -241,7 +260,7 @@ class KeypointIndex:
         ].astype(np.float32)
         for side in (np.s_[:, :2], np.s_[:, 2:]):  # one place may hold several keypoints
             matches = matches[np.unique(matches[side], axis=0, return_index=True)[1]]
-        best, model = 0, np.eye(3)
+        best, model, is_inlier = 0, np.eye(3), np.zeros(len(matches), bool)
         source, target = matches[:, :2].copy(), matches[:, 2:].copy()
         for needed, estimate, method in (
             (2, cv2.estimateAffinePartial2D, cv2.RANSAC),
@@ -254,4 +273,8 @@ class KeypointIndex:
                 )
                 if matrix is not None and (spare := int(inliers.sum()) - 2 * needed + 2) > best:
                     best, model = spare, np.r_[matrix, np.eye(3)[len(matrix) :]]
-        return best, np.linalg.inv(to_pixels(self.sizes[row])) @ model @ to_pixels(features.size)
+                    is_inlier = inliers.ravel() > 0
+        into, out_of = to_pixels(features.size), np.linalg.inv(to_pixels(self.sizes[row]))
+        pairs = np.stack([moved(source, np.linalg.inv(into)), moved(target, out_of)], axis=1)
+        transform = out_of @ model @ into
+        return Fit(row, votes, pairs, is_inlier, best, transform, best > 2 and _is_plausible(transform))

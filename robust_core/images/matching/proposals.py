@@ -67,7 +67,7 @@ def _thumbnail_leaders(thumbnails: Collection, query: Query) -> list[int]:
 
 
 def _by_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
-    return [Proposal(query, row, transform) for _, row, transform in index.propose(query.grey)]
+    return [Proposal(query, fit.row, fit.transform) for fit in index.propose(query.grey)]
 
 
 def _by_slanted_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
@@ -79,7 +79,7 @@ def _by_slanted_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
         extent = np.ptp(corners, axis=0)
         squeeze = through(CORNERS, (corners - corners.min(axis=0)) / extent)
         grey, known = query.view(squeeze, tuple(np.ceil(extent).astype(int).tolist()), is_shape=True)
-        fits += [(inliers, row, each @ squeeze) for inliers, row, each in index.propose(grey * known)]
+        fits += [(fit.support, fit.row, fit.transform @ squeeze) for fit in index.propose(grey * known)]
     return [Proposal(query, *fit[1:]) for fit in sorted(fits, key=lambda fit: -fit[0])[:2]]
 
 

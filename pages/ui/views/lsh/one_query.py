@@ -9,10 +9,10 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.drawing import BLUE, mosaic, tinted
 
-from ..display import cards, charts
-from ..display.text import counted
-from ..shell import limits, settings
-from .lsh_data import BitQuery, Experiment
+from ...display import cards, charts
+from ...display.text import counted
+from ...shell import limits, settings
+from .data import BitQuery, Experiment
 
 _SECONDS_A_LEVEL = 1.5
 _GRID = (6, 4)
@@ -25,6 +25,10 @@ _ENDINGS = {
 
 def show(experiment: Experiment, query: BitQuery) -> None:
     """The setting "step" is how many levels have run; 0 is all of them."""
+    st.markdown(
+        "A real level has many tables, each with its own sample of bits. A point in the query's bucket *collides* "
+        "with it. The query stops at the first level whose collisions stay under the threshold."
+    )
     running = st.session_state.get("lsh_running", False)
     st.fragment(_show_levels, run_every=_SECONDS_A_LEVEL if running else None)(experiment, query)
 

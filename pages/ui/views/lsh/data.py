@@ -1,8 +1,9 @@
 """The data, the index and the query of the page "LSH levels"."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -10,13 +11,13 @@ import streamlit as st
 import robust_core as rc
 from robust_core._support.types import Bools, Floats, Ints
 from robust_core.images.gallery import BUNDLED
-from robust_core.teaching.bit_sets import flat_map
+from robust_core.teaching.bit_sets import flat_map, squeezed
 
-from ..display.text import counted
-from ..inputs.galleries import bundled, gallery_key
-from ..inputs.queries import Query
-from ..inputs.scene import choose_scene
-from ..shell import memo, settings
+from ...display.text import counted
+from ...inputs.galleries import bundled, gallery_key
+from ...inputs.queries import Query
+from ...inputs.scene import choose_scene
+from ...shell import memo, settings
 
 _DATA = {
     "gallery": "The gallery, as bits",
@@ -31,7 +32,13 @@ _QUERIES = {
     "picture": "The covered or uploaded picture",
 }
 _MAX_BYTES = 160_000_000
-_MOST_QUERIES = 1500
+_MOST_QUERIES = 600
+_COLOURS = ("#7A6FE0", "#2B8FD0", "#1FB58F", "#E6B400", "#F2711C", "#D7263D")
+_SETTINGS = ("r", "eps", "lsh_seed", "crowding")
+
+
+def colour_of(level: int) -> str:
+    return _COLOURS[min(level, len(_COLOURS)) - 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +63,37 @@ class Codes:
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Codes, with a data-sensitive and a classical index over them."""
+    """Codes, squeezed by ``crowding`` percent, with a data-sensitive and a classical index over them."""
 
-    codes: Codes
+    key: str
+    """The name of bundled or synthetic data, or the key of a gallery that only this session sees."""
+    uncrowded: Codes
     r: int
     eps: float
     seed: int
-    index: Callable[[bool], rc.DataSensitiveLSH]
-    """Fetches the classical or the data-sensitive index. Holding them here would defeat the cache's limit."""
+    crowding: int
+
+    @cached_property
+    def codes(self) -> Codes:
+        if not self.crowding:
+            return self.uncrowded
+        share, codes = self.crowding / 100, self.uncrowded
+        code = f"{codes.code}\nfrom robust_core.teaching.bit_sets import squeezed\nbits = squeezed(bits, {share})"
+        return replace(codes, bits=squeezed(codes.bits, share), code=code)
+
+    def crowded(self, crowding: int) -> "Experiment":
+        return replace(self, crowding=crowding)
+
+    def built(self, classical: bool) -> rc.DataSensitiveLSH:
+        options = {"classical": classical, "max_bytes": _MAX_BYTES}
+        return rc.DataSensitiveLSH(self.codes.bits, self.r, self.eps, self.seed, **options)
+
+    def index(self, classical: bool) -> rc.DataSensitiveLSH:
+        """Fetch the classical or the data-sensitive index. Holding it here would defeat the cache's limit."""
+        identity = (self.key, self.r, self.eps, self.seed, self.crowding)
+        if memo.is_shared(self.key):
+            return _shared_index(identity, classical, self)
+        return memo.latest(f"lsh {classical}", identity, lambda: self.built(classical))
 
     @property
     def lsh(self) -> rc.DataSensitiveLSH:
@@ -99,19 +129,26 @@ def choose_experiment() -> tuple[Experiment, Query | None]:
     """Show the controls. Returns the experiment and, if its data is a gallery, the other pages' query."""
     with st.sidebar:
         data = settings.select("data", "Data", _DATA)
-        r = settings.slider("r", "r, the radius in bits")
-        eps = settings.steps("eps", "ε: an answer may be (1 + ε) r away")
+        settings.slider("r", "r: find a point that differs in at most so many bits")
+        settings.steps("eps", "ε: an answer may be (1 + ε) r away")
         with st.expander("Seed"):
-            seed = settings.number("lsh_seed", "Seed of the tables and the queries")
-    if data != "gallery":
-        return _shared_experiment(data, r, eps, seed), None
-    gallery, picture = choose_scene()
-    if (name := gallery_key()) in BUNDLED:
-        return _shared_experiment(name, r, eps, seed), picture
-    own = memo.latest(
-        "lsh", (name, r, eps, seed), lambda: _own_experiment(_gallery_codes(gallery), r, eps, seed)
-    )
-    return own, picture
+            settings.number("lsh_seed", "Seed of the tables and the queries")
+    chosen = {name: settings.get(name) for name in _SETTINGS}
+    gallery, picture = choose_scene() if data == "gallery" else (None, None)
+    with st.spinner("Making the bit codes…"):
+        if gallery is None or gallery_key() in BUNDLED:
+            return shared_experiment(gallery_key() if gallery else data, chosen), picture
+        codes = memo.latest("codes", gallery, lambda: _gallery_codes(gallery))
+    return _experiment(gallery_key(), codes, chosen), picture
+
+
+def shared_experiment(name: str, chosen: Mapping[str, Any]) -> Experiment:
+    return _experiment(name, _shared_codes(name), chosen)
+
+
+def _experiment(key: str, codes: Codes, chosen: Mapping[str, Any]) -> Experiment:
+    r, *others = (chosen[name] for name in _SETTINGS)
+    return Experiment(key, codes, min(r, codes.bits.shape[1]), *others)
 
 
 def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
@@ -120,7 +157,10 @@ def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
     with st.sidebar.expander("Which query"):
         source = settings.select("lsh_query", "Query", options)
         if source == "picture" and codes.encoder and picture:
-            return BitQuery(codes.encoder.encode(picture.image), picture.caption, "q = codes.encode(query)")
+            bits, code = codes.encoder.encode(picture.image), "codes.encode(query)"
+            if share := experiment.crowding / 100:
+                bits, code = squeezed(bits, share), f"squeezed({code}, {share})"
+            return BitQuery(bits, picture.caption, f"q = {code}")
         if source == "random":
             draw = settings.get("draw")
             st.button("Draw another", on_click=lambda: settings.choose(draw=draw + 1))
@@ -138,26 +178,13 @@ def _gallery_codes(gallery: rc.Gallery) -> Codes:
     return Codes(encoder.bits, encoder.shape, "codes = rc.BitCodes(gallery)\nbits = codes.bits", encoder)
 
 
-@st.cache_resource(show_spinner="Making the bit codes…")
+@st.cache_resource(show_spinner=False)
 def _shared_codes(name: str) -> Codes:
     if name in _DATA:
         return Codes(rc.synthetic_bits(name), (28, 28), f'bits = rc.synthetic_bits("{name}")')
     return _gallery_codes(bundled(name))
 
 
-def _shared_experiment(name: str, r: int, eps: float, seed: int) -> Experiment:
-    return Experiment(_shared_codes(name), r, eps, seed, partial(_shared_index, name, r, eps, seed))
-
-
-def _own_experiment(codes: Codes, r: int, eps: float, seed: int) -> Experiment:
-    r = min(r, codes.bits.shape[1])
-    return Experiment(codes, r, eps, seed, cache(partial(_index, codes, r, eps, seed)))
-
-
 @st.cache_resource(show_spinner=False, max_entries=8)
-def _shared_index(name: str, r: int, eps: float, seed: int, classical: bool) -> rc.DataSensitiveLSH:
-    return _index(_shared_codes(name), r, eps, seed, classical)
-
-
-def _index(codes: Codes, r: int, eps: float, seed: int, classical: bool) -> rc.DataSensitiveLSH:
-    return rc.DataSensitiveLSH(codes.bits, r, eps, seed, classical=classical, max_bytes=_MAX_BYTES)
+def _shared_index(identity: tuple[Any, ...], classical: bool, _experiment: Experiment) -> rc.DataSensitiveLSH:
+    return _experiment.built(classical)

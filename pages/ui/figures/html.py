@@ -1,0 +1,34 @@
+"""Pieces of the drawings that `component.frames` shows. Nothing is escaped, so no user's text may come here."""
+
+from collections.abc import Iterable
+
+
+def table(rows: Iterable[str], kind: str = "") -> str:
+    return f'<table class="{kind}">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'
+
+
+def cells(heading: str, contents: Iterable[object], note: str = "") -> str:
+    """Return a row's heading, with a note under it, and its cells."""
+    row = "".join(f"<td>{each}</td>" for each in contents)
+    return f'<th scope="row">{heading}<small>{note}</small></th>{row}'
+
+
+def headings(*texts: str) -> str:
+    return "".join(f'<th scope="col">{text}</th>' for text in texts)
+
+
+def results(*texts: str) -> str:
+    return "".join(f'<td class="result">{text}</td>' for text in texts)
+
+
+def mark(text: str, is_good: bool) -> str:
+    """Tint a text blue or orange. Its words must say the same as its colour."""
+    return f'<span class="{"good" if is_good else "bad"}">{text}</span>'
+
+
+def verdict(text: str) -> str:
+    return f'<p class="verdict" role="status">{text}</p>'
+
+
+def beside(*parts: str) -> str:
+    return f'<div class="beside">{"".join(f"<div>{part}</div>" for part in parts)}</div>'

@@ -1,0 +1,50 @@
+"""The tour's buttons and its line."""
+
+import streamlit as st
+
+from . import links, settings
+from .tour import STOPS
+
+
+def show_buttons() -> None:
+    number, is_answered = settings.get("tour"), settings.get("answer")
+    if not number:
+        if st.button("Take the tour", icon=":material/school:"):
+            _go(1)
+        return
+    if st.button("End the tour", type="tertiary"):
+        links.go("find", {})
+    is_aside, is_start = settings.stop() is None, number == 1 and not is_answered
+    if st.button("Back", icon=":material/arrow_back:", key="tour-back", disabled=is_start and not is_aside):
+        if is_aside:
+            _go(number, is_answered)
+        _reveal(False) if is_answered else _go(number - 1, True)
+    is_end = number == len(STOPS) and is_answered
+    if st.button("Next", icon=":material/arrow_forward:", key="tour-next", disabled=is_end, type="primary"):
+        if is_aside and not is_answered:
+            _go(number, True)
+        _go(number + 1) if is_answered else _reveal(True)
+
+
+def show_line() -> None:
+    with st.container(key="tour-line"):
+        if (stop := settings.stop()) is None:
+            st.markdown(
+                f"The tour waits at stop {settings.get('tour')}. Back returns to it, and Next goes on."
+            )
+        elif settings.get("answer"):
+            st.markdown(f":blue-background[**Answer**] {stop.answer}")
+        else:
+            st.markdown(f":orange-background[**Predict**] {stop.question}")
+
+
+def _go(number: int, is_answered: bool = False) -> None:
+    links.go(STOPS[number - 1].page, {"tour": number} | ({"answer": True} if is_answered else {}))
+
+
+def _reveal(is_answered: bool) -> None:
+    """Show or hide the answer, and keep whatever else the teacher has changed."""
+    stop = STOPS[settings.get("tour") - 1]
+    values = stop.revealed if is_answered else {name: stop.settings[name] for name in stop.revealed}
+    settings.choose(answer=is_answered or None, **values)
+    st.rerun()

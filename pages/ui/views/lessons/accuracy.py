@@ -1,0 +1,132 @@
+"""Lesson 7: how much cover each of four searches survives."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+import robust_core as rc
+from robust_core.images.loading import Progress
+from robust_core.teaching import experiments, small_cases
+
+from ...display import charts, downloads
+from ...figures import component, html
+from ...inputs.galleries import gallery_code, gallery_key
+from ...inputs.queries import SHADES, Query
+from ...shell import frame, memo, settings
+from . import eight_pixels
+from .lesson import Lesson
+
+_N_QUERIES = 50
+_SMALL_K = 2
+_LEAST_GAP = 0.05
+_SEARCHES = {
+    "L2": ("squared sum", charts.ORANGE, "dash"),
+    "L1": ("plain sum", charts.PURPLE, "dot"),
+    "k-robust": ("ignoring the worst", charts.BLUE, "solid"),
+    "budgeted": ("with a certainty map", charts.GREY, "longdash"),
+}
+_CHANGES = (
+    ("Stop squaring", "Squares make the cover's large errors larger still."),
+    ("Ignore the worst", "The cover's errors leave the sum."),
+    ("Add a map", "An impostor can no longer drop the pixels that betray it."),
+)
+
+
+def _small() -> None:
+    drawings = [_with_covered(count) for count in range(settings.SETTINGS["covered"].most + 1)]
+    component.frames("accuracy", drawings, "covered", slider="Pixels covered")
+
+
+def _with_covered(count: int) -> str:
+    pictures, covered = small_cases.PICTURES, range(8 - count, 8)
+    query = small_cases.spoilt(covered)
+    searches = {
+        "Squared<br>sum": rc.robust_distance(query, pictures, 0, p=2) ** 2,
+        "Plain<br>sum": rc.robust_distance(query, pictures, 0),
+        f"Without the<br>{_SMALL_K} worst": rc.robust_distance(query, pictures, _SMALL_K),
+        "Told where<br>the cover is": rc.robust_distance(query[: 8 - count], pictures[:, : 8 - count], 0),
+    }
+    winners = [small_cases.nearest(distances.round()) for distances in searches.values()]
+    rows = [eight_pixels.query_row(query, covered) + html.headings(*searches)]
+    for row, picture in enumerate(pictures):
+        sums = [f"{distances[row]:.0f}" for distances in searches.values()]
+        marked = (
+            html.mark(each, won == [0]) if row in won else each
+            for each, won in zip(sums, winners, strict=True)
+        )
+        rows.append(eight_pixels.picture_row(row, picture, query) + html.results(*marked))
+    marks = (html.mark("✓" if won == [0] else "✗", won == [0]) for won in winners)
+    return html.table([*rows, html.cells("Finds A?", [""] * len(query)) + html.results(*marks)], "narrow")
+
+
+def measured(
+    gallery: rc.Gallery, key: str, scene: Mapping[str, Any], progress: Progress | None = None
+) -> dict[str, list[float]]:
+    damage = scene["occluder"], SHADES[scene["paint"]], scene["seed"]
+    return memo.for_gallery(
+        key,
+        ("accuracy", damage),
+        lambda: experiments.accuracy_by_share(gallery, *damage, _N_QUERIES, progress),
+    )
+
+
+def _full(gallery: rc.Gallery, query: Query) -> str:
+    scene, bar = {name: settings.get(name) for name in settings.SCENE}, st.empty()
+
+    def advance(done: int, total: int) -> None:
+        bar.progress(done / total, f"Searching: share {done} of {total}…")
+
+    table = measured(gallery, gallery_key(), scene, advance)
+    bar.empty()
+    shown = list(_SEARCHES)[: 2 if settings.is_asking() else None]
+    covered = 100 * np.array(table["covered"])
+    traces = [
+        charts.line(covered, 100 * np.array(table[name]), label, colour, dash=dash, width=5)
+        for name in shown
+        for label, colour, dash in [_SEARCHES[name]]
+    ]
+    x, y = (
+        charts.axis("share covered", ticksuffix="%"),
+        charts.axis("original found", ticksuffix="%", range=[-3, 105]),
+    )
+    charts.show("accuracy", traces, x, y, height=380)
+    for column, change, pair in zip(st.columns(len(_CHANGES)), _CHANGES, pairwise(shown), strict=False):
+        column.markdown(_gap(table, *pair, *change))
+    rows = [",".join(f"{value:.3f}" for value in row) for row in zip(*table.values(), strict=True)]
+    with frame.extras("csv"):
+        downloads.file("Download the CSV", "\n".join([",".join(table), *rows, ""]).encode, "accuracy.csv")
+    arguments = f'"{scene["occluder"]}", shade={SHADES[scene["paint"]]}, seed={scene["seed"]}'
+    return (
+        f"from robust_core.images.experiments import accuracy_by_share\n\n{gallery_code()}\n"
+        f"print(accuracy_by_share(gallery, {arguments}, n_queries={_N_QUERIES}))"
+    )
+
+
+def _gap(table: dict[str, list[float]], before: str, after: str, change: str, reason: str) -> str:
+    """Say what one change buys, at the share where it matters most."""
+    gains = np.subtract(table[after], table[before])
+    place = int(np.abs(gains).argmax())
+    if abs(gains[place]) < _LEAST_GAP:
+        return f"**{change}:** next to no gap, with this gallery and cover."
+    rates = f"from {table[before][place]:.0%} found to {table[after][place]:.0%}"
+    why = reason if gains[place] > 0 else "Here that does harm."
+    return f"**{change}:** {rates}, with {table['covered'][place]:.0%} covered. {why}"
+
+
+LESSON = Lesson(
+    "Accuracy",
+    "The less say the damage has, the more of it a search survives",
+    "Four searches add up the same differences in four ways, and each picks its least sum. "
+    "Cover more of the query, and see in which order they lose picture A.",
+    _small,
+    f"Each point is {_N_QUERIES} covered pictures. *Ignoring the worst* leaves out a little more than is covered. "
+    "A *certainty map* tells the search where the cover is.",
+    _full,
+    r"L_p(q, x) = \Bigl(\sum_i |q_i - x_i|^p\Bigr)^{1/p}",
+    "The squared sum ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the other "
+    "pages. The *k-robust* search is L1 with k at 5 points more than is covered; the *budgeted* one has the true map.",
+    {"gallery": "fashion", "occluder": "scribble", "paint": "usual"},
+)

@@ -1,0 +1,143 @@
+"""Lesson 5: what the theorems promise, where that says something, and how the work grows."""
+
+import numpy as np
+import streamlit as st
+
+import robust_core as rc
+from robust_core.images.matching.scan import k_for
+from robust_core.teaching import guarantees, small_cases
+from robust_core.teaching.experiments import sample_rows
+from robust_core.teaching.guarantees import THEOREMS, Promised
+
+from ...display import charts
+from ...figures import component, html
+from ...inputs.galleries import bundled
+from ...inputs.queries import Query
+from ...shell import limits, memo, settings
+from . import eight_pixels
+from .lesson import Lesson
+
+_SPOILT, _FACTOR = (6, 7), 3
+_TITLES = ("Ignore k values (§3)", "Ignore by a budget (§4)", "Nearly exact (appendix A)")
+_SIZES = (100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
+
+
+def _small() -> None:
+    query, pictures = small_cases.spoilt(_SPOILT), small_cases.PICTURES
+    r = rc.robust_distance(query, pictures, len(_SPOILT)).min()
+
+    def promising(most: int) -> str:
+        distances = rc.robust_distance(query, pictures, most)
+        keeping = np.flatnonzero(distances <= _FACTOR * r)
+        rows = [
+            eight_pixels.query_row(query, _SPOILT) + html.headings("Distance", f"At most {_FACTOR * r:.0f}?")
+        ]
+        for row, (picture, distance) in enumerate(zip(pictures, distances, strict=True)):
+            kept = html.mark("yes", not row) if row in keeping else "no"
+            rows.append(
+                eight_pixels.picture_row(row, picture, query, most) + html.results(f"{distance:.0f}", kept)
+            )
+        if len(keeping) == len(pictures):
+            told = f"Every picture would keep it: {html.mark('the promise is empty', False)}"
+        elif len(keeping):
+            told = f"Only {eight_pixels.named(keeping)} would keep it: {html.mark('it says something', True)}"
+        else:
+            told = "No picture could keep it, so no theorem makes it."
+        promise = (
+            f"With k = {len(_SPOILT)}, the best distance is r = {r:.0f}. The promise: “the answer is at most "
+        )
+        promise += f"{_FACTOR} × r away, if you ignore {most} of its pixels”."
+        return f"<p>{promise}</p>{html.table(rows)}{html.verdict(told)}"
+
+    drawings = [promising(most) for most in range(len(query))]
+    component.frames("promise", drawings, "k", slider="Pixels that the promise ignores")
+
+
+def _full(gallery: rc.Gallery, query: Query) -> str:
+    fitted = gallery.fit(query.image)
+    known, k = ~np.isnan(fitted.ravel()), max(1, k_for(fitted, settings.get("ignore") / 100))
+    if known.sum() < 2:
+        raise ValueError("The query has a single pixel, so there is nothing to ignore; use a larger one.")
+    data = gallery.comparable_to(fitted).vectors[sample_rows(gallery)][:, known]
+    with st.spinner("Building and running the theorems' indexes…", show_time=True):
+        here = memo.latest(
+            "promises",
+            (query, k),
+            lambda: [guarantees.promised(each, data, fitted.ravel()[known], k) for each in THEOREMS],
+        )
+        trials = memo.shared("recordings", _on_recordings)
+    for column, title, (there, kept), own in zip(
+        st.columns(3, border=True), _TITLES, trials, here, strict=True
+    ):
+        column.markdown(
+            f"**{title}**\n\n**On long recordings** with one spike, k = 1: {_told(there, 'recordings')} "
+            f"The index kept it for {sum(kept)} of {len(kept)} queries.\n\n"
+            f"**On this query,** k = {k:,}: {_told(own, 'pictures')}"
+        )
+    _show_growth()
+    return (
+        "from robust_core.teaching import guarantees\n\nfor theorem in guarantees.THEOREMS:\n"
+        "    promise, kept = guarantees.on_recordings(theorem)\n"
+        "    print(round(promise.most_ignored), promise.n_keeping, sum(kept))\n"
+        f'print(round(guarantees.work_by_size(rc.Gallery.bundled("tiles"), [{_SIZES[-1]:_}])[0]))'
+    )
+
+
+@limits.building()
+def _on_recordings() -> list[tuple[Promised, list[bool]]]:
+    return [guarantees.on_recordings(theorem) for theorem in THEOREMS]
+
+
+def _told(promise: Promised, things: str) -> str:
+    most = "all" if promise.most_ignored >= promise.width else f"{promise.most_ignored:,.0f} of the"
+    worth = (
+        ":orange-background[**Empty:**]" if promise.is_empty else ":blue-background[**It says something:**]"
+    )
+    return (
+        f"within {promise.factor:.3g} × r, ignoring up to {most} {promise.width:,} values. "
+        f"{worth} {promise.n_keeping:,} of {promise.n_rows:,} {things} would keep that."
+    )
+
+
+def _show_growth() -> None:
+    with st.spinner("Building an index for each size…", show_time=True):
+        work = memo.shared(
+            "work", limits.building()(lambda: guarantees.work_by_size(bundled("tiles"), _SIZES))
+        )
+    figure, words = st.columns([3, 2], vertical_alignment="center")
+    with words:
+        delta = settings.steps("delta", "δ, the theorem's dial: more samples, for a tighter promise")
+        counts = [rc.robust_plan(size, 2, 1, delta=delta).n_projections for size in _SIZES]
+        growth = _SIZES[-1] // _SIZES[0]
+        st.markdown(
+            f"**How the work grows.** With {growth:,} times the pictures, a scan does {growth:,} times the work. "
+            f"The theorem takes {counts[-1] / counts[0]:,.0f} times the samples, one look-up each. This library's "
+            f"own index, on photo tiles, does {work[-1] / work[0]:.1f} times the work: {work[-1]:,.0f} look-ups and "
+            "comparisons. The theorem's look-ups are dear, though: as built here, its index is slower than a scan."
+        )
+    with figure:
+        traces = [
+            charts.line(_SIZES, _SIZES, "a scan", charts.GREY, width=5),
+            charts.line(_SIZES, counts, "the theorem of §3", charts.ORANGE, dash="dash"),
+            charts.line(_SIZES, work, "our index, measured", charts.BLUE, mode="lines+markers"),
+        ]
+        scale = {"type": "log", "dtick": 1, "tickformat": ",d"}
+        x, y = charts.axis("pictures in the gallery, n", **scale), charts.axis("work for a query", **scale)
+        charts.show("growth", traces, x, y, height=320)
+
+
+LESSON = Lesson(
+    "Theorems",
+    "A theorem's promise says something only if it rules some answers out",
+    "The paper cannot promise the very nearest picture. It promises one that is nearly as near, once *more* "
+    "than k pixels are ignored. See what is left of such a promise as it ignores more.",
+    _small,
+    "The paper's three promises ignore hundreds of times k values, or more. So they need a tiny k and a great "
+    "many values. As above, r is the best distance.",
+    _full,
+    r"\bigl\lVert \min(|q - x|, \psi) \bigr\rVert_1 \le C\, r \qquad L = n^\delta \ln n",
+    "Cap each difference between the query q and the answer x at ψ; the sum is then at most C r. With δ = 0.5, "
+    "section 3 has ψ = r / k and C = 128 / δ + 1, and section 4 caps each value by its cost, with C = 33 (1 + ε). "
+    "Appendix A has ψ = ε⁵ δ r / (46080 k) and C = 1 + 2 ε, here with ε = δ = 0.99. L is the number of samples.",
+    {"k": 2},
+)

@@ -1,0 +1,62 @@
+"""LSH in the small: a picture's bits, the sampled bits as a key, and the bucket."""
+
+from collections.abc import Collection, Iterable
+
+from robust_core._support.types import Bools
+from robust_core.teaching.small_buckets import CROWDED, FEW, KEYS, LONELY, PICTURES, Bucket, climb
+
+from ...display.text import counted
+from ...figures import component, html
+
+
+def show_one_key() -> None:
+    bucket = climb(CROWDED)[0]
+    steps = (
+        f"A picture's bits {_picture(CROWDED, bucket.sampled)}",
+        f'the {len(bucket.sampled)} in blue are its key, <span class="key">{bucket.key}</span>',
+        f"the bucket with that key {_bucket(bucket.rows)}",
+    )
+    component.frames("key", [f'<div class="flow">{" <b>→</b> ".join(steps)}</div>'])
+
+
+def show_climbs() -> None:
+    drawings = [_climbs_up_to(level) for level in range(len(KEYS) + 1)]
+    component.frames("buckets", drawings, "level", button="Step")
+
+
+def _climbs_up_to(reached: int) -> str:
+    queries = {"The ring": LONELY, "The cross": CROWDED}
+    rows = [html.headings("", *(text for name in queries for text in (name, "Key", "Its bucket")))]
+    for level in range(len(KEYS), 0, -1):
+        cells = [cell for query in queries.values() for cell in _rung(query, level, reached)]
+        rows.append(html.cells(f"Level {level}", cells, counted(len(KEYS[level - 1]), "bit")))
+    gallery = f'<div class="flow"><b>All the pictures</b>{"".join(map(_picture, PICTURES))}'
+    gallery += f"<span>A query stops when its bucket holds at most {FEW}.</span></div>"
+    return gallery + html.table(rows, "ladder")
+
+
+def _rung(query: Bools, level: int, reached: int) -> tuple[str, str, str]:
+    buckets = climb(query)
+    if level > max(1, min(reached, len(buckets))):
+        return "", "", ""
+    bucket = buckets[level - 1]
+    outcome = _outcome(bucket) if reached else "?"
+    return _picture(query, bucket.sampled), f'<span class="key">{bucket.key}</span>', outcome
+
+
+def _outcome(bucket: Bucket) -> str:
+    told = f"{len(bucket.rows)}: {'few, so stop' if bucket.is_small else 'too many, climb ↑'}"
+    return f'<div class="outcome">{_bucket(bucket.rows)}{html.mark(told, bucket.is_small)}</div>'
+
+
+def _bucket(rows: Iterable[int]) -> str:
+    return f'<span class="bucket">{"".join(_picture(PICTURES[row]) for row in rows)}</span>'
+
+
+def _picture(bits: Bools, sampled: Collection[int] = ()) -> str:
+    """Return a picture: large, and with its bits written in, if some of them are sampled."""
+    cells = (
+        f'<i class="{"on" * int(bit)} {"sampled" * (place in sampled)}">{int(bit) if sampled else ""}</i>'
+        for place, bit in enumerate(bits)
+    )
+    return f'<span class="bits {"large" * bool(sampled)}">{"".join(cells)}</span>'

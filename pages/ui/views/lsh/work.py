@@ -1,0 +1,99 @@
+"""What crowding is, and what it costs a query."""
+
+import numpy as np
+import streamlit as st
+
+import robust_core as rc
+from robust_core._support.types import Floats, Ints
+
+from ...display import charts
+from ...figures import component, html
+from ...shell import limits
+from .data import Experiment, colour_of
+
+MEASURED_QUERIES = 200
+_WORK_HEIGHT = 300
+_DRAWN_RADII = 3
+_MOST_DRAWN = 1_500
+
+
+@limits.building()
+def show(experiment: Experiment) -> None:
+    """Plot the level against the crowding, and the work beside both kinds of classical LSH and a scan."""
+    lsh, queries = experiment.lsh, experiment.queries(experiment.codes.sample[:MEASURED_QUERIES])
+    with st.spinner("Running the queries…"):
+        runs = [
+            [[index.query(query, exhaustive=exhaustive) for query in queries] for exhaustive in (False, True)]
+            for index in (lsh, experiment.index(True))
+        ]
+        nearest, deltas = np.array(
+            [(each.min(), rc.crowding(each, experiment.r)) for each in map(lsh.distances, queries)]
+        ).T
+    levels = np.array([answer.level for answer in runs[0][0]])
+    st.markdown(
+        f"**The crowding Δ** grows with the number of points near a query: if r = {experiment.r} bits away there "
+        "are 20 and none nearer, Δ is ln 20 ≈ 3. Each dot is a point at its distance from the query; the ring is at r."
+    )
+    chosen = np.argsort(deltas)[[0, len(deltas) // 2, -1]]
+    drawn = (
+        _surroundings(lsh.distances(queries[each]), experiment.r, deltas[each], levels[each])
+        for each in chosen
+    )
+    component.frames("surroundings", [html.beside(*drawn)])
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**Level against crowding,** a dot for each query")
+        traces = [charts.dots(deltas, levels, "a query", [colour_of(level) for level in levels], opacity=0.8)]
+        y = charts.axis("level reached", dtick=1, range=[0.5, lsh.schedule.n_levels + 0.5])
+        charts.show("crowding", traces, charts.axis("Δ", rangemode="tozero"), y, height=_WORK_HEIGHT)
+    with right:
+        st.markdown("**Mean work:** table look-ups plus distances")
+        work = np.array([[np.mean([answer.work for answer in run]) for run in pair] for pair in runs])
+        _show_bars(work, len(lsh))
+    ours, classical = (np.mean([answer.distance for answer in hasty] == nearest) for hasty, _ in runs)
+    scan = " A scan beats both." if len(lsh) < work[:, 1].min() else ""
+    st.markdown(
+        "*Classical* LSH always uses the top level; ours is *data-sensitive*, since it climbs only as needed.  \n"
+        f"**Any near point:** classical LSH stops at its first hit, and {_winner(*work[:, 0])}. That hit is "
+        f"the nearest for {classical:.0%} of the queries; the data-sensitive answer, for {ours:.0%}.  \n"
+        f"**The nearest:** classical LSH must probe all its tables, and {_winner(*work[:, 1])}.{scan}"
+    )
+    if any(answer.fell_back for pair in runs for run in pair for answer in run):
+        st.caption("Some levels would pass the app's memory cap here; those queries count as scans.")
+
+
+def _surroundings(distances: Ints, r: int, delta: float, level: int) -> str:
+    radii = np.random.default_rng(0).permutation(distances[distances <= _DRAWN_RADII * r]) / r
+    spots = radii[:_MOST_DRAWN] * np.exp(
+        2j * np.pi * np.random.default_rng(0).random(_MOST_DRAWN)[: len(radii)]
+    )
+    dots = "".join(f'<circle cx="{spot.real:.2f}" cy="{spot.imag:.2f}" r="0.06"/>' for spot in spots)
+    query = '<circle r="1" fill="none" stroke="currentcolor" stroke-width="0.05"/><circle r="0.14" fill="currentcolor"/>'
+    box = f"{-_DRAWN_RADII} {-_DRAWN_RADII} {2 * _DRAWN_RADII} {2 * _DRAWN_RADII}"
+    told = f"<b>Δ = {delta:.1f}</b><br>{len(radii):,} within {_DRAWN_RADII} r<br>stops at level {level}"
+    return f'<div class="flow"><svg class="around" viewBox="{box}" role="img">{dots}{query}</svg><p>{told}</p></div>'
+
+
+def _show_bars(work: Floats, n_points: int) -> None:
+    """``work`` has a row for the data-sensitive and the classical index, and a column for each question."""
+    questions = ["Any near point,<br>within (1 + ε) r", "The nearest"]
+    searches = (
+        ("data-sensitive", charts.BLUE, work[0].tolist()),
+        ("classical", charts.ORANGE, work[1].tolist()),
+        ("scan", charts.GREY, [n_points] * 2),
+    )
+    traces = [
+        charts.bars(
+            questions, values, name, colour, text=[f"{each:,.0f}" for each in values], textposition="outside"
+        )
+        for name, colour, values in searches
+    ]
+    y = charts.axis("reads of a code", range=[0, 1.15 * max(work.max(), n_points)])
+    charts.show("work", traces, charts.axis(""), y, height=_WORK_HEIGHT)
+
+
+def _winner(ours: float, classical: float) -> str:
+    ratio = max(ours, classical) / min(ours, classical)
+    if ratio < 1.05:
+        return "the two tie"
+    return f"{'loses' if ours < classical else 'wins'} by {ratio:,.{int(ratio < 10)}f}×"

@@ -1,0 +1,68 @@
+"""Running the searches of the tour's stops ahead of the class, so that they are compiled and remembered."""
+
+import threading
+from typing import Any
+
+import streamlit as st
+
+from robust_core.teaching import race, stages
+from robust_core.teaching.rankings import rank_at
+
+from ..inputs.galleries import bundled
+from ..inputs.queries import scene_query
+from ..shell import settings
+from ..shell.tour import STOPS, Stop
+from . import relay
+from .lessons import LESSONS, accuracy, failures
+from .lsh import data, stream
+
+_WARM_UP = 50
+_THREADS: list[threading.Thread] = []
+_STARTING = threading.Lock()
+
+
+def prepare_ahead() -> None:
+    """Once a teacher is about, prepare every stop in the background, starting with the next."""
+    number = settings.get("tour")
+    if not number and not settings.get("present"):
+        return
+    with _STARTING:
+        if not _THREADS:
+            # A daemon, so that Ctrl+C need not wait for it.
+            stops = STOPS[number:] + STOPS[:number]
+            _THREADS.append(threading.Thread(target=lambda: [_rehearse(stop) for stop in stops], daemon=True))
+            _THREADS[0].start()
+    if _THREADS[0].is_alive():
+        with st.container(key="preparing"):
+            _say_while_preparing()
+
+
+@st.fragment(run_every=2)
+def _say_while_preparing() -> None:
+    if _THREADS[0].is_alive():
+        st.caption("Preparing the next stops…")
+
+
+def _rehearse(stop: Stop) -> None:
+    example = LESSONS[stop.settings["lesson"]].example if stop.page == "how" else {}
+    scene: dict[str, Any] = settings.completed(example | stop.settings | stop.revealed)
+    gallery = bundled(scene["gallery"])
+    query = scene_query(gallery, scene)
+    if scene["relay"]:
+        list(race.relay(gallery, relay.queries()[:_WARM_UP], relay.IGNORED))
+    elif stop.page in ("find", "certainty"):
+        shares = [step / 100 for step in range(settings.SETTINGS["budget"].most + 1)]
+        certainty = 1.0 - query.damage if stop.page == "certainty" and query.damage is not None else None
+        for found in (
+            rank_at(gallery, query.image, shares),
+            rank_at(gallery, query.image, shares, certainty),
+        ):
+            found.ignored_pixels(), found.distances_of(0)
+    elif stop.page == "levels":
+        stream.described(data.shared_experiment(scene["gallery"], scene))
+    elif LESSONS[scene["lesson"]] is failures.LESSON:
+        failures.prepare()
+    elif LESSONS[scene["lesson"]] is accuracy.LESSON:
+        accuracy.measured(gallery, scene["gallery"], scene)
+    elif query.picture.is_edited:
+        stages.stages(gallery, query.image)

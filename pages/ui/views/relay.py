@@ -1,0 +1,86 @@
+"""A race to watch: the index and the scan answer the same long series of queries."""
+
+import time
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from PIL import Image
+
+from robust_core._support.types import Array
+from robust_core.teaching.experiments import covered_copies
+from robust_core.teaching.race import Lane, relay
+
+from ..display import cards
+from ..display.text import show_code
+from ..inputs.galleries import bundled
+from ..shell import limits, memo, settings
+
+N_QUERIES = 1_000
+_COVERED, IGNORED = 0.25, 0.3
+_SHOWN = 12
+_SECONDS_BETWEEN_NEWS = 0.05
+
+
+def queries() -> Array:
+    def made() -> Array:
+        copies = covered_copies(bundled("tiles").pixels, "block", _COVERED, N_QUERIES, seed=0)
+        return np.array([copy.pixels for _, copy in copies])
+
+    return memo.shared("relay", made)
+
+
+def show() -> None:
+    with st.spinner("Covering the queries…"):
+        gallery, covered = bundled("tiles"), queries()
+    heading = f"{N_QUERIES:,} queries like these, among {len(gallery):,} pieces of photographs"
+    with st.container(key="small-pictures"):
+        cards.card(
+            heading, cards.sheet([Image.fromarray(each[..., 0]) for each in covered[:_SHOWN]], (_SHOWN, 1))
+        )
+    with st.container(key="lanes"):
+        bars = {name: st.empty() for name in ("scan", "index")}
+    verdict = st.container(key="finish").empty()
+    _show_lanes(bars, {name: Lane() for name in bars})
+    if settings.is_asking():
+        memo.forget("relay")
+        return
+    lanes = memo.latest("relay", None, lambda: _run(bars, verdict))
+    _show_lanes(bars, lanes)
+    (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: lane[1].seconds)
+    same = np.isclose(fastest.distances, slowest.distances).sum()
+    verdict.markdown(
+        f"**The {winner} wins: {slowest.seconds / fastest.seconds:.1f} times as fast.** "
+        f"For {same:,} of the {N_QUERIES:,} queries, both found a picture just as near."
+    )
+    with st.container(horizontal=True):
+        st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
+        st.button(
+            "Back to the playground", on_click=settings.choose, kwargs={"relay": False}, type="tertiary"
+        )
+    show_code(
+        "from robust_core.teaching.experiments import covered_copies\nfrom robust_core.teaching.race import relay\n",
+        'gallery = rc.Gallery.bundled("tiles")',
+        f'copies = covered_copies(gallery.pixels, "block", {_COVERED}, {N_QUERIES}, seed=0)',
+        f"*_, lanes = relay(gallery, np.array([copy.pixels for _, copy in copies]), {IGNORED})",
+        'print(np.isclose(lanes["index"].distances, lanes["scan"].distances).sum())',
+    )
+
+
+def _run(bars: dict[str, Any], news: Any) -> dict[str, Lane]:
+    news.markdown("On your marks…")
+    with limits.building():
+        told = None
+        for lanes in relay(bundled("tiles"), queries(), IGNORED):
+            if told is None:
+                news.empty()
+            if told is None or time.monotonic() - told > _SECONDS_BETWEEN_NEWS:
+                _show_lanes(bars, lanes)
+                told = time.monotonic()
+    return lanes
+
+
+def _show_lanes(bars: dict[str, Any], lanes: dict[str, Lane]) -> None:
+    for name, lane in lanes.items():
+        done = len(lane.distances)
+        bars[name].progress(done / N_QUERIES, f"**The {name}:** {done:,} answered in {lane.seconds:.2f} s")

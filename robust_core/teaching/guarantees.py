@@ -1,0 +1,90 @@
+"""What the three theorems guarantee: how much a promise rules out, and how the work grows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._support.types import Array, Floats
+from ..images.gallery import Gallery
+from ..indexes.projections.budgeted import BudgetedIndex
+from ..indexes.projections.plans import Plan
+from ..indexes.projections.robust import RobustIndex
+from ..indexes.projections.theorems import budgeted_plan, epsilon_plan, robust_plan
+from .experiments import covered_copies
+
+THEOREMS = ("section 3", "section 4", "appendix A")
+_RECORDINGS = {"section 3": (60, 2_000), "section 4": (60, 2_000), "appendix A": (6, 200_000)}
+"""Long enough for the promise to rule something out, and few enough to build in a moment."""
+_N_QUERIES = 20
+
+
+@dataclass(frozen=True)
+class Promised:
+    """A theorem's promise for one query: an answer within ``factor`` r, once ``most_ignored`` values go.
+
+    ``n_keeping`` of the ``n_rows`` rows, of ``width`` values each, would keep it as an answer.
+    """
+
+    factor: float
+    most_ignored: float
+    n_rows: int
+    width: int
+    n_keeping: int
+
+    @property
+    def is_empty(self) -> bool:
+        return self.n_keeping == self.n_rows
+
+
+def promised(theorem: str, data: Array, query: Floats, k: int) -> Promised:
+    """Hold every row of ``data`` against a theorem's promise. Section 4 gets equal costs, worth k values."""
+    promise = plan_of(theorem, *data.shape, k).promise
+    assert promise is not None
+    checked = promise.check(data, query, 0)
+    # At r = 0 the promise is its limit for a tiny r.
+    r = checked.r or np.finfo(np.float32).tiny
+    norms = np.minimum(np.abs(data - query), promise.caps * r).sum(axis=1)
+    most_ignored = promise.most_ignored * (1 if promise.shares is None else k)
+    return Promised(promise.factor, most_ignored, *data.shape, int(np.sum(norms <= promise.factor * r)))
+
+
+def plan_of(theorem: str, n: int, d: int, k: int) -> Plan:
+    """Return a theorem's plan. Appendix A gets the settings at which it promises to ignore least."""
+    if theorem == "section 4":
+        return budgeted_plan(n, np.full(d, 1 / k))
+    return robust_plan(n, d, k) if theorem == "section 3" else epsilon_plan(n, d, k, eps=0.99, delta=0.99)
+
+
+def on_recordings(theorem: str, seed: int = 0) -> tuple[Promised, list[bool]]:
+    """Run a theorem's index on long random recordings, with faint noise and one spike in each query.
+
+    Returns the promise for the first query, and whether each answer kept its promise.
+    """
+    random, (n, d) = np.random.default_rng(seed), _RECORDINGS[theorem]
+    data, plan = random.normal(size=(n, d)), plan_of(theorem, n, d, 1)
+    queries = data[random.integers(n, size=_N_QUERIES)] + random.normal(0, 1e-3, (_N_QUERIES, d))
+    queries[np.arange(_N_QUERIES), random.integers(d, size=_N_QUERIES)] = 1e6
+    index = (
+        BudgetedIndex(data, np.ones(d), plan=plan, seed=seed)
+        if theorem == "section 4"
+        else RobustIndex(data, 1, plan=plan, seed=seed)
+    )
+    assert plan.promise is not None
+    kept = [plan.promise.check(data, query, index.query(query).indices[0]).holds for query in queries]
+    return promised(theorem, data, queries[0], 1), [bool(each) for each in kept]
+
+
+def work_by_size(gallery: Gallery, sizes: Sequence[int], share: float = 0.25, seed: int = 0) -> list[float]:
+    """Return the tuned index's mean work on so many of the pictures: tables looked up plus pictures measured.
+
+    The queries have ``share`` under a block, and the search ignores 5 points more.
+    """
+    order, work = np.random.default_rng(seed).permutation(len(gallery)), []
+    for size in sizes:
+        pixels = gallery.pixels[order[:size]]
+        index = RobustIndex(pixels.reshape(size, -1), round((share + 0.05) * pixels[0].size), seed=seed)
+        copies = covered_copies(pixels, "block", share, _N_QUERIES, seed)
+        searches = [index.explain(copy.pixels.ravel()) for _, copy in copies]
+        work.append(float(np.mean([len(each.proposals) + len(each.candidates) for each in searches])))
+    return work
