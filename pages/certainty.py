@@ -19,7 +19,7 @@ frame.begin(
 )
 gallery, query = choose_scene()
 ignore, budget = settings.get("ignore") / 100, settings.get("budget") / 100
-with st.container(horizontal=True, vertical_alignment="center", key="map-source"):
+with frame.extras("map", horizontal=True, vertical_alignment="center"):
     source = views.choose_source(query)
     with st.spinner("The very first run compiles the search…", show_time=True):
         guess = memo.latest("no map", (query, ignore), lambda: views.without_a_map(gallery, query, ignore))

@@ -7,8 +7,9 @@ from pages.ui.views.lsh.data import choose_experiment, choose_query
 
 frame.begin(
     "levels",
-    "**Locality-sensitive hashing (LSH)** files each picture in a bucket, under a key made of a few of its bits. "
-    "Look-alikes tend to share a bucket. A query climbs to higher levels, with longer keys, until few share its own.",
+    "**Locality-sensitive hashing (LSH)** files each picture in a bucket, under a key made of a few of its "
+    "bits. Look-alikes tend to share a bucket. A query climbs to higher levels, with longer keys, until few "
+    "share its own.",
     gallery="fashion",
 )
 if settings.is_chosen("lsh_query", "point", "draw", "step"):  # such a link is about one query

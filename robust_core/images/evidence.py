@@ -58,7 +58,7 @@ def agreement(gallery: Gallery, result: SearchResult) -> Bytes:
 
 
 def paired(query: Bytes, picture: Bytes, pairs: Floats, is_inlier: Bools) -> Bytes:
-    """Return both pictures side by side, with a line between each pair of keypoints: orange for an outlier."""
+    """Return both pictures side by side, with lines between some pairs of keypoints; outliers are orange."""
     halves = [
         resized(each, (round(_SIDE * each.shape[1] / len(each)) or 1, _SIDE)) for each in (query, picture)
     ]

@@ -39,17 +39,18 @@ class Promised:
 
 def promised(theorem: str, data: Array, query: Floats, k: int) -> Promised:
     """Hold every row of ``data`` against a theorem's promise. Section 4 gets equal costs, worth k values."""
-    promise = plan_of(theorem, *data.shape, k).promise
+    n, d = data.shape
+    promise = _plan_of(theorem, n, d, k).promise
     assert promise is not None
     checked = promise.check(data, query, 0)
     # At r = 0 the promise is its limit for a tiny r.
     r = checked.r or np.finfo(np.float32).tiny
     norms = np.minimum(np.abs(data - query), promise.caps * r).sum(axis=1)
     most_ignored = promise.most_ignored * (1 if promise.shares is None else k)
-    return Promised(promise.factor, most_ignored, *data.shape, int(np.sum(norms <= promise.factor * r)))
+    return Promised(promise.factor, most_ignored, n, d, int(np.sum(norms <= promise.factor * r)))
 
 
-def plan_of(theorem: str, n: int, d: int, k: int) -> Plan:
+def _plan_of(theorem: str, n: int, d: int, k: int) -> Plan:
     """Return a theorem's plan. Appendix A gets the settings at which it promises to ignore least."""
     if theorem == "section 4":
         return budgeted_plan(n, np.full(d, 1 / k))
@@ -62,7 +63,7 @@ def on_recordings(theorem: str, seed: int = 0) -> tuple[Promised, list[bool]]:
     Returns the promise for the first query, and whether each answer kept its promise.
     """
     random, (n, d) = np.random.default_rng(seed), _RECORDINGS[theorem]
-    data, plan = random.normal(size=(n, d)), plan_of(theorem, n, d, 1)
+    data, plan = random.normal(size=(n, d)), _plan_of(theorem, n, d, 1)
     queries = data[random.integers(n, size=_N_QUERIES)] + random.normal(0, 1e-3, (_N_QUERIES, d))
     queries[np.arange(_N_QUERIES), random.integers(d, size=_N_QUERIES)] = 1e6
     index = (

@@ -61,15 +61,15 @@ class Lane:
 def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str, Lane]]:
     """Let "index" and "scan" answer the same queries one by one, and yield both lanes after each answer.
 
-    Whichever has used less time goes next, so they advance as if each had a machine of its own.
+    Whichever has used less time goes next, as if each had a machine of its own. The first to finish ends it.
     """
     indexes: dict[str, Any] = {"index": gallery.index, "scan": ExactIndex(gallery._rows)}
     queries = queries.reshape(len(queries), -1)
     lanes, k = {name: Lane() for name in indexes}, k_for(queries[0], ignore)
     for index in indexes.values():
         index.query(queries[0], k=k)  # so that no lane has to compile
-    while running := [name for name, lane in lanes.items() if len(lane.distances) < len(queries)]:
-        name = min(running, key=lambda name: lanes[name].seconds)
+    while all(len(lane.distances) < len(queries) for lane in lanes.values()):
+        name = min(lanes, key=lambda name: lanes[name].seconds)
         lane, start = lanes[name], time.perf_counter()
         lane.distances.append(float(indexes[name].query(queries[len(lane.distances)], k=k).distances[0]))
         lane.seconds += time.perf_counter() - start

@@ -70,7 +70,7 @@ class Sampler:
         return known[np.random.default_rng(self.seed).integers(len(known), size=(count, self.size))]
 
     def is_clean(self, count: int = MEASURED_SAMPLES) -> Bools:
-        return ~self.damage[self.pixels(count)].any(axis=1)
+        return np.asarray(~self.damage[self.pixels(count)].any(axis=1))
 
     def some_clean_rate(self, most: int) -> Floats:
         """Measure how often 1, 2, ..., ``most`` samples hold a clean one."""

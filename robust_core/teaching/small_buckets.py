@@ -38,7 +38,7 @@ def climb(query: Bools) -> list[Bucket]:
     """Return the query's bucket at each level, up to the first that holds few pictures."""
     buckets = []
     for sampled in KEYS:
-        rows = np.flatnonzero((PICTURES == query)[:, sampled].all(axis=1)).tolist()
+        rows = np.flatnonzero((query == PICTURES)[:, sampled].all(axis=1)).tolist()
         buckets.append(Bucket(sampled, "".join(str(int(query[bit])) for bit in sampled), rows))
         if buckets[-1].is_small:
             break

@@ -21,7 +21,7 @@ OBJECTS = np.array([[0, 0, 7, 8, 6, 7, 0, 0], [0, 0, 0, 0, 0, 0, 0, 0], [5, 6, 4
 HALF_HIDDEN = np.array([0.0, 0, 7, 7, 0, 0, 0, 0])
 """The first object, with its right half under black."""
 
-SIGNS = np.array([[1 if sign == "+" else -1 for sign in row] for row in ("+-++-+--", "--+-+++-", "++---+++")])
+SIGNS = np.array([[1 if sign == "+" else -1 for sign in row] for row in ("+-++-+--", "--+-++--", "++---+++")])
 """Each row mixes all eight pixels into one number."""
 
 SCENES = np.array([[41, 77, 12, 63, 58, 30, 85, 23], [19, 52, 90, 34, 99, 70, 6, 47]])

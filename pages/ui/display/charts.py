@@ -86,7 +86,7 @@ def show(
     """Draw a chart, with its legend on top so that it fits a phone."""
     # Plotly uses pandas if it is in sys.modules, even while another session is still importing it.
     importlib.import_module("pandas")
-    legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "font": _font()}
+    legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "font": _font(), "itemwidth": 45}
     layout = {"margin": {"l": 0, "r": 10, "t": 10, "b": 0}, "legend": legend, "font": _font(), **layout}
     figure = {
         "data": traces,

@@ -1,4 +1,4 @@
-"""Mounting a figure. Python sends all that its slider can show, and hears of the user's choices afterwards."""
+"""Mounting a figure. Python sends all that it can show, and hears of the user's choices afterwards."""
 
 from collections.abc import Callable, Sequence
 from functools import cache

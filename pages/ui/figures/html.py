@@ -1,9 +1,9 @@
-"""Pieces of the drawings that `component.frames` shows. Nothing is escaped, so no user's text may come here."""
+"""Pieces of the drawings that `component.frames` shows. Nothing is escaped, so they take no user's text."""
 
 from collections.abc import Iterable
 
 
-def table(rows: Iterable[str], kind: str = "") -> str:
+def table(rows: Iterable[str], kind: str = "plain") -> str:
     return f'<table class="{kind}">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>'
 
 

@@ -27,8 +27,8 @@ STOPS = (
     Stop(
         "A covered face",
         "find",
-        "To find the original of a query, a search adds up how much each pixel differs, and picks the "
-        "picture with the least sum. What if it ignores the pixels that differ most?",
+        "We want the original of this damaged picture, the *query*. A search adds up how much each pixel "
+        "differs, and picks the picture with the least sum. What if it ignores the pixels that differ most?",
         "k is how many of the worst-fitting pixels are left out of each comparison. "
         "Once k is as large as the cover, what remains is the face.",
         {"size": 55, "ignore": 0},
@@ -37,11 +37,12 @@ STOPS = (
     Stop(
         "Nobody marks the damage",
         "find",
-        "Now a scribble, and the search is not told where it is. When we raise k, which pixels will it ignore?",
+        "Now a scribble, and the search is not told where it is. When we raise k, which pixels will it "
+        "ignore?",
         "Against the original, the damaged pixels are the ones that differ most. "
         "So the ignored pixels, in orange, trace the damage.",
-        {"occluder": "scribble", "ignore": 0},
-        {"ignore": 40},
+        {"occluder": "scribble", "paint": "white", "size": 50, "ignore": 0},
+        {"ignore": 50},
     ),
     Stop(
         "The same on eight pixels",
@@ -90,14 +91,15 @@ STOPS = (
         "What if we mark the pixels that we do not trust?",
         "A certainty map marks doubtful pixels, here in stripes. They are free to ignore, while sure ones "
         "cost from a small budget. So the search drops the cover and keeps the shirt.",
-        {**SPARSE, "map": "blank"},
-        {"map": "occluder"},
+        {**SPARSE, "map": "blank", "budget": 40},
+        {"map": "occluder", "budget": 4},
     ),
     Stop(
         "Buckets and levels",
         "levels",
-        "Locality-sensitive hashing (LSH) files each picture in a bucket, under a key made of a few of its "
-        "bits. A higher level uses a longer key. Which query will have to climb?",
+        "Locality-sensitive hashing (LSH) files each picture in a bucket, under a key: a sample of its "
+        "pixels, here single bits. Each level up uses a longer key. Which of these two queries will have to "
+        "climb?",
         "A query with many look-alikes shares its bucket with them all. It climbs to longer keys, which "
         "split the crowd, until few are left to compare. A query with none stops at once.",
         {"lsh_view": "small", "level": 0},

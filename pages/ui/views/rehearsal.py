@@ -3,6 +3,7 @@
 import threading
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from robust_core.teaching import race, stages
@@ -30,7 +31,7 @@ def prepare_ahead() -> None:
         if not _THREADS:
             # A daemon, so that Ctrl+C need not wait for it.
             stops = STOPS[number:] + STOPS[:number]
-            _THREADS.append(threading.Thread(target=lambda: [_rehearse(stop) for stop in stops], daemon=True))
+            _THREADS.append(threading.Thread(target=_rehearse_all, args=(stops,), daemon=True))
             _THREADS[0].start()
     if _THREADS[0].is_alive():
         with st.container(key="preparing"):
@@ -43,6 +44,11 @@ def _say_while_preparing() -> None:
         st.caption("Preparing the next stops…")
 
 
+def _rehearse_all(stops: tuple[Stop, ...]) -> None:
+    for stop in stops:
+        _rehearse(stop)
+
+
 def _rehearse(stop: Stop) -> None:
     example = LESSONS[stop.settings["lesson"]].example if stop.page == "how" else {}
     scene: dict[str, Any] = settings.completed(example | stop.settings | stop.revealed)
@@ -52,12 +58,10 @@ def _rehearse(stop: Stop) -> None:
         list(race.relay(gallery, relay.queries()[:_WARM_UP], relay.IGNORED))
     elif stop.page in ("find", "certainty"):
         shares = [step / 100 for step in range(settings.SETTINGS["budget"].most + 1)]
-        certainty = 1.0 - query.damage if stop.page == "certainty" and query.damage is not None else None
-        for found in (
-            rank_at(gallery, query.image, shares),
-            rank_at(gallery, query.image, shares, certainty),
-        ):
-            found.ignored_pixels(), found.distances_of(0)
+        certainty = 1.0 - np.asarray(query.damage, float) if stop.page == "certainty" else None
+        found = rank_at(gallery, query.image, shares, certainty)
+        found.ignored_pixels()
+        found.distances_of(0)
     elif stop.page == "levels":
         stream.described(data.shared_experiment(scene["gallery"], scene))
     elif LESSONS[scene["lesson"]] is failures.LESSON:

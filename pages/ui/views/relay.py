@@ -16,7 +16,7 @@ from ..display.text import show_code
 from ..inputs.galleries import bundled
 from ..shell import limits, memo, settings
 
-N_QUERIES = 1_000
+N_QUERIES = 10_000
 _COVERED, IGNORED = 0.25, 0.3
 _SHOWN = 12
 _SECONDS_BETWEEN_NEWS = 0.05
@@ -47,11 +47,12 @@ def show() -> None:
         return
     lanes = memo.latest("relay", None, lambda: _run(bars, verdict))
     _show_lanes(bars, lanes)
-    (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: lane[1].seconds)
-    same = np.isclose(fastest.distances, slowest.distances).sum()
+    (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: -len(lane[1].distances))
+    both = len(slowest.distances)
+    same = np.isclose(fastest.distances[:both], slowest.distances).sum()
     verdict.markdown(
-        f"**The {winner} wins: {slowest.seconds / fastest.seconds:.1f} times as fast.** "
-        f"For {same:,} of the {N_QUERIES:,} queries, both found a picture just as near."
+        f"**The {winner} wins: {N_QUERIES / both:.1f} times as fast.** "
+        f"On {same:,} of the {both:,} queries that both answered, they agree."
     )
     with st.container(horizontal=True):
         st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
@@ -59,11 +60,12 @@ def show() -> None:
             "Back to the playground", on_click=settings.choose, kwargs={"relay": False}, type="tertiary"
         )
     show_code(
-        "from robust_core.teaching.experiments import covered_copies\nfrom robust_core.teaching.race import relay\n",
+        "from robust_core.teaching.experiments import covered_copies",
+        "from robust_core.teaching.race import relay\n",
         'gallery = rc.Gallery.bundled("tiles")',
         f'copies = covered_copies(gallery.pixels, "block", {_COVERED}, {N_QUERIES}, seed=0)',
         f"*_, lanes = relay(gallery, np.array([copy.pixels for _, copy in copies]), {IGNORED})",
-        'print(np.isclose(lanes["index"].distances, lanes["scan"].distances).sum())',
+        "print({name: len(lane.distances) for name, lane in lanes.items()})",
     )
 
 

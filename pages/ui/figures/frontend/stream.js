@@ -98,7 +98,7 @@ class Stream {
     const { data, run, landed, height, part } = this;
     const current = height ? landed : landed - 1;
     const [shown, total] = [landed, data.points.length].map((count) => count.toLocaleString("en"));
-    part(".count").textContent = `Where ${shown} of ${total} queries stopped`;
+    part(".count").textContent = `Where ${shown} of ${total} queries stopped.`;
     part(".note").textContent = run.note + (run.crowding ? " Dashes: before crowding." : "");
     const told = this.isRunning && landed > 5 ? landed - 1 : current;
     const outcome = told === landed ? `is at level ${height}` : `stops at level ${run.levels[told]}`;
@@ -114,8 +114,12 @@ class Stream {
 
   drawLevels(here) {
     const { data, run, landed } = this;
-    const at = ({ levels, alike }, level) => alike.slice(0, landed).filter((_, query) => levels[query] === level);
-    const width = (count) => `${(100 * count) / data.points.length}%`;
+    const at = ({ levels, alike }, level) =>
+      alike.slice(0, landed).filter((_, query) => levels[query] === level);
+    const fullest = Math.max(...[run, data.runs[0]].flatMap(({ counts }) => counts));
+    // The scale widens as the bars fill, so that the first few queries already show.
+    const scale = fullest * Math.sqrt(Math.max(landed, 5) / data.points.length);
+    const width = (count) => `${Math.min(100, (100 * count) / scale)}%`;
     [...this.part("ol").children].forEach((row, place) => {
       const [level, track, tally, typical] = row.children;
       const [bar, before] = track.children;
@@ -123,10 +127,10 @@ class Stream {
       row.classList.toggle("is-here", place + 1 === here);
       level.textContent = `Level ${place + 1}`;
       tally.textContent = now.length;
-      typical.textContent = now.length ? `~ ${lookAlikes(median(now))}` : "";
+      typical.textContent = now.length ? `with ~${lookAlikes(median(now))}` : "";
       Object.assign(bar.style, { width: width(now.length), background: data.colours[place] });
       before.style.width = width(then.length);
-      before.hidden = !run.crowding;
+      before.hidden = !run.crowding || !then.length;
     });
   }
 

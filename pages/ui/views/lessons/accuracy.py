@@ -11,7 +11,7 @@ import robust_core as rc
 from robust_core.images.loading import Progress
 from robust_core.teaching import experiments, small_cases
 
-from ...display import charts, downloads
+from ...display import cards, charts, downloads
 from ...figures import component, html
 from ...inputs.galleries import gallery_code, gallery_key
 from ...inputs.queries import SHADES, Query
@@ -21,6 +21,7 @@ from .lesson import Lesson
 
 _N_QUERIES = 50
 _SMALL_K = 2
+_EXAMPLE_SHARES = (0.2, 0.6)
 _LEAST_GAP = 0.05
 _SEARCHES = {
     "L2": ("squared sum", charts.ORANGE, "dash"),
@@ -92,9 +93,16 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         charts.axis("share covered", ticksuffix="%"),
         charts.axis("original found", ticksuffix="%", range=[-3, 105]),
     )
-    charts.show("accuracy", traces, x, y, height=380)
-    for column, change, pair in zip(st.columns(len(_CHANGES)), _CHANGES, pairwise(shown), strict=False):
-        column.markdown(_gap(table, *pair, *change))
+    example, figure = st.container(key="small-pictures").columns([1, 6], vertical_alignment="center")
+    with example:
+        for share in _EXAMPLE_SHARES:
+            pixels = gallery.pixels[scene["picture"] % len(gallery)]
+            options = {"shade": SHADES[scene["paint"]], "seed": scene["seed"]}
+            cards.card(f"{share:.0%} covered", rc.occlude(pixels, scene["occluder"], share, **options).pixels)
+    with figure:
+        charts.show("accuracy", traces, x | {"range": [0, covered[-1] + 2]}, y, height=390)
+    for column, change, pair in zip(st.columns(len(_CHANGES)), _CHANGES, pairwise(_SEARCHES), strict=True):
+        column.markdown("" if settings.is_asking() else _gap(table, *pair, *change))
     rows = [",".join(f"{value:.3f}" for value in row) for row in zip(*table.values(), strict=True)]
     with frame.extras("csv"):
         downloads.file("Download the CSV", "\n".join([",".join(table), *rows, ""]).encode, "accuracy.csv")
@@ -122,11 +130,12 @@ LESSON = Lesson(
     "Four searches add up the same differences in four ways, and each picks its least sum. "
     "Cover more of the query, and see in which order they lose picture A.",
     _small,
-    f"Each point is {_N_QUERIES} covered pictures. *Ignoring the worst* leaves out a little more than is covered. "
-    "A *certainty map* tells the search where the cover is.",
+    f"Each point is {_N_QUERIES} covered pictures. *Ignoring the worst* leaves out a little more than is "
+    "covered. A *certainty map* tells the search where the cover is.",
     _full,
     r"L_p(q, x) = \Bigl(\sum_i |q_i - x_i|^p\Bigr)^{1/p}",
-    "The squared sum ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the other "
-    "pages. The *k-robust* search is L1 with k at 5 points more than is covered; the *budgeted* one has the true map.",
+    "The squared sum ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the "
+    "other pages. The *k-robust* search is L1 with k at 5 points more than is covered; the *budgeted* one "
+    "has the true map.",
     {"gallery": "fashion", "occluder": "scribble", "paint": "usual"},
 )

@@ -117,8 +117,9 @@ def _offer_draws(count: int, is_clean: Bools) -> None:
 LESSON = Lesson(
     "Sampling",
     "Build the index by hand: a sample of pixels may miss the damage",
-    "Comparing every picture is slow. So draw two pixels at random, and let this *sample* propose the picture "
-    "that is nearest on just those; lots settle a tie. It is *clean* if it misses the damage. Draw more.",
+    "Comparing every picture is slow. So draw two pixels at random, and let this *sample* propose the "
+    "picture that is nearest on just those; lots settle a tie. It is *clean* if it misses the damage. Draw "
+    "more.",
     _small,
     "Blue dots are sound pixels, and orange squares damaged ones. A real index draws its samples beforehand "
     "and files every picture under its shades there, so that a proposal costs one look-up.",

@@ -22,7 +22,8 @@ def spoilt() -> list[int]:
 def pixel(shade: float, white: int = small_cases.WHITE, tag: str = "span", attributes: str = "") -> str:
     if np.isnan(shade):
         return ""
-    look = f"background: hsl(0 0% {100 * shade / white:.0f}%); color: {'black' if shade > white / 2 else 'white'}"
+    ink = "black" if shade > white / 2 else "white"
+    look = f"background: hsl(0 0% {100 * shade / white:.0f}%); color: {ink}"
     return f'<{tag} class="pixel" style="{look}" {attributes}>{shade:.0f}</{tag}>'
 
 

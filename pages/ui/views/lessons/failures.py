@@ -49,7 +49,7 @@ _FAILURES = (
     ),
     _Failure(
         "A face moved sideways",
-        {"gallery": "faces", "size": 20, "shift": 12, "ignore": 25},
+        {"gallery": "faces", "picture": 75, "size": 20, "shift": 12, "ignore": 25},
         "Every pixel is out of place, not just k.",
         "align it",
         "find",

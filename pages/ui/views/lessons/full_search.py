@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
+from robust_core._support.types import Array
 from robust_core.images import evidence
 from robust_core.teaching import small_cases, stages
 
@@ -27,8 +28,8 @@ def _small() -> None:
     found = small_cases.search_moved(scenes, query)
     winner = NAMES[found.row]
 
-    def pixels(heading: str, shades: object, note: str = "") -> str:
-        return html.cells(heading, (pixel(shade, _WHITE) for shade in np.asarray(shades)), note)
+    def pixels(heading: str, shades: Array, note: str = "") -> str:
+        return html.cells(heading, (pixel(shade, _WHITE) for shade in shades), note)
 
     def ballots(values: list[int | None], chosen: int, texts: list[str]) -> list[str]:
         pairs = zip(values, texts, strict=True)
@@ -50,7 +51,7 @@ def _small() -> None:
     ]
     told = [
         f"{found.votes.count(found.row)} of {cast} pixels vote for {winner}. The rest are outvoted.",
-        f"{found.slides.count(found.slide)} of {measured} say that {winner} moved by {found.slide}. The rest are outvoted.",
+        f"{found.slides.count(found.slide)} of {measured} say “by {found.slide}”. The rest are outvoted.",
         f"{found.agrees.sum()} of the {shown.sum()} pixels that overlap agree. The rest are ignored.",
     ]
     rows = [*(pixels(name(row), scene) for row, scene in enumerate(scenes)), pixels("Query", query)]
@@ -65,8 +66,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         found = memo.latest("stages", query, lambda: stages.stages(gallery, query.image))
     if found is None:
         raise ValueError(
-            "This query's keypoints fit no picture. Small or smooth pictures have few, and the full search then "
-            "tries a grid of crops and shifts. Use this lesson's own example."
+            "This query's keypoints fit no picture. Small or smooth pictures have few, and the full search "
+            "then tries a grid of crops and shifts. Use this lesson's own example."
         )
     if settings.is_asking():
         left, right = st.columns(2)
@@ -104,8 +105,8 @@ def _show_stages(gallery: rc.Gallery, query: Query, found: stages.Stages) -> Non
     with align:
         cards.card("2. Align", cards.as_jpeg(evidence.paired(seen, original, found.pairs, found.is_inlier)))
         st.markdown(
-            f"**{found.is_inlier.sum():,}** of {counted(len(found.pairs), 'pair')} of keypoints agree on one way "
-            "to move the query (blue). Those that disagree are ignored (orange)."
+            f"**{found.is_inlier.sum():,}** of {counted(len(found.pairs), 'pair')} of keypoints agree on "
+            "one way to move the query (blue). Those that disagree are ignored (orange)."
         )
     with verify:
         cards.card("3. Verify", cards.as_jpeg(evidence.marked(original, found.counted & ~found.agreeing)))
@@ -132,8 +133,8 @@ LESSON = Lesson(
     "The same three steps find a photograph that has been edited and covered.",
     _full,
     r"\hat{T} = \arg\max_T \#\{i : \lVert T(a_i) - b_i \rVert \le 3\}",
-    "Keypoint a in the query looks like keypoint b in the picture. The alignment T is the one that brings most "
-    "pairs within 3 pixels, however far off the rest are. RANSAC finds it by trying random samples of pairs "
-    "until one is clean: the idea of lessons 2 and 3.",
+    "Keypoint a in the query looks like keypoint b in the picture. The alignment T is the one that brings "
+    "most pairs within 3 pixels, however far off the rest are. RANSAC finds it by trying random samples of "
+    "pairs until one is clean: the idea of lessons 2 and 3.",
     {"gallery": "photos", "edit": "tilt", "size": 20, "stage": 1},
 )

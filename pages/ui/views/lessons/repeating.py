@@ -2,6 +2,7 @@
 
 import math
 from itertools import product
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -55,7 +56,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         sampling.choose_size()
     with figure:
         shown = counts[: 1 if is_asking else None]
-        style = {"mode": "markers" if is_asking else "lines"}
+        style: dict[str, Any] = {"mode": "markers", "marker": {"size": 16}} if is_asking else {}
         traces = [
             charts.line(
                 shown, 100 * sampler.some_clean_chance(shown), "formula", charts.GREY, width=8, **style
@@ -86,6 +87,6 @@ LESSON = Lesson(
     "These are the same query and the same samples as in lesson 2.",
     _full,
     r"\Pr[\text{one or more is clean}] = 1 - \bigl(1 - (1 - s)^m\bigr)^L",
-    "A share s of the pixels is damaged, and there are L samples of m pixels. For n pictures, the paper makes "
-    "a sample so large that it is clean about once in √n draws. The slider starts there.",
+    "A share s of the pixels is damaged, and there are L samples of m pixels. For n pictures, the paper "
+    "makes a sample so large that it is clean about once in √n draws. The slider starts there.",
 )

@@ -20,6 +20,7 @@ from . import eight_pixels
 from .lesson import source_of
 
 _CLEARLY_DAMAGED = 32
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SMALL_SEED = 5
 """The small case opens on samples that hit the damage, so that there is a reason to draw more."""
 
@@ -57,9 +58,11 @@ class Sampling:
     def show_rate(self) -> None:
         sampler = self.sampler
         st.markdown(
-            f"{sampler.share:.0%} of the pixels are damaged, so a sample of {counted(sampler.size, 'pixel')} is "
-            f"clean with chance ${1 - sampler.share:.2f}^{{{sampler.size}}}$ = **{percent(sampler.clean_chance)}**. "
-            f"Measured on {MEASURED_SAMPLES:,} samples: **{percent(sampler.is_clean().mean())}**."
+            f"{sampler.share:.0%} of the pixels are damaged, so a sample of "
+            f"{counted(sampler.size, 'pixel')} is clean with chance "
+            f"{1 - sampler.share:.2f}{str(sampler.size).translate(_RAISED)} = "
+            f"**{percent(sampler.clean_chance)}**. Measured on {MEASURED_SAMPLES:,} samples: "
+            f"**{percent(sampler.is_clean().mean())}**."
         )
 
 

@@ -66,14 +66,11 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
             lambda: [guarantees.promised(each, data, fitted.ravel()[known], k) for each in THEOREMS],
         )
         trials = memo.shared("recordings", _on_recordings)
-    for column, title, (there, kept), own in zip(
-        st.columns(3, border=True), _TITLES, trials, here, strict=True
-    ):
-        column.markdown(
-            f"**{title}**\n\n**On long recordings** with one spike, k = 1: {_told(there, 'recordings')} "
-            f"The index kept it for {sum(kept)} of {len(kept)} queries.\n\n"
-            f"**On this query,** k = {k:,}: {_told(own, 'pictures')}"
-        )
+    rows = [("Theorem", "On the recordings, k = 1", f"On this query, k = {k:,}"), ("---",) * 3]
+    for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
+        run = f"{_told(there, 'recordings')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
+        rows.append((f"**{title}:** within {own.factor:.3g} × r", run, _told(own, "pictures")))
+    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows))
     _show_growth()
     return (
         "from robust_core.teaching import guarantees\n\nfor theorem in guarantees.THEOREMS:\n"
@@ -90,13 +87,9 @@ def _on_recordings() -> list[tuple[Promised, list[bool]]]:
 
 def _told(promise: Promised, things: str) -> str:
     most = "all" if promise.most_ignored >= promise.width else f"{promise.most_ignored:,.0f} of the"
-    worth = (
-        ":orange-background[**Empty:**]" if promise.is_empty else ":blue-background[**It says something:**]"
-    )
-    return (
-        f"within {promise.factor:.3g} × r, ignoring up to {most} {promise.width:,} values. "
-        f"{worth} {promise.n_keeping:,} of {promise.n_rows:,} {things} would keep that."
-    )
+    worth = ":orange-background[**Empty.**]" if promise.is_empty else ":blue-background[**Says something.**]"
+    keeping = f"{promise.n_keeping:,} of {promise.n_rows:,} {things}"
+    return f"{worth} It ignores up to {most} {promise.width:,} values; {keeping} would keep it."
 
 
 def _show_growth() -> None:
@@ -110,10 +103,11 @@ def _show_growth() -> None:
         counts = [rc.robust_plan(size, 2, 1, delta=delta).n_projections for size in _SIZES]
         growth = _SIZES[-1] // _SIZES[0]
         st.markdown(
-            f"**How the work grows.** With {growth:,} times the pictures, a scan does {growth:,} times the work. "
-            f"The theorem takes {counts[-1] / counts[0]:,.0f} times the samples, one look-up each. This library's "
-            f"own index, on photo tiles, does {work[-1] / work[0]:.1f} times the work: {work[-1]:,.0f} look-ups and "
-            "comparisons. The theorem's look-ups are dear, though: as built here, its index is slower than a scan."
+            f"**How the work grows.** With {growth:,} times the pictures, a scan does {growth:,} times the "
+            f"work. The theorem takes {counts[-1] / counts[0]:,.0f} times the samples, one look-up each. "
+            f"This library's own index, on photo tiles, does {work[-1] / work[0]:.1f} times the work: "
+            f"{work[-1]:,.0f} look-ups and comparisons. The theorem's look-ups are dear, though: as built "
+            "here, its index is slower than a scan."
         )
     with figure:
         traces = [
@@ -132,12 +126,14 @@ LESSON = Lesson(
     "The paper cannot promise the very nearest picture. It promises one that is nearly as near, once *more* "
     "than k pixels are ignored. See what is left of such a promise as it ignores more.",
     _small,
-    "The paper's three promises ignore hundreds of times k values, or more. So they need a tiny k and a great "
-    "many values. As above, r is the best distance.",
+    "The paper's three promises ignore hundreds of times k values, or more, so they need a tiny k and a "
+    "great many values. We try them on this query, and on long random recordings, as of a sensor, with one "
+    "spike in each query.",
     _full,
     r"\bigl\lVert \min(|q - x|, \psi) \bigr\rVert_1 \le C\, r \qquad L = n^\delta \ln n",
-    "Cap each difference between the query q and the answer x at ψ; the sum is then at most C r. With δ = 0.5, "
-    "section 3 has ψ = r / k and C = 128 / δ + 1, and section 4 caps each value by its cost, with C = 33 (1 + ε). "
-    "Appendix A has ψ = ε⁵ δ r / (46080 k) and C = 1 + 2 ε, here with ε = δ = 0.99. L is the number of samples.",
+    "Cap each difference between the query q and the answer x at ψ; the sum is then at most C r. With δ = "
+    "0.5, section 3 has ψ = r / k and C = 128 / δ + 1, and section 4 caps each value by its cost, with C = "
+    "33 (1 + ε). Appendix A has ψ = ε⁵ δ r / (46080 k) and C = 1 + 2 ε, here with ε = δ = 0.99. L is the "
+    "number of samples.",
     {"k": 2},
 )

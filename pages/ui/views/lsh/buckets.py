@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable
 from robust_core._support.types import Bools
 from robust_core.teaching.small_buckets import CROWDED, FEW, KEYS, LONELY, PICTURES, Bucket, climb
 
-from ...display.text import counted
 from ...figures import component, html
 
 
@@ -25,13 +24,13 @@ def show_climbs() -> None:
 
 
 def _climbs_up_to(reached: int) -> str:
-    queries = {"The ring": LONELY, "The cross": CROWDED}
+    queries = {"Query: a ring": LONELY, "Query: a cross": CROWDED}
     rows = [html.headings("", *(text for name in queries for text in (name, "Key", "Its bucket")))]
     for level in range(len(KEYS), 0, -1):
         cells = [cell for query in queries.values() for cell in _rung(query, level, reached)]
-        rows.append(html.cells(f"Level {level}", cells, counted(len(KEYS[level - 1]), "bit")))
+        rows.append(html.cells(f"Level {level}", cells, f"{len(KEYS[level - 1])} bits"))
     gallery = f'<div class="flow"><b>All the pictures</b>{"".join(map(_picture, PICTURES))}'
-    gallery += f"<span>A query stops when its bucket holds at most {FEW}.</span></div>"
+    gallery += f"<span>A bucket of at most {FEW} is few enough.</span></div>"
     return gallery + html.table(rows, "ladder")
 
 

@@ -78,15 +78,18 @@ class Experiment:
         if not self.crowding:
             return self.uncrowded
         share, codes = self.crowding / 100, self.uncrowded
-        code = f"{codes.code}\nfrom robust_core.teaching.bit_sets import squeezed\nbits = squeezed(bits, {share})"
+        lines = ("from robust_core.teaching.bit_sets import squeezed", f"bits = squeezed(bits, {share})")
+        code = "\n".join([codes.code, *lines])
         return replace(codes, bits=squeezed(codes.bits, share), code=code)
 
     def crowded(self, crowding: int) -> "Experiment":
         return replace(self, crowding=crowding)
 
     def built(self, classical: bool) -> rc.DataSensitiveLSH:
-        options = {"classical": classical, "max_bytes": _MAX_BYTES}
-        return rc.DataSensitiveLSH(self.codes.bits, self.r, self.eps, self.seed, **options)
+        bits = self.codes.bits
+        return rc.DataSensitiveLSH(
+            bits, self.r, self.eps, self.seed, classical=classical, max_bytes=_MAX_BYTES
+        )
 
     def index(self, classical: bool) -> rc.DataSensitiveLSH:
         """Fetch the classical or the data-sensitive index. Holding it here would defeat the cache's limit."""
@@ -131,6 +134,8 @@ def choose_experiment() -> tuple[Experiment, Query | None]:
         data = settings.select("data", "Data", _DATA)
         settings.slider("r", "r: find a point that differs in at most so many bits")
         settings.steps("eps", "ε: an answer may be (1 + ε) r away")
+        if settings.get("lsh_view") in ("one", "work"):  # the stream has this slider in itself
+            settings.steps("crowding", "Crowding", format_func="{}% closer".format)
         with st.expander("Seed"):
             settings.number("lsh_seed", "Seed of the tables and the queries")
     chosen = {name: settings.get(name) for name in _SETTINGS}

@@ -26,8 +26,8 @@ _ENDINGS = {
 def show(experiment: Experiment, query: BitQuery) -> None:
     """The setting "step" is how many levels have run; 0 is all of them."""
     st.markdown(
-        "A real level has many tables, each with its own sample of bits. A point in the query's bucket *collides* "
-        "with it. The query stops at the first level whose collisions stay under the threshold."
+        "A real level has many tables, each with its own sample of bits. A point in the query's bucket "
+        "*collides* with it. The query stops at the first level whose collisions stay under the threshold."
     )
     running = st.session_state.get("lsh_running", False)
     st.fragment(_show_levels, run_every=_SECONDS_A_LEVEL if running else None)(experiment, query)
@@ -122,19 +122,15 @@ def _show_pictures(experiment: Experiment, query: BitQuery, step: rc.LSHStep) ->
         cards.card("Query", picture, query.caption)
     if step.tables:
         sampled, colliding = lsh.sampled_bits(step.level), lsh.colliding(query.bits, step.level)
-        # One picture stands for the same number of points at every level, so the crowd visibly thins.
-        each = max(1, math.ceil(np.count_nonzero(lsh.colliding(query.bits, 1)) / math.prod(_GRID)))
-        rows = np.argsort(-colliding, kind="stable")[: np.count_nonzero(colliding) : each][: math.prod(_GRID)]
+        crowd = np.flatnonzero(colliding)
+        rows = crowd[:: max(1, len(crowd) // math.prod(_GRID))][: math.prod(_GRID)]
         with columns[1]:
             caption = f"{sampled.sum()} in table 1 of {step.tables:,}"
             cards.card("Sampled bits", tinted(picture, sampled.reshape(codes.shape), BLUE), caption)
         with columns[2]:
             tiles = mosaic([codes.picture(codes.bits[row]) for row in rows], codes.shape, _GRID)
-            cards.card(
-                "Still colliding",
-                tiles,
-                counted(int(np.count_nonzero(colliding)), "point") + f", 1 in {each:,} shown" * (each > 1),
-            )
+            caption = counted(len(crowd), "point") + f", {len(rows)} shown" * (len(rows) < len(crowd))
+            cards.card("Still colliding", tiles, caption)
     if step.index is not None:
         with columns[3]:
             cards.card(

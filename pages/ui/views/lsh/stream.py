@@ -39,10 +39,13 @@ def _run(experiment: Experiment) -> dict[str, Any]:
         crowded = experiment.crowded(crowding)
         lsh = crowded.built(False)
         levels, alike = climbs(lsh, crowded.queries(codes.sample))
-        note = f"A look-alike is within {2 * experiment.r} bits, of {codes.bits.shape[1]:,}."
+        note = f"A look-alike differs in at most {2 * experiment.r} of {codes.bits.shape[1]:,} bits."
         if lsh.query(crowded.queries([codes.sample[levels.argmax()]])[0]).fell_back:
             note += f" Level {levels.max()} would pass the app's memory cap, so queries scan there."
-        runs.append({"crowding": crowding, "levels": levels.tolist(), "alike": alike.tolist(), "note": note})
+        arrays = {"levels": levels, "alike": alike, "counts": np.bincount(levels)}
+        runs.append(
+            {"crowding": crowding, "note": note} | {name: each.tolist() for name, each in arrays.items()}
+        )
     low, high = codes.places.min(axis=0), codes.places.max(axis=0)
     places = (2 * codes.places - low - high) / np.maximum(high - low, 1e-9)
     colours = [colour_of(level) for level in range(1, lsh.schedule.n_levels + 1)]

@@ -7,6 +7,7 @@ import robust_core as rc
 from robust_core._support.types import Floats, Ints
 
 from ...display import charts
+from ...display.text import counted
 from ...figures import component, html
 from ...shell import limits
 from .data import Experiment, colour_of
@@ -15,6 +16,9 @@ MEASURED_QUERIES = 200
 _WORK_HEIGHT = 300
 _DRAWN_RADII = 3
 _MOST_DRAWN = 1_500
+_QUERY_AND_RING = (
+    '<g stroke="currentcolor" stroke-width="0.06" fill="none"><circle r="1"/><circle r="0.06"/></g>'
+)
 
 
 @limits.building()
@@ -31,8 +35,9 @@ def show(experiment: Experiment) -> None:
         ).T
     levels = np.array([answer.level for answer in runs[0][0]])
     st.markdown(
-        f"**The crowding Δ** grows with the number of points near a query: if r = {experiment.r} bits away there "
-        "are 20 and none nearer, Δ is ln 20 ≈ 3. Each dot is a point at its distance from the query; the ring is at r."
+        "**The crowding Δ** says how many points lie near a query, on a log scale: 20 points at distance r "
+        "make Δ = ln 20 ≈ 3, and nearer points count for more. Here each dot is a point at its distance "
+        f"from a query, and the ring is at r = {experiment.r} bits."
     )
     chosen = np.argsort(deltas)[[0, len(deltas) // 2, -1]]
     drawn = (
@@ -53,7 +58,7 @@ def show(experiment: Experiment) -> None:
     ours, classical = (np.mean([answer.distance for answer in hasty] == nearest) for hasty, _ in runs)
     scan = " A scan beats both." if len(lsh) < work[:, 1].min() else ""
     st.markdown(
-        "*Classical* LSH always uses the top level; ours is *data-sensitive*, since it climbs only as needed.  \n"
+        "*Classical* LSH always uses the top level; ours, the *data-sensitive* kind, climbs as needed.  \n"
         f"**Any near point:** classical LSH stops at its first hit, and {_winner(*work[:, 0])}. That hit is "
         f"the nearest for {classical:.0%} of the queries; the data-sensitive answer, for {ours:.0%}.  \n"
         f"**The nearest:** classical LSH must probe all its tables, and {_winner(*work[:, 1])}.{scan}"
@@ -67,11 +72,12 @@ def _surroundings(distances: Ints, r: int, delta: float, level: int) -> str:
     spots = radii[:_MOST_DRAWN] * np.exp(
         2j * np.pi * np.random.default_rng(0).random(_MOST_DRAWN)[: len(radii)]
     )
-    dots = "".join(f'<circle cx="{spot.real:.2f}" cy="{spot.imag:.2f}" r="0.06"/>' for spot in spots)
-    query = '<circle r="1" fill="none" stroke="currentcolor" stroke-width="0.05"/><circle r="0.14" fill="currentcolor"/>'
+    dots = "".join(f'<circle cx="{spot.real:.2f}" cy="{spot.imag:.2f}" r="0.08"/>' for spot in spots)
     box = f"{-_DRAWN_RADII} {-_DRAWN_RADII} {2 * _DRAWN_RADII} {2 * _DRAWN_RADII}"
-    told = f"<b>Δ = {delta:.1f}</b><br>{len(radii):,} within {_DRAWN_RADII} r<br>stops at level {level}"
-    return f'<div class="flow"><svg class="around" viewBox="{box}" role="img">{dots}{query}</svg><p>{told}</p></div>'
+    picture = f'<svg class="around" viewBox="{box}">{dots}{_QUERY_AND_RING}</svg>'
+    near = f"{counted(len(radii), 'point')} within {_DRAWN_RADII} r"
+    told = f"<b>Δ = {delta:.1f}</b><br>{near}<br>stops at level {level}"
+    return f'<div class="flow">{picture}<p>{told}</p></div>'
 
 
 def _show_bars(work: Floats, n_points: int) -> None:
