@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from pages.ui.shell.frame import TITLES
 from pages.ui.shell.settings import SETTINGS
 from pages.ui.shell.tour import STOPS
+from pages.ui.views.lessons import LESSONS
 from robust_core._support.locations import app_folder
 from robust_core.cli import main
 
@@ -66,5 +67,12 @@ def test_every_setting_and_flag_is_documented():
 
 
 def test_the_teaching_guide_follows_the_tour():
-    listed = re.findall(r"^\| \d+ \| ([^|,]*?)(?:, (\d))? \|", read("docs/teaching.md"), re.MULTILINE)
-    assert listed == [(TITLES[stop.page], str(stop.settings.get("lesson", ""))) for stop in STOPS]
+    listed = re.findall(
+        r"^\| \d+ \| (.*?) \| ([^|,]*?)(?:, (\d))? \|", read("docs/teaching.md"), re.MULTILINE
+    )
+    assert listed == [(stop.title, TITLES[stop.page], str(stop.settings.get("lesson", ""))) for stop in STOPS]
+
+
+def test_the_teaching_guide_lists_the_lessons():
+    listed = re.findall(r"^\| (\d) (\w[\w ]*) \|", read("docs/teaching.md"), re.MULTILINE)
+    assert listed == [(str(number), lesson.label) for number, lesson in LESSONS.items()]

@@ -11,7 +11,7 @@ from .matching.geometry import CORNERS, moved, resized, size_of, warped
 from .results import SearchResult
 
 _SIDE = 480
-_MOST_LINES = 16
+_MOST_LINES = 12
 
 
 def as_shown(image: Image.Image) -> Bytes:
@@ -64,11 +64,11 @@ def paired(query: Bytes, picture: Bytes, pairs: Floats, is_inlier: Bools) -> Byt
     ]
     sheet = Image.fromarray(np.hstack(halves))
     ends = pairs * [size_of(half) for half in halves] + [[0, 0], [halves[0].shape[1], 0]]
-    draw, inliers = ImageDraw.Draw(sheet), ends[is_inlier]
-    for colour, lines in ((BLUE, inliers[:: 1 + len(inliers) // _MOST_LINES]), (ORANGE, ends[~is_inlier])):
-        for line in lines.reshape(-1, 4).tolist():
-            draw.line(line, "white", 7)
-            draw.line(line, colour, 5)
+    draw = ImageDraw.Draw(sheet)
+    for colour, lines in ((BLUE, ends[is_inlier]), (ORANGE, ends[~is_inlier])):
+        for line in lines[:: 1 + len(lines) // _MOST_LINES].reshape(-1, 4).tolist():
+            draw.line(line, "white", 11)
+            draw.line(line, colour, 7)
     return np.asarray(sheet)
 
 

@@ -24,7 +24,7 @@ def browser():
 def start_server(browser):
     """``start_server()`` starts a fresh app for this test and returns its base URL."""
     with ExitStack() as servers:
-        yield lambda: servers.enter_context(running_app()).url
+        yield lambda **environment: servers.enter_context(running_app(**environment)).url
 
 
 @pytest.fixture(scope="session")

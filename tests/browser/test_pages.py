@@ -1,11 +1,10 @@
-"""The LSH page, the lessons and the tour in a real browser."""
+"""The LSH page and the lessons in a real browser."""
 
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-from pages.ui.shell.tour import STOPS
 from tests.browser.seeing import card
 
 
@@ -14,7 +13,7 @@ def level(page):
 
 
 def test_stepping_and_running_change_the_level(page, server):
-    page.goto(f"{server}/levels")
+    page.goto(f"{server}/levels?lsh_view=one")
     expect(page.get_by_text("Brute force agrees")).to_be_visible()
     top = level(page).inner_text()
     for expected in ("1", "2"):
@@ -26,33 +25,72 @@ def test_stepping_and_running_change_the_level(page, server):
     expect(level(page)).to_have_text(top)
 
 
-def test_clicking_a_point_of_the_map_replays_its_query(page, server):
-    page.goto(f"{server}/levels?lsh_view=many")
-    expect(page.get_by_text("Levels of 1,500 queries")).to_be_visible()
-    point = page.locator(".st-key-places .scatterlayer .point").last
-    expect(page.locator(".st-key-places .scatterlayer .point")).to_have_count(1500)
-    point.hover(force=True)
-    expect(page.locator(".hovertext")).to_be_visible()
-    number = re.search(r"point \d+", page.locator(".hovertext").text_content())[0]
-    point.click(force=True)
-    expect(card(page, "Query")).to_contain_text(number)
-    page.get_by_role("button", name="Pause").click()
-    expect(page.get_by_role("button", name="Step")).to_be_enabled()
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
 
 
-def test_the_whole_tour_in_presenter_view(page, server):
-    page.goto(server)
-    page.get_by_text("Presenter view").click()
-    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
-    page.get_by_role("button", name="Take the tour").click()
-    for number, stop in enumerate(STOPS, 1):
-        expect(page.get_by_text(stop.line)).to_be_visible()
-        expect(page).to_have_url(re.compile(f"tour={number}"))
-        expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
-        expect(page.get_by_test_id("stException")).to_have_count(0)
-        page.get_by_role("button", name="Next" if number < len(STOPS) else "Back", exact=True).click()
-    expect(page.get_by_text(STOPS[-2].line)).to_be_visible()
-    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+def tallies(page):
+    return [int(each) for each in page.locator(".tally").all_text_contents()]
+
+
+def test_the_stream_pauses_steps_fills_and_moves_with_the_slider(page, server):
+    page.goto(f"{server}/levels")
+    button(page, "Pause").click()
+    landed = sum(tallies(page))
+    for more in (1, 2):
+        button(page, "Step").click()
+        expect(page.locator(".count")).to_contain_text(f"Where {landed + more} of")
+    page.wait_for_timeout(700)
+    assert sum(tallies(page)) == landed + 2
+    button(page, "Run").click()
+    expect(page.locator(".count")).to_contain_text("Where 600 of 600")
+    before = tallies(page)
+    page.get_by_role("slider", name="Crowding").press("End")
+    expect(page).to_have_url(re.compile("crowding=80"))
+    assert sum(tallies(page)) == 600 and tallies(page)[-1] > 500 > before[-1]
+
+
+@pytest.mark.parametrize("by_map", [False, True])
+def test_a_query_of_the_stream_climbs_to_the_same_level_when_followed(page, server, by_map):
+    page.goto(f"{server}/levels?crowding=40")
+    button(page, "Step").click()
+    expect(page.locator(".verdict")).to_contain_text("stops at level")
+    top = re.search(r"level (\d)", page.locator(".verdict").text_content())[1]
+    (
+        page.get_by_role("img", name="A map of the queries") if by_map else button(page, "Follow its climb")
+    ).click()
+    expect(page.get_by_text(re.compile("Brute force"))).to_be_visible()
+    expect(card(page, "Query")).to_contain_text(f"point {re.search('point=([0-9]+)', page.url)[1]},")
+    assert by_map or level(page).inner_text() == top
+
+
+def test_spoiling_pixels_and_moving_k_change_the_winner(page, server):
+    page.goto(f"{server}/how?spoilt=0")
+    verdict = page.locator(".figure .verdict")
+    expect(verdict).to_contain_text("A wins")
+    for pixel in (1, 2):  # quicker than the server answers
+        button(page, f"Spoil pixel {pixel}").dispatch_event("click")
+    expect(verdict).to_contain_text("C wins")
+    page.get_by_role("slider", name="Pixels to ignore, k").fill("2")
+    expect(verdict).to_contain_text("A wins")
+    expect(page).to_have_url(re.compile("spoilt=3&k=2"))
+    page.get_by_text("2 Sampling").click()
+    button(page, "Draw a sample").click()
+    expect(page).to_have_url(re.compile("samples=2"))
+    expect(button(page, "Spoil pixel 2")).to_have_attribute("aria-pressed", "true")
+    page.go_back()
+    expect(button(page, "Start again")).to_be_disabled()
+
+
+@pytest.mark.parametrize("path", ["how?lesson=1", "how?lesson=2", "how?lesson=7", "levels"])
+def test_a_figure_fits_a_phone(new_page, server, path):
+    page = new_page(viewport={"width": 390, "height": 800})
+    page.goto(f"{server}/{path}")
+    expect(page.locator(".figure :is(td, li)").first).to_be_visible()
+    overflows = page.locator(".figure, .drawing").evaluate_all(
+        "all => all.map(e => e.scrollWidth - e.clientWidth)"
+    )
+    assert max(overflows) <= 1
 
 
 @pytest.mark.parametrize(

@@ -57,3 +57,20 @@ def run_shown_code(app):
     with redirect_stdout(io.StringIO()) as printed:
         exec(app.code[-1].value, {})
     return printed.getvalue()
+
+
+def click(app, label, number=0):
+    [button for button in app.button if button.label == label][number].click().run()
+    assert not app.exception
+
+
+def figure(app, number=0):
+    """Return what Python sent to one of the lessons' figures."""
+    return json.loads(app.get("bidi_component")[number].proto.json)
+
+
+def drawing(app):
+    """Return the text of the small case, as its settings have it."""
+    data = figure(app)
+    shown = data["frames"][data["values"].get(data["setting"], 0) - data["least"]]
+    return " ".join(re.sub("<.*?>", " ", shown).split())

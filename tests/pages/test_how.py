@@ -2,88 +2,153 @@ import ast
 import json
 import re
 
+import numpy as np
 import pytest
 
-from pages.ui.shell.tour import STOPS
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
-from tests.pages.reading import card_name, is_found, playground, run_shown_code, text_of
-
-
-def click(app, label, number=0):
-    [button for button in app.button if button.label == label][number].click().run()
-    assert not app.exception
+from robust_core.teaching import small_cases
+from tests.pages.reading import (
+    card_caption,
+    card_name,
+    click,
+    drawing,
+    is_found,
+    playground,
+    run_shown_code,
+    text_of,
+)
 
 
 @pytest.mark.parametrize(
     "link", [{}, {"gallery": "fashion"}, {"gallery": "photos"}, {"sample": "faces-erased"}], ids=str
 )
-@pytest.mark.parametrize("lesson", range(1, 7))
+@pytest.mark.parametrize("lesson", range(1, 5))
 def test_every_number_and_name_that_the_code_prints_is_on_screen(open_page, lesson, link):
-    app = open_page("how", lesson=lesson, **link)
+    check_code(open_page("how", lesson=lesson, **link))
+
+
+def check_code(app):
     assert not app.error and len(app.latex) == 1
     printed = run_shown_code(app).split()
     assert printed and all(word in text_of(app).replace(",", "") for word in printed)
 
 
-def test_stepping_through_projections(open_page):
+@pytest.mark.parametrize("lesson", [5, 8])
+def test_the_later_lessons_code_prints_what_is_on_screen(open_page, lesson):
+    check_code(open_page("how", lesson=lesson))
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "k"), [(0, 0), (0b1100_0000, 1), (0b1100_0000, 2), (0b0001_1001, 3), (255, 7)]
+)
+def test_eight_pixels_show_the_sums_of_the_definition(open_page, spoilt, k):
+    query = small_cases.spoilt(pixel for pixel in range(8) if spoilt >> pixel & 1)
+    sums = np.sort(np.abs(small_cases.PICTURES - query))[:, : 8 - k].sum(axis=1)
+    shown = drawing(open_page("how", spoilt=spoilt, k=k))
+    assert [int(each) for each in re.findall(r"differs by(?: \d){16} (\d+)", shown)] == sums.tolist()
+    assert ("✓" in shown) == (sums[0] < sums[1:].min())
+
+
+@pytest.mark.parametrize("spoilt", [0, 255])
+@pytest.mark.parametrize("lesson", [2, 3, 4])
+def test_small_cases_bear_no_damage_and_nothing_else(open_page, lesson, spoilt):
+    expected = {2: ("clean", "spoilt"), 3: ("64 of the 64", "0 of the 64"), 4: ("0 of 8", "8 of 8")}
+    assert expected[lesson][bool(spoilt)] in drawing(open_page("how", lesson=lesson, spoilt=spoilt))
+
+
+def test_the_small_index_is_wrong_until_a_sample_is_clean(open_page):
+    before, after = (drawing(open_page("how", lesson=2, samples=count)) for count in (2, 3))
+    assert "clean" not in before and "✗ wrong" in before
+    assert "clean A" in after and "✓ the original" in after
+
+
+def test_drawing_samples_at_full_size(open_page):
+    def number():
+        return int(re.search(r"\*\*Sample (\d+)", text_of(app))[1])
+
     app = open_page("how", lesson=2)
-    seen = [re.search(r"Projection (\d+)", text_of(app))[1]]
-    for label in ("Step", "Previous", "Next clean one"):
-        click(app, label)
-        seen.append(re.search(r"Projection (\d+)", text_of(app))[1])
-    assert seen[0] == seen[2] == str(int(seen[1]) - 1) != seen[3]
-    assert "all miss the damage" in text_of(app)
-    (clean, clean_right), (hit, hit_right) = (
-        map(int, re.search(rf"(\d+) {kind}: (\d+)", text_of(app)).groups()) for kind in ("clean", "hit")
+    first = number()
+    assert "clean" in card_caption(app, f"Sample {first}") and "✓" in card_caption(app, "Best so far")
+    click(app, "Draw one more")
+    assert number() == first + 1
+    click(app, "Draw until one is clean")
+    assert number() > first + 1 and "clean" in card_caption(app, f"Sample {number()}")
+    tallies = re.findall(
+        r"(\d+) \w+ samples, of which (\d+)", text_of(open_page("how", lesson=2, projection=900))
     )
-    assert clean_right / clean > 0.7 > 0.2 > hit_right / hit
+    clean, spoilt = (int(right) / int(count) for count, right in tallies)
+    assert clean > 0.7 > 0.2 > spoilt
+
+
+@pytest.mark.parametrize(
+    "link", [{}, {"gallery": "tiles"}, {"size": 70, "width": 2}, {"delta": 0.2}], ids=str
+)
+def test_both_lessons_on_sampling_give_one_chance_and_measure_it(open_page, link):
+    pattern = r"clean with chance .*? = \*\*(.*?)%\*\*\. Measured on 20,000 samples: \*\*(.*?)%"
+    second, third = (re.search(pattern, text_of(open_page("how", lesson=n, **link))).groups() for n in (2, 3))
+    assert second == third and float(second[0]) == pytest.approx(float(second[1]), rel=0.1)
+
+
+def test_a_promise_says_something_until_it_ignores_too_much(open_page):
+    app = open_page("how", lesson=5)
+    assert text_of(app).count("Says something") == text_of(app).count("Empty.") == 3
+    assert "Only A would keep it" in drawing(app)
+    assert "the promise is empty" in drawing(open_page("how", lesson=5, k=6))
 
 
 def test_mixing_loses_the_original(open_page):
     assert re.findall("✓|✗", text_of(open_page("how", lesson=4))) == ["✓", "✗"]
 
 
-def test_each_failure_fails_and_its_link_shows_it(open_page):
-    assert re.findall("✓|✗", text_of(open_page("how", lesson=6))) == ["✗"] * 3
-    for number in range(3):
-        app = open_page("how", lesson=6)
-        click(app, "Show it", number)
-        assert not is_found(app)
-
-
-@pytest.mark.parametrize("label", ["Repair: a certainty map", "Repair: a smaller k", "Repair: align it"])
-def test_the_repairs_repair(open_page, label):
+@pytest.mark.parametrize("number", range(3))
+def test_each_failure_fails_and_its_link_shows_it(open_page, number):
     app = open_page("how", lesson=6)
-    click(app, label)
-    assert card_name(app, "The original") == playground(app).query if "align" in label else is_found(app)
-
-
-def test_accuracy_is_that_of_the_code(open_page):
-    app = open_page("how", lesson=7, gallery="fashion")
-    table = ast.literal_eval(run_shown_code(app))
-    assert table["L2"][3] < table["k-robust"][3] <= table["budgeted"][3]
-    assert {
-        trace["name"] for trace in json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
-    } < table.keys()
-
-
-@pytest.mark.parametrize("number", range(1, len(STOPS) + 1))
-def test_a_link_opens_any_stop_of_the_tour(open_page, number):
-    app = open_page(STOPS[number - 1].page, tour=number, present=1)
-    assert STOPS[number - 1].line in text_of(app) and not app.error
-
-
-def test_the_tour_starts_from_its_own_example(open_page):
-    app = open_page(picture=3, gallery="fashion")
-    click(app, "Take the tour")
-    assert playground(app).query == playground(open_page()).query
+    assert re.findall("✓|✗", text_of(app)) == ["✗"] * 3 and run_shown_code(app).split() == ["False"] * 3
+    click(app, "Show it", number)
     assert not is_found(app)
 
 
-@pytest.mark.parametrize("link", [{"lesson": 3, "ignore": 0}, {"lesson": 5, "size": 0}], ids=str)
-def test_lessons_run_with_nothing_covered(open_page, link):
-    assert not open_page("how", **link).error
+@pytest.mark.parametrize(
+    ("number", "repair"), list(enumerate(["a certainty map", "a smaller k", "align it"]))
+)
+def test_a_repair_mends_its_own_failure_and_its_link_shows_that(open_page, number, repair):
+    app, mended = open_page("how", lesson=6), [each == number for each in range(3)]
+    click(app, f"Repair: {repair}")
+    assert [mark == "✓" for mark in re.findall("✓|✗", text_of(app))] == mended
+    assert run_shown_code(app).split() == [str(each) for each in mended]
+    click(app, "Show it", number)
+    assert card_name(app, "The original") == playground(app).query if "align" in repair else is_found(app)
+
+
+def test_the_accuracy_curves_are_the_codes_and_come_apart(open_page):
+    app = open_page("how", lesson=7)
+    _, *curves = ast.literal_eval(run_shown_code(app)).values()
+    assert (np.diff(curves, axis=0).max(axis=1) > 0.5).all()
+    assert len(json.loads(app.get("plotly_chart")[0].proto.spec)["data"]) == len(curves)
+    told = [
+        int(after) - int(before) for before, after in re.findall(r"from (\d+)% found to (\d+)%", text_of(app))
+    ]
+    assert told == pytest.approx(100 * np.diff(curves, axis=0).max(axis=1))
+
+
+def test_the_small_searches_lose_the_original_in_the_order_of_the_curves(open_page):
+    marks = [drawing(open_page("how", lesson=7, covered=count)).split()[-4:] for count in (0, 1, 2, 4)]
+    assert ["".join(each) for each in marks] == ["✓✓✓✓", "✗✓✓✓", "✗✗✓✓", "✗✗✗✓"]
+
+
+def test_a_lesson_says_when_the_users_scene_does_not_suit_it_and_offers_its_own(open_page):
+    app = open_page("how", lesson=8, gallery="fashion")
+    assert "keypoints fit no picture" in app.error[0].value
+    click(app, "Use this lesson's own example")
+    assert not app.error and "✓ the original" in text_of(app)
+    assert "**Add a map:** next to no gap" in text_of(open_page("how", lesson=7, gallery="faces"))
+
+
+@pytest.mark.parametrize("link", [{"size": 0, "ignore": 0}, {"size": 90, "ignore": 90, "width": 30}], ids=str)
+@pytest.mark.parametrize("lesson", [1, 2, 3, 5])
+def test_lessons_run_with_nothing_and_with_nearly_all_covered(open_page, lesson, link):
+    assert not open_page("how", lesson=lesson, **link).error
 
 
 def test_a_stranger_is_never_called_the_original(open_page):

@@ -29,12 +29,12 @@ def card(heading: str, picture: Array | Image.Image | bytes, caption: str = "", 
             st.markdown(caption, text_alignment="center")
 
 
-def unknown(heading: str, like: Image.Image, *, key: str = "") -> None:
+def unknown(heading: str, like: Image.Image) -> None:
     """Show a question mark in the place of a picture of this shape."""
     blank = Image.new("L", ImageOps.contain(like, (_SIDE, _SIDE)).size, "grey")
     middle = blank.width / 2, blank.height / 2
     ImageDraw.Draw(blank).text(middle, "?", "white", ImageFont.load_default(min(middle)), "mm")
-    card(heading, blank, key=key)
+    card(heading, blank)
 
 
 def as_jpeg(picture: Array) -> bytes:

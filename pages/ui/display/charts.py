@@ -7,7 +7,7 @@ import streamlit as st
 
 from ..shell import settings
 
-BLUE, ORANGE, PURPLE, GREY = "#2B8FD0", "#E69F00", "#CC79A7", "#8A8F98"
+BLUE, ORANGE, PURPLE, GREEN, GREY = "#2B8FD0", "#E69F00", "#CC79A7", "#009E73", "#8A8F98"
 
 Trace = dict[str, Any]
 
@@ -52,10 +52,11 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
     }
 
 
-def upright(x: float) -> dict[str, Any]:
+def upright(x: float, label: str) -> dict[str, Any]:
     """Return a dotted line across the whole height of a chart."""
     style = {"color": GREY, "dash": "dot", "width": 2}
-    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": style}
+    look = {"line": style, "label": {"text": f"<b>{label}</b>", "textangle": 0, "xanchor": "left"}}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, **look}
 
 
 def band(end: float, label: str) -> dict[str, Any]:

@@ -135,6 +135,7 @@ def _layers(board: Board, packed: parcels.Parcels) -> dict[str, Any]:
         key = f"map {zlib.crc32(doubt.start.tobytes())} {doubt.start.shape}"
         return {
             "picture": packed.add(query.key, partial(parcels.picture, query.image)),
+            "hasDoubt": bool(doubt.painted.min() < 1),
             "map": packed.add(key, lambda: parcels.picture(enlarged(255 * doubt.start, 1), lossless=True)),
         }
     picture, cover = query.picture, query.cover

@@ -52,7 +52,7 @@ def show() -> None:
     same = np.isclose(fastest.distances[:both], slowest.distances).sum()
     verdict.markdown(
         f"**The {winner} wins: {N_QUERIES / both:.1f} times as fast.** "
-        f"On {same:,} of the {both:,} queries that both answered, they agree."
+        f"On {same:,} of the {both:,} queries that both answered, the index is as right as the scan."
     )
     with st.container(horizontal=True):
         st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")

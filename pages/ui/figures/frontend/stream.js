@@ -4,6 +4,7 @@ import { Choices } from "./choices.js";
 const SLOWEST_MS = 320;
 const FASTEST_MS = 6;
 const QUICKENING = 0.72;
+const TOLD_WHILE_RUNNING = 4;
 const UNRUN = "#8a8f9866";
 
 function median(values) {
@@ -100,15 +101,17 @@ class Stream {
     const [shown, total] = [landed, data.points.length].map((count) => count.toLocaleString("en"));
     part(".count").textContent = `Where ${shown} of ${total} queries stopped.`;
     part(".note").textContent = run.note + (run.crowding ? " Dashes: before crowding." : "");
-    const told = this.isRunning && landed > 5 ? landed - 1 : current;
-    const outcome = told === landed ? `is at level ${height}` : `stops at level ${run.levels[told]}`;
-    part(".verdict").textContent =
-      told < 0 ? "" : `Query ${told + 1} has ${lookAlikes(run.alike[told])}, and ${outcome}.`;
+    // A query is told of only while there is time to read it.
+    const isTold = current >= 0 && !(this.isRunning && landed >= TOLD_WHILE_RUNNING);
+    const outcome = height ? `is at level ${height}` : `stops at level ${run.levels[current]}`;
+    part(".verdict").textContent = isTold
+      ? `Query ${current + 1}, in the ring, has ${lookAlikes(run.alike[current])} and ${outcome}.`
+      : "Press Step to watch one query at a time.";
     part(".run").textContent = this.isRunning ? "Pause" : "Run";
     part(".slider span").textContent = `Crowding: ${run.crowding ? `${run.crowding}% closer` : "as it is"}`;
     Object.assign(part("input"), { max: data.runs.length - 1, value: data.runs.indexOf(run) });
     part("input").ariaValueText = `${run.crowding}% closer`;
-    this.drawLevels(height || run.levels[current]);
+    this.drawLevels(isTold && (height || run.levels[current]));
     this.drawMap(current);
   }
 
@@ -127,7 +130,7 @@ class Stream {
       row.classList.toggle("is-here", place + 1 === here);
       level.textContent = `Level ${place + 1}`;
       tally.textContent = now.length;
-      typical.textContent = now.length ? `with ~${lookAlikes(median(now))}` : "";
+      typical.textContent = now.length ? `typically ${lookAlikes(median(now))}` : "";
       Object.assign(bar.style, { width: width(now.length), background: data.colours[place] });
       before.style.width = width(then.length);
       before.hidden = !run.crowding || !then.length;
@@ -150,7 +153,7 @@ class Stream {
     // Size repeats the level, for eyes that do not tell the colours apart.
     run.levels.forEach((level, query) => {
       pen.fillStyle = query < landed ? data.colours[level - 1] : UNRUN;
-      circle(query, (sides[1] / 300) * (query < landed ? 1.5 + 0.8 * Math.min(level, 5) : 2));
+      circle(query, (sides[1] / 300) * (query < landed ? 2.2 + 0.7 * Math.min(level, 5) : 2.2));
       pen.fill();
     });
     if (current < 0) return;

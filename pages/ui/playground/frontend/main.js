@@ -79,7 +79,7 @@ class Playground {
   showStep() {
     const { data, rankings, root } = this;
     const step = this.slider.valueAsNumber;
-    const told = data.query.map ? `a budget of ${step}% of the sure ones` : `k = ${step}%`;
+    const told = data.query.map ? `the doubted ones, and a budget of ${step}%` : `k = ${step}%`;
     root.querySelector(".told").textContent = `Pixels to ignore: ${told}`;
     this.slider.ariaValueText = told;
     this.curve.moveTo(step);

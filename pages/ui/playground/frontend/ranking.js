@@ -46,7 +46,8 @@ export function verdictOn(found, data, step) {
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
   const [first, ordinary, { source, map }] = [found.rows[0], data.rivals[0][1], data.query];
   const [robustFinds, ordinaryFinds] = [first, ordinary].map((row) => data.originals.includes(row));
-  const robust = map ? "the search with this map" : `ignoring ${step}%`;
+  const mapped = `the search with ${data.query.hasDoubt ? "this map" : "nothing doubted"}`;
+  const robust = map ? mapped : `ignoring ${step}%`;
   if (!map && step === 0) {
     const outcome = source === null ? "" : ordinaryFinds ? " It finds the original." : " It is misled.";
     return `With k = 0 nothing is ignored: this is ordinary search.${outcome}`;

@@ -24,15 +24,15 @@ _SMALL_K = 2
 _EXAMPLE_SHARES = (0.2, 0.6)
 _LEAST_GAP = 0.05
 _SEARCHES = {
-    "L2": ("squared sum", charts.ORANGE, "dash"),
+    "L2": ("sum of squares", charts.ORANGE, "dash"),
     "L1": ("plain sum", charts.PURPLE, "dot"),
     "k-robust": ("ignoring the worst", charts.BLUE, "solid"),
-    "budgeted": ("with a certainty map", charts.GREY, "longdash"),
+    "budgeted": ("with a certainty map", charts.GREEN, "dashdot"),
 }
 _CHANGES = (
     ("Stop squaring", "Squares make the cover's large errors larger still."),
-    ("Ignore the worst", "The cover's errors leave the sum."),
-    ("Add a map", "An impostor can no longer drop the pixels that betray it."),
+    ("Ignore the worst", "Here k is always a little more than the cover."),
+    ("Add a map", "Wrong pictures cannot drop what gives them away."),
 )
 
 
@@ -45,7 +45,7 @@ def _with_covered(count: int) -> str:
     pictures, covered = small_cases.PICTURES, range(8 - count, 8)
     query = small_cases.spoilt(covered)
     searches = {
-        "Squared<br>sum": rc.robust_distance(query, pictures, 0, p=2) ** 2,
+        "Sum of<br>squares": rc.robust_distance(query, pictures, 0, p=2) ** 2,
         "Plain<br>sum": rc.robust_distance(query, pictures, 0),
         f"Without the<br>{_SMALL_K} worst": rc.robust_distance(query, pictures, _SMALL_K),
         "Told where<br>the cover is": rc.robust_distance(query[: 8 - count], pictures[:, : 8 - count], 0),
@@ -126,7 +126,7 @@ def _gap(table: dict[str, list[float]], before: str, after: str, change: str, re
 
 LESSON = Lesson(
     "Accuracy",
-    "The less say the damage has, the more of it a search survives",
+    "The less the damage counts, the more of it a search survives",
     "Four searches add up the same differences in four ways, and each picks its least sum. "
     "Cover more of the query, and see in which order they lose picture A.",
     _small,
@@ -134,7 +134,7 @@ LESSON = Lesson(
     "covered. A *certainty map* tells the search where the cover is.",
     _full,
     r"L_p(q, x) = \Bigl(\sum_i |q_i - x_i|^p\Bigr)^{1/p}",
-    "The squared sum ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the "
+    "The sum of squares ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the "
     "other pages. The *k-robust* search is L1 with k at 5 points more than is covered; the *budgeted* one "
     "has the true map.",
     {"gallery": "fashion", "occluder": "scribble", "paint": "usual"},

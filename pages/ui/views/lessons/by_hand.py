@@ -39,11 +39,11 @@ def _after(sampler: Sampler, count: int) -> str:
     )
     for row, picture in enumerate(pictures):
         gap = f"{np.abs(picture - query)[read].sum():.0f}"
-        shown = html.mark(f"{gap} least", not row) if row == proposals[-1] else gap
+        shown = html.mark(f"{gap} ← least", not row) if row == proposals[-1] else gap
         rows.append(eight_pixels.picture_row(row, picture, query, read=read) + html.results(shown))
-    log = [html.headings("Sample", "Pixels", "Damage", "Proposes")]
+    log = [html.headings("Sample", "Pixels", "It is", "Proposes")]
     for number, (pixels, row) in enumerate(zip(drawn, proposals, strict=True), 1):
-        state = "hit" if sampler.damage[pixels].any() else "clean"
+        state = "spoilt" if sampler.damage[pixels].any() else "clean"
         told = (
             " and ".join(str(pixel + 1) for pixel in pixels),
             html.mark(state, state == "clean"),
@@ -54,11 +54,12 @@ def _after(sampler: Sampler, count: int) -> str:
     measured = ", ".join(f"{NAMES[row]} is {distance:.0f} away" for row, distance in distances.items())
     winners = [row for row, distance in distances.items() if distance == min(distances.values())]
     spared = [row for row in range(len(pictures)) if row not in distances]
-    choice = f"<p><b>The true distance chooses.</b> With k = {k}, {measured}.</p>"
-    choice += html.verdict(eight_pixels.outcome(winners))
+    choice = f"<p><b>The true distance chooses,</b> on all pixels but the {k} worst: {measured}.</p>"
+    choice += html.verdict(eight_pixels.outcome(winners, "leads so far"))
     if spared:
         choice += f"<p>Never compared in full: {eight_pixels.named(spared)}.</p>"
-    return html.beside(html.table(rows), html.table(log) + choice)
+    by_hand = "<p>By hand we add up. An index looks the least up in a sorted table.</p>"
+    return html.beside(html.table(rows) + by_hand, html.table(log) + choice)
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
@@ -83,7 +84,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     right = np.array([is_original(gallery, row, sampling.source) for row in rows[proposals]])
     part = "pictures" if len(rows) == len(gallery) else f"pictures, a part of the gallery's {len(gallery):,}"
     st.markdown(
-        f"So far: {_tally(right[is_clean[:count]], 'clean')}; {_tally(right[~is_clean[:count]], 'hit')}. "
+        f"So far: {_tally(right[is_clean[:count]], 'clean')}; {_tally(right[~is_clean[:count]], 'spoilt')}. "
         f"The true distance, with k = {settings.get('ignore')}%, has compared **{len(distances):,}** of "
         f"{len(rows):,} {part}."
     )

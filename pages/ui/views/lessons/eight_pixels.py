@@ -64,12 +64,12 @@ def named(rows: Iterable[int]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def outcome(winners: Sequence[int]) -> str:
+def outcome(winners: Sequence[int], verb: str = "wins") -> str:
     """Return who wins, and whether that is the original, which is always the first picture."""
     if len(winners) > 1:
         return f"{named(winners)} tie: {html.mark('✗ the search cannot tell', False)}"
     return (
-        f"{named(winners)} wins: {html.mark('✗ wrong' if winners[0] else '✓ the original', not winners[0])}"
+        f"{named(winners)} {verb}: {html.mark('✗ wrong' if winners[0] else '✓ the original', not winners[0])}"
     )
 
 
@@ -79,7 +79,7 @@ def comparison(pictures: Array, query: Floats, query_cells: str, k: int) -> str:
     winners = small_cases.nearest(distances)
     rows = [query_cells + html.headings("Distance:<br>the sum" + " of the rest" * (k > 0))]
     for row, (picture, distance) in enumerate(zip(pictures, distances, strict=True)):
-        shown = html.mark(f"{distance:.0f} nearest", not row) if row in winners else f"{distance:.0f}"
+        shown = html.mark(f"{distance:.0f} ← least", not row) if row in winners else f"{distance:.0f}"
         rows.append(picture_row(row, picture, query, k) + html.results(shown))
     ignoring = (
         f"Each picture's {k} largest differences are" if k > 1 else "Each picture's largest difference is"

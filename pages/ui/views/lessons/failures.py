@@ -108,7 +108,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
                 cards.card("Query", np.asarray(covered.image), key=f"query {number}")
             with right:
                 if is_asking:
-                    cards.unknown("Found", covered.image, key=f"found {number}")
+                    cards.card("Its original", pictures.picture(covered.source or 0), key=f"found {number}")
                     continue
                 caption = cards.verdict(is_original(pictures, row, covered.source))
                 cards.card("Found", pictures.picture(row), caption, key=f"found {number}")

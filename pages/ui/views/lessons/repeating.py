@@ -25,20 +25,23 @@ _MOST_PLOTTED = 600
 def _small() -> None:
     sampler = small_sampler()
     pixels, counts = range(len(sampler.damage)), np.arange(1, 7)
-    is_hit = {pair: bool(sampler.damage[list(pair)].any()) for pair in product(pixels, repeat=2)}
+    is_spoilt = {pair: bool(sampler.damage[list(pair)].any()) for pair in product(pixels, repeat=2)}
     pairs = [eight_pixels.query_row(sampler.query[:, 0], eight_pixels.spoilt(), is_live=True)]
     for first in pixels:
         marks = (
-            html.mark("✗" if is_hit[first, other] else "✓", not is_hit[first, other]) for other in pixels
+            html.mark("✗" if is_spoilt[first, other] else "✓", not is_spoilt[first, other])
+            for other in pixels
         )
         pairs.append(html.cells(f"with pixel {first + 1}", marks))
-    chances = [html.headings("Samples", "All are hit", "One or more is clean", "Measured")]
+    chances = [html.headings("Samples", "All are spoilt", "One or more is clean", "Measured")]
     rates = zip(counts, sampler.some_clean_chance(counts), sampler.some_clean_rate(len(counts)), strict=True)
     for count, chance, rate in rates:
-        all_hit = f"{1 - sampler.clean_chance:.2f}<sup>{count}</sup> = {1 - chance:.0%}"
-        chances.append(html.cells(str(count), (all_hit, f"<b>{chance:.0%}</b>", f"{rate:.0%}")))
-    clean = sum(not hit for hit in is_hit.values())
-    counted_up = html.verdict(f"{clean} of the {len(is_hit)} samples are clean: {clean / len(is_hit):.0%}.")
+        all_spoilt = f"{1 - sampler.clean_chance:.2f}<sup>{count}</sup> = {1 - chance:.0%}"
+        chances.append(html.cells(str(count), (all_spoilt, f"<b>{chance:.0%}</b>", f"{rate:.0%}")))
+    clean = sum(not spoilt for spoilt in is_spoilt.values())
+    counted_up = html.verdict(
+        f"{clean} of the {len(is_spoilt)} samples are clean: {clean / len(is_spoilt):.0%}."
+    )
     drawing = html.beside(html.table(pairs), counted_up + html.table(chances))
     component.frames("repeating", [drawing], flips="spoilt")
 
@@ -65,7 +68,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         ]
         x = charts.axis("number of samples", range=[0, len(counts)])
         y = charts.axis("one or more is clean", ticksuffix="%", range=[0, 103])
-        marks = [charts.upright(needed)] if needed <= len(counts) and not is_asking else []
+        marks = [charts.upright(needed, f" {needed:,} ")] if needed <= len(counts) and not is_asking else []
         charts.show("success", traces, x, y, height=360, shapes=marks)
     if not is_asking:
         st.markdown(
@@ -82,7 +85,7 @@ LESSON = Lesson(
     "Repeating",
     "One sample is rarely clean, but among many, one nearly always is",
     "Here is every possible sample of two pixels: a column's pixel with a row's. Count the clean ones. "
-    "The search fails only if *all* of its samples are hit.",
+    "The search fails only if *all* of its samples are spoilt.",
     _small,
     "These are the same query and the same samples as in lesson 2.",
     _full,

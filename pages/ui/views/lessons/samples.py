@@ -50,7 +50,9 @@ class Sampling:
         damaged = self.sampler.damage[pixels]
         places = np.column_stack(np.unravel_index(pixels, self.fitted.shape[:2]))
         state = (
-            f"**hit:** {damaged.sum()} on the damage" if damaged.any() else "**clean:** all miss the damage"
+            f"**spoilt:** {damaged.sum()} on the damage"
+            if damaged.any()
+            else "**clean:** all miss the damage"
         )
         picture = cards.unsquashed(dotted(self.fitted, places, damaged), self.query.image)
         cards.card(f"Sample {number:,}", picture, state, key="sample")

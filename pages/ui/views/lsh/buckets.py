@@ -12,7 +12,7 @@ def show_one_key() -> None:
     bucket = climb(CROWDED)[0]
     steps = (
         f"A picture's bits {_picture(CROWDED, bucket.sampled)}",
-        f'the {len(bucket.sampled)} in blue are its key, <span class="key">{bucket.key}</span>',
+        f"the {len(bucket.sampled)} in frames are its key, {_key(bucket)}",
         f"the bucket with that key {_bucket(bucket.rows)}",
     )
     component.frames("key", [f'<div class="flow">{" <b>→</b> ".join(steps)}</div>'])
@@ -28,9 +28,9 @@ def _climbs_up_to(reached: int) -> str:
     rows = [html.headings("", *(text for name in queries for text in (name, "Key", "Its bucket")))]
     for level in range(len(KEYS), 0, -1):
         cells = [cell for query in queries.values() for cell in _rung(query, level, reached)]
-        rows.append(html.cells(f"Level {level}", cells, f"{len(KEYS[level - 1])} bits"))
-    gallery = f'<div class="flow"><b>All the pictures</b>{"".join(map(_picture, PICTURES))}'
-    gallery += f"<span>A bucket of at most {FEW} is few enough.</span></div>"
+        rows.append(html.cells(f"Level {level}", cells, f"{len(KEYS[level - 1])} pixels"))
+    gallery = f'<div class="flow all"><b>All the pictures</b>{"".join(map(_picture, PICTURES))}'
+    gallery += f"<span>A bucket of over {FEW} is too full.</span></div>"
     return gallery + html.table(rows, "ladder")
 
 
@@ -40,11 +40,15 @@ def _rung(query: Bools, level: int, reached: int) -> tuple[str, str, str]:
         return "", "", ""
     bucket = buckets[level - 1]
     outcome = _outcome(bucket) if reached else "?"
-    return _picture(query, bucket.sampled), f'<span class="key">{bucket.key}</span>', outcome
+    return _picture(query, bucket.sampled), _key(bucket), outcome
+
+
+def _key(bucket: Bucket) -> str:
+    return f'<span class="key">{" ".join(bucket.key)}</span>'
 
 
 def _outcome(bucket: Bucket) -> str:
-    told = f"{len(bucket.rows)}: {'few, so stop' if bucket.is_small else 'too many, climb ↑'}"
+    told = f"{len(bucket.rows)}: {'few, so stop' if bucket.is_small else 'too full, climb ↑'}"
     return f'<div class="outcome">{_bucket(bucket.rows)}{html.mark(told, bucket.is_small)}</div>'
 
 

@@ -39,7 +39,7 @@ def _run(experiment: Experiment) -> dict[str, Any]:
         crowded = experiment.crowded(crowding)
         lsh = crowded.built(False)
         levels, alike = climbs(lsh, crowded.queries(codes.sample))
-        note = f"A look-alike differs in at most {2 * experiment.r} of {codes.bits.shape[1]:,} bits."
+        note = f"Look-alikes: those of the {len(codes.bits):,} pictures within {2 * experiment.r} bits."
         if lsh.query(crowded.queries([codes.sample[levels.argmax()]])[0]).fell_back:
             note += f" Level {levels.max()} would pass the app's memory cap, so queries scan there."
         arrays = {"levels": levels, "alike": alike, "counts": np.bincount(levels)}

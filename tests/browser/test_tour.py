@@ -1,0 +1,98 @@
+"""The tour as a teacher gives it: on a projector, with a clicker."""
+
+import re
+from itertools import cycle
+
+from playwright.sync_api import expect
+
+from benchmarks.hand import canvas, drag, settle, slider
+from pages.ui.shell.tour import STOPS
+
+COMPILING_MS = 600_000
+LEAST_TEXT_PIXELS = 17.5
+MEASURE = """() => {
+  const main = document.querySelector('[data-testid="stMain"]');
+  const within = (root) =>
+    [...root.querySelectorAll("*")].flatMap((each) => [each, ...(each.shadowRoot ? within(each.shadowRoot) : [])]);
+  const hasText = (each) => [...each.childNodes].some((node) => node.nodeType === 3 && node.data.trim());
+  const texts = within(main).filter((each) => hasText(each) && each.checkVisibility({ opacityProperty: true }));
+  return {
+    overflow: Math.max(main.scrollHeight - main.clientHeight, main.scrollWidth - main.clientWidth),
+    least: Math.min(...texts.map((each) => parseFloat(getComputedStyle(each).fontSize))),
+  };
+}"""
+
+
+def expect_stop(page, number, is_answered):
+    stop = STOPS[number - 1]
+    line = stop.answer if is_answered else stop.question
+    expect(page.locator(".st-key-tour-line")).to_contain_text(line.replace("*", ""))
+    expect(page).to_have_url(re.compile(rf"tour={number}\b"))
+    expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+
+
+def expect_a_slide(page):
+    expect(
+        page.locator(".playground[aria-busy=false], .figure :is(td, li), [class*=st-key-card] img")
+    ).not_to_have_count(0)
+    page.wait_for_timeout(400)  # pictures and charts take their room a moment after they arrive
+    expect(page.get_by_test_id("stException").or_(page.get_by_test_id("stAlert"))).to_have_count(0)
+    measured = page.evaluate(MEASURE)
+    assert measured["overflow"] == 0 and measured["least"] >= LEAST_TEXT_PIXELS, page.url
+
+
+def test_the_whole_tour_by_keyboard_on_a_server_that_has_compiled_nothing(page, start_server, tmp_path):
+    page.set_default_timeout(COMPILING_MS)
+    page.goto(f"{start_server(NUMBA_CACHE_DIR=str(tmp_path))}/?present=1")
+    page.get_by_text("Preparing the next stops").wait_for()
+    page.get_by_role("button", name="Take the tour").press("Enter")
+    expect_stop(page, 1, False)
+    page.get_by_text("Preparing the next stops").wait_for(state="detached")
+    compiled = set(tmp_path.rglob("*.nbc"))
+    places = [(number, is_answered) for number in range(1, len(STOPS) + 1) for is_answered in (False, True)]
+    for place, key in zip(places, cycle(["PageDown", "ArrowRight", "ArrowDown"])):
+        expect_stop(page, *place)
+        expect_a_slide(page)
+        page.keyboard.press(key)
+    assert compiled and set(tmp_path.rglob("*.nbc")) == compiled
+    for place, key in zip(places[-2:-8:-1], cycle(["PageUp", "ArrowLeft", "ArrowUp"])):
+        page.keyboard.press(key)
+        expect_stop(page, *place)
+
+
+def test_quick_presses_all_count(page, server):
+    page.goto(f"{server}/?tour=1&present=1")
+    expect_stop(page, 1, False)
+    for key in ["PageDown"] * 7 + ["PageUp"]:
+        page.keyboard.press(key)
+    expect_stop(page, 4, False)
+    page.wait_for_timeout(1000)
+    expect_stop(page, 4, False)
+
+
+def test_a_control_keeps_its_arrows_and_the_clicker_still_works(page, server):
+    page.goto(f"{server}/?tour=1&present=1")
+    settle(page)
+    drag(canvas(page), [(0.1, 0.1), (0.9, 0.1)])
+    slider(page).press("ArrowRight")
+    expect(page).to_have_url(re.compile(r"ignore=1\b"))
+    expect_stop(page, 1, False)
+    page.keyboard.press("PageDown")
+    expect_stop(page, 1, True)
+    expect(slider(page)).to_have_value("55")
+    expect(page.get_by_role("button", name="Undo")).to_be_enabled()
+
+
+def test_a_repair_stays_on_its_stop_and_a_link_lets_the_tour_wait(page, server):
+    page.goto(f"{server}/how?tour=6&answer=1&present=1")
+    page.get_by_role("button", name="Repair: a smaller k").click()
+    expect(page.get_by_text("✓ the original")).to_be_visible()
+    expect_stop(page, 6, True)
+    for key, place in (("PageUp", (6, True)), ("PageDown", (7, False))):
+        page.get_by_role("button", name="Show it").first.click()
+        expect(page.get_by_text("The tour waits at stop 6")).to_be_visible()
+        settle(page)
+        page.keyboard.press(key)
+        expect_stop(page, *place)
+    page.get_by_role("button", name="End the tour").click()
+    expect(page.get_by_role("button", name="Take the tour")).to_be_visible()

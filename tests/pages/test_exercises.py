@@ -1,0 +1,94 @@
+"""Each exercise of the teaching guide is done from its own link, and must give the answer printed there."""
+
+import json
+import re
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import robust_core as rc
+from robust_core._support.locations import app_folder
+from robust_core.images.drawing import as_png
+from tests.pages.reading import figure, is_found, playground, text_of
+
+GUIDE = (app_folder() / "docs" / "teaching.md").read_text(encoding="utf-8")
+EXERCISES = re.findall(
+    r"^\d\. \[.*?\]\(http://localhost:8501/(\w*)\?(.*?)\).*?^   \*(.*?)\*$", GUIDE, re.M | re.S
+)
+
+
+@pytest.fixture
+def exercise(open_page):
+    """``exercise(n)`` gives a way to open its link with more settings, and the numbers in its answer."""
+
+    def read(number):
+        page, link, answer = EXERCISES[number - 1]
+        numbers = [float(each) for each in re.findall(r"\d+(?:\.\d+)?", answer)]
+        return lambda **more: open_page(page or "find", **dict(parse_qsl(link)) | more), numbers
+
+    return read
+
+
+def sent(app):
+    app.session_state["in_browser"] = set()  # so that all is sent again
+    return json.loads(app.run().get("bidi_component")[0].proto.json)
+
+
+def foot_of_the_cliff(app):
+    """Return the first k at which the blue curve is at its floor. Without an original, it is the nearest's."""
+    data = sent(app)
+    steps = data["new"][data["rankings"]]["steps"].values()
+    return (data["new"][data["curve"]] if data["curve"] else [step["distances"][0] for step in steps]).index(
+        0
+    )
+
+
+def test_there_are_as_many_exercises_as_tests():
+    assert len(EXERCISES) == len(re.findall(r"^\d\. ", GUIDE, re.M)) == 5
+
+
+def test_break_it(exercise):
+    opened, answer = exercise(1)
+    shown = {size: playground(opened(size=size)) for size in range(10, 75, 5)}
+    ordinary = min(size for size, each in shown.items() if each.rivals[0] != each.query)
+    assert [ordinary, min(size for size, each in shown.items() if each.first != each.query)] == answer
+
+
+def test_read_k_from_the_plot(exercise):
+    opened, answer = exercise(2)
+    assert [foot_of_the_cliff(opened())] == answer
+
+
+@pytest.mark.parametrize(
+    ("row", "kind", "share"),
+    [(7, "block", 0.2), (135, "block", 0.55), (301, "scribble", 0.6), (222, "block", 0.75)],
+)
+def test_the_plot_of_a_neighbours_query_is_never_an_impostors(open_page, row, kind, share):
+    covered = rc.occlude(rc.Gallery.bundled("faces").pixels[row, ..., 0], kind, share, shade=255)
+    app = open_page(ignore=0)
+    app.file_uploader[0].set_value(("query.png", as_png(Image.fromarray(covered.pixels)), "image/png")).run()
+    assert foot_of_the_cliff(app) == np.ceil(100 * covered.mask.mean())
+
+
+def test_count_the_samples(exercise):
+    opened, answer = exercise(3)
+    shown = re.search(r"⁷ = \*\*(.*?)%.*It takes \*\*(\d+) samples\*\* for a 99%", text_of(opened()), re.S)
+    assert [float(each) for each in shown.groups()] == answer
+
+
+def test_spend_too_much(exercise):
+    opened, [budget] = exercise(4)
+    data = sent(opened())
+    steps = data["new"][data["rankings"]]["steps"]
+    assert (
+        min(int(step) for step, found in steps.items() if found["rows"][0] not in data["originals"]) == budget
+    )
+    assert not is_found(opened(budget=int(budget)))
+
+
+def test_predict_the_level(exercise):
+    opened, answer = exercise(5)
+    runs = {run["crowding"]: set(run["levels"]) for run in figure(opened(), 1)["runs"]}
+    assert [runs[0], runs[60]] == [{level} for level in answer]
