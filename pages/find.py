@@ -8,13 +8,10 @@ from pages.ui.inputs.galleries import offer_picture
 from pages.ui.inputs.scene import choose_scene, current_query
 from pages.ui.playground import component as playground
 from pages.ui.shell import frame, settings
-from pages.ui.views import answer, plain, race, relay
+from pages.ui.views import answer, plain, race
 from pages.ui.views import find_views as views
 
 frame.begin("find", "The search ignores the k pixels that differ most. Drag k, or draw on the query.")
-if settings.get("relay"):
-    relay.show()
-    raise frame.PageEnded
 gallery, query = choose_scene()
 remedies, step = answer.choose_remedies(), settings.get("ignore")
 with frame.extras("experiments"):

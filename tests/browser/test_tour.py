@@ -13,9 +13,9 @@ LEAST_TEXT_PIXELS = 17.5
 MEASURE = """() => {
   const main = document.querySelector('[data-testid="stMain"]');
   const within = (root) =>
-    [...root.querySelectorAll("*")].flatMap((each) => [each, ...(each.shadowRoot ? within(each.shadowRoot) : [])]);
+    [...(root?.querySelectorAll("*") ?? [])].flatMap((e) => [e, ...within(e.shadowRoot)]);
   const hasText = (each) => [...each.childNodes].some((node) => node.nodeType === 3 && node.data.trim());
-  const texts = within(main).filter((each) => hasText(each) && each.checkVisibility({ opacityProperty: true }));
+  const texts = within(main).filter((each) => hasText(each) && each.checkVisibility());
   return {
     overflow: Math.max(main.scrollHeight - main.clientHeight, main.scrollWidth - main.clientWidth),
     least: Math.min(...texts.map((each) => parseFloat(getComputedStyle(each).fontSize))),

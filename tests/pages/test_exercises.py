@@ -37,7 +37,7 @@ def sent(app):
 
 
 def foot_of_the_cliff(app):
-    """Return the first k at which the blue curve is at its floor. Without an original, it is the nearest's."""
+    """Return the first k at which the blue curve is at 0. With no known original, it is the nearest's."""
     data = sent(app)
     steps = data["new"][data["rankings"]]["steps"].values()
     return (data["new"][data["curve"]] if data["curve"] else [step["distances"][0] for step in steps]).index(

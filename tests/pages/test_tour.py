@@ -43,7 +43,7 @@ def test_a_stop_opens_from_any_pages_link(open_page):
         (6, lambda app: "✗" in text_of(app)),
         (7, is_found),
         (8, lambda app: "too full, climb" in drawing(app)),
-        (9, lambda app: figure(app)["values"]["crowding"] > 0),
+        (9, lambda app: figure(app, 1)["values"]["crowding"] > 0),
         (10, lambda app: "Add a map:** from" in text_of(app)),
         (11, lambda app: bool(re.search(r"wins: [\d.]+ times", text_of(app)))),
         (12, lambda app: "✓ the original" in text_of(app)),

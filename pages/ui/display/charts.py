@@ -81,9 +81,8 @@ def show(
     y: dict[str, Any],
     *,
     height: int = 340,
-    on_select: Any = "ignore",
     **layout: Any,
-) -> Any:
+) -> None:
     """Draw a chart, with its legend on top so that it fits a phone."""
     # Plotly uses pandas if it is in sys.modules, even while another session is still importing it.
     importlib.import_module("pandas")
@@ -93,11 +92,4 @@ def show(
         "data": traces,
         "layout": {"xaxis": x, "yaxis": y, "height": height, "dragmode": False, **layout},
     }
-    return st.plotly_chart(
-        figure,
-        key=key,
-        height=height,
-        on_select=on_select,
-        selection_mode="points",
-        config={"displayModeBar": False},
-    )
+    st.plotly_chart(figure, key=f"chart-{key}", height=height, config={"displayModeBar": False})

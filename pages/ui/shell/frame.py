@@ -15,6 +15,7 @@ TITLES = {
     "certainty": "Certainty",
     "levels": "LSH levels",
     "how": "How it works",
+    "race": "Race",
 }
 
 

@@ -90,12 +90,11 @@ SETTINGS: dict[str, Any] = {
     "upload": _switch(False),
     "added": _switch(False),
     "present": _switch(False),
-    "relay": _switch(False),
     "tour": Whole(0, 0, len(STOPS)),
     "answer": _switch(False),
     "aside": _switch(False),
 }
-_VIEWS = ("lesson", "lsh_view", "relay")
+_VIEWS = ("lesson", "lsh_view")
 """The settings that put another view on a page."""
 
 _EXAMPLES = {
@@ -184,7 +183,7 @@ def was_in_first_link(name: str) -> bool:
 
 def carried() -> dict[str, str]:
     """Return the link that takes the choices to another page."""
-    return as_link({name: value for name, value in _chosen().items() if name != "relay"} | waiting_tour())
+    return as_link(_chosen() | waiting_tour())
 
 
 def forget_scene() -> None:

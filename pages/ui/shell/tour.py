@@ -128,12 +128,12 @@ STOPS = (
     ),
     Stop(
         "The race",
-        "find",
+        "race",
         "A *scan* checks every picture. The index of stops 4 and 5 looks up samples, and compares only what "
         "they propose. When the first has answered all these queries, how far will the other be?",
         "The race runs now, on this machine. A scan's work grows with every picture that is added, while "
         "the index never looks at most of them.",
-        {"relay": True, "gallery": "tiles"},
+        {},
     ),
     Stop(
         "Real pictures move",

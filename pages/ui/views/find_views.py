@@ -9,7 +9,7 @@ import robust_core as rc
 from ..inputs import galleries, scene
 from ..inputs.queries import Query
 from ..shell import settings
-from . import race, relay
+from . import race
 
 _EDITS = {
     "none": "No edit",
@@ -41,10 +41,7 @@ def offer_experiments(gallery: rc.Gallery, query: Query) -> None:
         settings.buttons(
             "edit", "Real edits", _EDITS, also=with_edit, label_visibility="collapsed", wrap=True
         )
-        if is_race(query):
-            label = f"Watch a race of {relay.N_QUERIES:,}"
-            st.button(label, on_click=settings.choose, kwargs={"relay": True}, icon=":material/speed:")
-        else:
+        if not is_race(query):
             st.button("Race the index", on_click=settings.choose, kwargs=race.START, icon=":material/speed:")
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from robust_core.teaching import race, stages
+import robust_core as rc
+from robust_core.teaching import race, small_cases, stages
 from robust_core.teaching.rankings import rank_at
 
 from ..inputs.galleries import bundled
@@ -54,8 +55,8 @@ def _rehearse(stop: Stop) -> None:
     scene: dict[str, Any] = settings.completed(example | stop.settings | stop.revealed)
     gallery = bundled(scene["gallery"])
     query = scene_query(gallery, scene)
-    if scene["relay"]:
-        list(race.relay(gallery, relay.queries()[:_WARM_UP], relay.IGNORED))
+    if stop.page == "race":
+        list(race.relay(bundled("tiles"), relay.queries()[:_WARM_UP], relay.IGNORED))
     elif stop.page in ("find", "certainty"):
         shares = [step / 100 for step in range(settings.SETTINGS["budget"].most + 1)]
         certainty = 1.0 - np.asarray(query.damage, float) if stop.page == "certainty" else None
@@ -64,6 +65,8 @@ def _rehearse(stop: Stop) -> None:
         found.distances_of(0)
     elif stop.page == "levels":
         stream.described(data.shared_experiment(scene["gallery"], scene))
+    elif stop.case == "small":
+        rc.robust_distance(small_cases.spoilt([]), small_cases.PICTURES, scene["k"])
     elif LESSONS[scene["lesson"]] is failures.LESSON:
         failures.prepare()
     elif LESSONS[scene["lesson"]] is accuracy.LESSON:

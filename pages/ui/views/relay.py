@@ -1,5 +1,6 @@
 """A race to watch: the index and the scan answer the same long series of queries."""
 
+import threading
 import time
 from typing import Any
 
@@ -14,12 +15,14 @@ from robust_core.teaching.race import Lane, relay
 from ..display import cards
 from ..display.text import show_code
 from ..inputs.galleries import bundled
-from ..shell import limits, memo, settings
+from ..shell import memo, settings
 
 N_QUERIES = 10_000
 _COVERED, IGNORED = 0.25, 0.3
 _SHOWN = 12
 _SECONDS_BETWEEN_NEWS = 0.05
+_TRACK = threading.Lock()
+"""One race at a time, so that a whole class racing takes only one core."""
 
 
 def queries() -> Array:
@@ -54,11 +57,7 @@ def show() -> None:
         f"**The {winner} wins: {N_QUERIES / both:.1f} times as fast.** "
         f"On {same:,} of the {both:,} queries that both answered, the index is as right as the scan."
     )
-    with st.container(horizontal=True):
-        st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
-        st.button(
-            "Back to the playground", on_click=settings.choose, kwargs={"relay": False}, type="tertiary"
-        )
+    st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
     show_code(
         "from robust_core.teaching.experiments import covered_copies",
         "from robust_core.teaching.race import relay\n",
@@ -71,7 +70,7 @@ def show() -> None:
 
 def _run(bars: dict[str, Any], news: Any) -> dict[str, Lane]:
     news.markdown("On your marks…")
-    with limits.building():
+    with _TRACK:
         told = None
         for lanes in relay(bundled("tiles"), queries(), IGNORED):
             if told is None:

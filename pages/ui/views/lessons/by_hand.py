@@ -59,7 +59,7 @@ def _after(sampler: Sampler, count: int) -> str:
     if spared:
         choice += f"<p>Never compared in full: {eight_pixels.named(spared)}.</p>"
     by_hand = "<p>By hand we add up. An index looks the least up in a sorted table.</p>"
-    return html.beside(html.table(rows) + by_hand, html.table(log) + choice)
+    return html.beside(html.table(rows) + by_hand, html.table(log, "log") + choice)
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

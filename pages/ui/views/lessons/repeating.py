@@ -42,7 +42,7 @@ def _small() -> None:
     counted_up = html.verdict(
         f"{clean} of the {len(is_spoilt)} samples are clean: {clean / len(is_spoilt):.0%}."
     )
-    drawing = html.beside(html.table(pairs), counted_up + html.table(chances))
+    drawing = html.beside(html.table(pairs), counted_up + html.table(chances, "log"))
     component.frames("repeating", [drawing], flips="spoilt")
 
 
