@@ -39,11 +39,11 @@ def test_the_stream_pauses_steps_fills_and_moves_with_the_slider(page, server):
     landed = sum(tallies(page))
     for more in (1, 2):
         button(page, "Step").click()
-        expect(page.locator(".count")).to_contain_text(f"Where {landed + more} of")
+        expect(page.locator(".count")).to_contain_text(re.compile(f"^{landed + more} of"))
     page.wait_for_timeout(700)
     assert sum(tallies(page)) == landed + 2
     button(page, "Run").click()
-    expect(page.locator(".count")).to_contain_text("Where 600 of 600")
+    expect(page.locator(".count")).to_contain_text("600 of 600")
     before = tallies(page)
     page.get_by_role("slider", name="Crowding").press("End")
     expect(page).to_have_url(re.compile("crowding=80"))

@@ -1,4 +1,4 @@
-"""Pieces of the drawings that `component.frames` shows. Nothing is escaped, so they take no user's text."""
+"""Pieces of the drawings that `frames.show` shows. Nothing is escaped, so they take no user's text."""
 
 from collections.abc import Iterable
 

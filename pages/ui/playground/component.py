@@ -1,10 +1,9 @@
 """The playground's Python side. A fragment answers the browser; the page reruns when a gesture ends."""
 
-import re
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ import robust_core as rc
 from robust_core._support.types import Floats
 from robust_core.images.drawing import enlarged
 
+from ..display import components
 from ..inputs import drawings, scene
 from ..inputs.galleries import gallery_key, is_original
 from ..inputs.queries import Query
@@ -24,8 +24,8 @@ from .search import Answer, answer_for
 
 ORDINARY = "With nothing ignored"
 _KEY = "playground"
+_FRONTEND = Path(__file__).with_name("frontend")
 _SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "curve", "wall", "camera", "main")
-"""In the order in which they import each other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +70,7 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     packed = parcels.Parcels(state.get("in_browser", set()))
     data = _described(gallery, board, answer, request, packed)
     with place:
-        mount = st.components.v2.component(_KEY, **_sources())
-        mount(key=_KEY, data=data, on_request_change=settings.on_this_page(_receive, board))
+        components.mount(_FRONTEND, _KEY, _SCRIPTS, _KEY, data, partial(_receive, board))
     state["in_browser"] = packed.used
     return answer
 
@@ -145,12 +144,3 @@ def _layers(board: Board, packed: parcels.Parcels) -> dict[str, Any]:
         "place": None if scene.sample() else {name: settings.get(name) for name in ("x", "y", "size")},
         "ink": cover.ink[:3] if len(cover.ink) > 2 else cover.ink[:1] * 3,
     }
-
-
-@cache
-def _sources() -> dict[str, Any]:
-    """Return the HTML, CSS and JavaScript. A component takes one script, so the modules are joined."""
-    folder = Path(__file__).with_name("frontend")
-    script = "".join((folder / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
-    files = {kind: (folder / f"playground.{kind}").read_text("utf-8") for kind in ("html", "css")}
-    return {**files, "js": re.sub(r"^import .*\n", "", script, flags=re.MULTILINE)}

@@ -11,7 +11,7 @@ from robust_core.images.gallery import BUNDLED
 from robust_core.teaching.bit_sets import SYNTHETIC_KINDS
 
 _Result = TypeVar("_Result")
-_MOST_RESULTS = 32
+_MOST_RESULTS = 64
 
 
 class _Store:

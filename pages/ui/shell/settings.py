@@ -82,7 +82,7 @@ SETTINGS: dict[str, Any] = {
     "k": Whole(0, 0, 7),
     "samples": Whole(1, 1, 7),
     "covered": Whole(2, 0, 6),
-    "stage": Whole(3, 1, 3),
+    "stage": Whole(1, 1, 3),
     "width": Whole(6, 1, 30),
     "repaired": Whole(0, 0, 7),
     "projection": Whole(0, 0, 9_999),

@@ -39,8 +39,9 @@ STOPS = (
         "Nobody marks the damage",
         "find",
         "The search is never told where the damage is. Can it trace even a scribble, once we raise k?",
-        "Against the original, the damaged pixels are the ones that differ most, whatever their shape. So "
-        "the ignored pixels, in orange, trace the damage.",
+        "Against the original, the damaged pixels differ most, so the ignored ones (orange) trace the "
+        "damage. Here we set k by hand. A search can also estimate it, by counting the pixels that stand "
+        "out.",
         {"occluder": "scribble", "paint": "white", "size": 50, "ignore": 0},
         {"ignore": 50},
     ),
@@ -58,10 +59,11 @@ STOPS = (
     Stop(
         "Look at just a few pixels",
         "how",
-        "Comparing every picture is slow. So an *index* sorts them beforehand by a few pixels, a *sample*, "
-        "and just looks up the best fit there. Which picture will a sample propose if it misses the damage?",
+        "Comparing every picture is slow. So an *index* picks a few pixels in advance, a *sample*, and "
+        "sorts the pictures by them, to look up the best fit. Which picture will a sample propose if it "
+        "misses the damage?",
         "A clean sample holds only undamaged pixels, so it tends to propose the original. Only the proposed "
-        "pictures are then compared on all their pixels, however many others there are.",
+        "pictures are then compared in full, however many others there are.",
         {"lesson": 2, "samples": 2},
         {"samples": 4},
         "small",
@@ -80,8 +82,8 @@ STOPS = (
         "Three hard queries",
         "how",
         "Will ignoring the worst pixels find each of these originals? If not, what will go wrong?",
-        "The pixels must line up, and those that are left must tell the pictures apart. The next stop "
-        "repairs the first failure, and the last stop the third.",
+        "The pixels must line up, and those that are left must tell the pictures apart. We repair the first "
+        "failure next, and the third at the end.",
         {"lesson": 6},
         case="full",
     ),
@@ -90,19 +92,19 @@ STOPS = (
         "certainty",
         "Black paint hides the left half of this shirt. Left to guess, the search ignores bright pixels of "
         "the shirt, and matches the black. What if we mark the pixels that we doubt?",
-        "The marks, in stripes, are a *certainty map*. Doubted pixels are ignored for free, so only a small "
-        "*budget* of others need be, in place of a huge k. The search drops the cover and keeps the shirt.",
+        "The stripes are a *certainty map*. Doubted pixels are ignored for every picture, and beyond them "
+        "each may drop only a few, its *budget*. So no wrong picture can drop the shirt and match the black.",
         {**SPARSE, "map": "blank", "budget": 8},
         {"map": "occluder"},
     ),
     Stop(
         "Buckets and levels",
         "levels",
-        "Another index, *locality-sensitive hashing* (LSH): the sampled pixels are a *key*, and pictures "
-        "with one key share a *bucket*. If a query's bucket is too full, it climbs to a longer key. Which "
-        "of these will?",
-        "Look-alikes crowd a bucket, so their query climbs until few are left to compare. Why not always "
-        "use the longest key? Because it is the most easily spoilt, so it takes the most tries.",
+        "*Locality-sensitive hashing* (LSH) files near pictures together: those with the same *key*, a "
+        "sample of pixels, share a *bucket*. If its bucket is too full, a query climbs to a longer key. "
+        "Which of these will?",
+        "Look-alikes crowd a bucket, so their query climbs until few are left to compare. Why not start at "
+        "the top? Damage spoils a long key more often, so a real index must try many more samples there.",
         {"lsh_view": "small", "level": 0},
         {"level": 3},
     ),
@@ -129,8 +131,8 @@ STOPS = (
     Stop(
         "The race",
         "race",
-        "A *scan* checks every picture. The index of stops 4 and 5 looks up samples, and compares only what "
-        "they propose. When the first has answered all these queries, how far will the other be?",
+        "A *scan* checks every picture. The *index* looks up samples of pixels, and compares only what they "
+        "propose. When the winner has answered all these queries, how far will the loser have come?",
         "The race runs now, on this machine. A scan's work grows with every picture that is added, while "
         "the index never looks at most of them.",
         {},

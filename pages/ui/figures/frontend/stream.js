@@ -5,7 +5,7 @@ const SLOWEST_MS = 320;
 const FASTEST_MS = 6;
 const QUICKENING = 0.72;
 const TOLD_WHILE_RUNNING = 4;
-const UNRUN = "#8a8f9866";
+const UNRUN = "#8a8f9899";
 
 function median(values) {
   return values.sort((one, other) => one - other)[values.length >> 1];
@@ -99,7 +99,7 @@ class Stream {
     const { data, run, landed, height, part } = this;
     const current = height ? landed : landed - 1;
     const [shown, total] = [landed, data.points.length].map((count) => count.toLocaleString("en"));
-    part(".count").textContent = `Where ${shown} of ${total} queries stopped.`;
+    part(".count").textContent = `${shown} of ${total} queries have run.`;
     part(".note").textContent = run.note + (run.crowding ? " Dashes: before crowding." : "");
     // A query is told of only while there is time to read it.
     const isTold = current >= 0 && !(this.isRunning && landed >= TOLD_WHILE_RUNNING);
@@ -112,7 +112,7 @@ class Stream {
     Object.assign(part("input"), { max: data.runs.length - 1, value: data.runs.indexOf(run) });
     part("input").ariaValueText = `${run.crowding}% closer`;
     this.drawLevels(isTold && (height || run.levels[current]));
-    this.drawMap(current);
+    this.drawMap(isTold ? current : -1);
   }
 
   drawLevels(here) {
@@ -130,7 +130,7 @@ class Stream {
       row.classList.toggle("is-here", place + 1 === here);
       level.textContent = `Level ${place + 1}`;
       tally.textContent = now.length;
-      typical.textContent = now.length ? `typically ${lookAlikes(median(now))}` : "";
+      typical.textContent = now.length ? `· typically ${lookAlikes(median(now))}` : "";
       Object.assign(bar.style, { width: width(now.length), background: data.colours[place] });
       before.style.width = width(then.length);
       before.hidden = !run.crowding || !then.length;

@@ -12,7 +12,7 @@ from robust_core.images.loading import Progress
 from robust_core.teaching import experiments, small_cases
 
 from ...display import cards, charts, downloads
-from ...figures import component, html
+from ...figures import frames, html
 from ...inputs.galleries import gallery_code, gallery_key
 from ...inputs.queries import SHADES, Query
 from ...shell import frame, memo, settings
@@ -38,7 +38,7 @@ _CHANGES = (
 
 def _small() -> None:
     drawings = [_with_covered(count) for count in range(settings.SETTINGS["covered"].most + 1)]
-    component.frames("accuracy", drawings, "covered", slider="Pixels covered")
+    frames.show("accuracy", drawings, "covered", slider="Pixels covered")
 
 
 def _with_covered(count: int) -> str:

@@ -11,7 +11,7 @@ from robust_core.teaching.sampling import Sampler
 
 from ...display import cards
 from ...display.text import counted, literal
-from ...figures import component, html
+from ...figures import frames, html
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
 from ...shell import settings
@@ -26,7 +26,7 @@ _MOST_SAMPLES = 2_000
 def _small() -> None:
     sampler, most = small_sampler(), settings.SETTINGS["samples"].most
     drawings = [_after(sampler, count) for count in range(1, most + 1)]
-    component.frames("by hand", drawings, "samples", button="Draw a sample", flips="spoilt")
+    frames.show("by hand", drawings, "samples", button="Draw a sample", flips="spoilt")
 
 
 def _after(sampler: Sampler, count: int) -> str:
@@ -54,11 +54,11 @@ def _after(sampler: Sampler, count: int) -> str:
     measured = ", ".join(f"{NAMES[row]} is {distance:.0f} away" for row, distance in distances.items())
     winners = [row for row, distance in distances.items() if distance == min(distances.values())]
     spared = [row for row in range(len(pictures)) if row not in distances]
-    choice = f"<p><b>The true distance chooses,</b> on all pixels but the {k} worst: {measured}.</p>"
+    choice = f"<p><b>The true distance chooses,</b> comparing in full with k = {k}: {measured}.</p>"
     choice += html.verdict(eight_pixels.outcome(winners, "leads so far"))
     if spared:
         choice += f"<p>Never compared in full: {eight_pixels.named(spared)}.</p>"
-    by_hand = "<p>By hand we add up. An index looks the least up in a sorted table.</p>"
+    by_hand = "<p>We add up every row. An index has them sorted, and need not.</p>"
     return html.beside(html.table(rows) + by_hand, html.table(log, "log") + choice)
 
 

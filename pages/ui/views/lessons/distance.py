@@ -8,7 +8,7 @@ from robust_core.teaching import small_cases
 
 from ...display import cards, charts
 from ...display.text import literal
-from ...figures import component
+from ...figures import frames
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
 from ...shell import settings
@@ -24,7 +24,7 @@ def _small() -> None:
     query = small_cases.spoilt(spoilt := eight_pixels.spoilt())
     top = eight_pixels.query_row(query, spoilt, is_live=True)
     drawings = [eight_pixels.comparison(small_cases.PICTURES, query, top, k) for k in range(len(query))]
-    component.frames("distance", drawings, "k", slider="Pixels to ignore, k", flips="spoilt")
+    frames.show("distance", drawings, "k", slider="Pixels to ignore, k", flips="spoilt")
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

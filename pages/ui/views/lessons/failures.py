@@ -11,7 +11,7 @@ import robust_core as rc
 from robust_core.teaching import small_cases
 
 from ...display import cards
-from ...figures import component
+from ...figures import frames
 from ...inputs.galleries import bundled, is_original
 from ...inputs.queries import Query, scene_query
 from ...shell import links, memo, settings
@@ -62,7 +62,7 @@ def _small() -> None:
     query = small_cases.HALF_HIDDEN
     top = eight_pixels.query_row(query, (4, 5))
     drawings = [eight_pixels.comparison(small_cases.OBJECTS, query, top, k) for k in range(len(query))]
-    component.frames("failure", drawings, "k", slider="Pixels to ignore, k")
+    frames.show("failure", drawings, "k", slider="Pixels to ignore, k")
 
 
 def _search(failure: _Failure, is_repaired: bool) -> tuple[Query, int, str]:

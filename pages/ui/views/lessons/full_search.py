@@ -12,7 +12,7 @@ from robust_core.teaching import small_cases, stages
 
 from ...display import cards
 from ...display.text import counted, literal
-from ...figures import component, html
+from ...figures import frames, html
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
 from ...shell import memo, settings
@@ -58,7 +58,7 @@ def _small() -> None:
     drawings = [
         html.table(rows := rows + step) + html.verdict(words) for step, words in zip(steps, told, strict=True)
     ]
-    component.frames("stages", drawings, "stage", button="Next step")
+    frames.show("stages", drawings, "stage", button="Next step")
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
@@ -106,7 +106,7 @@ def _show_stages(gallery: rc.Gallery, query: Query, found: stages.Stages) -> Non
         cards.card("2. Align", cards.as_jpeg(evidence.paired(seen, original, found.pairs, found.is_inlier)))
         st.markdown(
             f"**{found.is_inlier.sum():,}** of {counted(len(found.pairs), 'pair')} of keypoints agree on "
-            "one way to move the query (blue). Those that disagree are ignored (orange)."
+            "one way to move the query (blue; only some are drawn). Those that disagree are ignored (orange)."
         )
     with verify:
         cards.card("3. Verify", cards.as_jpeg(evidence.marked(original, found.counted & ~found.agreeing)))
@@ -136,5 +136,5 @@ LESSON = Lesson(
     "Keypoint a in the query looks like keypoint b in the picture. The alignment T is the one that brings "
     "most pairs within 3 pixels, however far off the rest are. RANSAC finds it by trying random samples of "
     "pairs until one is clean: the idea of lessons 2 and 3.",
-    {"gallery": "photos", "edit": "tilt", "size": 20, "stage": 1},
+    {"gallery": "photos", "edit": "tilt", "size": 20},
 )

@@ -9,7 +9,7 @@ from robust_core.teaching import experiments, small_cases
 
 from ...display import cards
 from ...display.text import literal
-from ...figures import component, html
+from ...figures import frames, html
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
 from ...shell import settings
@@ -38,7 +38,7 @@ def _small() -> None:
         rows.append(html.cells(f"Mixture {number}", terms) + html.results(f"= {shown(error)}"))
     pixels, mixtures = (f"{np.sum(abs(each) > _SMALL_FAR_OFF)} of {len(each)}" for each in (errors, mixed))
     told = html.verdict(f"Off by more than {_SMALL_FAR_OFF}: {pixels} pixels, and {mixtures} mixtures.")
-    component.frames("mixing", [html.table(rows) + told], flips="spoilt")
+    frames.show("mixing", [html.table(rows) + told], flips="spoilt")
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

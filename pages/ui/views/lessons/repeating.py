@@ -11,7 +11,7 @@ import robust_core as rc
 
 from ...display import charts
 from ...display.text import counted
-from ...figures import component, html
+from ...figures import frames, html
 from ...inputs.queries import Query
 from ...shell import settings
 from . import eight_pixels
@@ -43,7 +43,7 @@ def _small() -> None:
         f"{clean} of the {len(is_spoilt)} samples are clean: {clean / len(is_spoilt):.0%}."
     )
     drawing = html.beside(html.table(pairs), counted_up + html.table(chances, "log"))
-    component.frames("repeating", [drawing], flips="spoilt")
+    frames.show("repeating", [drawing], flips="spoilt")
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

@@ -10,7 +10,7 @@ from robust_core.teaching.experiments import sample_rows
 from robust_core.teaching.guarantees import THEOREMS, Promised
 
 from ...display import charts
-from ...figures import component, html
+from ...figures import frames, html
 from ...inputs.galleries import bundled
 from ...inputs.queries import Query
 from ...shell import limits, memo, settings
@@ -50,7 +50,7 @@ def _small() -> None:
         return f"<p>{promise}</p>{html.table(rows)}{html.verdict(told)}"
 
     drawings = [promising(most) for most in range(len(query))]
-    component.frames("promise", drawings, "k", slider="Pixels that the promise ignores")
+    frames.show("promise", drawings, "k", slider="Pixels that the promise ignores")
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from robust_core._support.types import Bools
 from robust_core.teaching.small_buckets import CROWDED, FEW, KEYS, LONELY, PICTURES, Bucket, climb
 
-from ...figures import component, html
+from ...figures import frames, html
 
 
 def show_one_key() -> None:
@@ -15,12 +15,12 @@ def show_one_key() -> None:
         f"the {len(bucket.sampled)} in frames are its key, {_key(bucket)}",
         f"the bucket with that key {_bucket(bucket.rows)}",
     )
-    component.frames("key", [f'<div class="flow">{" <b>→</b> ".join(steps)}</div>'])
+    frames.show("key", [f'<div class="flow">{" <b>→</b> ".join(steps)}</div>'])
 
 
 def show_climbs() -> None:
     drawings = [_climbs_up_to(level) for level in range(len(KEYS) + 1)]
-    component.frames("buckets", drawings, "level", button="Step")
+    frames.show("buckets", drawings, "level", button="Step")
 
 
 def _climbs_up_to(reached: int) -> str:

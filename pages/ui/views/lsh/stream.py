@@ -7,7 +7,7 @@ import streamlit as st
 
 from robust_core.teaching.bit_sets import climbs
 
-from ...figures import component
+from ...figures import figure
 from ...shell import limits, memo, settings
 from .data import Experiment, colour_of
 from .one_query import start_running
@@ -16,7 +16,7 @@ from .one_query import start_running
 def show(experiment: Experiment) -> None:
     with st.spinner("Running the queries. The very first run also compiles the search…", show_time=True):
         data = described(experiment)
-    component.mount("stream", "stream", data, ["crowding", "lsh_view", "lsh_query", "point"], _replay)
+    figure.mount("stream", "stream", data, ["crowding", "lsh_view", "lsh_query", "point"], _replay)
 
 
 def _replay(choices: dict[str, Any]) -> None:
@@ -39,7 +39,7 @@ def _run(experiment: Experiment) -> dict[str, Any]:
         crowded = experiment.crowded(crowding)
         lsh = crowded.built(False)
         levels, alike = climbs(lsh, crowded.queries(codes.sample))
-        note = f"Look-alikes: those of the {len(codes.bits):,} pictures within {2 * experiment.r} bits."
+        note = f"Look-alikes differ in at most {2 * experiment.r} of {codes.bits.shape[1]:,} pixels; others can fill a bucket too."
         if lsh.query(crowded.queries([codes.sample[levels.argmax()]])[0]).fell_back:
             note += f" Level {levels.max()} would pass the app's memory cap, so queries scan there."
         arrays = {"levels": levels, "alike": alike, "counts": np.bincount(levels)}

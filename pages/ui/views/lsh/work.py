@@ -8,7 +8,7 @@ from robust_core._support.types import Floats, Ints
 
 from ...display import charts
 from ...display.text import counted
-from ...figures import component, html
+from ...figures import frames, html
 from ...shell import limits
 from .data import Experiment, colour_of
 
@@ -44,7 +44,7 @@ def show(experiment: Experiment) -> None:
         _surroundings(lsh.distances(queries[each]), experiment.r, deltas[each], levels[each])
         for each in chosen
     )
-    component.frames("surroundings", [html.beside(*drawn)])
+    frames.show("surroundings", [html.beside(*drawn)])
     left, right = st.columns(2)
     with left:
         st.markdown("**Level against crowding,** a dot for each query")

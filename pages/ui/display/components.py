@@ -1,0 +1,34 @@
+"""Mounting a component: HTML, CSS and JavaScript of our own, with no build step."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from ..shell import settings
+
+
+def mount(
+    folder: Path, name: str, scripts: tuple[str, ...], key: str, data: Any, on_request: Callable[[], None]
+) -> None:
+    """Show the component ``name`` of ``folder``. Its ``scripts`` stand in the order that they import in."""
+    component = st.components.v2.component(name, **_sources(folder, name, scripts))
+    component(key=key, data=data, on_request_change=settings.on_this_page(on_request))
+
+
+@cache
+def _sources(folder: Path, name: str, scripts: tuple[str, ...]) -> dict[str, Any]:
+    """A component takes one script and one style, so the files are joined."""
+
+    def joined(*files: Path) -> str:
+        return "".join(file.read_text("utf-8") for file in files)
+
+    script = joined(*(folder / f"{each}.js" for each in scripts))
+    return {
+        "html": joined(folder / f"{name}.html"),
+        "css": joined(Path(__file__).with_suffix(".css"), folder / f"{name}.css"),
+        "js": re.sub(r"^import .*\n", "", script, flags=re.MULTILINE),
+    }

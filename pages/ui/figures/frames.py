@@ -1,0 +1,26 @@
+"""A figure that shows one of some drawings, chosen by a slider or a button."""
+
+from collections.abc import Sequence
+
+from ..shell import settings
+from .figure import mount
+
+
+def show(
+    key: str,
+    drawings: Sequence[str],
+    setting: str = "",
+    *,
+    slider: str = "",
+    button: str = "",
+    flips: str = "",
+) -> None:
+    """Show one of some drawings, which are HTML and so must hold nothing of a user's.
+
+    There is a drawing for each value of ``setting``, moved by a ``slider`` or a ``button`` with that label.
+    A click on an element with ``data-bit`` flips that bit of the setting ``flips``.
+    """
+    least = settings.SETTINGS[setting].least if setting else 0
+    data = {"frames": list(drawings), "setting": setting, "least": least}
+    data |= {"slider": slider, "button": button, "flips": flips}
+    mount("frames", key, data, [name for name in (setting, flips) if name])
