@@ -39,7 +39,8 @@ def _run(experiment: Experiment) -> dict[str, Any]:
         crowded = experiment.crowded(crowding)
         lsh = crowded.built(False)
         levels, alike = climbs(lsh, crowded.queries(codes.sample))
-        note = f"Look-alikes differ in at most {2 * experiment.r} of {codes.bits.shape[1]:,} pixels; others can fill a bucket too."
+        note = f"Look-alikes differ in at most {2 * experiment.r} of {codes.bits.shape[1]:,} pixels"
+        note += "; others can fill a bucket too."
         if lsh.query(crowded.queries([codes.sample[levels.argmax()]])[0]).fell_back:
             note += f" Level {levels.max()} would pass the app's memory cap, so queries scan there."
         arrays = {"levels": levels, "alike": alike, "counts": np.bincount(levels)}
