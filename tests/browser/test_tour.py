@@ -3,6 +3,7 @@
 import re
 from itertools import cycle
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.hand import canvas, drag, settle, slider
@@ -26,7 +27,7 @@ MEASURE = """() => {
 def expect_stop(page, number, is_answered):
     stop = STOPS[number - 1]
     line = stop.answer if is_answered else stop.question
-    expect(page.locator(".st-key-tour-line")).to_contain_text(line.replace("*", ""))
+    expect(page.locator("[class*=st-key-tour-line]")).to_contain_text(line.replace("*", ""))
     expect(page).to_have_url(re.compile(rf"tour={number}\b"))
     expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
 
@@ -44,10 +45,14 @@ def expect_a_slide(page):
 def test_the_whole_tour_by_keyboard_on_a_server_that_has_compiled_nothing(page, start_server, tmp_path):
     page.set_default_timeout(COMPILING_MS)
     page.goto(f"{start_server(NUMBA_CACHE_DIR=str(tmp_path))}/?present=1")
-    page.get_by_text("Preparing the next stops").wait_for()
+    preparing = page.get_by_text("Preparing the next stops")
+    preparing.wait_for()
     page.get_by_role("button", name="Take the tour").press("Enter")
     expect_stop(page, 1, False)
-    page.get_by_text("Preparing the next stops").wait_for(state="detached")
+    while preparing.count():  # the note is as of the last run
+        page.wait_for_timeout(3000)
+        page.reload()
+        settle(page)
     compiled = set(tmp_path.rglob("*.nbc"))
     places = [(number, is_answered) for number in range(1, len(STOPS) + 1) for is_answered in (False, True)]
     for place, key in zip(places, cycle(["PageDown", "ArrowRight", "ArrowDown"])):
@@ -60,14 +65,26 @@ def test_the_whole_tour_by_keyboard_on_a_server_that_has_compiled_nothing(page, 
         expect_stop(page, *place)
 
 
-def test_quick_presses_all_count(page, server):
-    page.goto(f"{server}/?tour=1&present=1")
-    expect_stop(page, 1, False)
-    for key in ["PageDown"] * 7 + ["PageUp"]:
+@pytest.mark.parametrize("gap_ms", [0, 320])
+def test_quick_presses_all_count_once(page, server, gap_ms):
+    page.goto(f"{server}/how?tour=6&answer=1&present=1")
+    expect_stop(page, 6, True)
+    for key in ["PageDown"] * 6 + ["PageUp"]:
         page.keyboard.press(key)
-    expect_stop(page, 4, False)
+        page.wait_for_timeout(gap_ms)
+    expect_stop(page, 9, False)
+    page.wait_for_timeout(2000)
+    expect_stop(page, 9, False)
+
+
+def test_a_slider_that_was_just_let_go_does_not_reach_the_next_stop(page, server):
+    page.goto(f"{server}/?tour=1&answer=1&present=1")
+    settle(page)
+    slider(page).fill("17")
+    page.keyboard.press("PageDown")
+    expect_stop(page, 2, False)
     page.wait_for_timeout(1000)
-    expect_stop(page, 4, False)
+    assert slider(page).input_value() == "0" and "ignore" not in page.url
 
 
 def test_a_control_keeps_its_arrows_and_the_clicker_still_works(page, server):

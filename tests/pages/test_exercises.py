@@ -85,7 +85,7 @@ def test_spend_too_much(exercise):
     assert (
         min(int(step) for step, found in steps.items() if found["rows"][0] not in data["originals"]) == budget
     )
-    assert not is_found(opened(budget=int(budget)))
+    assert not is_found(opened(budget=int(budget))) and steps[f"{budget:.0f}"]["distances"][:3] == [0] * 3
 
 
 def test_predict_the_level(exercise):

@@ -8,6 +8,7 @@ import pytest
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
 from robust_core.teaching import small_cases
+from robust_core.teaching.edits import EDITS
 from tests.pages.reading import (
     card_caption,
     card_name,
@@ -94,7 +95,7 @@ def test_a_promise_says_something_until_it_ignores_too_much(open_page):
     app = open_page("how", lesson=5)
     assert text_of(app).count("Says something") == text_of(app).count("Empty.") == 3
     assert "Only A would keep it" in drawing(app)
-    assert "the promise is empty" in drawing(open_page("how", lesson=5, k=6))
+    assert "the promise is empty" in drawing(open_page("how", lesson=5, promised=6))
 
 
 def test_mixing_loses_the_original(open_page):
@@ -137,12 +138,25 @@ def test_the_small_searches_lose_the_original_in_the_order_of_the_curves(open_pa
     assert ["".join(each) for each in marks] == ["✓✓✓✓", "✗✓✓✓", "✗✗✓✓", "✗✗✗✓"]
 
 
-def test_a_lesson_says_when_the_users_scene_does_not_suit_it_and_offers_its_own(open_page):
-    app = open_page("how", lesson=8, gallery="fashion")
-    assert "keypoints fit no picture" in app.error[0].value
-    click(app, "Use this lesson's own example")
-    assert not app.error and "✓ the original" in text_of(app)
-    assert "**Add a map:** next to no gap" in text_of(open_page("how", lesson=7, gallery="faces"))
+@pytest.mark.parametrize("move", EDITS)
+def test_the_full_search_finds_its_own_photograph_whatever_the_gallery(open_page, move):
+    assert "hedgehog.jpg ` :blue-background[**✓" in text_of(
+        open_page("how", lesson=8, gallery="fashion", move=move)
+    )
+
+
+def test_the_full_search_takes_a_real_query_and_says_when_it_has_no_keypoints(open_page):
+    app = open_page("how", lesson=8, gallery="fashion", sample="fashion-block")
+    assert "keypoints fit no picture" in app.info[0].value
+    click(app, "Use this lesson's own photograph")
+    assert "✓ the original" in text_of(app)
+
+
+def test_accuracy_says_where_curves_do_not_part_and_offers_damage_on_which_they_do(open_page):
+    app = open_page("how", lesson=7, gallery="faces")
+    assert "**Add a map:** next to no gap" in text_of(app)
+    click(app, "Use scribbled clothes, on which all four curves part")
+    assert "no gap" not in text_of(app)
 
 
 @pytest.mark.parametrize("link", [{"size": 0, "ignore": 0}, {"size": 90, "ignore": 90, "width": 30}], ids=str)

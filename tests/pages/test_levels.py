@@ -77,6 +77,6 @@ def test_synthetic_data_in_every_view(open_page, data):
 
 def test_the_work_view_says_where_classical_lsh_wins_and_where_it_loses(open_page):
     text = text_of(open_page("levels", data="spread", lsh_view="work"))
-    assert "first hit, and wins by" in text and "all its tables, and loses by" in text
+    assert "first hit, and wins by" in text and "all its tables. It loses by" in text
     assert "A scan beats both" not in text
     assert "A scan beats both" in text_of(open_page("levels", data="crowded", lsh_view="work"))

@@ -74,3 +74,9 @@ def test_another_lesson_lets_the_tour_wait(open_page):
     assert "waits at stop 3" in text_of(app) and "Mixing pixels" in text_of(app)
     click(app, "Back")
     assert STOPS[2].question in text_of(app)
+
+
+def test_an_answer_takes_back_no_sample_that_the_teacher_drew(open_page):
+    app = open_page("how", tour=4, samples=7)
+    click(app, "Next")
+    assert figure(app)["values"]["samples"] == 7

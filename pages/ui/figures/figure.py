@@ -18,7 +18,7 @@ def mount(
     then: Callable[[dict[str, Any]], None] = lambda choices: None,
 ) -> None:
     """Show a figure of this kind, which may choose the settings ``names``. ``then`` is told what it chose."""
-    key = f"figure-{key}"
+    key = settings.key_for(f"figure-{key}")
 
     def request() -> dict[str, Any]:
         sent = (st.session_state.get(key) or {}).get("request")

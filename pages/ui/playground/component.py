@@ -63,21 +63,22 @@ class Board:
 def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     """Show the playground. ``set_out`` is called again for every move of the pen."""
     state, board = st.session_state, set_out()
-    request = requests.parsed((state.get(_KEY) or {}).get("request"))
+    key = settings.key_for(_KEY)
+    request = requests.parsed((state.get(key) or {}).get("request"))
     place, news = st.container(), st.container(key="news").empty()
     certainty = board.doubt.painted if board.doubt else None
     answer = answer_for(gallery, board.query, certainty, board.slider, state.pop("is_moving", False), news)
     packed = parcels.Parcels(state.get("in_browser", set()))
     data = _described(gallery, board, answer, request, packed)
     with place:
-        components.mount(_FRONTEND, _KEY, _SCRIPTS, _KEY, data, partial(_receive, board))
+        components.mount(_FRONTEND, _KEY, _SCRIPTS, key, data, partial(_receive, key, board))
     state["in_browser"] = packed.used
     return answer
 
 
-def _receive(board: Board) -> None:
+def _receive(key: str, board: Board) -> None:
     state = st.session_state
-    request = requests.parsed(state[_KEY].get("request"))
+    request = requests.parsed(state[key].get("request"))
     state["in_browser"] = state.get("in_browser", set()) - request.missing
     choices: dict[str, Any] = dict(request.choices)
     if request.strokes is not None and request.scene == board.surface[1]:

@@ -9,7 +9,7 @@ from . import settings, tour_bar
 from .links import script
 from .tour import STOPS
 
-_SCRIPTS = ("history", "clicker")
+_SCRIPTS = ("history", "clicker", "watchdog")
 TITLES = {
     "find": "Find the original",
     "certainty": "Certainty",

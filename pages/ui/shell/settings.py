@@ -82,6 +82,8 @@ SETTINGS: dict[str, Any] = {
     "k": Whole(0, 0, 7),
     "samples": Whole(1, 1, 7),
     "covered": Whole(2, 0, 6),
+    "promised": Whole(2, 0, 7),
+    "move": Choice("tilt", tuple(EDITS)),
     "stage": Whole(1, 1, 3),
     "width": Whole(6, 1, 30),
     "repaired": Whole(0, 0, 7),
@@ -176,6 +178,12 @@ def on_this_page(callback: Callable[..., None], *arguments: Any) -> Callable[[],
     return lambda: callback(*arguments) if st.session_state["page"] == page else None
 
 
+def key_for(name: str, *more: str) -> str:
+    """Return a widget's key. Each stop has its own, so that a late report from the last one is not heard."""
+    places = (get(each) for each in ("tour", "aside", *more))
+    return "-".join([name, *map(_as_text, places)]) if get("tour") else name
+
+
 def was_in_first_link(name: str) -> bool:
     """Tell whether the session opened with a setting as it is now, as it does after a reload."""
     return st.session_state["first_link"].get(name) == _as_text(get(name))
@@ -184,14 +192,6 @@ def was_in_first_link(name: str) -> bool:
 def carried() -> dict[str, str]:
     """Return the link that takes the choices to another page."""
     return as_link(_chosen() | waiting_tour())
-
-
-def forget_scene() -> None:
-    """Go back to the page's own gallery and query."""
-    st.session_state["chosen"] = {
-        name: value for name, value in _chosen().items() if name not in (*SCENE, "ignore", "upload")
-    }
-    choose()
 
 
 def _keep_scene() -> None:
@@ -255,19 +255,19 @@ def _bound(
 
     ``shown`` replaces a value that it cannot hold now. ``also`` gives the choices that go with a new one.
     """
-    value = get(name) if shown is None else shown
+    value, key = get(name) if shown is None else shown, key_for(name, "answer")
     # A widget that is new in the browser must be told its value; telling an old one would disturb a drag.
-    if st.session_state.get(name) != value or name not in st.session_state["widgets_before"]:
-        st.session_state[name] = value
-    st.session_state["widgets_now"].add(name)
+    if st.session_state.get(key) != value or key not in st.session_state["widgets_before"]:
+        st.session_state[key] = value
+    st.session_state["widgets_now"].add(key)
 
     def record() -> None:
         # A widget that has left the page may still report its old value.
-        reported = st.session_state.get(name, value)
-        if reported != value or name in st.session_state["widgets_now"]:
+        reported = st.session_state.get(key, value)
+        if reported != value or key in st.session_state["widgets_now"]:
             choose(**{name: reported}, **also(reported))
 
-    widget(label, *arguments, key=name, on_change=on_this_page(record), **options)
+    widget(label, *arguments, key=key, on_change=on_this_page(record), **options)
     return value
 
 

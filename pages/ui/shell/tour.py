@@ -31,7 +31,7 @@ STOPS = (
         "differs, and picks the picture with the least sum. What if it ignores the k pixels that differ "
         "most?",
         "k is how many of the worst-fitting pixels are left out of each comparison, here as a share of all. "
-        "Once k is as large as the cover, what remains is the face.",
+        "Once k is as large as the cover, only the uncovered part is compared.",
         {"size": 55, "ignore": 0},
         {"ignore": 55},
     ),
@@ -50,8 +50,8 @@ STOPS = (
         "how",
         "The query is a copy of picture A. As in any real copy a shade is slightly off, and white paint has "
         "spoilt some pixels. How large must k be for A to win?",
-        "Each picture drops its own k largest differences. The original differs hugely in a few pixels, and "
-        "those go. The others differ a little everywhere, and that stays.",
+        "Each picture drops its own k largest differences. Once k reaches the number of spoilt pixels, the "
+        "original's huge ones are gone. The others differ a little everywhere, and that stays.",
         {"lesson": 1, "k": 0},
         {"k": 2},
         "small",

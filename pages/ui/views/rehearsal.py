@@ -15,7 +15,7 @@ from ..inputs.queries import scene_query
 from ..shell import settings
 from ..shell.tour import STOPS, Stop
 from . import relay
-from .lessons import LESSONS, accuracy, failures
+from .lessons import LESSONS, accuracy, failures, full_search
 from .lsh import data, stream
 
 _WARM_UP = 50
@@ -35,14 +35,7 @@ def prepare_ahead() -> None:
             _THREADS.append(threading.Thread(target=_rehearse_all, args=(stops,), daemon=True))
             _THREADS[0].start()
     if _THREADS[0].is_alive():
-        with st.container(key="preparing"):
-            _say_while_preparing()
-
-
-@st.fragment(run_every=2)
-def _say_while_preparing() -> None:
-    if _THREADS[0].is_alive():
-        st.caption("Preparing the next stops…")
+        st.container(key="preparing").caption("Preparing the next stops…")
 
 
 def _rehearse_all(stops: tuple[Stop, ...]) -> None:
@@ -71,5 +64,6 @@ def _rehearse(stop: Stop) -> None:
         failures.prepare()
     elif LESSONS[scene["lesson"]] is accuracy.LESSON:
         accuracy.measured(gallery, scene["gallery"], scene)
-    elif query.picture.is_edited:
+    elif LESSONS[scene["lesson"]] is full_search.LESSON:
+        gallery, query = full_search.example(scene["move"])
         stages.stages(gallery, query.image)

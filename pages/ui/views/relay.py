@@ -55,7 +55,7 @@ def show() -> None:
     same = np.isclose(fastest.distances[:both], slowest.distances).sum()
     verdict.markdown(
         f"**The {winner} wins: {N_QUERIES / both:.1f} times as fast.** "
-        f"On {same:,} of the {both:,} queries that both answered, the index is as right as the scan."
+        f"The scan is exact, and the index matched it on {same:,} of the {both:,} queries that both answered."
     )
     st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
     show_code(

@@ -20,6 +20,8 @@ from . import eight_pixels
 from .lesson import Lesson
 
 _N_QUERIES = 50
+_EXAMPLE = {"gallery": "fashion", "occluder": "scribble", "paint": "usual"}
+"""On faces, the two best searches both find every picture."""
 _SMALL_K = 2
 _EXAMPLE_SHARES = (0.2, 0.6)
 _LEAST_GAP = 0.05
@@ -76,6 +78,10 @@ def measured(
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
     scene, bar = {name: settings.get(name) for name in settings.SCENE}, st.empty()
+
+    if any(scene[name] != value for name, value in _EXAMPLE.items()):
+        label = "Use scribbled clothes, on which all four curves part"
+        frame.extras("example").button(label, on_click=settings.choose, kwargs=_EXAMPLE)
 
     def advance(done: int, total: int) -> None:
         bar.progress(done / total, f"Searching: share {done} of {total}…")
@@ -137,5 +143,5 @@ LESSON = Lesson(
     "The sum of squares ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the "
     "other pages. The *k-robust* search is L1 with k at 5 points more than is covered; the *budgeted* one "
     "has the true map.",
-    {"gallery": "fashion", "occluder": "scribble", "paint": "usual"},
+    _EXAMPLE,
 )

@@ -119,11 +119,11 @@ LESSON = Lesson(
     "Sampling",
     "Build the index by hand: a sample of pixels may miss the damage",
     "Comparing every picture is slow. So draw two pixels at random, and let this *sample* propose the "
-    "picture that is nearest on just those; lots settle a tie. It is *clean* if it misses the damage. Draw "
-    "more.",
+    "picture that is nearest on just those; a tie goes to a random one. It is *clean* if it misses the "
+    "damage. Draw more.",
     _small,
-    "Blue dots are sound pixels, and orange squares damaged ones. A real index draws its samples beforehand "
-    "and files every picture under its shades there, so that a proposal costs one look-up.",
+    "Blue dots are undamaged pixels, and orange squares damaged ones. A real index draws its samples "
+    "beforehand and files every picture under its shades there, so that a proposal costs one look-up.",
     _full,
     r"\Pr[\text{clean}] = (1 - s)^m",
     "A share s of the pixels is damaged, and each of a sample's m pixels is drawn on its own. "

@@ -95,7 +95,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     with st.container(key="medium-pictures"):
         columns = st.columns(len(_FAILURES), border=True)
     for number, (column, failure) in enumerate(zip(columns, _FAILURES, strict=True)):
-        is_repaired = bool(settings.get("repaired") >> number & 1)
+        is_repaired = bool(settings.get("repaired") >> number & 1) and not is_asking
         scene = failure.scene | (failure.repair_settings if is_repaired else {})
         with column, st.spinner("The very first run compiles the search…", show_time=True):
             covered, row, lines = _searched(number, is_repaired)

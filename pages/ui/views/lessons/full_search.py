@@ -9,18 +9,23 @@ import robust_core as rc
 from robust_core._support.types import Array
 from robust_core.images import evidence
 from robust_core.teaching import small_cases, stages
+from robust_core.teaching.edits import EDITS
 
 from ...display import cards
 from ...display.text import counted, literal
 from ...figures import frames, html
-from ...inputs.galleries import is_original
-from ...inputs.queries import Query
-from ...shell import memo, settings
+from ...inputs.galleries import bundled, is_original
+from ...inputs.queries import Query, scene_query
+from ...inputs.scene import from_the_gallery
+from ...shell import frame, memo, settings
 from .eight_pixels import NAMES, name, pixel
 from .lesson import Lesson
 
 _WHITE = 99
 _RIVALS = 3
+_OTHER_ROUNDS = (
+    "Small or smooth pictures have few keypoints, so the full search also has other ways to propose."
+)
 
 
 def _small() -> None:
@@ -61,14 +66,27 @@ def _small() -> None:
     frames.show("stages", drawings, "stage", button="Next step")
 
 
+def example(edit: str) -> tuple[rc.Gallery, Query]:
+    """The lesson has a scene of its own, since the small bundled pictures have too few keypoints."""
+    photos, scene = bundled("photos"), settings.completed({"gallery": "photos", "edit": edit, "size": 20})
+    return photos, memo.shared(("moved", edit), lambda: scene_query(photos, scene))
+
+
 def _full(gallery: rc.Gallery, query: Query) -> str:
+    with frame.extras("edits"):
+        if query.picture.is_real:
+            back = from_the_gallery() | {"edit": None}
+            st.button("Use this lesson's own photograph", on_click=settings.choose, kwargs=back)
+        else:
+            labels = {edit: edit.capitalize() for edit in EDITS}
+            gallery, query = example(
+                settings.buttons("move", "Edit", labels, label_visibility="collapsed", wrap=True)
+            )
     with st.spinner("Finding the gallery's keypoints…", show_time=True):
         found = memo.latest("stages", query, lambda: stages.stages(gallery, query.image))
     if found is None:
-        raise ValueError(
-            "This query's keypoints fit no picture. Small or smooth pictures have few, and the full search "
-            "then tries a grid of crops and shifts. Use this lesson's own example."
-        )
+        st.info(f"This query's keypoints fit no picture. {_OTHER_ROUNDS}")
+        return query.code
     if settings.is_asking():
         left, right = st.columns(2)
         with left:
@@ -116,9 +134,7 @@ def _show_stages(gallery: rc.Gallery, query: Query, found: stages.Stages) -> Non
         )
     picture = literal(gallery.names[found.row])
     if not found.is_copy:
-        st.markdown(
-            f"Too few patches agree for a copy of {picture}. The full search would try other proposals."
-        )
+        st.markdown(f"This proposal, {picture}, is not verified. {_OTHER_ROUNDS}")
     else:
         verdict = "" if query.source is None else cards.verdict(is_original(gallery, found.row, query.source))
         st.markdown(f"Enough patches agree: the query is a copy of {picture} {verdict}")
@@ -130,11 +146,10 @@ LESSON = Lesson(
     "A real copy is often moved, so its pixels do not lie on the original's. This query is one of the two "
     "pictures, slid sideways and damaged. Shades run to 99 here, so that each is rare.",
     _small,
-    "The same three steps find a photograph that has been edited and covered.",
+    "The same three steps find a photograph that has been edited and covered. You can also upload a query.",
     _full,
     r"\hat{T} = \arg\max_T \#\{i : \lVert T(a_i) - b_i \rVert \le 3\}",
     "Keypoint a in the query looks like keypoint b in the picture. The alignment T is the one that brings "
     "most pairs within 3 pixels, however far off the rest are. RANSAC finds it by trying random samples of "
     "pairs until one is clean: the idea of lessons 2 and 3.",
-    {"gallery": "photos", "edit": "tilt", "size": 20},
 )

@@ -37,9 +37,7 @@ class Lesson:
             frame.extras("small").markdown(f"**Small enough to check.** {self.small_lead}")
             st.fragment(self.small)()
         if not stop or stop.case == "full":
-            with frame.extras("full"):
-                st.markdown(f"**At full size.** {self.full_lead}")
-                self._offer_example()
+            frame.extras("full").markdown(f"**At full size.** {self.full_lead}")
             try:
                 code = self.full(gallery, query)
             except ValueError as error:
@@ -49,11 +47,6 @@ class Lesson:
                 st.latex(self.formula)
                 st.markdown(self.reading)
             show_code(code)
-
-    def _offer_example(self) -> None:
-        scene = {name: value for name, value in self.example.items() if name in settings.SCENE}
-        if scene and (settings.get("upload") or any(settings.get(name) != scene[name] for name in scene)):
-            st.button("Use this lesson's own example", on_click=settings.forget_scene)
 
 
 def source_of(gallery: rc.Gallery, query: Query) -> int:

@@ -83,9 +83,9 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
 
 LESSON = Lesson(
     "Repeating",
-    "One sample is rarely clean, but among many, one nearly always is",
+    "One sample may well be spoilt, but among many, one is nearly always clean",
     "Here is every possible sample of two pixels: a column's pixel with a row's. Count the clean ones. "
-    "The search fails only if *all* of its samples are spoilt.",
+    "We need just one clean sample, so the risk is that *all* are spoilt.",
     _small,
     "These are the same query and the same samples as in lesson 2.",
     _full,

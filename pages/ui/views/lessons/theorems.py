@@ -10,6 +10,7 @@ from robust_core.teaching.experiments import sample_rows
 from robust_core.teaching.guarantees import THEOREMS, Promised
 
 from ...display import charts
+from ...display.text import counted
 from ...figures import frames, html
 from ...inputs.galleries import bundled
 from ...inputs.queries import Query
@@ -50,7 +51,7 @@ def _small() -> None:
         return f"<p>{promise}</p>{html.table(rows)}{html.verdict(told)}"
 
     drawings = [promising(most) for most in range(len(query))]
-    frames.show("promise", drawings, "k", slider="Pixels that the promise ignores")
+    frames.show("promise", drawings, "promised", slider="Pixels that the promise ignores")
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
@@ -68,8 +69,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         trials = memo.shared("recordings", _on_recordings)
     rows = [("Theorem", "On the recordings, k = 1", f"On this query, k = {k:,}"), ("---",) * 3]
     for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
-        run = f"{_told(there, 'recordings')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
-        rows.append((f"**{title}:** within {own.factor:.3g} × r", run, _told(own, "pictures")))
+        run = f"{_told(there, 'recording')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
+        rows.append((f"**{title}:** within {own.factor:.3g} × r", run, _told(own, "picture")))
     st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows))
     _show_growth()
     return (
@@ -85,10 +86,10 @@ def _on_recordings() -> list[tuple[Promised, list[bool]]]:
     return [guarantees.on_recordings(theorem) for theorem in THEOREMS]
 
 
-def _told(promise: Promised, things: str) -> str:
+def _told(promise: Promised, thing: str) -> str:
     most = "all" if promise.most_ignored >= promise.width else f"{promise.most_ignored:,.0f} of the"
     worth = ":orange-background[**Empty.**]" if promise.is_empty else ":blue-background[**Says something.**]"
-    keeping = f"{promise.n_keeping:,} of {promise.n_rows:,} {things}"
+    keeping = f"{promise.n_keeping:,} of {counted(promise.n_rows, thing)}"
     return f"{worth} It ignores up to {most} {promise.width:,} values; {keeping} would keep it."
 
 
@@ -99,15 +100,16 @@ def _show_growth() -> None:
         )
     figure, words = st.columns([3, 2], vertical_alignment="center")
     with words:
-        delta = settings.steps("delta", "δ, the theorem's dial: more samples, for a tighter promise")
-        counts = [rc.robust_plan(size, 2, 1, delta=delta).n_projections for size in _SIZES]
+        delta = settings.steps("delta", "δ: more samples, for a tighter promise")
+        plans = [rc.robust_plan(size, 2, 1, delta=delta) for size in _SIZES]
+        counts, factor = [plan.n_projections for plan in plans], plans[0].promise and plans[0].promise.factor
         growth = _SIZES[-1] // _SIZES[0]
         st.markdown(
             f"**How the work grows.** With {growth:,} times the pictures, a scan does {growth:,} times the "
-            f"work. The theorem takes {counts[-1] / counts[0]:,.0f} times the samples, one look-up each. "
-            f"This library's own index, on photo tiles, does {work[-1] / work[0]:.1f} times the work: "
-            f"{work[-1]:,.0f} look-ups and comparisons. The theorem's look-ups are dear, though: as built "
-            "here, its index is slower than a scan."
+            f"work. The theorem takes {counts[-1] / counts[0]:,.0f} times the samples, one look-up each, "
+            f"and at this δ promises {factor:.0f} × r. This library's own index, on photo tiles, does "
+            f"{work[-1] / work[0]:.1f} times the work: {work[-1]:,.0f} look-ups and comparisons. The "
+            "theorem's look-ups are slow, though: as built here, its index loses to a scan."
         )
     with figure:
         traces = [
@@ -135,5 +137,4 @@ LESSON = Lesson(
     "0.5, section 3 has ψ = r / k and C = 128 / δ + 1, and section 4 caps each value by its cost, with C = "
     "33 (1 + ε). Appendix A has ψ = ε⁵ δ r / (46080 k) and C = 1 + 2 ε, here with ε = δ = 0.99. L is the "
     "number of samples.",
-    {"k": 2},
 )

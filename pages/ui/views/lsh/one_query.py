@@ -26,8 +26,9 @@ _ENDINGS = {
 def show(experiment: Experiment, query: BitQuery) -> None:
     """The setting "step" is how many levels have run; 0 is all of them."""
     st.markdown(
-        "A real level has many tables, each with its own sample of bits. A point in the query's bucket "
-        "*collides* with it. The query stops at the first level whose collisions stay under the threshold."
+        "A level has many tables, each keyed on other bits. A point in the query's bucket *collides* with "
+        "it, and counts once for each such table. The query stops where the collisions stay under the "
+        "threshold."
     )
     running = st.session_state.get("lsh_running", False)
     st.fragment(_show_levels, run_every=_SECONDS_A_LEVEL if running else None)(experiment, query)

@@ -37,7 +37,7 @@ def show(experiment: Experiment) -> None:
     st.markdown(
         "**The crowding Δ** says how many points lie near a query, on a log scale: 20 points at distance r "
         "make Δ = ln 20 ≈ 3, and nearer points count for more. Here each dot is a point at its distance "
-        f"from a query, and the ring is at r = {experiment.r} bits."
+        f"from a query, and the ring is at r = {counted(experiment.r, 'bit')}."
     )
     chosen = np.argsort(deltas)[[0, len(deltas) // 2, -1]]
     drawn = (
@@ -61,7 +61,7 @@ def show(experiment: Experiment) -> None:
         "*Classical* LSH always uses the top level; ours, the *data-sensitive* kind, climbs as needed.  \n"
         f"**Any near point:** classical LSH stops at its first hit, and {_winner(*work[:, 0])}. That hit is "
         f"the nearest for {classical:.0%} of the queries; the data-sensitive answer, for {ours:.0%}.  \n"
-        f"**The nearest:** classical LSH must probe all its tables, and {_winner(*work[:, 1])}.{scan}"
+        f"**The nearest:** classical LSH must look in all its tables. It {_winner(*work[:, 1])}.{scan}"
     )
     if any(answer.fell_back for pair in runs for run in pair for answer in run):
         st.caption("Some levels would pass the app's memory cap here; those queries count as scans.")
@@ -94,7 +94,7 @@ def _show_bars(work: Floats, n_points: int) -> None:
         )
         for name, colour, values in searches
     ]
-    y = charts.axis("reads of a code", range=[0, 1.15 * max(work.max(), n_points)])
+    y = charts.axis("look-ups and distances", range=[0, 1.15 * max(work.max(), n_points)])
     charts.show("work", traces, charts.axis(""), y, height=_WORK_HEIGHT)
 
 
