@@ -30,6 +30,7 @@ def expect_stop(page, number, is_answered):
     expect(page.locator("[class*=st-key-tour-line]")).to_contain_text(line.replace("*", ""))
     expect(page).to_have_url(re.compile(rf"tour={number}\b"))
     expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+    page.wait_for_function("window.hasClicker")  # a fresh tab loads its scripts last
 
 
 def expect_a_slide(page):

@@ -7,9 +7,9 @@ if (!window.hasClicker) {
     [role=slider], [role=listbox], [role=combobox], [role=application]`;
   const PATIENCE_MS = 800;
   const MOST_TRIES = 25;
-  const lineBox = () => document.querySelector("[class*=st-key-tour-line]");
-  const line = () => lineBox()?.textContent;
-  const place = () => lineBox()?.className.match(/st-key-tour-line(\S*)/)[1];
+  const place = () =>
+    document.querySelector("[class*=st-key-tour-line]")?.className.match(/st-key-tour-line(\S*)/)[1];
+  const isIdle = () => document.querySelector('[data-test-script-state="notRunning"]');
   const presses = [];
 
   async function until(isTrue) {
@@ -18,14 +18,14 @@ if (!window.hasClicker) {
   }
 
   // Streamlit may take two clicks for one, or lose one among other requests. So each press is repeated
-  // until it brings a new line. That cannot move the tour twice, since every line has buttons of its own.
+  // until the tour is elsewhere. That cannot move it twice, since every place has buttons of its own.
   async function press(way) {
-    for (let tries = 0; tries < MOST_TRIES && !line(); tries += 1) await until(line);
-    const [before, selector] = [line(), `.st-key-tour-${way}${place()} button`];
-    const hasMoved = () => line() && line() !== before;
+    for (let tries = 0; tries < MOST_TRIES && !place(); tries += 1) await until(place);
+    const before = place();
+    const hasMoved = () => place() && place() !== before;
     for (let tries = 0; tries < MOST_TRIES && !hasMoved(); tries += 1) {
-      const button = document.querySelector(selector);
-      if (button?.disabled) return;
+      const button = document.querySelector(`.st-key-tour-${way}${before} button`);
+      if (button?.disabled && isIdle()) return;
       button?.click();
       await until(hasMoved);
     }
@@ -39,7 +39,7 @@ if (!window.hasClicker) {
     const isFree = !event.composedPath()[0].matches?.(USES_ARROWS);
     const way = PAGE_KEYS[event.key] ?? (isFree && ARROWS[event.key]);
     const isPlain = !(event.altKey || event.ctrlKey || event.metaKey || event.shiftKey);
-    if (!way || !isPlain || !(line() || presses.length)) return;
+    if (!way || !isPlain || !(place() || presses.length)) return;
     event.preventDefault();
     event.stopPropagation();
     if (!event.repeat && presses.push(way) === 1) work();
