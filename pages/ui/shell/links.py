@@ -20,6 +20,7 @@ def go(page: str, values: dict[str, Any]) -> NoReturn:
     for left_over in ("drawings", "lsh_running"):
         st.session_state.pop(left_over, None)
     values = {**values, "present": True} if settings.get("present") else values
+    settings.leave_page()
     st.switch_page(script(page), query_params=settings.as_link(values))
 
 

@@ -131,6 +131,8 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     """Take up a newly opened link, and set this page's ``defaults``."""
     state, link = st.session_state, st.query_params.to_dict()
     same_page = state.get("page") == page
+    if not same_page:
+        leave_page()
     state.update(page=page, page_defaults=defaults)
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     state.setdefault("first_link", link)
@@ -170,12 +172,17 @@ def is_chosen(*names: str) -> bool:
 
 
 def on_this_page(callback: Callable[..., None], *arguments: Any) -> Callable[[], None]:
-    """Return a widget's callback, which does nothing once another page has begun.
+    """Return a widget's callback, which does nothing once its page has been left.
 
     While a page loads, the browser still reports the last one's widgets, and Streamlit takes that for news.
     """
-    page = st.session_state["page"]
-    return lambda: callback(*arguments) if st.session_state["page"] == page else None
+    visit = st.session_state["visit"]
+    return lambda: callback(*arguments) if st.session_state["visit"] is visit else None
+
+
+def leave_page() -> None:
+    """Stop listening to the widgets that are on screen, even if the next page is this one again."""
+    st.session_state["visit"] = object()
 
 
 def key_for(name: str, *more: str) -> str:
