@@ -20,6 +20,12 @@ MODULES = [
 IMPORT = """
 import sys
 import robust_core.cli
+
+assert "numpy" not in sys.modules, "the command loaded more than it needs"
+import robust_core.cli._index
+
+assert not {"numba", "cv2"} & set(sys.modules), "an update with nothing to do would be slow"
+assert robust_core.teaching.occluders, "a released program may rely on subpackages being loaded"
 from numba.core.dispatcher import Dispatcher
 
 modules = [module for name, module in sys.modules.items() if name.startswith("robust_core")]

@@ -1,8 +1,9 @@
 """Spreading work over threads. Kernels release the GIL, so threads use all cores."""
 
 import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from .checks import as_count
@@ -37,3 +38,21 @@ def map_threads(
 
     with ThreadPoolExecutor(n_workers) as pool:
         return [result for chunk in pool.map(run_chunk, range(0, len(items), size)) for result in chunk]
+
+
+def stream_threads(
+    function: Callable[[_Item], _Result], items: Iterable[_Item]
+) -> Generator[_Result, None, None]:
+    """Yield the results in order, as they come. Only a few wait in memory, however many items there are."""
+    n_workers = count_threads(None)
+    pool = ThreadPoolExecutor(n_workers)
+    pending: deque[Future[_Result]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > n_workers * _CHUNKS_PER_THREAD:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -13,6 +13,7 @@ from ..images.files.reading import read_picture
 from ..images.gallery import Gallery
 from ..images.loading import DECODED_SIDE
 from ..images.results import SearchResult
+from ._queries import QueryFile
 
 _CELL = 224
 _LINE = 22
@@ -21,9 +22,9 @@ _MOST_MATCHES = 20
 _FONTS = ("Arial Unicode.ttf", "NotoSansCJK-Regular.ttc", "DejaVuSans.ttf", "arial.ttf")
 
 
-def result_sheet(gallery: Gallery, results: Sequence[tuple[str, SearchResult]]) -> Image.Image:
+def result_sheet(gallery: Gallery, results: Sequence[tuple[QueryFile, SearchResult]]) -> Image.Image:
     """Draw a row for each query file: itself, the evidence, its repair and its matches."""
-    rows = [_panels(gallery, name, result) for name, result in results]
+    rows = [_panels(gallery, query, result) for query, result in results]
     across, down = _CELL + _GAP, _CELL + 2 * _LINE + 2 * _GAP
     sheet = Image.new("RGB", (max(map(len, rows)) * across + _GAP, len(rows) * down + _GAP), "white")
     draw = ImageDraw.Draw(sheet)
@@ -36,21 +37,21 @@ def result_sheet(gallery: Gallery, results: Sequence[tuple[str, SearchResult]]) 
     return sheet
 
 
-def _panels(gallery: Gallery, path: str, result: SearchResult) -> list[tuple[Array, str, str]]:
-    image, matches = read_picture(path, longest=DECODED_SIDE), result.matches[:_MOST_MATCHES]
+def _panels(gallery: Gallery, query: QueryFile, result: SearchResult) -> list[tuple[Array, str, str]]:
+    image, matches = read_picture(query.open(), longest=DECODED_SIDE), result.matches[:_MOST_MATCHES]
     titles = [f"Not a copy; nearest {rank}" for rank in range(1, len(matches) + 1)]
-    panels = [(evidence.as_shown(image), "Query: not in here", printable(path))]
+    panels = [(evidence.as_shown(image), "Query: not in here", printable(query.path))]
     if result.verdict != "none":
         titles = ["Original" if result.confident else "Shares only a part", *["Next nearest"] * len(matches)]
         panels = [
-            (evidence.outlined(image, result), "Query, match outlined", printable(path)),
+            (evidence.outlined(image, result), "Query, match outlined", printable(query.path)),
             (evidence.ignored(image, result), "Ignored, in orange", f"{result.ignored:.0%} of the pixels"),
             (evidence.agreement(gallery, result), "Where they agree", "the rest is darkened"),
         ]
     if result.confident:
         panels.append((evidence.repaired(gallery, result), "Repaired", "from the original"))
     return panels + [
-        (evidence.original(gallery, match.row), title, match.name)
+        (evidence.original(gallery, match.row), title, printable(match.name))
         for title, match in zip(titles, matches, strict=False)
     ]
 

@@ -3,6 +3,7 @@
 import copy
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, Literal, Self
 
@@ -15,11 +16,11 @@ from ..indexes.projections.budgeted import BudgetedIndex
 from ..indexes.projections.robust import RobustIndex
 from ..storage.file_format import Saved, Target, is_saved_file, write
 from ..storage.opening import open_saved
-from . import datasets, saving
+from . import datasets, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
-from .files.errors import printable
+from .files.names import as_globs
 from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
-from .files.sources import entries_of_path, entries_of_uploads
+from .files.sources import entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
 from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress, load_entries, preview_of
 from .matching import pipeline
@@ -27,6 +28,7 @@ from .matching.collection import Collection
 from .matching.options import SearchOptions, as_ignore
 from .matching.query import Query
 from .results import SearchResult
+from .updating import Changes
 
 __all__ = ["BUNDLED", "Gallery"]
 
@@ -59,6 +61,8 @@ class Gallery:
     pixels : uint8 array of shape (n, height, width, 1 or 3), read-only
     skipped : tuple of PictureError
         The files that could not be read, each with its ``name`` and ``cause``.
+    changes : Changes or None
+        What `updated` did, if that made this gallery.
 
     Examples
     --------
@@ -81,12 +85,14 @@ class Gallery:
             )
         if len(names) != len(stack):
             raise ValueError(f"names has {len(names)} entries for {len(stack)} pictures; give one for each.")
-        self._adopt(Loaded([printable(str(name)) for name in names], stack, [], []))
+        self._adopt(Loaded(list(map(str, names)), stack, [], []))
 
     def _adopt(self, loaded: Loaded) -> None:
         self.names = tuple(loaded.names)
         self.pixels = frozen(loaded.pixels)
         self.skipped = tuple(loaded.skipped)
+        self.changes: Changes | None = None
+        self._loaded = loaded
         self._advice = _INDEX_AGAIN if loaded.lacks_previews else None
         self._pictures = Collection(self.pixels, loaded.previews, loaded.keypoints)
         self._rows = self._pictures.rows
@@ -104,8 +110,9 @@ class Gallery:
         *,
         size: tuple[int, int] | None = None,
         progress: Progress | None = None,
+        exclude: str | Iterable[str] = (),
     ) -> Self:
-        """Read a folder with its subfolders, a zip or a saved gallery. Unreadable files are ``skipped``.
+        """Read a folder with its subfolders and zips, a zip or a saved gallery. Bad files are ``skipped``.
 
         Parameters
         ----------
@@ -114,11 +121,63 @@ class Gallery:
             The working size. By default, the pictures' median shape at no more than 4,096 pixels.
         progress : callable, optional
             Called with the number of files read so far, and their total.
+        exclude : str or iterable of str, optional
+            Patterns of files and folders to leave out, such as ``"*.gif"`` or ``"2019/drafts"``.
         """
+        globs = as_globs(exclude, path)
         if is_saved_file(path):
-            return open_saved(path, {"Gallery": cls._from_saved})
-        with entries_of_path(path) as entries:
-            return cls._from_loaded(load_entries(entries, os.fspath(path), size, progress))
+            return open_saved(path, {"Gallery": cls._from_saved})._without(globs)
+        return cls._from_loaded(updating.read_path(path, globs, size, progress))
+
+    def updated(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        progress: Progress | None = None,
+        exclude: str | Iterable[str] | None = None,
+    ) -> Self:
+        """Return the gallery as its folder or zip is now. Only new and changed files are read.
+
+        The arguments are those of `from_path`; ``path`` and ``exclude`` default to what this gallery was
+        read with. The new gallery's ``changes`` says what was done.
+        """
+        if origin := self._loaded.origin:
+            path, exclude = (
+                origin.path if path is None else path,
+                origin.exclude if exclude is None else exclude,
+            )
+        if path is None:
+            raise ValueError(
+                "This gallery does not know where its files are; give their folder or zip as path."
+            )
+        loaded, changes = updating.read_again(self._loaded, path, as_globs(exclude or (), path), progress)
+        rows = {name: self._row_of[name] for name in changes.kept}
+        gallery = self._succeeded_by(loaded, [rows.get(name) for name in loaded.names])
+        gallery.changes = changes
+        return gallery
+
+    def _succeeded_by(self, loaded: Loaded, old_rows: Sequence[int | None]) -> Self:
+        gallery = self._from_loaded(loaded)
+        gallery._pictures.inherit_keypoints(self._pictures, old_rows)
+        return gallery
+
+    def _without(self, exclude: Sequence[str]) -> Self:
+        return self._succeeded_by(*updating.without(self._loaded, exclude)) if exclude else self
+
+    @cached_property
+    def _row_of(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.names)}
+
+    def _apart_from(self, query: Any) -> Self:
+        """Return a view in which a search does not find the file ``query``, if that is a path."""
+        if not (origin := self._loaded.origin) or not isinstance(query, str | os.PathLike):
+            return self
+        rows = frozenset(
+            self._row_of[name] for name in origin.names_of(os.fsdecode(query)) & self._row_of.keys()
+        )
+        view = copy.copy(self)
+        view._pictures = self._pictures.hiding(rows)
+        return view
 
     @classmethod
     def from_uploads(
@@ -135,14 +194,14 @@ class Gallery:
         For a server, ``max_pictures`` refuses a larger gallery before any of it is decoded, and
         ``max_pixels`` skips a larger picture.
         """
-        with entries_of_uploads(files) as entries:
-            loaded = saving.from_upload(entries)
-            count = len(loaded.names if loaded else entries)
-            if max_pictures is not None and count > max_pictures:
-                raise ValueError(
-                    f"The upload holds {count:,} files, over the limit of {max_pictures:,}; choose fewer."
-                )
-            return cls._from_loaded(loaded or load_entries(entries, "The upload", size, progress, max_pixels))
+        entries = entries_of_uploads(files)
+        loaded = saving.from_upload(entries)
+        count = len(loaded.names if loaded else entries)
+        if max_pictures is not None and count > max_pictures:
+            raise ValueError(
+                f"The upload holds {count:,} files, over the limit of {max_pictures:,}; choose fewer."
+            )
+        return cls._from_loaded(loaded or load_entries(entries, "The upload", size, progress, max_pixels))
 
     @classmethod
     def _from_saved(cls, saved: Saved) -> Self:
@@ -150,11 +209,11 @@ class Gallery:
 
     def save(self, path: Target) -> None:
         """Write the gallery, with its keypoints, to a path or a binary file, for `load` or `from_path`."""
-        previews, keypoints = self._pictures.previews, self._pictures.keypoints
-        loaded = Loaded(
-            list(self.names), self.pixels, previews, list(self.skipped), keypoints, bool(self._advice)
-        )
-        write(path, saving.as_saved(loaded))
+        if (origin := self._loaded.origin) and isinstance(path, str | os.PathLike) and origin.holds(path):
+            raise ValueError(
+                f"{os.fspath(path)} is a file that the gallery was read from; choose another name."
+            )
+        write(path, saving.as_saved(replace(self._loaded, keypoints=self._pictures.keypoints)))
 
     @classmethod
     def bundled(cls, name: str = "faces") -> Self:
@@ -172,11 +231,14 @@ class Gallery:
         fitted = (
             to_grey(fitted) if self.pixels.shape[-1] == 1 else np.broadcast_to(fitted, self.pixels.shape[1:])
         )
-        grown = type(self).__new__(type(self))
-        grown.names, grown.skipped, grown._advice = (*self.names, printable(name)), self.skipped, self._advice
-        grown._pictures = self._pictures.extended(fitted, preview_of(image.copy()))
-        grown.pixels, grown._rows = grown._pictures.pixels, grown._pictures.rows
-        return grown
+        grown = replace(
+            self._loaded,
+            names=[*self.names, name],
+            pixels=np.concatenate([self.pixels, fitted[None]]),
+            previews=[*(self._loaded.previews or [b""] * len(self)), preview_of(image.copy())],
+            keypoints=None,
+        )
+        return self._succeeded_by(grown, [*range(len(self)), None])
 
     def __len__(self) -> int:
         return len(self.names)
@@ -207,6 +269,7 @@ class Gallery:
     def _grey_twin(self) -> "Gallery":
         twin, pictures = copy.copy(self), self._pictures.grey_twin
         twin.pixels, twin.skipped, twin._pictures, twin._rows = pictures.pixels, (), pictures, pictures.rows
+        twin._loaded = Loaded(self._loaded.names, pictures.pixels, [], [])
         return twin
 
     def picture(self, row: int) -> Image.Image:
@@ -238,7 +301,8 @@ class Gallery:
         Parameters
         ----------
         image : path, bytes, binary file, PIL image or array
-            The query, at any resolution. Its transparent pixels are unknown.
+            The query, at any resolution. Its transparent pixels are unknown. A path that lies inside the
+            gallery's folder is not answered with itself.
         ignore : "auto", or a share such as 0.3 or "30%"
             How much of the query to ignore. With ``certainty`` it is the budget, as a share of fully
             certain pixels, and "auto" is 4%.
@@ -258,13 +322,17 @@ class Gallery:
         method : "exact" or "index"
             Scan all pictures, or rank only those that the gallery's `index` proposes.
         """
-        image = rereadable(image)
+        pictures, image = self._apart_from(image)._pictures, rereadable(image)
+        if len(pictures.hidden) == len(self):
+            raise PictureError(
+                name_of(image), "is the gallery's only picture; add others to compare it with."
+            )
         read_map = None if certainty is None else cache(partial(read_certainty, rereadable(certainty)))
         options = SearchOptions.checked(ignore, certainty is not None, n_results, p, method, lighting, align)
         picture = self._read_query(image)
         query = Query(picture, self._fitted(picture), read_map)
         return pipeline.search(
-            self._pictures, self.names, query, options, partial(read_picture, image, longest=SHARP_SIDE)
+            pictures, self.names, query, options, partial(read_picture, image, longest=SHARP_SIDE)
         )
 
     def _fitted(self, picture: Image.Image) -> Floats:

@@ -2,8 +2,8 @@
 
 import io
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -11,15 +11,18 @@ import numpy as np
 from PIL import Image
 
 from .._support.checks import as_count
-from .._support.threads import count_threads
+from .._support.threads import stream_threads
 from .._support.types import Bytes
 from .files.errors import check_pixels
+from .files.origin import Origin
 from .files.reading import PictureError, picture_size, read_picture
 from .files.sources import Entry
 from .fitting import chroma, fit_original, to_grey
 from .matching.collection import PREVIEW_SIDE, WORKING_PIXELS
 from .matching.keypoints import KeypointIndex
 
+Outcome = tuple[Bytes, bytes | memoryview] | PictureError
+"""A picture at the working size with its preview, or why there is none."""
 Progress = Callable[[int, int], None]
 """Called with the number of files read so far, and their total."""
 
@@ -33,7 +36,6 @@ FEW = 2_000
 _MANY = 20_000
 _QUALITY = 90
 _SHAPE_SAMPLE = 64
-_FILES_AT_ONCE = 64
 _COLOUR_THRESHOLD = 8
 """Lossy formats tint a grey picture by a few levels."""
 
@@ -49,6 +51,9 @@ class Loaded:
     keypoints: KeypointIndex | None = None
     lacks_previews: bool = False
     """Whether the pictures were shrunk from files, and nothing sharper was kept."""
+    is_size_chosen: bool = False
+    """Whether the user gave the working size."""
+    origin: Origin | None = None
 
 
 def load_entries(
@@ -57,32 +62,33 @@ def load_entries(
     size: tuple[int, int] | None,
     progress: Progress | None,
     max_pixels: int | None = None,
+    known: Mapping[str, Outcome] | None = None,
 ) -> Loaded:
-    """Read ``entries`` on all cores. ``label`` is what an error calls the whole collection."""
-    size = _choose_size(entries) if size is None else _as_size(size)
+    """Read those ``entries`` that are not ``known``, on all cores. ``label`` is what an error calls them."""
+    size = choose_size(entries, len(entries)) if size is None else _as_size(size)
     quality = _QUALITY if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
-    read = partial(_read_entry, size=size, quality=quality, max_pixels=max_pixels)
+    known = known or {}
+    unread = [entry for entry in entries if entry.name not in known]
+    outcomes = stream_threads(partial(_read_entry, size=size, quality=quality, max_pixels=max_pixels), unread)
     names: list[str] = []
-    previews: list[bytes] = []
+    previews: list[bytes | memoryview] = []
     skipped: list[PictureError] = []
-    pixels = np.empty((len(entries), size[1], size[0], 1), np.uint8)
-    with ThreadPoolExecutor(count_threads(None)) as pool:
-        for start in range(0, len(entries), _FILES_AT_ONCE):
-            batch = entries[start : start + _FILES_AT_ONCE]
-            for done, (entry, outcome) in enumerate(
-                zip(batch, pool.map(read, batch), strict=True), start + 1
-            ):
-                if isinstance(outcome, PictureError):
-                    skipped.append(outcome)
-                else:
-                    fitted, preview = outcome
-                    if fitted.shape[-1] > pixels.shape[-1]:
-                        pixels = pixels.repeat(3, axis=-1)
-                    pixels[len(names)] = fitted
-                    names.append(entry.name)
-                    previews.append(preview)
+    pixels, done = np.empty((len(entries), size[1], size[0], 1), np.uint8), 0
+    with closing(outcomes):
+        for entry in entries:
+            if (outcome := known.get(entry.name)) is None:
+                outcome, done = next(outcomes), done + 1
                 if progress:
-                    progress(done, len(entries))
+                    progress(done, len(unread))
+            if isinstance(outcome, PictureError):
+                skipped.append(outcome)
+                continue
+            fitted, preview = outcome
+            if fitted.shape[-1] > pixels.shape[-1]:
+                pixels = pixels.repeat(3, axis=-1)
+            pixels[len(names)] = fitted
+            names.append(entry.name)
+            previews.append(preview)
     if not names:
         reason = f" {skipped[0]}" if skipped else " Add some pictures to it."
         raise ValueError(f"{label} holds no picture that can be read.{reason}")
@@ -95,40 +101,39 @@ def _as_size(size: tuple[int, int]) -> tuple[int, int]:
     return as_count("width", size[0]), as_count("height", size[1])
 
 
-def _choose_size(entries: Sequence[Entry]) -> tuple[int, int]:
-    """Return the pictures' median shape, shrunk to a few thousand pixels."""
+def choose_size(entries: Sequence[Entry], n_files: int, default: tuple[int, int] = (1, 1)) -> tuple[int, int]:
+    """Return the pictures' median shape, shrunk to the pixels that a gallery of ``n_files`` can afford."""
     stride = max(1, len(entries) // _SHAPE_SAMPLE)
-    sizes = _sizes(entries[::stride]) or _sizes(entries) or [(1, 1)]
+    sizes = _sizes(entries[::stride]) or _sizes(entries) or [default]
     width, height = np.median(sizes, axis=0)
-    most = _most_pixels(len(entries))
+    most = _most_pixels(n_files)
     scale = min(1.0, math.sqrt(most / (width * height)))
     return min(most, max(1, round(width * scale))), min(most, max(1, round(height * scale)))
 
 
 def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
-    sizes = []
-    for entry in entries:
-        try:
-            sizes.append(picture_size(entry.open(), name=entry.name))
-        except PictureError:
-            continue  # reported when the picture itself is read
-    return sizes
+    def size_of(entry: Entry) -> tuple[int, int] | None:
+        with suppress(PictureError):  # reported when the picture itself is read
+            return picture_size(entry.open(), name=entry.name)
+        return None
+
+    return [size for size in stream_threads(size_of, entries) if size]
 
 
-def _read_entry(
-    entry: Entry, size: tuple[int, int], quality: int, max_pixels: int | None
-) -> tuple[Bytes, bytes] | PictureError:
+def _read_entry(entry: Entry, size: tuple[int, int], quality: int, max_pixels: int | None) -> Outcome:
     try:
         source = entry.open()
         if max_pixels:
             check_pixels(picture_size(source, name=entry.name), entry.name, max_pixels)
         image = read_picture(source, name=entry.name, longest=max(DECODED_SIDE, 2 * max(size)))
     except PictureError as error:
-        return PictureError(error.name, error.cause)  # without the traceback, which holds the file's bytes
-    fitted = fit_original(image, size)
-    if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD:
-        fitted = to_grey(fitted)
-    return fitted, preview_of(image, quality) if image.size != size or image.has_transparency_data else b""
+        return type(error)(error.name, error.cause)  # without the traceback, which holds the file's bytes
+    needs_preview = image.size != size or image.has_transparency_data
+    return grey_if_plain(fit_original(image, size)), preview_of(image, quality) if needs_preview else b""
+
+
+def grey_if_plain(fitted: Bytes) -> Bytes:
+    return to_grey(fitted) if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD else fitted
 
 
 def preview_of(image: Image.Image, quality: int = _QUALITY) -> bytes:

@@ -4,38 +4,39 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._support.types import Array
 from ..storage.file_format import MAGIC, Saved, require
 from ..storage.opening import open_saved
-from ..storage.pieces import bounds_of, restore_slices
-from .files.errors import PictureError, printable
+from ..storage.pieces import joined, joined_texts, split, split_texts
+from .files.errors import PictureError
+from .files.origin import Origin
 from .files.sources import Entry
 from .loading import FEW, Loaded, was_shrunk
 from .matching.keypoints import KeypointIndex
 
 
 def as_saved(loaded: Loaded) -> Saved:
-    texts = {
-        "names": loaded.names,
-        "skipped_names": [error.name for error in loaded.skipped],
-        "skipped_causes": [error.cause for error in loaded.skipped],
+    settings = {"lacks_previews": loaded.lacks_previews, "is_size_chosen": loaded.is_size_chosen}
+    arrays = {
+        "pixels": loaded.pixels,
+        **joined("previews", loaded.previews),
+        **joined_texts("names", loaded.names),
+        **joined_texts("skipped_names", (error.name for error in loaded.skipped)),
+        **joined_texts("skipped_causes", (error.cause for error in loaded.skipped)),
     }
-    arrays = {"pixels": loaded.pixels, **_joined("previews", loaded.previews)}
-    for name, strings in texts.items():
-        arrays |= _joined(name, [string.encode() for string in strings])
     if loaded.keypoints:
         arrays |= loaded.keypoints.arrays()
-    return Saved("Gallery", {"lacks_previews": loaded.lacks_previews}, arrays)
+    if loaded.origin:
+        return Saved("Gallery", settings | loaded.origin.settings(), arrays | loaded.origin.arrays())
+    return Saved("Gallery", settings, arrays)
 
 
 def from_saved(saved: Saved) -> Loaded:
     pixels = saved.array("pixels", np.uint8, None, None, None, None)
     require(pixels.size and pixels.shape[-1] in (1, 3), "pixels has the wrong shape")
     names, skipped, causes = (
-        [printable(str(piece, "utf-8")) for piece in _split(saved, name)]
-        for name in ("names", "skipped_names", "skipped_causes")
+        split_texts(saved, name) for name in ("names", "skipped_names", "skipped_causes")
     )
-    previews = _split(saved, "previews")
+    previews = split(saved, "previews")
     require(
         len(names) == len(pixels) and len(previews) in (0, len(pixels)), "names and pictures do not match"
     )
@@ -45,7 +46,14 @@ def from_saved(saved: Saved) -> Loaded:
     n_files = len(names) + len(errors)
     was_dropped = not previews and n_files > FEW and was_shrunk(n_files, pixels.shape[1:3])
     return Loaded(
-        names, pixels, previews, errors, keypoints, bool(saved.settings.get("lacks_previews", was_dropped))
+        names,
+        pixels,
+        previews,
+        errors,
+        keypoints,
+        lacks_previews=bool(saved.settings.get("lacks_previews", was_dropped)),
+        is_size_chosen=bool(saved.settings.get("is_size_chosen")),
+        origin=Origin.from_saved(saved),
     )
 
 
@@ -58,13 +66,3 @@ def from_upload(entries: Sequence[Entry]) -> Loaded | None:
     if isinstance(data, bytes) and data.startswith(MAGIC):
         return open_saved(data, {"Gallery": from_saved}, entries[0].name)
     return None
-
-
-def _joined(name: str, pieces: Sequence[bytes | memoryview]) -> dict[str, Array]:
-    return {name: np.frombuffer(b"".join(pieces), np.uint8), f"{name}_bounds": bounds_of(pieces)}
-
-
-def _split(saved: Saved, name: str) -> list[memoryview]:
-    """Return views, so that a large file's previews stay on the disk until they are needed."""
-    joined = saved.array(name, np.uint8, None).data
-    return [joined[part] for part in restore_slices(saved, f"{name}_bounds", len(joined))]

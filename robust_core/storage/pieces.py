@@ -1,6 +1,6 @@
 """Pieces of unequal length as one saved array and its bounds, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -24,3 +24,22 @@ def restore_slices(saved: Saved, name: str, total: int) -> list[slice]:
 
 def runs_up_to(bounds: Array, total: int) -> bool:
     return bool(bounds[0] == 0 and bounds[-1] == total and (bounds[:-1] <= bounds[1:]).all())
+
+
+def joined(name: str, pieces: Sequence[bytes | memoryview]) -> dict[str, Array]:
+    return {name: np.frombuffer(b"".join(pieces), np.uint8), f"{name}_bounds": bounds_of(pieces)}
+
+
+def split(saved: Saved, name: str) -> list[memoryview]:
+    """Undo `joined`. The pieces are views, so a large file's stay on the disk until they are needed."""
+    whole = saved.array(name, np.uint8, None).data
+    return [whole[part] for part in restore_slices(saved, f"{name}_bounds", len(whole))]
+
+
+def joined_texts(name: str, texts: Iterable[str]) -> dict[str, Array]:
+    """Python holds a file name's undecodable bytes as surrogates, which plain UTF-8 refuses."""
+    return joined(name, [text.encode("utf-8", "surrogatepass") for text in texts])
+
+
+def split_texts(saved: Saved, name: str) -> list[str]:
+    return [str(piece, "utf-8", "surrogatepass") for piece in split(saved, name)]

@@ -6,12 +6,13 @@ from collections.abc import Iterable
 import streamlit as st
 
 import robust_core as rc
+from robust_core.images.files.errors import printable
 
 
 def literal(text: str) -> str:
     """Return Markdown that shows ``text`` as it is. Only a code span is safe from links, emoji and math."""
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
-    return f"{fence} {' '.join(text.splitlines())} {fence}"
+    return f"{fence} {printable(' '.join(text.splitlines()))} {fence}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -23,7 +24,7 @@ def error_text(error: Exception, names: Iterable[str] = ()) -> str:
     """Return an error as Markdown, with the file names in it kept literal."""
     message = str(error)
     known = [error.name] if isinstance(error, rc.PictureError) else sorted(names, key=len, reverse=True)
-    name = next((name for name in known if name and message.startswith(name)), None)
+    name = next((name for name in map(printable, known) if name and message.startswith(name)), None)
     if name is None:
         return literal(message) if known else _escaped(message)
     return literal(name) + _escaped(message[len(name) :])

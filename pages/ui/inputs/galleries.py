@@ -159,8 +159,7 @@ def offer_picture(gallery: rc.Gallery, row: int | None, original: int | None) ->
 
 
 def _member(files: own_gallery.Files, name: str) -> Any:
-    with entries_of_uploads(files) as entries:
-        return next(entry for entry in entries if entry.name == name).open()
+    return next(entry for entry in entries_of_uploads(files) if entry.name == name).open()
 
 
 def gallery_code(name: str | None = None) -> str:

@@ -113,7 +113,7 @@ def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene) -> Picture:
         pixels = rc.occlude(pixels, share=0, noise=noise, seed=scene["seed"]).pixels
         lines.append(f"picture = rc.occlude(picture, share=0, noise={noise}, seed={scene['seed']}).pixels")
     name, image = gallery.names[row], Image.fromarray(pixels)
-    return Picture(image, name, "\n".join(lines), f"{row} {name} {edit}", row, is_edited=edit != "none")
+    return Picture(image, name, "\n".join(lines), f"{row} {name!r} {edit}", row, is_edited=edit != "none")
 
 
 def sample_picture(gallery: rc.Gallery, sample: SampleQuery) -> Picture:

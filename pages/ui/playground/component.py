@@ -13,6 +13,7 @@ from PIL import Image
 import robust_core as rc
 from robust_core._support.types import Floats
 from robust_core.images.drawing import enlarged
+from robust_core.images.files.errors import printable
 
 from ..display import components
 from ..inputs import drawings, scene
@@ -110,7 +111,7 @@ def _described(
     return {
         "answered": request.number,
         "gallery": {"key": key, "count": len(gallery), "size": gallery.size},
-        "query": {"name": query.picture.name, "source": source, **_layers(board, packed)},
+        "query": {"name": printable(query.picture.name), "source": source, **_layers(board, packed)},
         "originals": [row for row in ranked if is_original(gallery, row, source)],
         "scene": board.surface[1],
         "strokes": [vars(stroke) for stroke in drawings.strokes_on(*board.surface)],

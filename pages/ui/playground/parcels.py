@@ -11,6 +11,7 @@ from PIL import Image
 
 import robust_core as rc
 from robust_core._support.types import Bools
+from robust_core.images.files.errors import printable
 from robust_core.images.gallery import BUNDLED
 from robust_core.indexes.scan.budget_scan import BudgetMeasure
 from robust_core.indexes.scan.scanning import Measure
@@ -59,7 +60,7 @@ def _shared_thumbnail(name: str, row: int) -> dict[str, Any]:
 def _thumbnail(gallery: rc.Gallery, row: int) -> dict[str, Any]:
     image = gallery.picture(row)
     image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE), Image.Resampling.BILINEAR)
-    return {"name": gallery.names[row], **picture(image)}
+    return {"name": printable(gallery.names[row]), **picture(image)}
 
 
 def cover(shown: Cover) -> dict[str, Any]:

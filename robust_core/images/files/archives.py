@@ -5,14 +5,14 @@ import io
 import lzma
 import re
 import struct
-import threading
+import unicodedata
 import zipfile
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
-from .errors import PictureError, check_bytes
-from .quiet import quietly
+from .errors import PassingError, PictureError, check_bytes, unreadable
 
 __all__ = ["Archive", "member_path", "surely_holds_more"]
 
@@ -25,6 +25,9 @@ _LARGE_END = struct.Struct("<32xQQ")
 # The lengths of the name, the extra field and the comment that follow a directory entry.
 _DIRECTORY_ENTRY = struct.Struct("<28xHHH12x")
 _MAYBE_NO_PICTURE = re.compile(rb"(?i)(?:^|[/\\])(?:\.|__macosx|$)|\.(?:db|ini)$")
+_FLAGS_IN_DIRECTORY = re.compile(rb"(?<=PK\x01\x02.{5}).", re.DOTALL)
+_UNICODE_PATH = re.compile(rb"up(..)\x01(....)", re.DOTALL)
+"""Info-ZIP's extra field: its length, its version, the checksum of the old name, and then the new one."""
 _LONGEST_DIRECTORY = 200_000_000
 
 
@@ -52,28 +55,16 @@ def surely_holds_more(file: IO[bytes], limit: int) -> bool:
 
 
 class Archive:
-    """An open zip.
+    """A zip. It is opened anew for each read, so a folder may hold any number of them.
 
     `zipfile` lists it, but does not unpack it: it puts no bound on what bzip2 and LZMA members inflate to.
-
-    Parameters
-    ----------
-    file : binary file
-        Seekable, and open for as long as members are read.
-    name : str
-        What errors call the zip.
-
-    Attributes
-    ----------
-    members : list of zipfile.ZipInfo
     """
 
-    def __init__(self, file: IO[bytes], name: str) -> None:
-        self._file = file
-        self._lock = threading.Lock()
+    def __init__(self, open_file: Callable[[], IO[bytes]], name: str) -> None:
+        self._open_file = open_file
         try:
-            with quietly(), zipfile.ZipFile(file) as listing:
-                self.members = listing.infolist()
+            with open_file() as file:
+                self.members = _listed(file)
         except Exception as error:  # a damaged directory raises far more than BadZipFile
             raise PictureError(name, "is a damaged or cut-short zip; make or copy it again.") from error
 
@@ -105,28 +96,59 @@ class Archive:
         return data
 
     def _packed(self, member: zipfile.ZipInfo, name: str) -> bytes:
-        # Only the copy is serial; inflating and checking run in parallel, without the GIL.
-        with self._lock:
-            if self._file.closed:
-                raise PictureError(name, "is in a zip that is closed; open entries inside the with block.")
-            self._file.seek(member.header_offset)
-            signature, *lengths = _LOCAL_HEADER.unpack(self._file.read(_LOCAL_HEADER.size))
+        try:
+            file = self._open_file()
+        except OSError as error:
+            raise unreadable(name, error) from error
+        with file:
+            file.seek(member.header_offset)
+            signature, *lengths = _LOCAL_HEADER.unpack(file.read(_LOCAL_HEADER.size))
             if signature != b"PK\x03\x04":
                 raise _damaged(name)
-            self._file.seek(member.header_offset + _LOCAL_HEADER.size + sum(lengths))
-            return self._file.read(member.compress_size)
+            file.seek(sum(lengths), io.SEEK_CUR)
+            return file.read(member.compress_size)
+
+
+def _listed(file: IO[bytes]) -> list[zipfile.ZipInfo]:
+    try:
+        return zipfile.ZipFile(file).infolist()
+    except UnicodeDecodeError:
+        return zipfile.ZipFile(_WithoutUtf8Flags(file)).infolist()
+
+
+class _WithoutUtf8Flags:
+    """A view of a zip whose maker marked names as UTF-8 that are not, which `zipfile` would not list."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.seek, self.tell = file, file.seek, file.tell
+
+    def read(self, count: int = -1) -> bytes:
+        return _FLAGS_IN_DIRECTORY.sub(
+            lambda high_byte: bytes([high_byte[0][0] & ~(_UTF8_NAME >> 8)]), self._file.read(count)
+        )
 
 
 def member_path(member: zipfile.ZipInfo) -> str:
-    """Return a member's path as its author wrote it. Many tools store UTF-8 without saying so."""
-    if not member.flag_bits & _UTF8_NAME:
-        with suppress(UnicodeError):
-            return member.filename.encode("cp437").decode("utf-8")
-    return member.filename
+    """Return a member's path as its author wrote it, as far as an old zip lets that be known.
+
+    A name that is neither UTF-8 nor a likely one in DOS's code page keeps its bytes, as on a disk.
+    """
+    if member.flag_bits & _UTF8_NAME or member.orig_filename.isascii():
+        return member.filename
+    stored = member.orig_filename.encode("cp437")
+    for field in _UNICODE_PATH.finditer(member.extra):
+        if int.from_bytes(field[2], "little") == zlib.crc32(stored):
+            stored = member.extra[field.end() :][: int.from_bytes(field[1], "little") - 5]
+            break
+    with suppress(UnicodeError):
+        return stored.decode("utf-8")
+    in_dos = stored.decode("cp437")
+    is_likely = all(each.isascii() or unicodedata.name(each).startswith("LATIN") for each in in_dos)
+    return in_dos if is_likely else stored.decode("utf-8", "surrogateescape")
 
 
 def _damaged(name: str) -> PictureError:
-    return PictureError(name, "is damaged inside the zip; make or copy the zip again.")
+    return PassingError(name, "is damaged inside the zip; make or copy the zip again.")
 
 
 def _inflate(packed: bytes, method: int, limit: int) -> bytes:

@@ -5,6 +5,7 @@ import re
 __all__ = [
     "MAX_BYTES",
     "MAX_PIXELS",
+    "PassingError",
     "PictureError",
     "check_bytes",
     "check_pixels",
@@ -35,7 +36,11 @@ class PictureError(ValueError):
         self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.name} {self.cause}"
+        return f"{printable(self.name)} {self.cause}"
+
+
+class PassingError(PictureError):
+    """A failure that may be the machine's and not the file's, so that it is worth trying again."""
 
 
 def check_bytes(count: int, name: str) -> None:
@@ -59,7 +64,7 @@ def unreadable(name: str, error: Exception) -> PictureError:
     if isinstance(error, FileNotFoundError):
         return PictureError(name, "does not exist; check the path.")
     reason = getattr(error, "strerror", None) or str(error)
-    return PictureError(name, f"cannot be opened ({reason.rstrip('.').lower()}).")
+    return PassingError(name, f"cannot be opened ({reason.rstrip('.').lower()}).")
 
 
 def printable(name: str) -> str:

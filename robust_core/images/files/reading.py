@@ -3,34 +3,26 @@
 import io
 import os
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, TypeAlias, TypeVar
 
 import numpy as np
 from PIL import Image
 
-from . import decoding
+from .decoding import decode, explained, measure
 from .depth import from_samples
-from .errors import MAX_BYTES, PictureError, check_bytes, check_pixels, printable, unreadable
+from .errors import MAX_BYTES, PassingError, PictureError, check_bytes, check_pixels, printable, unreadable
+from .finishing import Decoded, finished, header_of
+from .formats import HEAD, recognise
+from .workers import WorkerDied, in_worker
 
 __all__ = ["PictureError", "PictureSource", "picture_size", "read_picture"]
 
 PictureSource: TypeAlias = (
     str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Image.Image | np.ndarray
 )
-
-_TURNS = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
-_Box: TypeAlias = tuple[float, float, float, float]
+_Result = TypeVar("_Result")
 
 
 def read_picture(
@@ -38,8 +30,8 @@ def read_picture(
 ) -> Image.Image:
     """Read a picture as a viewer would show it.
 
-    The format is recognised by content, and an animation gives its first frame. Safe to call from many
-    threads at once.
+    The format is recognised by content, an animation gives its first frame, and the missing part of a
+    JPEG that is cut short is transparent. Safe to call from many threads at once.
 
     Parameters
     ----------
@@ -54,13 +46,13 @@ def read_picture(
     Returns
     -------
     PIL.Image.Image
-        A new upright 8-bit picture in mode L, LA, RGB or RGBA. It has alpha only if something is
+        A new upright 8-bit sRGB picture in mode L, LA, RGB or RGBA. It has alpha only if something is
         transparent, and is black under full transparency.
 
     Raises
     ------
     PictureError
-        If the picture is missing, empty, damaged, in an unknown format, or over 120 megapixels or 200 MB.
+        If the picture is missing, empty, damaged, in an unknown format, or too large.
     TypeError
         If `source` is none of the above.
 
@@ -75,18 +67,12 @@ def read_picture(
     name = name_of(source) if name is None else name
     if isinstance(source, np.ndarray):
         _check_array(source, name)
-        return _finish(from_samples(_unmasked(source)), 1, longest)
+        return finished(Decoded(from_samples(_unmasked(source))), longest)
     if isinstance(source, Image.Image):
         check_pixels(source.size, name)
-        with decoding.explained(name, source.format or "picture"):
-            image = _in_plain_mode(source)
-            return _finish(image.copy() if image is source else image, decoding.orientation(source), longest)
-    with _opened(source, name) as (header, file, kind):
-        orientation, key = decoding.orientation(header), decoding.colour_key(header)
-        box = _draft(header, longest) if kind == "JPEG" else None
-        samples = decoding.decode_deep(header, file, kind, name)
-        image = _in_plain_mode(header) if samples is None else from_samples(samples, key)
-        return _finish(image, orientation, longest, box)
+        with explained(name, source.format or "picture"):
+            return finished(header_of(source).decode(longest), longest)
+    return _from_file(decode, source, name, longest)
 
 
 def picture_size(source: PictureSource, *, name: str | None = None) -> tuple[int, int]:
@@ -100,14 +86,8 @@ def picture_size(source: PictureSource, *, name: str | None = None) -> tuple[int
         return source.shape[1], source.shape[0]
     if isinstance(source, Image.Image):
         check_pixels(source.size, name)
-        with decoding.explained(name, source.format or "picture"):
-            return _upright_size(source)
-    with _opened(source, name) as (header, _, _):
-        return _upright_size(header)
-
-
-def _upright_size(image: Image.Image) -> tuple[int, int]:
-    return (image.height, image.width) if decoding.orientation(image) >= 5 else image.size
+        return header_of(source).size
+    return _from_file(measure, source, name)
 
 
 def name_of(source: PictureSource, default: str = "The picture") -> str:
@@ -154,24 +134,25 @@ def _unmasked(array: np.ndarray) -> np.ndarray:
     return np.asarray(array)
 
 
-@contextmanager
-def _opened(source: Any, name: str) -> Iterator[tuple[Any, IO[bytes], str]]:
-    """Yield a picture's header, file and format. Any failure inside becomes a `PictureError`."""
+def _from_file(step: Callable[..., _Result], source: Any, name: str, *arguments: Any) -> _Result:
     try:
-        with _as_file(source, name) as file:
-            kind = decoding.recognise(file, name)
-            with decoding.explained(name, kind):
-                yield decoding.open_header(file, kind, name), file, kind
+        data = _contents(source, name)
     except PictureError:
         raise
     except (OSError, ValueError) as error:  # ValueError: a closed file, or a NUL in a path
         raise unreadable(name, error) from error
+    kind = recognise(data[:HEAD], name)
+    try:
+        return in_worker(step, data, kind, name, *arguments)
+    except WorkerDied as error:
+        cause = f"is damaged (the {kind} decoder crashed or hung on it); save or copy it again."
+        raise PassingError(name, cause) from error
 
 
-def _as_file(source: Any, name: str) -> IO[bytes]:
-    """Return a seekable file of our own, so that the caller's is neither moved nor closed."""
+def _contents(source: Any, name: str) -> bytes:
+    """Return a file's bytes. The caller's own file is neither moved nor closed."""
     if isinstance(source, str | os.PathLike):
-        return _open_path(Path(os.fsdecode(source)), name)
+        return _read_path(Path(os.fsdecode(source)), name)
     if isinstance(source, bytes | bytearray | memoryview):
         data = source
     elif (hasattr(source, "read") or hasattr(source, "getvalue")) and not isinstance(source, io.TextIOBase):
@@ -182,17 +163,20 @@ def _as_file(source: Any, name: str) -> IO[bytes]:
             "pass a path, bytes, a binary file, a PIL image or a NumPy array."
         )
     check_bytes(len(data), name)
-    return io.BytesIO(data)
+    return bytes(data)
 
 
-def _open_path(path: Path, name: str) -> IO[bytes]:
+def _read_path(path: Path, name: str) -> bytes:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         raise PictureError(name, "is a folder, not a picture; choose a file inside it.")
     if not stat.S_ISREG(status.st_mode):  # opening a pipe would wait for ever
         raise PictureError(name, "is a pipe or a device, not a picture; choose an ordinary file.")
     check_bytes(status.st_size, name)
-    return path.open("rb")
+    with path.open("rb") as file:
+        recognise(file.read(HEAD), name)  # before all of a video is read
+        file.seek(0)
+        return file.read(status.st_size)
 
 
 def _read_stream(stream: IO[bytes], name: str) -> bytes:
@@ -208,63 +192,3 @@ def _read_stream(stream: IO[bytes], name: str) -> bytes:
         stream.seek(position)
     check_bytes(count, name)
     return b"".join(chunks)
-
-
-def _draft(image: Image.Image, longest: int | None) -> _Box | None:
-    """Have a JPEG decoded at a fraction of its size; return the part of the result that it covers."""
-    if longest is None:
-        return None
-    # Twice the size needed, so that the last step is an average that can trim the padded edge.
-    wanted = (2 * longest, 1) if image.width >= image.height else (1, 2 * longest)
-    drafted = image.draft(None, wanted)
-    return drafted[1] if drafted else None
-
-
-def _in_plain_mode(image: Image.Image) -> Image.Image:
-    """Decode `image` into mode L, LA, RGB or RGBA."""
-    key = decoding.colour_key(image)
-    image.load()
-    if image.mode == "1":
-        image = image.convert("L")
-    if key is not None or image.mode[0] in "IF":
-        return from_samples(np.asarray(image), key)
-    if image.mode in ("L", "LA", "RGB", "RGBA"):
-        return image
-    if image.mode == "La":
-        return image.convert("LA")
-    converted = image.convert("RGBA" if image.has_transparency_data else "RGB")
-    if image.mode in ("P", "PA") and _has_grey_palette(image):
-        return converted.convert("LA" if converted.mode == "RGBA" else "L")
-    return converted
-
-
-def _has_grey_palette(image: Image.Image) -> bool:
-    palette = image.getpalette() or []
-    return palette[0::3] == palette[1::3] == palette[2::3]
-
-
-def _finish(
-    image: Image.Image, orientation: int, longest: int | None, box: _Box | None = None
-) -> Image.Image:
-    """Reduce and turn a picture of our own, and leave nothing of its file attached to it."""
-    image = _without_idle_alpha(image)
-    box = box or (0, 0, *image.size)
-    factor = int(max(box[2:]) // longest) if longest else 1
-    if factor > 1:
-        # Pillow premultiplies by alpha here, so hidden colour stays hidden.
-        size = (max(1, int(box[2] // factor)), max(1, int(box[3] // factor)))
-        image = _without_idle_alpha(image.resize(size, Image.Resampling.BOX, box))
-    if orientation in _TURNS:
-        image = image.transpose(_TURNS[orientation])
-    if type(image) is not Image.Image or image.readonly:
-        image = image.copy()
-    if image.mode in ("LA", "RGBA"):
-        image.paste(0, mask=image.getchannel("A").point([255] + [0] * 255))
-    image.info = {}
-    return image
-
-
-def _without_idle_alpha(image: Image.Image) -> Image.Image:
-    if image.mode in ("LA", "RGBA") and image.getchannel("A").getextrema()[0] == 255:
-        return image.convert(image.mode[:-1])
-    return image

@@ -24,7 +24,7 @@ def lying_on(pictures: Collection, query: Query, transform: Array, count: int) -
     """Return the pictures whose coarse detail is most like the query's under one transform."""
     whitening, table = pictures.derived(_coarse_details)
     scores = table @ (pattern(query.view(transform, (_CELLS, _CELLS), is_shape=True)) @ whitening)
-    return np.argsort(-scores, kind="stable")[:count].tolist()
+    return _best(pictures, scores, count)
 
 
 def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int, Floats]]:
@@ -39,7 +39,12 @@ def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int
     blocks = np.split(table, range(_BLOCK, len(table), _BLOCK))
     best = np.concatenate([(block @ patterns.T).argmax(axis=1) for block in blocks])
     scores = np.einsum("ij,ij->i", table, patterns[best])
-    return [(int(row), transforms[best[row]]) for row in np.argsort(-scores, kind="stable")[:count]]
+    return [(row, transforms[best[row]]) for row in _best(pictures, scores, count)]
+
+
+def _best(pictures: Collection, scores: Array, count: int) -> list[int]:
+    order = np.argsort(-scores, kind="stable")
+    return order[pictures.first_shown(order, count)].tolist()
 
 
 def _grid(query: Query, turn: Array, spans: Array) -> tuple[Array, Array]:
@@ -60,7 +65,8 @@ def _grid(query: Query, turn: Array, spans: Array) -> tuple[Array, Array]:
 def _coarse_details(pictures: Collection) -> tuple[Array, Array]:
     """Return a whitening, which plays down what the pictures have in common, and their patterns under it."""
     whole = View(np.empty(0), np.ones((_CELLS, _CELLS), bool))
-    table = np.array([pattern(whole.of(pictures.thumbnails.small_grey(row))) for row in range(len(pictures))])
+    thumbnails = pictures.thumbnails
+    table = np.array([pattern(whole.of(thumbnails.small_grey(row))) for row in range(len(pictures))])
     # The two additions keep a small gallery, whose covariance is mostly chance, nearly as it is.
     variances, axes = np.linalg.eigh(table.T @ table / (len(table) + _CELLS**2))
     whitening = (axes / np.sqrt(variances + 2 / _CELLS**2)).astype(np.float32)

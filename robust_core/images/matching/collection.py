@@ -1,19 +1,25 @@
 """The pictures to be matched, and what is derived from them on first use."""
 
+import copy
+import io
 import math
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any, Self, TypeVar
 
 import cv2
 import numpy as np
 from PIL import Image
+from PIL.JpegImagePlugin import JpegImageFile
+from PIL.WebPImagePlugin import WebPImageFile
 
 from ..._support.types import Array, Bytes, frozen
 from ...indexes.projections.robust import RobustIndex
 from ...indexes.rows import Rows
-from ..files.reading import PictureError, picture_size, read_picture
+from ...indexes.scan.exact import ExactIndex
+from ..files.reading import read_picture
 from ..fitting import to_grey
 from .detail import grey_of
 from .geometry import resized, shrunk, size_of
@@ -40,8 +46,11 @@ class Collection:
         self.small_size = shrunk(self.size, math.sqrt(math.prod(self.size) / WORKING_PIXELS))
         self.on_progress: Callable[[int, int], None] = lambda done, total: None
         """Told how many pictures have their keypoints, while those are being found."""
+        self.hidden: frozenset[int] = frozenset()
+        """Rows that a search must not find, since they are the query's own file."""
         self._derivations: dict[Any, Any] = {_keypoints: keypoints} if keypoints else {}
         self._locks: dict[Any, Any] = {}
+        self._heritage: Callable[..., KeypointIndex] | None = None
 
     def __len__(self) -> int:
         return len(self.pixels)
@@ -53,13 +62,26 @@ class Collection:
                 self._derivations[make] = make(self)
         return self._derivations[make]
 
-    def extended(self, pixels: Bytes, preview: bytes) -> "Collection":
-        """Return the collection with one more picture. Keypoints that were found are not found again."""
-        previews = [*(self.previews or [b""] * len(self)), preview]
-        grown = Collection(frozen(np.concatenate([self.pixels, pixels[None]])), previews)
-        if keypoints := self._derivations.get(_keypoints):
-            grown._derivations[_keypoints] = keypoints.extended(grown.grey(len(self)))
-        return grown
+    def hiding(self, rows: frozenset[int]) -> Self:
+        """Return a view that shares all that is derived."""
+        if rows == self.hidden:
+            return self
+        view = copy.copy(self)
+        view.hidden = rows
+        return view
+
+    def first_shown(self, order: Array, count: int) -> Array:
+        """Return the places of the first ``count`` rows in ``order`` that are not hidden."""
+        return np.flatnonzero(~np.isin(order[: count + len(self.hidden)], list(self.hidden)))[:count]
+
+    def nearest(self, vector: Array, k: int, count: int) -> list[int]:
+        rows = ExactIndex(self.rows).query(vector, k, count + len(self.hidden)).indices
+        return rows[self.first_shown(rows, count)].tolist()
+
+    def inherit_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
+        """Take over the keypoints that were found, of pictures that had these rows in another collection."""
+        if keypoints := earlier.keypoints if earlier._heritage else earlier._derivations.get(_keypoints):
+            self._heritage = partial(keypoints.rearranged, old_rows)
 
     @property
     def index(self) -> RobustIndex:
@@ -73,7 +95,7 @@ class Collection:
     @property
     def thumbnails(self) -> "Collection":
         """Grey copies of about a thousand pixels, which are quick to scan."""
-        return self.derived(_thumbnails)
+        return self.derived(_thumbnails).hiding(self.hidden)
 
     def comparable_to(self, query: Array) -> "Collection":
         """Return this collection or, for a grey query of colour pictures, its grey twin."""
@@ -81,16 +103,14 @@ class Collection:
 
     @property
     def grey_twin(self) -> "Collection":
-        return self.derived(_grey_twin)
+        return self.derived(_grey_twin).hiding(self.hidden)
 
     def picture(self, row: int) -> Image.Image:
         """Return a picture as sharp as it is kept, with its transparency."""
-        with suppress(PictureError):  # a saved file may hold anything in place of a preview
-            if (
-                self.previews
-                and len(preview := self.previews[row])
-                and max(picture_size(preview)) <= PREVIEW_SIDE
-            ):
+        # A search reads many previews, so they are decoded here and not in another process.
+        with suppress(Exception):  # there may be none, and a saved file may hold anything in its place
+            opener = WebPImageFile if self.has_transparency(row) else JpegImageFile
+            if max((preview := opener(io.BytesIO(self.previews[row]))).size) <= PREVIEW_SIDE:
                 return read_picture(preview)
         return read_picture(self.pixels[row])
 
@@ -135,4 +155,7 @@ def _thumbnails(pictures: Collection) -> Collection:
 def _keypoints(pictures: Collection) -> KeypointIndex | None:
     if not pictures.previews and max(pictures.size) < _LEAST_SIDE_FOR_KEYPOINTS:
         return None
+    if heritage := pictures._heritage:
+        pictures._heritage = None
+        return heritage(pictures.grey, pictures.on_progress)
     return KeypointIndex.build(pictures.grey, len(pictures), pictures.on_progress)

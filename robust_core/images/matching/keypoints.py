@@ -8,7 +8,7 @@ Jégou, Douze and Schmid, "Hamming embedding and weak geometric consistency for 
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Self
 import cv2
 import numpy as np
 
-from ..._support.threads import map_threads
+from ..._support.threads import stream_threads
 from ..._support.types import Array, Bools, Floats
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, runs_up_to
@@ -31,7 +31,6 @@ _RATIO = 0.8
 _INLIER_PIXELS = 3.0
 """OpenCV's default."""
 _NEIGHBOURS = 8
-_BATCH = 256
 
 
 class _Features(NamedTuple):
@@ -74,6 +73,20 @@ def _detect(grey: Array, side: int, count: int) -> _Features:
     poses = [(each.angle * 256 / 360 % 256, 16 * math.log2(each.size)) for each in chosen]
     points = np.array([each.pt for each in chosen], np.float32).reshape(-1, 2)
     return _Features(points, np.array(poses).astype(np.uint8).reshape(-1, 2), descriptors.astype("u1"), size)
+
+
+def _detect_all(
+    grey: Callable[[int], Array], rows: Sequence[int], progress: Callable[[int, int], None]
+) -> list[_Features]:
+    found = []
+    for features in stream_threads(lambda row: _detect(grey(row), _SIDE, _COUNT), rows):
+        found.append(features)
+        progress(len(found), len(rows))
+    return found
+
+
+def _cells_for(n_keypoints: int) -> int:
+    return 4 * math.isqrt(n_keypoints)
 
 
 def _mirrored(features: _Features) -> _Features:
@@ -120,46 +133,67 @@ class KeypointIndex:
     def build(cls, grey: Callable[[int], Array], count: int, progress: Callable[[int, int], None]) -> Self:
         import faiss  # slow to import, and a copy that lines up never needs it
 
-        found: list[_Features] = []
-        for start in range(0, count, _BATCH):
-            rows = range(start, min(start + _BATCH, count))
-            found += map_threads(lambda row: _detect(grey(row), _SIDE, _COUNT), rows, None)
-            progress(len(found), count)
-        points, poses, descriptors, sizes = zip(*found, strict=True)
-
+        found = _detect_all(grey, range(count), progress)
+        descriptors = [each.descriptors for each in found]
         # The identity's rows keep both fits defined for a gallery with few keypoints or none.
         sample = np.concatenate([np.eye(128, dtype=np.uint8), *descriptors[:: math.ceil(count / 500)]])
         mean, axes = cv2.PCACompute(_rooted(sample)[:, :-1], np.empty(0), maxComponents=_CODE)
         projection = np.r_[255 * axes.T, 128 - 255 * mean @ axes.T]
-        codes = np.concatenate([_encoded(each, projection).astype(np.uint8) for each in descriptors])
-        n_cells = max(1, min(4 * math.isqrt(len(codes)), len(sample) // 4))
+        n_cells = max(1, min(_cells_for(sum(map(len, descriptors))), len(sample) // 4))
         means = faiss.Kmeans(_CODE, n_cells, niter=6, min_points_per_centroid=1, max_points_per_centroid=40)
         means.train(_encoded(sample, projection))
+        return cls._filed(found, projection, np.asarray(means.centroids))
+
+    @classmethod
+    def _filed(cls, found: list[_Features], projection: Array, centroids: Array) -> Self:
+        import faiss
+
+        points, poses, descriptors, sizes = zip(*found, strict=True)
+        codes = np.concatenate([_encoded(each, projection).astype(np.uint8) for each in descriptors])
         blocks = np.array_split(codes, 1 + len(codes) // 100_000)
-        cells = np.concatenate([means.index.assign(block.astype(np.float32), 1)[:, 0] for block in blocks])
+        cells = [faiss.knn(block.astype(np.float32), centroids, 1)[1][:, 0] for block in blocks]
         return cls(
             bounds_of(points),
             np.array(sizes, np.int32),
             np.concatenate(points),
             np.concatenate(poses),
             codes,
-            cells.astype(np.int32),
+            np.concatenate(cells).astype(np.int32),
             projection,
-            np.asarray(means.centroids),
+            centroids,
         )
 
-    def extended(self, grey: Array) -> Self:
-        """Return the index with one more picture, filed under the centroids that it has."""
-        points, poses, descriptors, size = _detect(grey, _SIDE, _COUNT)
-        codes = _encoded(descriptors, self.projection)
-        cells = np.argmin(np.sum(self.centroids**2, axis=1) - 2 * codes @ self.centroids.T, axis=1)
-        more = {"bounds": [self.bounds[-1] + len(points)], "sizes": [size], "points": points}
-        more |= {"poses": poses, "codes": codes, "cells": cells}
-        joined = {
-            name: np.concatenate([old := getattr(self, name), np.asarray(new, old.dtype)])
-            for name, new in more.items()
+    def rearranged(
+        self,
+        old_rows: Sequence[int | None],
+        grey: Callable[[int], Array],
+        progress: Callable[[int, int], None],
+    ) -> Self:
+        """Return the index of pictures that had these rows here. Those with None are new."""
+        new_rows = [row for row, old in enumerate(old_rows) if old is None]
+        # Centroids that were fitted to a small part of the pictures would make for slow, poor searches.
+        wanted = _cells_for(len(self.codes) * len(old_rows) // len(self.sizes))
+        if new_rows and (
+            2 * len(new_rows) > len(old_rows) or wanted > 2 * max(len(self.centroids), _cells_for(_COUNT))
+        ):
+            return self.build(grey, len(old_rows), progress)
+        new = (
+            self._filed(_detect_all(grey, new_rows, progress), self.projection, self.centroids)
+            if new_rows
+            else self
+        )
+        places = iter(range(len(new_rows)))
+        parts = [(new, next(places)) if old is None else (self, old) for old in old_rows]
+        gathered = {
+            name: [getattr(index, name)[index.bounds[row] : index.bounds[row + 1]] for index, row in parts]
+            for name in ("points", "poses", "codes", "cells")
         }
-        return replace(self, **joined)
+        return replace(
+            self,
+            bounds=bounds_of(gathered["points"]),
+            sizes=np.array([index.sizes[row] for index, row in parts]),
+            **{name: np.concatenate(pieces) for name, pieces in gathered.items()},
+        )
 
     def arrays(self) -> dict[str, Array]:
         return {f"keypoint_{field.name}": getattr(self, field.name) for field in fields(self)}
@@ -203,14 +237,16 @@ class KeypointIndex:
             index.invlists.add_entries(cell, len(ids), faiss.swig_ptr(ids), faiss.swig_ptr(codes))
         return index
 
-    def propose(self, grey: Array) -> list[Fit]:
+    def propose(self, grey: Array, hidden: Collection[int] = ()) -> list[Fit]:
         """Return a few fits, those with most support first."""
-        fits = sorted((fit for fit in self.fits(grey) if fit.is_plausible), key=lambda fit: -fit.support)
+        fits = sorted(
+            (fit for fit in self.fits(grey, hidden) if fit.is_plausible), key=lambda fit: -fit.support
+        )
         # A shared caption can hold more keypoints than the picture under it, so runners-up go on too.
         return [fit for fit in fits[:4] if fit.support >= min(fits[0].support / 2, 8)]
 
-    def fits(self, grey: Array) -> list[Fit]:
-        """Fit the query, or its mirror image, to each of the pictures with most votes."""
+    def fits(self, grey: Array, hidden: Collection[int] = ()) -> list[Fit]:
+        """Fit the query, or its mirror image, to each of the pictures with most votes that is not hidden."""
         features = _detect(grey, 2 * _SIDE, 5 * _COUNT)
         if not len(features.points) or not len(self.codes):
             return []
@@ -221,6 +257,8 @@ class KeypointIndex:
         fits = []
         for best in np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS]:
             mirrored, row = divmod(int(best), votes.shape[1])
+            if row in hidden:
+                continue
             fit = self._fit(row, float(votes[mirrored, row]), *views[mirrored])
             if mirrored:
                 fit.pairs[:, 0, 0] = 1 - fit.pairs[:, 0, 0]

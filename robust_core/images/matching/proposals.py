@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PIL import Image
 
 from ..._support.types import Array, Floats
-from ...indexes.scan.exact import ExactIndex
 from . import boxes
 from .collection import PREVIEW_SIDE, SHORTLIST, Collection
 from .detail import GRAIN, LEAST_HALVED, pattern
 from .geometry import CORNERS, IDENTITY, ORIENTATIONS, shrunk, through
-from .keypoints import KeypointIndex
+from .keypoints import Fit
 from .options import SearchOptions
 from .query import Proposal, Query
 from .refine import refined
@@ -48,8 +48,9 @@ def rounds(
     yield likeliest(pictures, lying_on(turns, 2), 1)
     if pictures.keypoints:
         sharp = replace(query, image=sharper())
+        fits_of = partial(pictures.keypoints.propose, hidden=pictures.hidden)
         for propose in (_by_keypoints, _by_slanted_keypoints):
-            fitted = propose(pictures.keypoints, sharp)
+            fitted = propose(fits_of, sharp)
             yield fitted
             yield [polished(pictures, each) for each in fitted[:2]]
     rough = [Proposal(query, *each) for each in boxes.placements(pictures, query, 3 * SHORTLIST)]
@@ -61,16 +62,15 @@ def rounds(
 
 def _thumbnail_leaders(thumbnails: Collection, query: Query) -> list[int]:
     """Return the two nearest pictures at every share."""
-    index, vector = ExactIndex(thumbnails.rows), query.view(IDENTITY, thumbnails.size).grey.round().ravel()
-    nearest = [index.query(vector, int(share * len(vector)), 2).indices for share in SHARES]
-    return np.unique(nearest).tolist()
+    vector = query.view(IDENTITY, thumbnails.size).grey.round().ravel()
+    return np.unique([thumbnails.nearest(vector, int(share * len(vector)), 2) for share in SHARES]).tolist()
 
 
-def _by_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
-    return [Proposal(query, fit.row, fit.transform) for fit in index.propose(query.grey)]
+def _by_keypoints(fits_of: Callable[[Array], list[Fit]], query: Query) -> list[Proposal]:
+    return [Proposal(query, fit.row, fit.transform) for fit in fits_of(query.grey)]
 
 
-def _by_slanted_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
+def _by_slanted_keypoints(fits_of: Callable[[Array], list[Fit]], query: Query) -> list[Proposal]:
     """Undo a steep angle, which SIFT does not survive, by squeezing the query in four directions (ASIFT)."""
     fits = []
     for angle in np.arange(4) * np.pi / 4:
@@ -79,7 +79,7 @@ def _by_slanted_keypoints(index: KeypointIndex, query: Query) -> list[Proposal]:
         extent = np.ptp(corners, axis=0)
         squeeze = through(CORNERS, (corners - corners.min(axis=0)) / extent)
         grey, known = query.view(squeeze, tuple(np.ceil(extent).astype(int).tolist()), is_shape=True)
-        fits += [(fit.support, fit.row, fit.transform @ squeeze) for fit in index.propose(grey * known)]
+        fits += [(fit.support, fit.row, fit.transform @ squeeze) for fit in fits_of(grey * known)]
     return [Proposal(query, *fit[1:]) for fit in sorted(fits, key=lambda fit: -fit[0])[:2]]
 
 

@@ -131,8 +131,10 @@ class Scan:
         found = ExactIndex(self.pictures.rows, self._options.p).query(kept, 0, len(self.pictures))
         place = int(np.argmax(found.indices == row))
         rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
-        chosen = np.r_[place, rest][: self._options.n_results]
-        found = Neighbors(found.indices[chosen], found.distances[chosen])
+        chosen = np.r_[place, rest]
+        found = self._shown(
+            Neighbors(found.indices[chosen], found.distances[chosen]), self._options.n_results
+        )
         return self._described(found, share, len(self.pictures), usual.seconds)
 
     def _gaps(self, row: int) -> tuple[Floats, Floats]:
@@ -146,12 +148,18 @@ class Scan:
     def _nearest(self, share: float, count: int, *, sure: bool) -> tuple[Neighbors, int]:
         """Return the first ``count`` pictures, and how many were ranked."""
         vector, measure = self.compared.ravel(), self._measure(share)
+        asked, n_ranked = count + len(self.pictures.hidden), len(self.pictures)
         if not isinstance(self._index, ExactIndex):
-            return self._index._likeliest(vector, measure, count, sure=sure)
-        if isinstance(measure, TailMeasure):
-            return self._index.query(vector, measure.k, count), len(self.pictures)
-        found = self._index.query(vector, None, count, costs=measure.costs, budget=measure.budget)
-        return found, len(self.pictures)
+            found, n_ranked = self._index._likeliest(vector, measure, asked, sure=sure)
+        elif isinstance(measure, TailMeasure):
+            found = self._index.query(vector, measure.k, asked)
+        else:
+            found = self._index.query(vector, None, asked, costs=measure.costs, budget=measure.budget)
+        return self._shown(found, count), n_ranked
+
+    def _shown(self, found: Neighbors, count: int) -> Neighbors:
+        places = self.pictures.first_shown(found.indices, count)
+        return Neighbors(found.indices[places], found.distances[places])
 
     def _dropped(self, share: float, row: int) -> Bools:
         return self._measure(share).ignored(self.compared.ravel(), self.pictures.rows.values[row])

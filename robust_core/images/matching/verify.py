@@ -13,7 +13,6 @@ import cv2
 import numpy as np
 
 from ..._support.types import Array, Bools
-from ...indexes.scan.exact import ExactIndex
 from .boxes import lying_on
 from .collection import SHORTLIST, Collection
 from .detail import GRAIN, View, blurred, detail, unit
@@ -102,9 +101,9 @@ class _Pair:
     @cached_property
     def _rivals(self) -> list[int]:
         """The other pictures that are nearest to this one, when half of it is ignored."""
-        index = ExactIndex(self._pictures.thumbnails.rows)
-        nearest = index.query(index.data[self._row], index.data.shape[1] // 2, 1 + SHORTLIST).indices
-        return [row for row in nearest.tolist() if row != self._row]
+        own = self._pictures.thumbnails.pixels[self._row].ravel()
+        nearest = self._pictures.thumbnails.nearest(own, len(own) // 2, 1 + SHORTLIST)
+        return [row for row in nearest if row != self._row]
 
     def score(self) -> float:
         """Return the patches' score at its best scale, not counting what the picture's rivals have too."""

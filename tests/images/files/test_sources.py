@@ -36,7 +36,7 @@ def patched(data, offset, value):
     return data[:at] + value + data[at + len(value) :]
 
 
-def contents(listing):
+def contents(entries):
     """Return each entry's name with its one pixel, or with the reason it has none."""
 
     def outcome(entry):
@@ -46,8 +46,7 @@ def contents(listing):
             assert error.name == entry.name
             return error.cause
 
-    with listing as entries:
-        return [(entry.name, outcome(entry)) for entry in entries]
+    return [(entry.name, outcome(entry)) for entry in entries]
 
 
 def test_folder_zip_and_uploads_agree(tmp_path):
@@ -81,7 +80,7 @@ def test_awkward_folder(tmp_path):
     assert "pipe" in found.pop("pipe")
     assert "does not exist" in found.pop("gone")
     assert "cannot be opened" in found.pop("self")
-    assert found == {"out/b": 2, "real/a": 1, "z\ufffd\ufffd": 3}
+    assert found == {"out/b": 2, "real/a": 1, "z\udcff\n": 3}
 
 
 def test_unreadable_subfolder_is_reported(tmp_path, monkeypatch):
@@ -193,9 +192,11 @@ def test_limits_count_all_zips_together(monkeypatch):
 def test_many_threads(method, tmp_path):
     files = {str(number): bytes([number]) * 20_000 for number in range(20)}
     (tmp_path / "z").write_bytes(zipped(files, method))
-    with entries_of_path(tmp_path / "z") as entries, ThreadPoolExecutor(8) as pool:
+    entries = entries_of_path(tmp_path / "z")
+    with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(lambda entry: entry.open(), entries * 10)) == list(files.values()) * 10
-    with pytest.raises(PictureError, match="closed"):
+    (tmp_path / "z").unlink()
+    with pytest.raises(PictureError, match="does not exist"):
         entries[0].open()
 
 

@@ -1,0 +1,28 @@
+"""Opening the GALLERY of a command."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..images.gallery import BUNDLED, Gallery
+from ..storage.file_format import is_saved_file
+from ..storage.opening import open_saved
+from ._console import blaming, progress_bar, say
+
+
+def open_gallery(source: str, exclude: Sequence[str], earlier: Path | None = None) -> Gallery:
+    """A path wins over a bundled gallery of the same name. What is unchanged is taken from ``earlier``."""
+    with blaming("GALLERY"):
+        if source in BUNDLED and not Path(source).exists():
+            gallery = Gallery.bundled(source)._without(exclude)
+        elif earlier and not is_saved_file(source):
+            # Not mapped, since it is about to be replaced.
+            before = open_saved(earlier.read_bytes(), {"Gallery": Gallery._from_saved}, str(earlier))
+            gallery = before.updated(source, exclude=exclude, progress=progress_bar("Reading"))
+        else:
+            gallery = Gallery.from_path(source, exclude=exclude, progress=progress_bar("Reading"))
+    for skipped in gallery.skipped:
+        say(f"Skipped: {skipped}", err=True)
+    if gallery._advice:
+        say(f"{source}: {gallery._advice}", err=True)
+    gallery._pictures.on_progress = progress_bar("Finding keypoints")
+    return gallery

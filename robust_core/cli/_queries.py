@@ -1,0 +1,68 @@
+"""The QUERY arguments: files, and folders of them."""
+
+import io
+import mimetypes
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..images.files.errors import PictureError, printable
+from ..images.files.formats import HEAD, format_of
+from ..images.files.names import as_globs
+from ..images.files.sources import Entry, entries_of_path
+from ._console import say
+
+
+@dataclass(frozen=True)
+class QueryFile:
+    path: str
+    """As it is printed. That of a zip's member runs through the zip."""
+    entry: Entry | None = None
+    problem: str | None = None
+
+    def open(self) -> str | io.BytesIO:
+        if self.problem:
+            raise ValueError(self.problem)
+        if not self.entry or isinstance(contents := self.entry.open(), str):
+            return self.path
+        member = io.BytesIO(contents)
+        member.name = self.path
+        return member
+
+
+def query_files(arguments: Sequence[str], exclude: Sequence[str]) -> Iterator[QueryFile]:
+    for argument in arguments:
+        if not os.path.isdir(argument):  # noqa: PTH112 (Path("") would be the working folder)
+            yield QueryFile(argument)
+            continue
+        try:
+            yield from _pictures_in(argument, exclude)
+        except ValueError as error:
+            yield QueryFile(argument, problem=str(error))
+
+
+def _pictures_in(folder: str, exclude: Sequence[str]) -> list[QueryFile]:
+    pictures = []
+    for entry in entries_of_path(folder, as_globs(exclude, folder)):
+        path = os.path.join(folder, entry.name)  # noqa: PTH118 (it keeps the folder as it was typed)
+        if _may_be_picture(entry):
+            pictures.append(QueryFile(path, entry))
+        else:
+            say(f"Skipped: {printable(path)} is not a picture.", err=True)
+    if not pictures:
+        raise ValueError(f"{printable(folder)} is a folder with no picture in it.")
+    return pictures
+
+
+def _may_be_picture(entry: Entry) -> bool:
+    """A note or a video among the queries is no failure, but a broken picture is."""
+    if (mimetypes.guess_type(f"a{Path(entry.name).suffix}")[0] or "").startswith("image/"):
+        return True
+    try:
+        if isinstance(contents := entry.open(), str):
+            with Path(contents).open("rb") if Path(contents).is_file() else io.BytesIO() as file:
+                contents = file.read(HEAD)
+    except (OSError, PictureError):  # reported as this query's error
+        return True
+    return format_of(contents[:HEAD]) is not None

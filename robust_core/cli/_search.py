@@ -1,0 +1,101 @@
+"""``robust-nn search``."""
+
+import json
+import shlex
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .._support.threads import stream_threads
+from ..images.certainty import read_certainty
+from ..images.files.errors import printable
+from ..images.files.origin import Origin, holder
+from ..images.gallery import Gallery
+from ..images.results import SearchResult
+from ..storage.file_format import is_saved_file
+from . import _answers
+from ._console import blaming, progress_bar, say, writing
+from ._figure import result_sheet
+from ._galleries import open_gallery
+from ._queries import QueryFile, query_files
+
+_MOST_FIGURE_ROWS = 50
+
+
+def search(
+    source: str,
+    arguments: Sequence[str],
+    exclude: Sequence[str],
+    as_json: bool,
+    figure: Path | None,
+    **options: Any,
+) -> bool:
+    """Print an answer for each query, and tell whether all had one."""
+    queries = list(query_files(arguments, exclude))
+    gallery = open_gallery(source, exclude)
+    if figure:
+        _check_figure(figure, gallery, [source, options["certainty"], *(query.path for query in queries)])
+    if options["certainty"] is not None:
+        with blaming("--certainty"):
+            read_certainty(options["certainty"], gallery.size)
+
+    def answer(query: QueryFile) -> SearchResult | str:
+        try:
+            return gallery._apart_from(query.path).search(query.open(), **options)
+        except ValueError as error:
+            return str(error)
+
+    drawn: list[tuple[QueryFile, SearchResult]] = []
+    matched: dict[str, None] = {}
+    all_answered, advance = True, progress_bar("Searching")
+    with closing(stream_threads(answer, queries)) as answers:
+        for done, (query, result) in enumerate(zip(queries, answers, strict=True), 1):
+            if isinstance(result, str):
+                all_answered = False
+                say(
+                    json.dumps({"query": query.path, "error": result}) if as_json else f"Error: {result}",
+                    not as_json,
+                )
+            else:
+                say((_answers.as_json if as_json else _answers.as_text)(query.path, result))
+                matched |= dict.fromkeys(match.name for match in result.matches)
+                if figure and len(drawn) < _MOST_FIGURE_ROWS:
+                    drawn.append((query, result))
+            advance(done, len(queries))
+    if is_saved_file(source) and (origin := gallery._loaded.origin):
+        _report_out_of_date(source, origin, list(matched), exclude)
+    if figure and drawn:
+        with writing(figure), blaming("QUERY"):
+            result_sheet(gallery, drawn).save(figure)
+        if len(queries) > len(drawn) == _MOST_FIGURE_ROWS:
+            say(f"{figure} shows the first {_MOST_FIGURE_ROWS} answers.", err=True)
+    return all_answered
+
+
+def _check_figure(figure: Path, gallery: Gallery, inputs: Sequence[str | None]) -> None:
+    """Compare files and not names, because links give one file many names."""
+    origin, files = gallery._loaded.origin, (holder(Path(each)) for each in inputs if each)
+    with suppress(FileNotFoundError):
+        if (origin and origin.holds(figure)) or any(file and figure.samefile(file) for file in files):
+            raise click.UsageError(
+                f"--figure would overwrite {figure}, which is searched; choose another name."
+            )
+
+
+def _report_out_of_date(
+    saved: str, origin: Origin, names: Sequence[str], excluded_now: Sequence[str]
+) -> None:
+    found = origin.out_of_date(names)
+    for name, is_there in found.items():
+        what = "has changed since it was read" if is_there else f"is no longer in {origin.path}"
+        say(printable(f"Out of date: {name} {what}."), err=True)
+    if found:
+        is_in_place = Path(origin.path).exists()
+        flags = [f"--exclude={glob}" for glob in origin.exclude[: len(origin.exclude) - len(excluded_now)]]
+        command = shlex.join(
+            ["robust-nn", "index", origin.path if is_in_place else "NEW_PLACE", saved, *flags]
+        )
+        say(printable(f"To update the gallery, run: {command}"), err=True)

@@ -1,0 +1,126 @@
+"""What every decoder delivers, and how that becomes an upright 8-bit sRGB picture."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+from PIL import ExifTags, Image
+
+from .colour import in_srgb
+from .depth import from_samples
+from .errors import MAX_PIXELS
+
+__all__ = ["Decoded", "Header", "finished", "header_of", "in_plain_mode", "orientation_of", "upright"]
+
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+
+
+class Decoded(NamedTuple):
+    image: Image.Image
+    """In mode L, LA, RGB, RGBA or CMYK."""
+    orientation: int = 1
+    """The EXIF orientation that is left to apply."""
+    profile: bytes | None = None
+    box: tuple[float, float, float, float] | None = None
+    """The part that the picture covers, if decoding at a reduced size has padded it."""
+
+
+class Header(NamedTuple):
+    """A picture that is not yet decoded."""
+
+    size: tuple[int, int]
+    """Upright."""
+    decode: Callable[[int | None], Decoded]
+    """Takes the longest side that is needed, or None for all of it."""
+    most_pixels: int = MAX_PIXELS
+
+
+def header_of(image: Image.Image, load: Callable[[], Image.Image] | None = None) -> Header:
+    """Describe a picture that Pillow has opened. ``load`` stands in for Pillow's own decoding."""
+    orientation, profile = orientation_of(image), image.info.get("icc_profile")
+    return Header(
+        upright(image.size, orientation),
+        lambda longest: Decoded(load() if load else in_plain_mode(image), orientation, profile),
+    )
+
+
+def upright(size: tuple[int, int], orientation: int) -> tuple[int, int]:
+    return (size[1], size[0]) if orientation in (5, 6, 7, 8) else size
+
+
+def orientation_of(image: Image.Image) -> int:
+    """Return the EXIF orientation that is left to apply after decoding. Decodes nothing."""
+    if image.format == "TIFF":  # turned by its decoder
+        return 1
+    with suppress(Exception):  # broken metadata is no reason to refuse good pixels
+        return int(Image.Image.getexif(image).get(ExifTags.Base.Orientation, 1))
+    return 1
+
+
+def in_plain_mode(image: Image.Image) -> Image.Image:
+    """Decode a picture into one of the modes of `Decoded`."""
+    key = _colour_key(image)
+    image.load()
+    if image.mode == "1":
+        image = image.convert("L")
+    if key is not None or image.mode[0] in "IF":
+        return from_samples(np.asarray(image), key)
+    if image.mode in ("L", "LA", "RGB", "RGBA", "CMYK"):
+        return image
+    if image.mode == "La":
+        return image.convert("LA")
+    converted = image.convert("RGBA" if image.has_transparency_data else "RGB")
+    if image.mode in ("P", "PA") and _has_grey_palette(image):
+        return converted.convert("LA" if converted.mode == "RGBA" else "L")
+    return converted
+
+
+def _colour_key(image: Image.Image) -> Any:
+    """Return the colour that stands for transparency, on the scale of the decoded samples, or None."""
+    key = image.info.get("transparency")
+    if key is None or image.mode not in ("1", "L", "RGB", "I", "I;16", "I;16B", "I;16L"):
+        return None
+    # Pillow widens a PNG's 2- and 4-bit samples to 8 bits, but not their key.
+    tiles = getattr(image, "tile", None)
+    step = {"L;2": 85, "L;4": 17}.get(tiles[0].args) if tiles and image.format == "PNG" else None
+    return key * step if step and key * step <= 255 else key
+
+
+def _has_grey_palette(image: Image.Image) -> bool:
+    palette = image.getpalette() or []
+    return palette[0::3] == palette[1::3] == palette[2::3]
+
+
+def finished(decoded: Decoded, longest: int | None) -> Image.Image:
+    """Return a new picture, reduced and turned, with nothing of its file attached to it."""
+    image = _without_idle_alpha(decoded.image)
+    box = decoded.box or (0, 0, *image.size)
+    factor = int(max(box[2:]) // longest) if longest else 1
+    if factor > 1:
+        # Pillow premultiplies by alpha here, so hidden colour stays hidden.
+        size = (max(1, int(box[2] // factor)), max(1, int(box[3] // factor)))
+        image = _without_idle_alpha(image.resize(size, Image.Resampling.BOX, box))
+    image = in_srgb(image, decoded.profile)
+    if decoded.orientation in _TURNS:
+        image = image.transpose(_TURNS[decoded.orientation])
+    if image is decoded.image:
+        image = image.copy()
+    if image.mode in ("LA", "RGBA"):
+        image.paste(0, mask=image.getchannel("A").point([255] + [0] * 255))
+    image.info = {}
+    return image
+
+
+def _without_idle_alpha(image: Image.Image) -> Image.Image:
+    if image.mode in ("LA", "RGBA") and image.getchannel("A").getextrema()[0] == 255:
+        return image.convert(image.mode[:-1])
+    return image

@@ -1,0 +1,99 @@
+"""The paths inside a gallery: which are passed over, and in what order the rest stand."""
+
+import os
+import posixpath
+import re
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+from unicodedata import normalize
+
+__all__ = ["as_globs", "is_clutter", "is_excluded", "natural_key", "tidy", "without_repeats"]
+
+_CLUTTER = (
+    r"\.[^/]*",  # hidden, which covers .Trash, .thumbnails and .@__thumb
+    r"__MACOSX|desktop\.ini|(eh)?thumbs(_vista)?\.db|Icon\r",
+    r"\$RECYCLE\.BIN|RECYCLE[RD]|System Volume Information|Network Trash Folder|lost\+found",
+    r"@eaDir|@tmp|@sharesnap|\#recycle|\#snapshot",  # Synology
+    r"@Recycle|@Recently-Snapshot|@__thumb|@Transcode|~snapshot",  # QNAP, NetApp
+    r"[^/]*\.(lrdata|lrcat-data|lrprev)|CaptureOne/Cache|iPod Photo Cache",
+    r"[^/]*\.(photoslibrary|photolibrary|aplibrary)/(resources|private|scopes|database|thumbnails|previews)",
+)
+_IN_CLUTTER = re.compile(f"(?:^|/)(?:{'|'.join(_CLUTTER)})(?:/|$)", re.IGNORECASE)
+_NUMBER = re.compile(r"[0-9]+")
+
+
+def is_clutter(path: str) -> bool:
+    """Tell whether a path is, or lies in, what systems keep beside pictures: thumbnails, caches and bins."""
+    return bool(_IN_CLUTTER.search(path))
+
+
+def as_globs(exclude: str | Iterable[str], root: str | os.PathLike[str]) -> tuple[str, ...]:
+    """Check patterns. The gallery's own path, as a shell completes it, stands for its top."""
+    globs = (exclude,) if isinstance(exclude, str) else tuple(exclude)
+    for glob in globs:
+        if not isinstance(glob, str):
+            raise TypeError(f"exclude holds a {type(glob).__name__}; it takes patterns such as '*.gif'.")
+    tops = "|".join(re.escape(each.as_posix()) for each in (Path(root), Path(root).absolute()))
+    return tuple(re.sub(f"^(?:{tops})/(?=.)", "/", glob.replace(os.sep, "/")) for glob in globs)
+
+
+def is_excluded(path: str, globs: Sequence[str]) -> bool:
+    """Tell whether a pattern fits a path, or a folder on it, in any letter case.
+
+    Examples
+    --------
+    >>> [is_excluded("2019/Edited/a.JPG", [glob]) for glob in ("*.jpg", "edited", "/edited", "20*/**/a.*")]
+    [True, True, False, True]
+    """
+    return any(_fits(_steps(glob), _folded(path).split("/")) for glob in globs)
+
+
+def _folded(text: str) -> str:
+    return normalize("NFC", text).casefold()
+
+
+def _steps(glob: str) -> list[str]:
+    steps = [step for step in _folded(glob).split("/") if step not in ("", ".")] or [""]
+    return steps if glob.startswith(("/", "./")) else ["**", *steps]
+
+
+def _fits(steps: list[str], parts: list[str]) -> bool:
+    if not steps or not parts:
+        return not steps
+    if steps[0] == "**":
+        return _fits(steps[1:], parts) or _fits(steps, parts[1:])
+    # Taken literally too, for a folder such as "[old]".
+    return (parts[0] == steps[0] or fnmatchcase(parts[0], steps[0])) and _fits(steps[1:], parts[1:])
+
+
+def tidy(path: str) -> str:
+    """Return a path from a zip or an upload as one that stays inside the gallery."""
+    parts = [part for part in path.replace("\\", "/").split("/") if part not in ("", ".", "..")]
+    return "/".join(parts) or "unnamed"
+
+
+def natural_key(path: str) -> tuple[str, str]:
+    """Sort a number by its length, then its digits. "/" sorts first, which keeps a folder together."""
+
+    def by_value(match: re.Match[str]) -> str:
+        digits = match[0].lstrip("0")
+        return f"{len(digits):05}{digits}"
+
+    return _NUMBER.sub(by_value, path.casefold()).replace("/", "\0"), path
+
+
+def without_repeats(paths: Sequence[str]) -> list[str]:
+    """Number the repeats of a path, as in "a (2).png"."""
+    taken, distinct = set(paths), []
+    copies: dict[str, int] = {}
+    for path in paths:
+        name, number = path, copies.get(path, 0)
+        while number and name in taken:
+            number += 1
+            stem, extension = posixpath.splitext(path)
+            name = f"{stem} ({number}){extension}"
+        copies[path] = max(number, 1)
+        taken.add(name)
+        distinct.append(name)
+    return distinct

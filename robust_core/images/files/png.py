@@ -1,0 +1,59 @@
+"""PNG: with all 16 bits of its samples, and without the metadata that editors pile up."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+
+from PIL import Image
+from PIL.PngImagePlugin import PngImageFile
+
+from .depth import from_samples
+from .finishing import Header, header_of
+
+__all__ = ["open_png"]
+
+_PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT")
+_METADATA = (b"eXIf", b"iCCP")
+_TEXTS = (b"tEXt", b"zTXt", b"iTXt")
+_TEXTS_WITH_AN_ORIENTATION = (b"Raw profile type exif\0", b"XML:com.adobe.xmp\0")
+_LONGEST_TEXT = 30_000
+"""Inflated a thousandfold, two of them are still within what Pillow allows."""
+_END = b"\0\0\0\0IEND\xae\x42\x60\x82"
+
+
+def open_png(data: bytes) -> Header:
+    pixels = []
+    metadata: dict[bytes, memoryview] = {}
+    for kind, chunk in _chunks(memoryview(data)):
+        if kind in _PIXELS:
+            pixels.append(chunk)
+        elif (label := _label(kind, chunk)) and zlib.crc32(chunk[4:-4]) == int.from_bytes(chunk[-4:]):
+            metadata.setdefault(label, chunk)
+    # Pillow would see metadata that follows the pixels only by decoding them.
+    plain = b"".join([data[:8], *pixels[:1], *metadata.values(), *pixels[1:], _END])
+    image = PngImageFile(io.BytesIO(plain))
+    return header_of(image, (lambda: _deep(b"".join([data[:8], *pixels, _END]))) if plain[24] == 16 else None)
+
+
+def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
+    position = 8
+    while position + 8 <= len(data):
+        length, kind = struct.unpack_from(">I4s", data, position)
+        if kind == b"IEND" or not kind.isalpha():
+            return
+        yield kind, data[position : (position := position + length + 12)]
+
+
+def _label(kind: bytes, chunk: memoryview) -> bytes | None:
+    """Name the metadata that bears on the picture's look."""
+    if kind in _TEXTS and len(chunk) <= _LONGEST_TEXT:
+        return next((start for start in _TEXTS_WITH_AN_ORIENTATION if chunk[8:][: len(start)] == start), None)
+    return kind if kind in _METADATA else None
+
+
+def _deep(data: bytes) -> Image.Image:
+    """Pillow keeps only the high byte of colour, which would blacken 10- and 12-bit data."""
+    import imagecodecs
+
+    return from_samples(imagecodecs.png_decode(data))

@@ -1,0 +1,62 @@
+"""Camera raw files: the camera's own preview where it is good enough, or else the sensor's data."""
+
+import io
+import math
+from contextlib import suppress
+from typing import Any
+
+from PIL import Image
+
+from .finishing import Decoded, Header, upright
+from .jpeg import open_jpeg
+
+__all__ = ["open_raw"]
+
+_ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)
+"""EXIF's number for each of LibRaw's."""
+
+
+def open_raw(data: bytes) -> Header:
+    import rawpy
+
+    raw = rawpy.RawPy()
+    raw.open_buffer(io.BytesIO(data))
+    sizes = raw.sizes
+    size, orientation = (sizes.width, sizes.height), _ORIENTATIONS[sizes.flip & 7]
+
+    def decode(longest: int | None) -> Decoded:
+        needed = min(longest or math.inf, 0.9 * max(size))
+        preview = _preview(raw, longest, orientation)
+        if preview and max(preview.image.size) >= needed and _has_shape(preview.image, size):
+            return preview
+        try:
+            return Decoded(_developed(raw, is_halved=2 * needed <= max(size)), orientation)
+        except rawpy.LibRawError:  # a compression that LibRaw lacks, or damage after the preview
+            if preview:
+                return preview
+            raise
+
+    return Header(upright(size, orientation), decode)
+
+
+def _preview(raw: Any, longest: int | None, orientation: int) -> Decoded | None:
+    with suppress(Exception):  # there may be none, or a damaged one
+        stored = raw.extract_thumb().data
+        if not isinstance(stored, bytes):
+            return Decoded(Image.fromarray(stored), orientation)
+        header = open_jpeg(stored)
+        if math.prod(header.size) <= header.most_pixels:
+            return header.decode(longest)._replace(orientation=orientation)
+    return None
+
+
+def _has_shape(preview: Image.Image, size: tuple[int, int]) -> bool:
+    """Tell a whole preview from one with black bars, or one that is turned already."""
+    return math.isclose(preview.width / preview.height, size[0] / size[1], rel_tol=0.03)
+
+
+def _developed(raw: Any, is_halved: bool) -> Image.Image:
+    """Develop with the camera's white balance and sRGB's curve."""
+    options = {"use_camera_wb": True, "no_auto_bright": True, "gamma": (2.4, 12.92), "user_flip": 0}
+    pixels = raw.postprocess(half_size=is_halved, **options)
+    return Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
