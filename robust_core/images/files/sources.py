@@ -65,7 +65,7 @@ def entries_of_path(folder_or_zip: str | os.PathLike[str], exclude: Sequence[str
         if stat.S_ISDIR(path.stat().st_mode):
             entries = _folder_entries(path, exclude)
         elif _is_zip(path):
-            entries = _archive_entries([_open_archive(lambda: path.open("rb"), name)], name)
+            entries = _zip_entries(path, name)
         else:
             raise ValueError(f"{name} is neither a folder nor a zip; give a folder or a zip of pictures.")
     except OSError as error:
@@ -183,8 +183,7 @@ def file_entries(path: str, name: str) -> list[Entry]:
             status = os.stat(path)  # noqa: PTH116 (a Path would double the time of a listing)
             entry = replace(entry, stamp=(status.st_size, status.st_mtime_ns % 2**63, status.st_ctime_ns))
             if name.lower().endswith(_ZIP_ENDINGS) and _is_zip(Path(path)):
-                members = _archive_entries([_open_archive(lambda: Path(path).open("rb"), name)], name)
-                return [replace(each, name=f"{name}/{each.name}") for each in members]
+                return [replace(each, name=f"{name}/{each.name}") for each in _zip_entries(Path(path), name)]
     except PictureError as error:
         return [Entry(name, partial(_refused, error.cause), entry.stamp)]
     return [entry]
@@ -195,6 +194,10 @@ def _is_zip(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(4) in ZIP_MAGIC
+
+
+def _zip_entries(path: Path, name: str) -> list[Entry]:
+    return _archive_entries([_open_archive(lambda: path.open("rb"), name)], name)
 
 
 def _open_archive(open_file: Callable[[], IO[bytes]], name: str) -> Archive:

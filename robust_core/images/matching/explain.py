@@ -1,6 +1,7 @@
 """Explain a match: bring the query into its frame and light, find the cover, and measure every picture so."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from PIL import Image
@@ -16,7 +17,7 @@ from .light import Light, fit_light
 from .options import SearchOptions
 from .query import Proposal, Query
 from .scan import Ranking, Scan, whole_pixels
-from .verify import Finding, verify
+from .verify import Finding, duplicates_among, verify
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,10 @@ class Explainer:
         for each in lit:
             if ranking := each.ranking_led_by(row, each.shares_for(row)[: 1 if may_insist else None]):
                 return self._result(finding, each, ranking, alignment)
-        return self._result(finding, lit[0], lit[0].ranking_after(row), alignment) if may_insist else None
+        if not may_insist:
+            return None
+        ranking = lit[0].ranking_after(row, partial(duplicates_among, self.pictures, row))
+        return self._result(finding, lit[0], ranking, alignment)
 
     def as_it_lies(self, nearest: Proposal, scan: Scan) -> SearchResult:
         """Return the scan's own ranking, at a share that puts ``nearest`` first if there is one."""

@@ -33,7 +33,7 @@ class Patches:
     """
 
     def __init__(self, original: Array, view: View) -> None:
-        self._size = size_of(view.grey)
+        self.size = size_of(view.grey)
         self._original, strength = self._cut(original)
         seen, seen_strength = self._cut(view.grey)
         in_view = _tiles(view.known).all(axis=-1)
@@ -61,7 +61,7 @@ class Patches:
 
     def _cut(self, grey: Array) -> tuple[Array, Array]:
         """Return a picture's band-passed patches as unit vectors, and their strengths in grey levels."""
-        grey = resized(grey, self._size)
+        grey = resized(grey, self.size)
         patches = _tiles(blurred(grey, 0.7) - blurred(grey, 2)) @ _WITHOUT_LINES
         return unit(patches), np.linalg.norm(patches, axis=-1) / PATCH
 

@@ -3,7 +3,7 @@
 import copy
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -29,6 +29,7 @@ SHARES = tuple(tenths / 10 for tenths in range(9))
 _USUAL_SHARE = SHARES[3]
 """The index is made sure of its leader at this share alone; to be sure at all of them would take scans."""
 _EPS = 0.1
+_MOST_DUPLICATES = 32
 _NOISE_REACH = 3.5
 """A difference is damage beyond this many times the mean of the smaller ones, which noise seldom passes."""
 
@@ -115,27 +116,33 @@ class Scan:
         if share not in self._rankings:
             start = time.perf_counter()
             found, n_candidates = self._nearest(share, self._options.n_results, sure=True)
-            self._rankings[share] = self._described(found, share, n_candidates, time.perf_counter() - start)
+            seconds, dropped = time.perf_counter() - start, self._dropped(share, int(found.indices[0]))
+            self._rankings[share] = self._described(found, share, n_candidates, seconds, dropped)
         return self._rankings[share]
 
     def ranking_led_by(self, row: int, shares: Sequence[float]) -> Ranking | None:
         return next((ranking for ranking in map(self.ranking, shares) if ranking.first == row), None)
 
-    def ranking_after(self, row: int) -> Ranking:
+    def ranking_after(self, row: int, duplicates: Callable[[list[int]], list[int]]) -> Ranking:
         """Put one picture first, and measure the rest on the pixels that it keeps.
 
-        That stops a picture from winning by matching the cover. One that is nearer even so is left out.
+        That stops a picture from winning by matching the cover. One that is nearer even so is left out,
+        unless ``duplicates`` picks it out as the same picture.
         """
         usual = self.ranking(share := self.shares_for(row)[0])
-        kept = np.where(self._dropped(share, row), np.nan, self.compared.ravel())
+        kept = np.where(dropped := self._dropped(share, row), np.nan, self.compared.ravel())
         found = ExactIndex(self.pictures.rows, self._options.p).query(kept, 0, len(self.pictures))
+        found, count = self._shown(found, len(self.pictures)), self._options.n_results
         place = int(np.argmax(found.indices == row))
-        rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
-        chosen = np.r_[place, rest]
-        found = self._shown(
-            Neighbors(found.indices[chosen], found.distances[chosen]), self._options.n_results
+        nearer = found.indices[found.distances < found.distances[place]]
+        # Duplicates are about as near as the picture itself.
+        ahead = np.flatnonzero(
+            np.isin(found.indices, duplicates(nearer[-count - _MOST_DUPLICATES :].tolist()))
         )
-        return self._described(found, share, len(self.pictures), usual.seconds)
+        rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
+        chosen = np.r_[ahead, place, rest][:count]
+        found = Neighbors(found.indices[chosen], found.distances[chosen])
+        return self._described(found, share, len(self.pictures), usual.seconds, dropped)
 
     def _gaps(self, row: int) -> tuple[Floats, Floats]:
         """Return the differences from a picture at all known pixels, and at the intact ones."""
@@ -164,8 +171,9 @@ class Scan:
     def _dropped(self, share: float, row: int) -> Bools:
         return self._measure(share).ignored(self.compared.ravel(), self.pictures.rows.values[row])
 
-    def _described(self, found: Neighbors, share: float, n_candidates: int, seconds: float) -> Ranking:
-        dropped = self._dropped(share, int(found.indices[0]))
+    def _described(
+        self, found: Neighbors, share: float, n_candidates: int, seconds: float, dropped: Bools
+    ) -> Ranking:
         if not self._budget:
             return Ranking(found, dropped, share, None, None, n_candidates, seconds)
         costs, budget = self._budget.costs, self._budget.budget

@@ -5,6 +5,7 @@ as the scan ignores the worst pixels. Where too few patches can be read, it pool
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -32,6 +33,7 @@ _LEFT_BY_NOISE = 2 / 3
 """Of a correlation. Half the pixels speckled leave less, but making more good would raise chance too."""
 _DUPLICATE = 0.85
 """The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
+_SMALLER = 0.8
 
 
 class Evidence(IntEnum):
@@ -79,6 +81,25 @@ def verify(pictures: Collection, proposal: Proposal) -> Finding:
     return Finding(proposal, evidence, agreeing, max(score, _COPY) - finest.score())
 
 
+def duplicates_among(pictures: Collection, row: int, others: Iterable[int]) -> list[int]:
+    """Return those that are the same picture as ``row``, at any size or compression."""
+    original = pictures.grey(row)
+    scales = _scales(original, View(original, np.ones(original.shape, bool)))
+    return [other for other in others if _is_duplicate(scales, pictures.grey(other))]
+
+
+def _scales(original: Array, view: View) -> list[Patches]:
+    size = size_of(original)
+    factors = [factor for factor in (2, 4) if max(size) >= factor * PATCH**2]
+    return [Patches(original, view.at(shrunk(size, factor))) for factor in (1, *factors)]
+
+
+def _is_duplicate(scales: list[Patches], other: Array) -> bool:
+    """At the coarsest scale two pages of one layout look the same, but a smaller copy has no finer one."""
+    is_smaller = max(other.shape) < _SMALLER * max(scales[0].size)
+    return any(scale.shared_with(other)[1] >= _DUPLICATE for scale in scales[: None if is_smaller else 2])
+
+
 def _area(transform: Array) -> float:
     """Return the query's area as a multiple of the picture's."""
     return float(abs(np.linalg.det(slopes(transform))))
@@ -92,8 +113,7 @@ class _Pair:
         original = pictures.grey(self._row)
         self.is_large = original.size >= 4 * math.prod(pictures.small_size)
         self.view = self._view(size := size_of(original))
-        factors = [factor for factor in (2, 4) if max(size) >= factor * PATCH**2]
-        self.scales = [Patches(original, self.view.at(shrunk(size, factor))) for factor in (1, *factors)]
+        self.scales = _scales(original, self.view)
 
     def _view(self, size: Size) -> View:
         return self._query.view(self._transform, size, is_shape=self._pictures.has_transparency(self._row))
@@ -109,10 +129,9 @@ class _Pair:
         """Return the patches' score at its best scale, not counting what the picture's rivals have too."""
         if max(map(Patches.score, self.scales)) >= _PARTIAL:
             for rival in map(self._pictures.grey, self._rivals):
-                shared, shares = zip(*(scale.shared_with(rival) for scale in self.scales), strict=True)
-                if max(shares[:2]) < _DUPLICATE:
-                    for scale, mask in zip(self.scales, shared, strict=True):
-                        scale.counted &= ~mask
+                if not _is_duplicate(self.scales, rival):
+                    for scale in self.scales:
+                        scale.counted &= ~scale.shared_with(rival)[0]
         return max(map(Patches.score, self.scales))
 
     def pooled(self, is_spoilt: bool) -> Bools | None:
