@@ -11,6 +11,10 @@ from .geometry import resized, size_of
 PATCH = 8
 _AGREES = 0.8
 """The normalised cross-correlation from which two patches show the same thing."""
+DUPLICATE = 0.85
+"""The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
+_NEARLY_ALL = 0.97
+"""Of the strong patches. A JPEG of quality 20 keeps more, and two pages of one layout share two thirds."""
 _WITHOUT_LINES = np.kron(*[np.eye(PATCH, dtype=np.float32) - 1 / PATCH] * 2)
 """Takes off a patch's row and column means. Otherwise rules and lines of text agree on any two pages."""
 
@@ -38,6 +42,7 @@ class Patches:
         seen, seen_strength = self._cut(view.grey)
         in_view = _tiles(view.known).all(axis=-1)
         self.detailed = strength > GRAIN / 4
+        self._strong = strength > GRAIN
         self.counted = self.detailed & in_view
         self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
         noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
@@ -49,10 +54,16 @@ class Patches:
             & (seen_strength > 3 * noise)
         )
 
-    def shared_with(self, other: Array) -> tuple[Bools, float]:
-        """Return the patches that another picture has too, and what share of the detail they are."""
-        shared = self.detailed & (np.sum(self._cut(other)[0] * self._original, axis=-1) > _AGREES)
-        return shared, shared.sum() / max(self.detailed.sum(), 1)
+    def shared_with(self, other: Array) -> Bools:
+        """Return the patches that another picture has too."""
+        return self.detailed & (np.sum(self._cut(other)[0] * self._original, axis=-1) > _AGREES)
+
+    def is_repeated_by(self, other: Array) -> bool:
+        """Tell whether another picture has most of the detail or, if much compressed, all that is strong."""
+        shared = self.shared_with(other)
+        share = shared.sum() / max(self.detailed.sum(), 1)
+        has_the_strong = (shared & self._strong).sum() > _NEARLY_ALL * self._strong.sum()
+        return bool(share >= DUPLICATE or (share > 0.5 and has_the_strong))
 
     def score(self) -> float:
         """Return the share of counted patches that agree, less two standard errors."""

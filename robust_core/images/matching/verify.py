@@ -18,7 +18,7 @@ from .boxes import lying_on
 from .collection import SHORTLIST, Collection
 from .detail import GRAIN, View, blurred, detail, unit
 from .geometry import IDENTITY, Size, shrunk, size_of, slopes
-from .patches import PATCH, Patches
+from .patches import DUPLICATE, PATCH, Patches
 from .query import Proposal
 
 _COPY = 0.35
@@ -31,8 +31,6 @@ _POOLED, _POOLED_WHEN_MOVED = 0.38, 0.7
 """What about one second shot of a face in thirty reaches as it lies, and once it has been moved to fit."""
 _LEFT_BY_NOISE = 2 / 3
 """Of a correlation. Half the pixels speckled leave less, but making more good would raise chance too."""
-_DUPLICATE = 0.85
-"""The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
 _SMALLER = 0.8
 
 
@@ -97,7 +95,7 @@ def _scales(original: Array, view: View) -> list[Patches]:
 def _is_duplicate(scales: list[Patches], other: Array) -> bool:
     """At the coarsest scale two pages of one layout look the same, but a smaller copy has no finer one."""
     is_smaller = max(other.shape) < _SMALLER * max(scales[0].size)
-    return any(scale.shared_with(other)[1] >= _DUPLICATE for scale in scales[: None if is_smaller else 2])
+    return any(scale.is_repeated_by(other) for scale in scales[: None if is_smaller else 2])
 
 
 def _area(transform: Array) -> float:
@@ -131,7 +129,7 @@ class _Pair:
             for rival in map(self._pictures.grey, self._rivals):
                 if not _is_duplicate(self.scales, rival):
                     for scale in self.scales:
-                        scale.counted &= ~scale.shared_with(rival)[0]
+                        scale.counted &= ~scale.shared_with(rival)
         return max(map(Patches.score, self.scales))
 
     def pooled(self, is_spoilt: bool) -> Bools | None:
@@ -183,7 +181,7 @@ def _correlation(view: View, greys: list[Array], is_large: bool) -> tuple[float,
     for kernel in ((0, 1), (1, 0)) if is_large else ():
         details -= [cv2.GaussianBlur(each, kernel, PATCH / 2) * view.known for each in details]
     details, contrasts = details.reshape(len(details), -1), contrasts.reshape(len(details), -1)
-    others = details[2:][unit(details[2:]) @ unit(details[1]) < _DUPLICATE]
+    others = details[2:][unit(details[2:]) @ unit(details[1]) < DUPLICATE]
     # Where the query is rougher than the picture it is covered or noisy, and even a copy agrees less.
     clarity = np.minimum(contrasts[1] / contrasts[0], 1)
     pair, others = details[:2] * clarity**2, others * clarity**2
