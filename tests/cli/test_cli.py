@@ -14,34 +14,12 @@ import robust_core as rc
 from robust_core.cli import main
 from robust_core.images.datasets import faces
 from robust_core.images.drawing import BLUE
-
-NAMES = ["a.png", "b.png", "c.png", "sub/d.png", "sub/e.png", "sub/ü.png"]
-
-
-@pytest.fixture(scope="module")
-def pictures():
-    return faces()[1][:60:10, ..., 0]
-
-
-@pytest.fixture(autouse=True)
-def workplace(pictures, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("album/sub").mkdir(parents=True)
-    for name, pixels in zip(NAMES, pictures, strict=True):
-        Image.fromarray(pixels).save(f"album/{name}")
-    Image.fromarray(rc.occlude(pictures[3], share=0.25).pixels).save("q.png")
-
-
-def search(*arguments):
-    return CliRunner().invoke(main, ["search", *arguments], catch_exceptions=False)
-
-
-def lines(result):
-    return [json.loads(line) for line in result.stdout.splitlines()]
+from tests.cli.conftest import NAMES, lines, search
 
 
 def test_json_has_one_line_for_each_query_in_order():
-    result = search("album", "q.png", "album/sub/ü.png", "--json", "--ignore", "30%")
+    Path("ü.png").write_bytes(Path("album/sub/ü.png").read_bytes())
+    result = search("album", "q.png", "ü.png", "--json", "--ignore", "30%")
     covered, intact = lines(result)
     assert result.exit_code == 0
     assert (covered["query"], covered["ignored"], covered["confident"]) == ("q.png", 0.3, True)
@@ -82,11 +60,12 @@ def test_ignore(ignore, share):
         ("cut.png", "cut short"),
         ("text.png", "not a picture"),
         ("no.png", "not exist"),
-        ("album", ""),
+        ("bare", "no picture"),
     ],
 )
 def test_a_bad_query_does_not_stop_the_others(name, cause):
     Path("empty.png").touch()
+    Path("bare").mkdir()
     Path("cut.png").write_bytes(Path("q.png").read_bytes()[:900])
     Path("text.png").write_text("These are only words.")
     result = search("album", "q.png", name, "q.png", "--json")

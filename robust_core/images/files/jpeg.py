@@ -109,7 +109,9 @@ def _known_part(image: Any, reduction: int) -> Image.Image | None:
         return None
     # The last block that was reached is itself cut, and so is noise.
     n_known = np.flatnonzero(~is_grey).max(initial=0)
-    if not n_known:
+    if image.info.get("progressive"):  # its decoder blends each block with those two rows away
+        n_known -= is_grey.shape[1] * math.ceil(16 / (down * reduction))
+    if n_known <= 0:
         raise EOFError
     is_known = np.arange(is_grey.size).reshape(is_grey.shape) < n_known
     return Image.fromarray(is_known[rows][:, columns]).convert("L")

@@ -1,5 +1,7 @@
 """JPEG XL. Its decoder cannot stop after the header, so the size is read here (ISO/IEC 18181-1, annex D)."""
 
+from functools import partial
+
 import numpy as np
 
 from .depth import from_samples
@@ -12,18 +14,27 @@ _RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
 
 
 def open_jpeg_xl(data: bytes) -> Header:
-    def decode(longest: int | None) -> Decoded:
-        from pillow_jxl import Decoder
+    size, is_animated = _upright_size_and_animation(_codestream(data))
+    return Header(size, partial(_first_frame if is_animated else _still, data))
 
-        was_jpeg, info, samples, profile, _ = Decoder()(data)
-        if was_jpeg:
-            return open_jpeg(bytes(samples)).decode(longest)
-        shape = (info.height, info.width, len(info.mode) if info.mode[0] in "LR" else 1)
-        width = len(samples) // int(np.prod(shape))
-        dtype = "f4" if width == 4 else "f2" if info.mode == "F;16" else f"u{width}"
-        return Decoded(from_samples(np.frombuffer(samples, dtype).reshape(shape)), 1, bytes(profile))
 
-    return Header(_upright_size(_codestream(data)), decode)
+def _still(data: bytes, longest: int | None) -> Decoded:
+    from pillow_jxl import Decoder
+
+    was_jpeg, info, samples, profile, _ = Decoder()(data)
+    if was_jpeg:
+        return open_jpeg(bytes(samples)).decode(longest)
+    shape = (info.height, info.width, len(info.mode) if info.mode[0] in "LR" else 1)
+    width = len(samples) // int(np.prod(shape))
+    dtype = "f4" if width == 4 else "f2" if info.mode == "F;16" else f"u{width}"
+    return Decoded(from_samples(np.frombuffer(samples, dtype).reshape(shape)), 1, bytes(profile))
+
+
+def _first_frame(data: bytes, longest: int | None) -> Decoded:
+    """The decoder of stills would give the last frame. This one gives no colour profile."""
+    import imagecodecs
+
+    return Decoded(from_samples(imagecodecs.jpegxl_decode(data, index=0)))
 
 
 def _codestream(data: bytes) -> bytes:
@@ -48,7 +59,7 @@ def _codestream(data: bytes) -> bytes:
     return stream
 
 
-def _upright_size(stream: bytes) -> tuple[int, int]:
+def _upright_size_and_animation(stream: bytes) -> tuple[tuple[int, int], bool]:
     bits = int.from_bytes(stream[2:], "little")
 
     def take(count: int) -> int:
@@ -62,5 +73,6 @@ def _upright_size(stream: bytes) -> tuple[int, int]:
     is_small = take(1)
     height, ratio = side(), take(3)
     width = height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else side()
-    has_orientation = not take(1) and take(1)
-    return upright((width, height), 1 + take(3) if has_orientation else 1)
+    if take(1) or not take(1):  # all is as usual, or there are no extra fields
+        return (width, height), False
+    return upright((width, height), 1 + take(3)), take(3) == 0b100  # after two flags that are seldom set

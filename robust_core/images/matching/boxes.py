@@ -24,7 +24,7 @@ def lying_on(pictures: Collection, query: Query, transform: Array, count: int) -
     """Return the pictures whose coarse detail is most like the query's under one transform."""
     whitening, table = pictures.derived(_coarse_details)
     scores = table @ (pattern(query.view(transform, (_CELLS, _CELLS), is_shape=True)) @ whitening)
-    return _best(pictures, scores, count)
+    return pictures.shortlist(np.argsort(-scores, kind="stable"), count)
 
 
 def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int, Floats]]:
@@ -39,12 +39,9 @@ def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int
     blocks = np.split(table, range(_BLOCK, len(table), _BLOCK))
     best = np.concatenate([(block @ patterns.T).argmax(axis=1) for block in blocks])
     scores = np.einsum("ij,ij->i", table, patterns[best])
-    return [(row, transforms[best[row]]) for row in _best(pictures, scores, count)]
-
-
-def _best(pictures: Collection, scores: Array, count: int) -> list[int]:
-    order = np.argsort(-scores, kind="stable")
-    return order[pictures.first_shown(order, count)].tolist()
+    return [
+        (row, transforms[best[row]]) for row in pictures.shortlist(np.argsort(-scores, kind="stable"), count)
+    ]
 
 
 def _grid(query: Query, turn: Array, spans: Array) -> tuple[Array, Array]:

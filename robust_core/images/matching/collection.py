@@ -4,7 +4,7 @@ import copy
 import io
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any, Self, TypeVar
@@ -70,13 +70,24 @@ class Collection:
         view.hidden = rows
         return view
 
-    def first_shown(self, order: Array, count: int) -> Array:
-        """Return the places of the first ``count`` rows in ``order`` that are not hidden."""
-        return np.flatnonzero(~np.isin(order[: count + len(self.hidden)], list(self.hidden)))[:count]
+    def shortlist(self, order: Iterable[int], count: int) -> list[int]:
+        """Return the first ``count`` rows that are neither hidden nor the very same as one before them."""
+        rows: dict[bytes, int] = {}
+        for row in order:
+            if row not in self.hidden:
+                rows.setdefault(self.pixels[row].tobytes(), int(row))
+            if len(rows) == count:
+                break
+        return list(rows.values())
 
     def nearest(self, vector: Array, k: int, count: int) -> list[int]:
-        rows = ExactIndex(self.rows).query(vector, k, count + len(self.hidden)).indices
-        return rows[self.first_shown(rows, count)].tolist()
+        """Return the shortlist by the robust distance."""
+        index, asked = ExactIndex(self.rows), count + len(self.hidden)
+        while len(
+            rows := self.shortlist(index.query(vector, k, asked).indices, count)
+        ) < count and asked < len(self):
+            asked *= 4
+        return rows
 
     def inherit_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
         """Take over the keypoints that were found, of pictures that had these rows in another collection."""

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import cv2
@@ -31,8 +32,6 @@ _RATIO = 0.8
 _INLIER_PIXELS = 3.0
 """OpenCV's default."""
 _NEIGHBOURS = 8
-_SAME_SPOT = 0.01
-"""Of a picture's side."""
 
 
 class _Features(NamedTuple):
@@ -232,9 +231,14 @@ class KeypointIndex:
         index: Any = faiss.IndexIVFScalarQuantizer(
             centroids, _CODE, centroids.ntotal, kind, faiss.METRIC_L2, False
         )
-        index.is_trained, index.nprobe, index.ntotal = True, _NEIGHBOURS, len(self.codes)
-        order = np.argsort(self.cells, kind="stable").astype(np.int64)
-        for cell, ids in enumerate(np.split(order, np.cumsum(np.bincount(self.cells))[:-1])):
+        # Of pictures that are the very same only one votes, or they would be each other's only neighbours.
+        spans = {
+            hash(self.codes[slice(*span)].tobytes()): span for span in reversed([*pairwise(self.bounds)])
+        }
+        voters = np.concatenate([np.arange(*span) for span in sorted(spans.values())])
+        index.is_trained, index.nprobe, index.ntotal = True, _NEIGHBOURS, len(voters)
+        order = voters[np.argsort(self.cells[voters], kind="stable")].astype(np.int64)
+        for cell, ids in enumerate(np.split(order, np.cumsum(np.bincount(self.cells[voters]))[:-1])):
             codes = self.codes[ids]
             index.invlists.add_entries(cell, len(ids), faiss.swig_ptr(ids), faiss.swig_ptr(codes))
         return index
@@ -255,12 +259,9 @@ class KeypointIndex:
         views = [
             (each, _encoded(each.descriptors, self.projection)) for each in (features, _mirrored(features))
         ]
-        votes, unanimous = np.stack([self._votes(view.poses, codes) for view, codes in views], axis=1)
-        leaders = np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS].tolist()
-        if unanimous.max() > _NEIGHBOURS and unanimous.argmax() not in leaders:
-            leaders.append(unanimous.argmax())
+        votes = np.array([self._votes(view.poses, codes) for view, codes in views])
         fits = []
-        for best in leaders:
+        for best in np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS]:
             mirrored, row = divmod(int(best), votes.shape[1])
             if row in hidden:
                 continue
@@ -271,28 +272,18 @@ class KeypointIndex:
         return fits
 
     def _votes(self, poses: Array, codes: Array) -> Array:
-        """Return each picture's votes, and those of the keypoints whose neighbours are all one spot.
+        """Return each picture's support for its likeliest turn and zoom.
 
-        A neighbour's vote is its lead over the farthest one, not the next, so a few duplicates do not
-        cancel it. Many do, as does a caption that many pictures share; hence the second count.
+        A neighbour's vote is its lead over the farthest one, not the next, so duplicates do not cancel it.
         """
         distances, ids = self._inverted_file.search(codes, _NEIGHBOURS)
         distances = np.sqrt(np.where(ids < 0, 0, distances))
         leads = np.where(ids < 0, 0, 1 - distances / (distances.max(axis=1, keepdims=True) + 1e-6)) ** 2
-        places = self.points[ids] / self.sizes[self._rows_of(ids.clip(0))]
-        is_one_spot = (np.ptp(places, axis=1) < _SAME_SPOT).all(axis=1, keepdims=True) & (ids >= 0)
-        return np.array([self._tally(poses, ids, each) for each in (leads, is_one_spot.astype(float))])
-
-    def _rows_of(self, ids: Array) -> Array:
-        return np.searchsorted(self.bounds, ids, "right") - 1
-
-    def _tally(self, poses: Array, ids: Array, leads: Array) -> Array:
-        """Return each picture's support for its likeliest turn and zoom."""
         # A gallery keypoint votes once, or a row of like letters would outvote a whole picture.
         order = np.argsort(-leads, axis=None)
         ids, first = np.unique(ids.ravel()[order].clip(0), return_index=True)
         turn, zoom = (poses[order[first] // _NEIGHBOURS].astype(int) - self.poses[ids]).T
-        rows, places = np.unique(self._rows_of(ids), return_inverse=True)
+        rows, places = np.unique(np.searchsorted(self.bounds, ids, "right") - 1, return_inverse=True)
         bins = np.zeros((len(rows), 16, 16))
         np.add.at(bins, (places, turn // 16 % 16, zoom // 8 % 16), leads.ravel()[order[first]])
         for axis in (1, 2):

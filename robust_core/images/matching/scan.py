@@ -165,7 +165,7 @@ class Scan:
         return self._shown(found, count), n_ranked
 
     def _shown(self, found: Neighbors, count: int) -> Neighbors:
-        places = self.pictures.first_shown(found.indices, count)
+        places = np.flatnonzero(~np.isin(found.indices, list(self.pictures.hidden)))[:count]
         return Neighbors(found.indices[places], found.distances[places])
 
     def _dropped(self, share: float, row: int) -> Bools:

@@ -5,10 +5,11 @@ as the scan ignores the worst pixels. Where too few patches can be read, it pool
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import islice, product
 
 import cv2
 import numpy as np
@@ -110,7 +111,7 @@ class _Pair:
         self._pictures, (self._query, self._row, self._transform) = pictures, proposal
         original = pictures.grey(self._row)
         self.is_large = original.size >= 4 * math.prod(pictures.small_size)
-        self.view = self._view(size := size_of(original))
+        self.view = self._view(size_of(original))
         self.scales = _scales(original, self.view)
 
     def _view(self, size: Size) -> View:
@@ -119,17 +120,26 @@ class _Pair:
     @cached_property
     def _rivals(self) -> list[int]:
         """The other pictures that are nearest to this one, when half of it is ignored."""
-        own = self._pictures.thumbnails.pixels[self._row].ravel()
-        nearest = self._pictures.thumbnails.nearest(own, len(own) // 2, 1 + SHORTLIST)
-        return [row for row in nearest if row != self._row]
+        return self._nearest(SHORTLIST)
+
+    def _nearest(self, count: int) -> list[int]:
+        thumbnails = self._pictures.thumbnails
+        own = thumbnails.pixels[self._row].ravel()
+        return [row for row in thumbnails.nearest(own, len(own) // 2, 1 + count) if row != self._row]
+
+    def _unlike(self, rows: list[int]) -> Iterator[Array]:
+        return (grey for grey in map(self._pictures.grey, rows) if not _is_duplicate(self.scales, grey))
 
     def score(self) -> float:
         """Return the patches' score at its best scale, not counting what the picture's rivals have too."""
         if max(map(Patches.score, self.scales)) >= _PARTIAL:
-            for rival in map(self._pictures.grey, self._rivals):
-                if not _is_duplicate(self.scales, rival):
-                    for scale in self.scales:
-                        scale.counted &= ~scale.shared_with(rival)
+            rivals = list(self._unlike(self._rivals))
+            if len(rivals) < SHORTLIST / 2 and len(self._rivals) >= SHORTLIST:  # duplicates took their places
+                rivals += islice(
+                    self._unlike(self._nearest(5 * SHORTLIST)[len(self._rivals) :]), SHORTLIST // 2
+                )
+            for rival, scale in product(rivals, self.scales):
+                scale.counted &= ~scale.shared_with(rival)
         return max(map(Patches.score, self.scales))
 
     def pooled(self, is_spoilt: bool) -> Bools | None:

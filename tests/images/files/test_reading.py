@@ -2,85 +2,36 @@ import io
 import os
 import pickle
 import struct
-import subprocess
-import sys
 import warnings
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
+import imagecodecs
 import numpy as np
-import pillow_heif
 import pytest
 import tifffile
 from numpy.testing import assert_array_equal
 from PIL import Image
 
 from robust_core.images.files.reading import PictureError, picture_size, read_picture
+from tests.images.files.writers import (
+    COLOUR,
+    FORMATS,
+    GREY,
+    X,
+    chunk,
+    dng,
+    encode,
+    error,
+    exif,
+    png,
+    png16,
+    ppm,
+    read,
+    tiff,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-Y, X = np.mgrid[:24, :32]
-COLOUR = np.dstack([X * 8, Y * 10, 250 - X * 3 - Y * 4]).astype(np.uint8)
-GREY = (X * 5 + Y * 4).astype(np.uint8)
-FORMATS = ["PNG", "JPEG", "WEBP", "AVIF", "HEIF", "GIF", "BMP", "TIFF", "PPM", "MPO"]
-
-
-def encode(picture, kind="PNG", **options):
-    image = Image.fromarray(picture) if isinstance(picture, np.ndarray) else picture
-    file = io.BytesIO()
-    if kind == "HEIF":
-        pillow_heif.from_pillow(image).save(file, quality=90, **options)
-    elif kind == "MPO":
-        image.save(file, kind, save_all=True, append_images=[image.rotate(180)], **options)
-    else:
-        image.save(file, kind, **options)
-    return file.getvalue()
-
-
-def chunk(kind, data=b""):
-    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-
-
-def png(size, depth, colour_type, rows, before=b"", after=b""):
-    """Write the kinds of PNG that Pillow cannot."""
-    header = chunk(b"IHDR", struct.pack(">IIBBBBB", *size, depth, colour_type, 0, 0, 0))
-    pixels = chunk(b"IDAT", zlib.compress(b"".join(b"\0" + row for row in rows), 1))
-    return b"\x89PNG\r\n\x1a\n" + header + before + pixels + after + chunk(b"IEND")
-
-
-def png16(samples, before=b""):
-    samples = np.atleast_3d(samples).astype(">u2")
-    colour_type = {1: 0, 2: 4, 3: 2, 4: 6}[samples.shape[2]]
-    return png(samples.shape[1::-1], 16, colour_type, [row.tobytes() for row in samples], before)
-
-
-def ppm(samples, white=65535):
-    header = f"P{6 if samples.ndim == 3 else 5} {samples.shape[1]} {samples.shape[0]} {white}\n"
-    return header.encode() + samples.astype(">u2").tobytes()
-
-
-def tiff(samples, planar=False, **options):
-    options.setdefault("photometric", "rgb" if samples.ndim == 3 else "minisblack")
-    if planar and samples.ndim == 3:
-        samples, options["planarconfig"] = np.moveaxis(samples, 2, 0), "separate"
-    file = io.BytesIO()
-    tifffile.imwrite(file, samples, **options)
-    return file.getvalue()
-
-
-def exif(orientation):
-    tags = Image.Exif()
-    tags[274] = orientation
-    return tags.tobytes()
-
-
-def read(source, **options):
-    return np.asarray(read_picture(source, **options))
-
-
-def error(actual, expected):
-    assert actual.shape == expected.shape
-    return np.abs(actual.astype(int) - expected).mean()
 
 
 @pytest.mark.parametrize("kind", FORMATS)
@@ -137,6 +88,7 @@ def test_orientation(orientation):
     files.append(png(stored.shape[1::-1], 8, 2, rows, after=chunk(b"eXIf", tags[6:])))
     for samples in (stored / 255, stored.astype(np.uint16) * 257):
         files.append(tiff(samples, extratags=[(274, "H", 1, orientation)]))
+    files.append(dng(stored, stored, orientation))
     for source in [*files, *(Image.open(io.BytesIO(data)) for data in files[:4])]:
         assert picture_size(source) == (32, 24)
         picture = read_picture(source)
@@ -303,17 +255,17 @@ def test_callers_objects_are_left_alone(tmp_path):
 
 
 def test_error_has_name_and_cause():
-    upload = io.BytesIO(encode(COLOUR, "JPEG")[:-40])
-    upload.name = "holiday.jpg"
+    upload = io.BytesIO(encode(COLOUR, "BMP")[:-40])
+    upload.name = "holiday.bmp"
     with pytest.raises(PictureError) as caught:
         read_picture(upload)
     copy = pickle.loads(pickle.dumps(caught.value))
-    assert str(copy) == "holiday.jpg is cut short (the JPEG ends early); save or copy it again."
-    assert (copy.name, copy.cause[:12]) == ("holiday.jpg", "is cut short")
+    assert str(copy) == "holiday.bmp is cut short (the BMP ends early); save or copy it again."
+    assert (copy.name, copy.cause[:12]) == ("holiday.bmp", "is cut short")
     assert picture_size(upload) == (32, 24)
 
 
-@pytest.mark.parametrize("kind", FORMATS[:-1])
+@pytest.mark.parametrize("kind", sorted({*FORMATS} - {"JPEG", "MPO"}))
 def test_cut_off_file(kind):
     data = encode(COLOUR, kind)
     for length in (30, len(data) // 2, len(data) * 3 // 4):
@@ -356,14 +308,6 @@ def test_tiff_strip_does_not_inflate_past_its_pixels():
         read_picture(file)
 
 
-@pytest.mark.parametrize("label", [b"Exif", b"application/rdf"])
-def test_heic_with_a_damaged_label_does_not_crash(label):
-    data = encode(COLOUR, "HEIF", exif=exif(1), xmp=b"<x/>")
-    assert error(read(data), COLOUR) < 5
-    with pytest.raises(PictureError, match="damaged"):
-        read_picture(data.replace(label, label[:-1] + b"\xc1", 1))
-
-
 def test_picture_at_the_limit_reads_without_a_warning():
     data = encode(Image.new("1", (12_000, 10_000), 1), "TIFF", compression="packbits")
     assert read(data, longest=12).tolist() == [[255] * 12] * 10
@@ -373,7 +317,9 @@ def test_mutated_files_read_or_raise_in_silence(capfd):
     rng = np.random.default_rng(0)
     files = [encode(COLOUR, kind, exif=exif(6)) for kind in FORMATS]
     files += [encode(COLOUR, "TIFF", compression=method) for method in ("tiff_lzw", "jpeg")]
-    files += [png16(COLOUR), ppm(COLOUR), tiff(COLOUR / 255)]
+    files += [png16(COLOUR), ppm(COLOUR), tiff(COLOUR / 255, compression="zstd", predictor=True)]
+    files += [dng(COLOUR), dng(COLOUR, COLOUR), encode(COLOUR, "JPEG", progressive=True)[:-60]]
+    files += [encode(COLOUR, icc_profile=imagecodecs.cms_profile("adobergb"))]
     mutants = []
     for data in files * 30:
         mutant = np.frombuffer(data, np.uint8).copy()
@@ -393,12 +339,3 @@ def test_mutated_files_read_or_raise_in_silence(capfd):
     assert {"RGB", "refused"} <= outcomes <= {"L", "LA", "RGB", "RGBA", "refused"}
     assert [str(warning.message) for warning in caught] == ["the caller's own"]
     assert capfd.readouterr().err == ""
-
-
-def test_heic_decoder_is_imported_on_first_use():
-    script = (
-        "import sys; from robust_core.images.files.reading import read_picture;"
-        "print('pi_heif' in sys.modules, read_picture(sys.stdin.buffer).size, 'pillow_heif' in sys.modules)"
-    )
-    done = subprocess.run([sys.executable, "-c", script], input=encode(COLOUR, "HEIF"), capture_output=True)
-    assert (done.stdout.strip(), done.stderr) == (b"False (32, 24) False", b"")

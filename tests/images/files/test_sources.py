@@ -3,6 +3,7 @@ import os
 import struct
 import tracemalloc
 import zipfile
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -223,3 +224,82 @@ def test_a_large_zip_is_counted_without_being_listed(monkeypatch):
             for name in (f"{number}/", f"{number}/a.png", f"__MACOSX/{number}/._a.png"):
                 archive.writestr(name, b"")
     assert [surely_holds_more(file, limit) for limit in (1, 4, 5, 15)] == [True, True, False, False]
+
+
+def names_in(folder, files, exclude=()):
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    return [entry.name for entry in entries_of_path(folder, exclude)]
+
+
+def test_thumbnails_caches_and_bins_are_passed_over(tmp_path):
+    kept = ["#1/a", "@home/a", "A.photoslibrary/originals/a", "cache/a", "recycle/a", "thumbnails/a"]
+    clutter = [
+        *("@eaDir/a/b", "x/#recycle/a", "@Recycle/a", "$Recycle.Bin/S-1/a", "x/y Previews.lrdata/0/a"),
+        *(".Trash-1000/a", "System Volume Information/a", "A.photoslibrary/resources/derivatives/a"),
+    ]
+    files = dict.fromkeys(kept + clutter, dot(1))
+    assert names_in(tmp_path, files | {"saved.rnn": b""}) == kept
+    assert [entry.name for entry in entries_of_uploads([("z", zipped(files))])] == kept
+
+
+@pytest.mark.parametrize(
+    ("glob", "gone"),
+    [
+        ("*.gif", "a.GIF b/old/c.gif"),
+        ("old", "b/old/c.gif old/d z.zip/old/e"),
+        ("old/", "b/old/c.gif old/d z.zip/old/e"),
+        ("**/old/**", "b/old/c.gif old/d z.zip/old/e"),
+        ("./old", "old/d"),
+        ("b/*", "b/old/c.gif"),
+        ("b*.gif", ""),
+        ("*.zip", "z.zip/f z.zip/old/e"),
+        ("[x]", "[x]/g"),
+        ("", ""),
+    ],
+)
+def test_exclude(glob, gone, tmp_path):
+    files = dict.fromkeys(["a.GIF", "b/old/c.gif", "old/d", "[x]/g"], b"")
+    everything = names_in(tmp_path, files | {"z.zip": zipped({"old/e": b"", "f": b""})})
+    assert names_in(tmp_path, {}, [glob]) == [name for name in everything if name not in gone.split()]
+
+
+def test_zips_in_a_folder_are_read_and_a_bad_one_spares_the_rest(tmp_path):
+    good = zipped({"b/c": dot(2), "inner.zip": zipped({"d": dot(3)})})
+    large = patched(zipped({"a": b""}), SIZE, struct.pack("<I", 4_000_000_000))
+    files = {"a": dot(1), "sub/x.ZIP": good, "cut.zip": good[:-30], "report.docx": good, "large.zip": large}
+    names_in(tmp_path, files)
+    found = dict(contents(entries_of_path(tmp_path)))
+    causes = {
+        "cut.zip": "cut-short",
+        "large.zip/a": "200 MB",
+        "report.docx": "is a zip",
+        "sub/x.ZIP/inner.zip": "is a zip",
+    }
+    assert [name for name, cause in causes.items() if cause not in found.pop(name)] == []
+    assert found == {"a": 1, "sub/x.ZIP/b/c": 2}
+
+
+def test_a_zip_in_a_folder_is_held_to_the_limits(tmp_path, monkeypatch):
+    monkeypatch.setattr(sources, "MAX_PICTURES", 1)
+    names_in(tmp_path, {"a": dot(1), "z.zip": zipped({"b": dot(2), "c": dot(3)})})
+    assert contents(entries_of_path(tmp_path)) == [
+        ("a", 1),
+        ("z.zip", "holds more than the limit of 1 pictures; split it."),
+    ]
+
+
+def test_names_of_old_zips():
+    japanese, plain = "猫".encode("shift_jis"), zipped({"XX": dot(1)})
+    flagged = patched(plain, FLAGS, b"\0\x08")
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        member = zipfile.ZipInfo("XX")
+        member.extra = b"up" + struct.pack("<HBI", 8, 1, zlib.crc32(japanese)) + "猫".encode()
+        archive.writestr(member, dot(1))
+    for data, stored, name in [
+        (plain, b"\xe9a", "\udce9a"),
+        (flagged, b"\xe9a", "\udce9a"),
+        (file.getvalue(), japanese, "猫"),
+    ]:
+        assert contents(entries_of_uploads([("z", data.replace(b"XX", stored))])) == [(name, 1)]

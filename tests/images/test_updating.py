@@ -1,0 +1,123 @@
+"""A folder that changes."""
+
+import io
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+import robust_core as rc
+from robust_core.images import loading
+from robust_core.images.datasets import photograph
+from robust_core.images.matching import keypoints
+from tests.images.files.test_sources import zipped
+from tests.images.files.writers import encode
+
+PHOTOS = [photograph(name).resize((120, 90)) for name in ("astronaut", "coffee", "chelsea", "camera")]
+FILES = [*map(encode, PHOTOS), b"no picture", zipped({"in": encode(PHOTOS[0].rotate(180))})]
+
+
+def write(folder, files):
+    for name, data in files.items():
+        (folder / name).unlink(missing_ok=True) if data is None else (folder / name).write_bytes(data)
+
+
+def reopened(gallery):
+    gallery.save(file := io.BytesIO())
+    return rc.load(file)
+
+
+@pytest.fixture
+def album(tmp_path):
+    write(tmp_path, {"a": FILES[0], "b": FILES[1], "c": FILES[2], "note": FILES[4], "z.zip": FILES[5]})
+    return reopened(rc.Gallery.from_path(tmp_path))
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The names of the files that are read, and None for each picture whose keypoints are found."""
+    seen, read, detect = [], loading.read_picture, keypoints._detect
+    monkeypatch.setattr(loading, "read_picture", lambda *a, **k: (seen.append(k["name"]), read(*a, **k))[1])
+    monkeypatch.setattr(keypoints, "_detect", lambda *a: (seen.append(None), detect(*a))[1])
+    return seen
+
+
+def test_only_what_is_new_or_changed_is_read(album, calls, tmp_path):
+    assert str(album.updated().changes) == "0 added, 0 changed, 0 removed, 4 kept"
+    write(tmp_path, {"0": FILES[3], "a": None, "b": encode(PHOTOS[1].rotate(180))})
+    updated = reopened(changed := album.updated())
+    assert changed.changes == rc.Changes(("0",), ("b",), ("a",), ("c", "z.zip/in"))
+    assert sorted(calls, key=str) == ["0", None, None, "b"]
+    assert [each.name for each in updated.skipped] == ["note"]
+    assert album.names == ("a", "b", "c", "z.zip/in")
+    for name, photo in (("0", PHOTOS[3]), ("c", PHOTOS[2])):
+        result = updated.search(photo.rotate(35, expand=True))
+        assert (result.best.name, result.confident) == (name, True)
+
+
+@settings(max_examples=15)
+@given(
+    st.lists(
+        st.dictionaries(st.sampled_from(["a", "b", "c.zip", "d"]), st.sampled_from([None, *FILES])),
+        min_size=2,
+        max_size=4,
+    )
+)
+def test_updates_end_where_a_fresh_reading_does(steps):
+    with tempfile.TemporaryDirectory() as name:
+        write(folder := Path(name), {"fixed": FILES[3]})
+        gallery = rc.Gallery.from_path(folder)
+        for step in steps:
+            write(folder, step)
+            gallery, fresh = reopened(gallery.updated()), rc.Gallery.from_path(folder)
+            assert (gallery.names, [*map(str, gallery.skipped)]) == (fresh.names, [*map(str, fresh.skipped)])
+            assert_array_equal(gallery.pixels, fresh.pixels)
+            assert_array_equal(gallery._pictures.keypoints.points, fresh._pictures.keypoints.points)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows keeps no time of the last change")
+def test_an_edit_that_keeps_the_size_and_the_date_is_noticed(tmp_path):
+    write(tmp_path, {"a": encode(PHOTOS[0], "BMP")})
+    gallery, before = rc.Gallery.from_path(tmp_path), (tmp_path / "a").stat()
+    write(tmp_path, {"a": encode(PHOTOS[1], "BMP")})
+    os.utime(tmp_path / "a", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert gallery.updated().changes.changed == ("a",)
+
+
+def test_the_working_size_grows_with_the_pictures_unless_it_was_chosen(tmp_path):
+    write(tmp_path, {"icon": encode(np.zeros((4, 4), np.uint8))})
+    free, chosen = (reopened(rc.Gallery.from_path(tmp_path, size=size)) for size in (None, (4, 4)))
+    write(tmp_path, {"a": FILES[0], "b": FILES[1]})
+    assert (free.updated().size, chosen.updated().size) == (rc.Gallery.from_path(tmp_path).size, (4, 4))
+
+
+def test_exclusions_are_remembered_and_apply_to_a_saved_gallery(album, tmp_path):
+    album.save(saved := tmp_path / "album.rnn")
+    for source in (tmp_path, saved):
+        fewer = reopened(rc.Gallery.from_path(source, exclude=["b", "*.zip"]))
+        assert fewer.names == fewer.updated().names == ("a", "c")
+        assert fewer.search(PHOTOS[2].rotate(35, expand=True)).best.name == "c"
+        assert fewer.updated(exclude=str(tmp_path / "a")).changes == rc.Changes(
+            ("b", "z.zip/in"), (), ("a",), ("c",)
+        )
+    with pytest.raises(ValueError, match="No picture is left"):
+        rc.Gallery.from_path(saved, exclude="*")
+
+
+def test_a_gallery_that_does_not_know_its_folder_is_told(album, tmp_path):
+    old = rc.load(Path(__file__).parents[1] / "saved_files" / "v1-gallery.rnn")
+    with pytest.raises(ValueError, match="give their folder"):
+        old.updated()
+    assert_array_equal(old.updated(tmp_path).pixels, album.pixels)
+
+
+def test_saving_never_overwrites_a_picture(album, tmp_path):
+    for name in ("a", "z.zip"):
+        with pytest.raises(ValueError, match="was read from"):
+            album.save(tmp_path / name)
+    assert (tmp_path / "a").read_bytes() == FILES[0]
