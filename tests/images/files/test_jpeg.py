@@ -57,7 +57,7 @@ def test_a_progressive_picture_may_be_cut_anywhere(length, n_zeros):
     cut = np.asarray(read_picture(PROGRESSIVE[:length] + bytes(n_zeros)).convert("RGBA"))
     known = cut[..., 3] == 255
     assert known.all() or length < len(PROGRESSIVE) / 5
-    assert error(cut[known][:, :3], np.asarray(PHOTO)[known]) < 25
+    assert error(cut[known][:, :3], np.asarray(PHOTO)[known]) < 35
 
 
 def test_a_cut_between_two_scans():

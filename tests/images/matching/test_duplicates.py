@@ -1,7 +1,6 @@
 """Galleries that hold a picture more than once, or hold the query itself."""
 
 import io
-from random import Random
 
 import numpy as np
 import pytest
@@ -45,7 +44,7 @@ def test_duplicates_come_first_and_cost_no_confidence(kind, photos):
 
 @pytest.mark.parametrize("qualities", [[90] * 12, range(70, 94, 2)])
 def test_duplicates_do_not_hide_that_a_layout_is_common(qualities):
-    absent, *bills = (lookalikes.bill(Random(seed)) for seed in range(4))
+    absent, *bills = (lookalikes.bill(np.random.default_rng(seed)) for seed in range(4))
     pages = [compressed(bill, quality) for bill in bills for quality in qualities]
     assert not uploaded({str(row): page for row, page in enumerate(pages)}).search(absent).confident
 
