@@ -8,7 +8,18 @@ import click
 
 from robust_core._support.threads import count_threads
 
-_SECTIONS = ("speed", "recall", "budgets", "lsh", "frontier", "scale", "automatic", "latency", "classroom")
+_SECTIONS = (
+    "speed",
+    "recall",
+    "budgets",
+    "lsh",
+    "frontier",
+    "scale",
+    "folders",
+    "automatic",
+    "latency",
+    "classroom",
+)
 
 
 @click.command(help=__doc__)
@@ -16,7 +27,7 @@ _SECTIONS = ("speed", "recall", "budgets", "lsh", "frontier", "scale", "automati
 @click.option(
     "--photos",
     type=click.Path(exists=True, file_okay=False, resolve_path=True),
-    help="A folder of photographs to cut the tiles from, in place of the bundled ones.",
+    help="A folder of photographs to cut the tiles and folders from, in place of the bundled ones.",
 )
 def main(sections: tuple[str, ...], photos: str | None) -> None:
     if photos:

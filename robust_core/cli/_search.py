@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from threadpoolctl import threadpool_limits
 
 from .._support.threads import stream_threads
 from ..images.certainty import read_certainty
@@ -51,7 +52,11 @@ def search(
     drawn: list[tuple[QueryFile, SearchResult]] = []
     matched: dict[str, None] = {}
     all_answered, advance = True, progress_bar("Searching")
-    with closing(stream_threads(answer, queries)) as answers:
+    # Each query has a core, so the threads of matrix products would only be in each other's way.
+    with (
+        threadpool_limits(1 if len(queries) > 1 else None),
+        closing(stream_threads(answer, queries)) as answers,
+    ):
         for done, (query, result) in enumerate(zip(queries, answers, strict=True), 1):
             if isinstance(result, str):
                 all_answered = False
