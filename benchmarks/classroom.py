@@ -50,7 +50,7 @@ def run() -> None:
             figures = np.transpose([_figures(students) for students in runs])
             rows.append([label, *("" if np.isnan(each).any() else spread(each) for each in figures)])
             everyone += [student for students in runs for student in students]
-        peak = peak_megabytes(server.pid)
+        peak = sum(peak_megabytes(server.pid).values())
     print_table(f"{_STUDENTS} students at once", _HEADER, rows)
     told = sum(each.saw_the_queue for each in everyone)
     zips = sum(len(each.seconds[ZIP]) for each in everyone)

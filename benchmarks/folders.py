@@ -5,7 +5,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -26,14 +25,12 @@ _QUERIES = 120
 
 def _measured(*arguments: object, prefix: tuple[str, ...] = ()) -> tuple[float, float]:
     """Run Python. Return its seconds, and the sum of the peak megabytes of it and its decoding processes."""
-    start, peaks = time.perf_counter(), {}
+    start = time.perf_counter()
+    peaks: dict[int, float] = {}
     command = [*prefix, sys.executable, *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.poll() is None:
-            with suppress(OSError, KeyError):  # a process may end while it is looked at
-                lists = Path(f"/proc/{process.pid}/task").glob("*/children")
-                for pid in (process.pid, *(int(each) for file in lists for each in file.read_text().split())):
-                    peaks[pid] = peak_megabytes(pid)
+            peaks |= peak_megabytes(process.pid)
             time.sleep(min(0.1, (time.perf_counter() - start) / 50))
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
@@ -77,7 +74,7 @@ def _growth(folder: Path) -> None:
         for file in (file for count in _COUNTS for file in folder.glob(f"{count}/{count // 100}/*")):
             file.unlink()
         rounds.append([_indexing(folder / str(count), count) for count in _COUNTS])
-    few, many = np.moveaxis(rounds, 0, -1)
+    few, many = np.stack(rounds, axis=-1)
     rows = [
         [
             label,

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +47,15 @@ def agreement(found: rc.Neighbors, exact: rc.Neighbors) -> float:
     return float(np.mean((found.indices[:, :, None] == exact.indices[:, None]).any(axis=1)))
 
 
-def peak_megabytes(pid: int) -> float:
-    """Return the most memory that a process has held. Linux only."""
-    status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
-    return int(status["VmHWM"].split()[0]) * 1024 / 1e6
+def peak_megabytes(pid: int) -> dict[int, float]:
+    """Return the most memory that a process has held, and each that it has started. Linux only."""
+    peaks = {}
+    with suppress(OSError, IndexError):  # one may end while it is looked at
+        lists = Path(f"/proc/{pid}/task").glob("*/children")
+        for each in (pid, *(int(child) for file in lists for child in file.read_text().split())):
+            kibibytes = Path(f"/proc/{each}/status").read_text().split("VmHWM:")[1].split()[0]
+            peaks[each] = int(kibibytes) * 1024 / 1e6
+    return peaks
 
 
 def milliseconds(seconds: Floats) -> str:

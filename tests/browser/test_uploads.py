@@ -3,7 +3,6 @@
 import base64
 import io
 import re
-import zipfile
 
 import numpy as np
 import pytest
@@ -15,6 +14,7 @@ from benchmarks.hand import canvas, drag, settle, slider, visit
 from robust_core.images.datasets import photo_files, photograph
 from robust_core.images.drawing import as_png
 from tests.browser.seeing import card, downloaded, first_name, nearest, press, query_name
+from tests.images.files.writers import encode, zipped
 
 FACES = rc.Gallery.bundled("faces")
 MARKUP = "<img src=x onerror=alert(1)><b>**a**_`b`_$x$ &amp; 猫.png"
@@ -30,11 +30,9 @@ def upload_query(page, name, picture):
 
 
 def upload_gallery(page, server, pictures):
-    with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
-        for name, picture in pictures.items():
-            zipped.writestr(name, as_png(picture))
+    archive = zipped({name: as_png(picture) for name, picture in pictures.items()})
     page.goto(f"{server}/?gallery=own")
-    give(page.locator('[class*="st-key-gallery_file"] input'), "mine.zip", archive.getvalue())
+    give(page.locator('[class*="st-key-gallery_file"] input'), "mine.zip", archive)
     settle(page)
 
 
@@ -105,6 +103,22 @@ def test_an_uploaded_gallery_stays_and_its_names_stay_text(page, either_server):
     assert downloaded(page, "Download the original") == as_png(pictures["tall.png"])
     page.reload()
     expect(page.get_by_text("Any gallery that you uploaded before is gone")).to_be_visible()
+
+
+def test_a_cut_jpeg_finds_a_jpeg_xl_whose_name_is_not_utf8(page, server):
+    original = encode(photograph("coffee"), "JXL")
+    archive = zipped({"cafX.jxl": original, "other.png": as_png(photograph("astronaut"))})
+    page.goto(f"{server}/?gallery=own")
+    uploader = page.locator('[class*="st-key-gallery_file"] input')
+    give(uploader, "old.zip", archive.replace(b"cafX", b"caf\xe9"))
+    expect(query_name(page)).to_have_text("caf\ufffd.jxl")
+    settle(page)
+    whole = encode(photograph("coffee"), "JPEG")
+    give(page.locator('input[type="file"]').first, "cut.jpg", whole[: len(whole) // 2])
+    expect(query_name(page)).to_have_text("cut.jpg")
+    expect(card(page, "The original")).to_contain_text("caf\ufffd.jxl")
+    settle(page)
+    assert downloaded(page, "Download the original") == original
 
 
 def test_take_a_picture_add_it_cover_it_and_be_found_in_this_session_alone(new_page, either_server):

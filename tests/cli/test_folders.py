@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 import robust_core as rc
 from tests.cli.conftest import NAMES, lines, run, search
-from tests.images.files.test_sources import zipped
+from tests.images.files.writers import zipped
 
 
 def firsts(result):

@@ -10,7 +10,7 @@ import pytest
 
 import robust_core as rc
 from tests.cli.conftest import NAMES, lines, run, search
-from tests.images.files.test_sources import zipped
+from tests.images.files.writers import zipped
 
 
 @pytest.mark.parametrize("out", ["album.rnn", "album/saved.rnn", "album/[saved]"])

@@ -1,7 +1,6 @@
 """Finding the original of a damaged picture."""
 
 import io
-import zipfile
 
 import numpy as np
 import pillow_heif
@@ -12,6 +11,7 @@ from PIL import Image
 import robust_core as rc
 from robust_core.images.datasets import photograph
 from tests import oracles
+from tests.images.files.writers import zipped
 
 PHOTOGRAPHS = {"astronaut.png": "astronaut", "sub/cat.png": "chelsea", "sub/deep/café.png": "coffee"}
 CAT = "sub/cat.png"
@@ -29,14 +29,6 @@ def encode(image, kind="PNG", **options):
         image.save(file, kind, save_all=True, append_images=[photo("coffee")], **options)
     else:
         image.save(file, kind, **options)
-    return file.getvalue()
-
-
-def zipped(files):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
     return file.getvalue()
 
 

@@ -15,8 +15,7 @@ import robust_core as rc
 from robust_core.images import loading
 from robust_core.images.datasets import photograph
 from robust_core.images.matching import keypoints
-from tests.images.files.test_sources import zipped
-from tests.images.files.writers import encode
+from tests.images.files.writers import encode, zipped
 
 PHOTOS = [photograph(name).resize((120, 90)) for name in ("astronaut", "coffee", "chelsea", "camera")]
 FILES = [*map(encode, PHOTOS), b"no picture", zipped({"in": encode(PHOTOS[0].rotate(180))})]

@@ -13,6 +13,7 @@ from robust_core.images.files import sources
 from robust_core.images.files.archives import surely_holds_more
 from robust_core.images.files.reading import PictureError, read_picture
 from robust_core.images.files.sources import entries_of_path, entries_of_uploads
+from tests.images.files.writers import zipped
 
 METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
 # Offsets within a member's record in the zip's directory.
@@ -21,14 +22,6 @@ FLAGS, METHOD, CRC, SIZE = 8, 10, 16, 24
 
 def dot(value):
     return b"P5 1 1 255\n" + bytes([value])
-
-
-def zipped(files, method=zipfile.ZIP_DEFLATED):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", method) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return file.getvalue()
 
 
 def patched(data, offset, value):

@@ -2,6 +2,7 @@
 
 import io
 import struct
+import zipfile
 import zlib
 
 import imagecodecs
@@ -29,6 +30,14 @@ def encode(picture, kind="PNG", **options):
         image.save(file, kind, save_all=True, append_images=[image.rotate(180)], **options)
     else:
         image.save(file, kind, **options)
+    return file.getvalue()
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
     return file.getvalue()
 
 
