@@ -25,7 +25,7 @@ def index(source: str, out: Path, exclude: Sequence[str]) -> None:
         return
     exclude = as_globs([*exclude, *_own_pattern(source, out)], source)
     if saved and (count := _count_if_current(saved, source, exclude)):
-        say(f"Nothing has changed: {out} holds {count:,} pictures.", err=True)
+        say(f"Nothing has changed: {out} holds {_pictures(count)}.", err=True)
         return
 
     from ._galleries import open_gallery
@@ -35,7 +35,11 @@ def index(source: str, out: Path, exclude: Sequence[str]) -> None:
     with writing(out):
         gallery.save(out)
     changes = f": {gallery.changes}" if gallery.changes else ""
-    say(f"Saved {len(gallery):,} pictures in {out}{changes}.", err=True)
+    say(f"Saved {_pictures(len(gallery))} in {out}{changes}.", err=True)
+
+
+def _pictures(count: int) -> str:
+    return "1 picture" if count == 1 else f"{count:,} pictures"
 
 
 def _contents(out: Path) -> Saved | None:

@@ -10,7 +10,9 @@ from pathlib import Path
 from ..images.files.errors import PictureError, printable
 from ..images.files.formats import HEAD, format_of
 from ..images.files.names import as_globs
-from ..images.files.sources import Entry, entries_of_path
+from ..images.files.origin import holder
+from ..images.files.reading import name_of
+from ..images.files.sources import Entry, entries_of_path, file_entries
 from ._console import say
 
 
@@ -30,16 +32,29 @@ class QueryFile:
         member.name = self.path
         return member
 
+    def described(self, error: ValueError) -> str:
+        """Call a folder's file by its path, since its name may be in several subfolders."""
+        if self.entry and isinstance(error, PictureError) and error.name == name_of(self.entry.name):
+            return str(PictureError(self.path, error.cause))
+        return str(error)
+
 
 def query_files(arguments: Sequence[str], exclude: Sequence[str]) -> Iterator[QueryFile]:
     for argument in arguments:
         if not os.path.isdir(argument):  # noqa: PTH112 (Path("") would be the working folder)
-            yield QueryFile(argument)
+            yield QueryFile(argument, _member(Path(argument)))
             continue
         try:
             yield from _pictures_in(argument, exclude)
         except ValueError as error:
             yield QueryFile(argument, problem=str(error))
+
+
+def _member(path: Path) -> Entry | None:
+    """Follow a path that runs through a zip, as those in the answers do."""
+    if (file := holder(path)) in (None, path):
+        return None
+    return next((each for each in file_entries(str(file), str(file)) if Path(each.name) == path), None)
 
 
 def _pictures_in(folder: str, exclude: Sequence[str]) -> list[QueryFile]:

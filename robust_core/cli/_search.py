@@ -47,7 +47,7 @@ def search(
         try:
             return gallery._apart_from(query.path).search(query.open(), **options)
         except ValueError as error:
-            return str(error)
+            return query.described(error)
 
     drawn: list[tuple[QueryFile, SearchResult]] = []
     matched: dict[str, None] = {}
@@ -60,10 +60,8 @@ def search(
         for done, (query, result) in enumerate(zip(queries, answers, strict=True), 1):
             if isinstance(result, str):
                 all_answered = False
-                say(
-                    json.dumps({"query": query.path, "error": result}) if as_json else f"Error: {result}",
-                    not as_json,
-                )
+                line = json.dumps({"query": query.path, "error": result}) if as_json else f"Error: {result}"
+                say(line, err=not as_json)
             else:
                 say((_answers.as_json if as_json else _answers.as_text)(query.path, result))
                 matched |= dict.fromkeys(match.name for match in result.matches)

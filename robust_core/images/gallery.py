@@ -142,15 +142,13 @@ class Gallery:
         read with. The new gallery's ``changes`` says what was done.
         """
         if origin := self._loaded.origin:
-            path, exclude = (
-                origin.path if path is None else path,
-                origin.exclude if exclude is None else exclude,
-            )
+            path = origin.path if path is None else path
+            exclude = origin.exclude if exclude is None else exclude
         if path is None:
             raise ValueError(
                 "This gallery does not know where its files are; give their folder or zip as path."
             )
-        loaded, changes = updating.read_again(self._loaded, path, as_globs(exclude or (), path), progress)
+        loaded, changes = updating.read_again(self._loaded, path, as_globs(exclude, path), progress)
         rows = {name: self._row_of[name] for name in changes.kept}
         gallery = self._succeeded_by(loaded, [rows.get(name) for name in loaded.names])
         gallery.changes = changes
@@ -172,11 +170,8 @@ class Gallery:
         """Return a view in which a search does not find the file ``query``, if that is a path."""
         if not (origin := self._loaded.origin) or not isinstance(query, str | os.PathLike):
             return self
-        rows = frozenset(
-            self._row_of[name] for name in origin.names_of(os.fsdecode(query)) & self._row_of.keys()
-        )
-        view = copy.copy(self)
-        view._pictures = self._pictures.hiding(rows)
+        names, view = origin.names_of(os.fsdecode(query)) & self._row_of.keys(), copy.copy(self)
+        view._pictures = self._pictures.hiding(frozenset(self._row_of[name] for name in names))
         return view
 
     @classmethod
@@ -210,9 +205,7 @@ class Gallery:
     def save(self, path: Target) -> None:
         """Write the gallery, with its keypoints, to a path or a binary file, for `load` or `from_path`."""
         if (origin := self._loaded.origin) and isinstance(path, str | os.PathLike) and origin.holds(path):
-            raise ValueError(
-                f"{os.fspath(path)} is a file that the gallery was read from; choose another name."
-            )
+            raise ValueError(f"{os.fspath(path)} is one of the gallery's own files; choose another name.")
         write(path, saving.as_saved(replace(self._loaded, keypoints=self._pictures.keypoints)))
 
     @classmethod

@@ -24,7 +24,7 @@ def firsts(result):
 def test_a_folder_of_queries_keeps_its_order(monkeypatch):
     shutil.copytree("album", "inbox")
     Path("inbox/0.zip").write_bytes(zipped({"q.png": Path("q.png").read_bytes()}))
-    Path("inbox/notes.txt").write_text("no picture")
+    Path("inbox/notes.txt").write_text("BMW, the car in the first picture")
     Path("inbox/z.jpg").write_text("a picture once")
     original = rc.Gallery.search
 
@@ -37,6 +37,8 @@ def test_a_folder_of_queries_keeps_its_order(monkeypatch):
     expected = {"inbox/0.zip/q.png": "sub/d.png"} | {f"inbox/{name}": name for name in NAMES}
     assert [*firsts(result).items()] == [*expected.items(), ("inbox/z.jpg", None), ("q.png", "sub/d.png")]
     assert (result.exit_code, result.stderr) == (1, "Skipped: inbox/notes.txt is not a picture.\n")
+    assert lines(result)[-2]["error"].startswith("inbox/z.jpg is not a picture")
+    assert firsts(search("album", "inbox/0.zip/q.png", "--json")) == {"inbox/0.zip/q.png": "sub/d.png"}
 
 
 def test_many_queries_show_progress(monkeypatch):
@@ -69,7 +71,17 @@ def test_a_gallery_searched_with_itself_gives_its_duplicates():
 @pytest.mark.parametrize("gallery", ["album", "album.rnn"])
 def test_exclude(gallery):
     run("index", "album", "album.rnn")
-    [line] = lines(search(gallery, "q.png", "--json", "--exclude", "sub", "--exclude", "B.*"))
+    [line] = lines(
+        search(
+            gallery,
+            "q.png",
+            "--json",
+            "--exclude",
+            "sub" if gallery == "album.rnn" else "./album/sub",
+            "--exclude",
+            "B.*",
+        )
+    )
     assert sorted(match["name"] for match in line["matches"]) == ["a.png", "c.png"]
 
 
@@ -100,6 +112,12 @@ def test_the_figure_overwrites_no_input_under_any_name(victim, gallery, link):
     before = Path(victim).read_bytes()
     result = search(gallery, "q.png", "inbox", "--certainty", "map.png", "--figure", "out.png")
     assert (result.exit_code, Path(victim).read_bytes()) == (2, before)
+
+
+def test_the_figure_spares_a_picture_that_a_saved_gallery_does_not_know_yet():
+    run("index", "album", "album.rnn")
+    shutil.copy("q.png", "album/new.png")
+    assert search("album.rnn", "q.png", "--figure", "album/new.png").exit_code == 2
 
 
 def test_the_figure_may_replace_an_earlier_figure():

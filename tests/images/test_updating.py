@@ -117,6 +117,6 @@ def test_a_gallery_that_does_not_know_its_folder_is_told(album, tmp_path):
 
 def test_saving_never_overwrites_a_picture(album, tmp_path):
     for name in ("a", "z.zip"):
-        with pytest.raises(ValueError, match="was read from"):
+        with pytest.raises(ValueError, match="own files"):
             album.save(tmp_path / name)
     assert (tmp_path / "a").read_bytes() == FILES[0]

@@ -72,5 +72,5 @@ def _cause(error: BaseException, kind: str) -> str:
     if any(sign in text for sign in ("truncated", "not enough", "end of file", "eof")):
         return f"is cut short (the {kind} ends early); save or copy it again."
     if "librawfileunsupported" in text:
-        return "is damaged, or from a camera that is not known here; export it as JPEG or DNG."
+        return "is damaged, or from a camera that is not known here; export it as JPEG."
     return f"is damaged or cut short (the {kind} cannot be decoded); save or copy it again."

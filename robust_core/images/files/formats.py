@@ -19,7 +19,7 @@ _SIGNATURES = {
     "AVIF": rb"....ftyp(....)*avi[fs]",
     "HEIC": rb"....ftyp(....)*(hei[cxms]|hev[cxms]|mif1|msf1)",
     "GIF": rb"GIF8[79]a",
-    "BMP": rb"BM",
+    "BMP": rb"BM(.{0,15}\Z|.{13}\0\0\0)",
     "TIFF": rb"II[*+]\0|MM\0[*+]",
     "PGM/PPM": rb"P[1-6f]\s",
     "camera raw": rb"IIR[OS]|MMOR|IIU\0|FUJIFILM|....ftypcrx |II....HEAPCCDR|\0MRM|FOVb",

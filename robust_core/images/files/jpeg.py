@@ -16,43 +16,58 @@ from .finishing import Decoded, Header, orientation_of, upright
 __all__ = ["open_jpeg"]
 
 _MOST_PIXELS_WHEN_REDUCED = 500_000_000
-_END, _SCAN = 0xD9, 0xDA
+_END, _SCAN, _PAUSE_INTERVAL = 0xD9, 0xDA, 0xDD
+_END_MARKER = b"\xff\xd9"
 _FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
-_LOSSLESS_FRAMES = {0xC3, 0xC7, 0xCB, 0xCF}
+_PROGRESSIVE_FRAMES, _LOSSLESS_FRAMES = {0xC2, 0xC6, 0xCA, 0xCE}, {0xC3, 0xC7, 0xCB, 0xCF}
 _SEGMENTS_BETWEEN_SCANS = {0xC4, 0xCC, 0xDA, 0xDB, 0xDC, 0xDD, *range(0xE0, 0xF0), 0xFE}
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")
 """Inside a scan, FF 00 is data, and FF D0 to FF D7 are pauses."""
+_GREY = (127, 128)
+"""What the decoder makes of the blocks that its data does not reach."""
+_FILLING = b"\0\xff"
+"""What the space that was set aside for a download holds, and erased flash memory."""
 
 
 class _Layout(NamedTuple):
+    data: bytes
+    """The headers and the usable scans, without the end marker."""
+    is_cut: bool
     frame: int
     """The marker that says how the picture is coded."""
-    n_channels_in_first_scan: int
-    cut: int | None
-    """Where the usable data ends, if the end marker is missing."""
+    has_one_scan: bool
 
 
 def open_jpeg(data: bytes) -> Header:
     layout = _layout(data)
-    if layout.cut is not None:
-        # Space that was set aside for a download, or erased flash memory, holds one of these.
-        data = data[: layout.cut].rstrip(b"\0\xff") + b"\xff\xd9"
-    image: Any = JpegImageFile(io.BytesIO(data))  # an MPO's first frame is a plain JPEG
+    image: Any = JpegImageFile(io.BytesIO(layout.data + _END_MARKER))
     (width, height), orientation, profile = image.size, orientation_of(image), image.info.get("icc_profile")
     can_reduce = layout.frame not in _LOSSLESS_FRAMES
 
-    def decode(longest: int | None) -> Decoded:
+    def load(picture: Any, longest: int | None) -> Any:
+        """Decode, and return the part of the result that the picture covers."""
         # Twice the size needed, so that the last step is an average that can trim the padded edge.
         fraction = max(width, height) // (2 * longest) if longest else 1
         fraction = max(fraction, 2 ** math.ceil(math.log(width * height / MAX_PIXELS, 4)), 1)
-        wanted = (max(1, width // fraction), max(1, height // fraction))
-        wanted = (wanted[0], 1) if width >= height else (1, wanted[1])
-        box = image.draft(None, wanted)[1] if can_reduce else (0, 0, width, height)
-        image.load()
-        if layout.cut is None or (known := _known_part(image, round(width / box[2]))) is None:
+        side = max(1, max(width, height) // fraction)
+        drafted = can_reduce and picture.draft(None, (side, 1) if width >= height else (1, side))
+        picture.load()
+        return drafted[1] if drafted else (0, 0, width, height)
+
+    def wants_more() -> bool:
+        """Tell a picture that ends in grey from a cut one to which a repair has added the end marker."""
+        endings = [JpegImageFile(io.BytesIO(layout.data + more + _END_MARKER)) for more in (b"", b"Z" * 64)]
+        for each in endings:
+            load(each, 1)
+        return endings[0].tobytes() != endings[1].tobytes()
+
+    def decode(longest: int | None) -> Decoded:
+        box = load(image, longest)
+        ends_in_grey = np.isin(image.getpixel((-1, -1)), _GREY).all()
+        if not ends_in_grey or not (layout.is_cut or wants_more()):
             return Decoded(image, orientation, profile, box)
         visible = in_srgb(image, profile).copy()
-        visible.putalpha(known)
+        visible.putalpha(_known_part(image, round(width / box[2])))
         return Decoded(visible, orientation, None, box)
 
     most = _most_pixels(image, layout) if can_reduce else MAX_PIXELS
@@ -60,42 +75,45 @@ def open_jpeg(data: bytes) -> Header:
 
 
 def _layout(data: bytes) -> _Layout:
-    """Walk the markers. Raises if the file ends before any pixel."""
-    frame, n_channels, position = 0, 0, 2
+    """Walk the markers of the first picture; an MPO holds more. Raises if the file ends before any pixel."""
+    data = data.rstrip(_FILLING)
+    frame, n_channels, position, has_pauses = 0, 0, 2, False
+    has_one_scan: bool | None = None
     while found := _MARKER.search(data, position):
         marker, start = data[found.end() - 1], found.end()
         position = start + int.from_bytes(data[start : start + 2])
-        if n_channels and marker == _END:
-            return _Layout(frame, n_channels, None)
-        if n_channels and (marker not in _SEGMENTS_BETWEEN_SCANS or not _is_whole(data, start, position)):
-            return _Layout(frame, n_channels, found.start())
-        if marker in _FRAMES:
-            frame = marker
-        elif marker == _SCAN and not n_channels and position < len(data):
-            n_channels = data[start + 2]
-    if not n_channels:
+        is_whole = start + 2 <= position < len(data)
+        if has_one_scan is not None and (
+            has_one_scan or marker not in _SEGMENTS_BETWEEN_SCANS or not is_whole
+        ):
+            if marker != _END and has_one_scan and has_pauses and data.endswith(_END_MARKER):
+                # Damage has made a marker of some data. The decoder finds its place again at the next pause.
+                mended = _MARKER.sub(b"\xff\0", data[found.start() : -2])
+                return _Layout(data[: found.start()] + mended, False, frame, True)
+            usable = data[: found.start()]
+            return _Layout(
+                usable if marker == _END else usable.rstrip(_FILLING), marker != _END, frame, has_one_scan
+            )
+        has_pauses |= marker == _PAUSE_INTERVAL
+        if marker in _FRAMES and is_whole:
+            frame, n_channels = marker, data[start + 7]
+        elif marker == _SCAN and has_one_scan is None and is_whole:
+            has_one_scan = data[start + 2] == n_channels and frame not in _PROGRESSIVE_FRAMES
+    if has_one_scan is None:
         raise EOFError
-    return _Layout(frame, n_channels, len(data))
-
-
-def _is_whole(data: bytes, start: int, end: int) -> bool:
-    """Tell whether a segment is followed by anything, and not just by the filling of a cut file."""
-    return start + 2 <= end < len(data) and any(data[end : end + 4096].strip(b"\xff"))
+    return _Layout(data, True, frame, has_one_scan)
 
 
 def _most_pixels(image: Any, layout: _Layout) -> int:
     """A picture that comes in several scans is held whole while it is decoded, at any reduction."""
-    if layout.n_channels_in_first_scan == image.layers and not image.info.get("progressive"):
+    if layout.has_one_scan:
         return _MOST_PIXELS_WHEN_REDUCED
     samples = [max(1, across * down) for _, across, down, _ in image.layer]
     return max(MAX_PIXELS, 3 * MAX_PIXELS * max(samples) // sum(samples))
 
 
-def _known_part(image: Any, reduction: int) -> Image.Image | None:
-    """Return the opacity of a cut picture, or None if nothing is missing.
-
-    Blocks are stored in reading order, and the decoder leaves those that it never reached mid-grey.
-    """
+def _known_part(image: Any, reduction: int) -> Image.Image:
+    """Return the opacity of a cut picture, whose blocks are stored in reading order."""
     sampling = [(across, down) for _, across, down, _ in image.layer] if image.layers > 1 else [(1, 1)]
     across, down = (8 * max(each) // reduction for each in zip(*sampling, strict=True))
     pixels = np.atleast_3d(np.asarray(image))
@@ -104,9 +122,7 @@ def _known_part(image: Any, reduction: int) -> Image.Image | None:
         np.minimum(np.arange(blocks[-1] + 1) * side + side // 2, len(blocks) - 1)
         for blocks, side in ((rows, down), (columns, across))
     )
-    is_grey = np.isin(pixels[np.ix_(*centres)], (127, 128)).all(axis=-1)
-    if not is_grey.flat[-1]:
-        return None
+    is_grey = np.isin(pixels[np.ix_(*centres)], _GREY).all(axis=-1)
     # The last block that was reached is itself cut, and so is noise.
     n_known = np.flatnonzero(~is_grey).max(initial=0)
     if image.info.get("progressive"):  # its decoder blends each block with those two rows away

@@ -28,14 +28,18 @@ def is_clutter(path: str) -> bool:
     return bool(_IN_CLUTTER.search(path))
 
 
-def as_globs(exclude: str | Iterable[str], root: str | os.PathLike[str]) -> tuple[str, ...]:
-    """Check patterns. The gallery's own path, as a shell completes it, stands for its top."""
-    globs = (exclude,) if isinstance(exclude, str) else tuple(exclude)
-    for glob in globs:
-        if not isinstance(glob, str):
+def as_globs(exclude: str | Iterable[str] | None, root: str | os.PathLike[str]) -> tuple[str, ...]:
+    """Check patterns. A path that leads into the gallery, as a shell completes it, starts at its top."""
+    top, globs = Path(os.path.abspath(root)), []  # noqa: PTH100 (it takes out "..", and keeps links)
+    for glob in [exclude] if isinstance(exclude, str | os.PathLike) else exclude or ():
+        if not isinstance(glob, str | os.PathLike):
             raise TypeError(f"exclude holds a {type(glob).__name__}; it takes patterns such as '*.gif'.")
-    tops = "|".join(re.escape(each.as_posix()) for each in (Path(root), Path(root).absolute()))
-    return tuple(re.sub(f"^(?:{tops})/(?=.)", "/", glob.replace(os.sep, "/")) for glob in globs)
+        path = Path(os.path.abspath(glob))  # noqa: PTH100
+        leads_in = top in path.parents and (Path(glob).is_absolute() or not Path.cwd().is_relative_to(top))
+        globs.append(
+            f"/{path.relative_to(top).as_posix()}" if leads_in else os.fspath(glob).replace(os.sep, "/")
+        )
+    return tuple(globs)
 
 
 def is_excluded(path: str, globs: Sequence[str]) -> bool:

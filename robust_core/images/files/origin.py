@@ -69,9 +69,11 @@ class Origin:
         return set()
 
     def holds(self, file: str | os.PathLike[str]) -> bool:
-        """Tell whether writing to a path would overwrite one of the files, also through a link."""
-        if not Path(file).is_file() or is_saved_file(file):
+        """Tell whether writing to a path would overwrite a file of the folder, under any of its names."""
+        if not Path(file).is_file() or not Path(file).stat().st_size or is_saved_file(file):
             return False
+        if self.names_of(file):
+            return True
         files = {holder(Path(self.path, name)) for name in self.stamps}
         return any(each and each.samefile(file) for each in files)
 

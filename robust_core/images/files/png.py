@@ -17,8 +17,6 @@ _PIXELS = (b"IHDR", b"PLTE", b"tRNS", b"IDAT")
 _METADATA = (b"eXIf", b"iCCP")
 _TEXTS = (b"tEXt", b"zTXt", b"iTXt")
 _TEXTS_WITH_AN_ORIENTATION = (b"Raw profile type exif\0", b"XML:com.adobe.xmp\0")
-_LONGEST_TEXT = 30_000
-"""Inflated a thousandfold, two of them are still within what Pillow allows."""
 _END = b"\0\0\0\0IEND\xae\x42\x60\x82"
 
 
@@ -30,10 +28,17 @@ def open_png(data: bytes) -> Header:
             pixels.append(chunk)
         elif (label := _label(kind, chunk)) and zlib.crc32(chunk[4:-4]) == int.from_bytes(chunk[-4:]):
             metadata.setdefault(label, chunk)
-    # Pillow would see metadata that follows the pixels only by decoding them.
-    plain = b"".join([data[:8], *pixels[:1], *metadata.values(), *pixels[1:], _END])
-    image = PngImageFile(io.BytesIO(plain))
-    return header_of(image, (lambda: _deep(b"".join([data[:8], *pixels, _END]))) if plain[24] == 16 else None)
+
+    def file_with(*chunks: memoryview) -> bytes:
+        """Pillow would see metadata that follows the pixels only by decoding them."""
+        return b"".join([data[:8], *pixels[:1], *chunks, *pixels[1:], _END])
+
+    try:
+        image = PngImageFile(io.BytesIO(file_with(*metadata.values())))
+    except (ValueError, SyntaxError):  # the metadata is broken, or inflates to more than 64 MB
+        image = PngImageFile(io.BytesIO(file_with()))
+    is_deep = pixels[0][16] == 16
+    return header_of(image, (lambda: _deep(file_with())) if is_deep else None)
 
 
 def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
@@ -47,7 +52,7 @@ def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
 
 def _label(kind: bytes, chunk: memoryview) -> bytes | None:
     """Name the metadata that bears on the picture's look."""
-    if kind in _TEXTS and len(chunk) <= _LONGEST_TEXT:
+    if kind in _TEXTS:
         return next((start for start in _TEXTS_WITH_AN_ORIENTATION if chunk[8:][: len(start)] == start), None)
     return kind if kind in _METADATA else None
 

@@ -10,12 +10,20 @@ from PIL import Image
 from PIL.TiffImagePlugin import TiffImageFile
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
+from .colour import in_srgb
 from .depth import from_samples
 from .errors import MAX_PIXELS
 from .finishing import Decoded, Header, header_of, upright
 from .raw import open_raw
 
 __all__ = ["open_tiff"]
+
+_N_COLOURS = {
+    PHOTOMETRIC.MINISWHITE: 1,
+    PHOTOMETRIC.MINISBLACK: 1,
+    PHOTOMETRIC.RGB: 3,
+    PHOTOMETRIC.SEPARATED: 4,
+}
 
 
 def open_tiff(data: bytes) -> Header:
@@ -57,11 +65,10 @@ def _is_camera_raw(page: Any, data: bytes) -> bool:
 
 
 def _is_plain(page: Any) -> bool:
-    """Tell whether a page holds all its grey or RGB samples, as real numbers."""
+    """Tell whether a page holds all its grey, RGB or CMYK samples, as real numbers."""
     with suppress(Exception):  # damaged tags may be of any type
         return bool(
-            page.photometric in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.RGB)
-            and page.samplesperpixel <= 4
+            _N_COLOURS[page.photometric] <= page.samplesperpixel <= _N_COLOURS[page.photometric] + 3
             and page.imagedepth == 1
             and page.dtype.kind in "iuf"
             and page.bitspersample >= 8
@@ -74,17 +81,38 @@ def _is_plain(page: Any) -> bool:
 def _by_tifffile(page: Any) -> Header:
     orientation, profile = page.tags.valueof("Orientation", 1), page.tags.valueof("InterColorProfile")
     size = upright((page.imagewidth, page.imagelength), orientation)
-    return Header(size, lambda longest: Decoded(_picture(page), orientation, profile))
+
+    def decode(longest: int | None) -> Decoded:
+        samples = np.atleast_3d(page.asarray(maxworkers=1))
+        colour, alpha = _colour_and_alpha(
+            page, np.moveaxis(samples, 0, -1) if page.axes[0] == "S" else samples
+        )
+        if page.photometric != PHOTOMETRIC.SEPARATED:
+            return Decoded(
+                _picture(page, np.dstack([colour, alpha]) if alpha.size else colour), orientation, profile
+            )
+        inks = from_samples(colour.reshape(len(colour), -1)).tobytes()
+        image = in_srgb(Image.frombytes("CMYK", colour.shape[1::-1], inks), profile)
+        if alpha.size:
+            image.putalpha(from_samples(alpha))
+        return Decoded(image, orientation)
+
+    return Header(size, decode)
 
 
-def _picture(page: Any) -> Image.Image:
-    samples = page.asarray(maxworkers=1)
-    if page.axes.startswith("S"):
-        samples = np.moveaxis(samples, 0, -1)
-    if page.photometric == PHOTOMETRIC.RGB and page.extrasamples == (EXTRASAMPLE.UNSPECIFIED,):
-        samples = samples[..., :3]
+def _colour_and_alpha(page: Any, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Alpha has no channel if the page has none. Samples of no stated meaning are left out."""
+    count = _N_COLOURS[page.photometric]
+    if count == 1 and samples.shape[2] >= 3 and not any(page.extrasamples[:2]):  # as GDAL writes deep colour
+        count = 3
+    first = count - _N_COLOURS[page.photometric]
+    has_alpha = page.extrasamples[first : first + 1] != (EXTRASAMPLE.UNSPECIFIED,)
+    return samples[..., :count], samples[..., count : count + has_alpha]
+
+
+def _picture(page: Any, samples: np.ndarray) -> Image.Image:
     image = from_samples(samples)
-    if page.extrasamples == (EXTRASAMPLE.ASSOCALPHA,) and image.mode.endswith("A"):
+    if EXTRASAMPLE.ASSOCALPHA in page.extrasamples and image.mode.endswith("A"):
         image = Image.frombytes(image.mode.replace("A", "a"), image.size, image.tobytes()).convert(image.mode)
     if page.photometric == PHOTOMETRIC.MINISWHITE and image.mode in ("L", "LA"):
         image = image.point([*range(255, -1, -1), *range(256)][: 256 * len(image.mode)])

@@ -55,7 +55,10 @@ class _Pool:
 
     def idle_worker(self) -> Any:
         with suppress(IndexError):
-            return self._idle.pop()
+            # Writing to one that has ended would kill a program that does not ignore SIGPIPE.
+            while (worker := self._idle.pop()).poll() is not None:
+                _end(worker)
+            return worker
 
     def new_worker(self) -> Any:
         if not self._can_start:

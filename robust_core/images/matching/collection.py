@@ -83,15 +83,15 @@ class Collection:
     def nearest(self, vector: Array, k: int, count: int) -> list[int]:
         """Return the shortlist by the robust distance."""
         index, asked = ExactIndex(self.rows), count + len(self.hidden)
-        while len(
-            rows := self.shortlist(index.query(vector, k, asked).indices, count)
-        ) < count and asked < len(self):
+        while True:
+            rows = self.shortlist(index.query(vector, k, asked).indices, count)
+            if len(rows) == count or asked >= len(self):
+                return rows
             asked *= 4
-        return rows
 
     def inherit_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
         """Take over the keypoints that were found, of pictures that had these rows in another collection."""
-        if keypoints := earlier.keypoints if earlier._heritage else earlier._derivations.get(_keypoints):
+        if (earlier._heritage or _keypoints in earlier._derivations) and (keypoints := earlier.keypoints):
             self._heritage = partial(keypoints.rearranged, old_rows)
 
     @property

@@ -37,14 +37,20 @@ HISTORY = b"<rdf:li>saved again</rdf:li>" * 200_000
         chunk(b"iTXt", b"XML:com.adobe.xmp\0\0\0\0\0" + HISTORY),
         chunk(b"iTXt", b"XML:com.adobe.xmp\0\1\0\0\0" + zlib.compress(HISTORY)),
         chunk(b"zTXt", b"history\0\0" + zlib.compress(HISTORY)) * 20,
+        chunk(b"zTXt", b"XML:com.adobe.xmp\0\0" + zlib.compress(HISTORY * 13, 1)),
         chunk(b"iCCP", b"large\0\0" + zlib.compress(HISTORY)),
         chunk(b"tEXt", b"note\0with a wrong checksum")[:-1] + b"?",
     ],
-    ids=["XMP", "packed XMP", "many texts", "profile", "damaged"],
+    ids=["XMP", "packed XMP", "many texts", "enormous", "profile", "damaged"],
 )
 def test_png_metadata_is_no_reason_to_refuse(metadata, place):
     data = png((32, 24), 8, 2, [row.tobytes() for row in COLOUR], **{place: metadata})
     assert_array_equal(read(data), COLOUR)
+
+
+def test_the_orientation_in_a_long_history_counts():
+    xmp = chunk(b"iTXt", b'XML:com.adobe.xmp\0\0\0\0\0<x tiff:Orientation="3"/>' + HISTORY)
+    assert_array_equal(read(png((32, 24), 8, 2, [row.tobytes() for row in COLOUR], xmp)), COLOUR[::-1, ::-1])
 
 
 @pytest.mark.parametrize("compression", [None, "lzw", "zstd", "zlib", "packbits", "lzma"])
@@ -67,9 +73,15 @@ def test_every_layout_of_tiff(compression, byteorder):
 
 
 @pytest.mark.parametrize("step", [np.uint8(1), np.uint16(257)])
-def test_a_fourth_sample_of_a_tiff(step):
+def test_further_samples_of_a_tiff(step):
     half = np.full_like(GREY, 128)
     assert_array_equal(read(tiff(np.dstack([COLOUR, half]) * step, extrasamples=["unspecified"])), COLOUR)
+    grey = tiff(np.dstack([GREY, half]) * step, photometric="minisblack", extrasamples=["unspecified"])
+    assert_array_equal(read(grey), GREY)
+    two = tiff(np.dstack([COLOUR, half, GREY]) * step, extrasamples=["unassalpha", "unspecified"])
+    inks = np.dstack([255 - COLOUR, 0 * GREY, half]) * step
+    for data in (two, tiff(inks, planar=True, photometric="separated", extrasamples=["unassalpha"])):
+        assert_array_equal(read(data), np.dstack([COLOUR, half]))
     multiplied = tiff(np.dstack([COLOUR // 2, half]) * step, extrasamples=["assocalpha"])
     assert error(read(multiplied), np.dstack([COLOUR, half])) < 1
 

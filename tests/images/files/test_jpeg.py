@@ -1,5 +1,6 @@
 """JPEGs that are cut short, and very large ones."""
 
+import io
 import struct
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
+from PIL import Image
 
 from robust_core.images.datasets import photograph
 from robust_core.images.files.reading import PictureError, picture_size, read_picture
@@ -25,7 +27,9 @@ KINDS = {
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("filling", [b"", bytes(9000), b"\xff" * 9000, b"\xff\xd8\xff\xe0 another file"])
+@pytest.mark.parametrize(
+    "filling", [b"", bytes(9000), b"\xff" * 9000, b"\xff\xd9", b"\xff\xd8\xff\xe0 another file"]
+)
 @pytest.mark.parametrize("longest", [None, 50])
 def test_what_is_there_is_shown_and_the_rest_is_unknown(kind, filling, longest):
     data = KINDS[kind]
@@ -47,6 +51,21 @@ def test_a_whole_picture_may_end_in_grey():
     picture = np.array(PHOTO)
     picture[80:] = 128
     assert read_picture(encode(picture, "JPEG")).mode == "RGB"
+
+
+def test_damage_in_the_middle_costs_only_the_rows_up_to_the_next_pause():
+    data = KINDS["restarts"]
+    for stray in (b"\xff\x37", b"\xff\xe1", b"\xff\xc0"):
+        damaged = read(data[: len(data) // 3] + stray + data[len(data) // 3 + 2 :])
+        assert (damaged == read(data)).mean() > 0.85
+
+
+def test_a_scan_may_begin_with_many_zeros():
+    picture = np.zeros((3000, 1000, 3), np.uint8)
+    picture[-150:, :203] = PHOTO
+    data = encode(picture, "JPEG", progressive=True, subsampling=0)
+    assert bytes(4096) in data
+    assert_array_equal(read(data), Image.open(io.BytesIO(data)))
 
 
 PROGRESSIVE = encode(PHOTO, "JPEG", progressive=True)

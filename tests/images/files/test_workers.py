@@ -49,6 +49,15 @@ def test_a_worker_that_ended_while_idle_is_replaced_without_blame():
     assert in_worker(os.getpid) != os.getpid()
 
 
+def test_a_worker_that_has_ended_is_not_written_to(monkeypatch):
+    in_worker(os.getpid)
+    for worker in workers._pools[os.getpid()]._idle:
+        worker.kill()
+        worker.wait()
+        monkeypatch.setattr(worker, "stdin", None)
+    assert in_worker(os.getpid) != os.getpid()
+
+
 def test_what_a_decoder_prints_is_lost(capfd):
     assert in_worker(os.write, 1, b"out") == in_worker(os.write, 2, b"err") == 3
     assert capfd.readouterr() == ("", "")
