@@ -45,6 +45,7 @@ class Patches:
         self._strong = strength > GRAIN
         self.counted = self.detailed & in_view
         self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
+        self._differing = ~self.agreeing & (seen_strength > GRAIN / 4)
         noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
         self.is_drowned = bool(noise > np.median(strength) + GRAIN) if strength.size else False
         self.legible = (
@@ -64,6 +65,10 @@ class Patches:
         share = shared.sum() / max(self.detailed.sum(), 1)
         has_the_strong = (shared & self._strong).sum() > _NEARLY_ALL * self._strong.sum()
         return bool(share >= DUPLICATE or (share > 0.5 and has_the_strong))
+
+    def is_only_blanked(self) -> bool:
+        """Tell whether the query agrees wherever it shows any detail, but for the edge of a flat cover."""
+        return bool(np.sum(self._differing & self.counted) < np.sum(self.agreeing & self.counted) / 5)
 
     def score(self) -> float:
         """Return the share of counted patches that agree, less two standard errors."""

@@ -24,6 +24,8 @@ from .query import Proposal
 
 _COPY = 0.35
 """The patches' score. A copy that is half covered reaches 0.4, and a shared frame or letterhead 0.3."""
+_COPY_UNDER_A_FLAT_COVER = 0.28
+"""Less will do if nothing speaks against it: a shared frame has other detail in it, and a cover has none."""
 _PARTIAL = 0.1
 """Unrelated photographs, and different pages of one layout, stay under it."""
 _ENOUGH_PATCHES = 200
@@ -33,6 +35,7 @@ _POOLED, _POOLED_WHEN_MOVED = 0.38, 0.7
 _LEFT_BY_NOISE = 2 / 3
 """Of a correlation. Half the pixels speckled leave less, but making more good would raise chance too."""
 _SMALLER = 0.8
+"""The share of a picture's side under which a duplicate has lost the finest detail."""
 
 
 class Evidence(IntEnum):
@@ -73,7 +76,8 @@ def verify(pictures: Collection, proposal: Proposal) -> Finding:
     agreeing = max(pair.scales, key=Patches.score).agreeing
     # Pictures that only overlap at an edge have little to disagree about.
     if proposal.transform is IDENTITY or pair.view.known.mean() >= min(_area(proposal.transform), 1) / 2:
-        if score >= _COPY + (0 if pair.is_large else _PARTIAL):
+        needed = _COPY_UNDER_A_FLAT_COVER if finest.is_only_blanked() else _COPY
+        if score >= (needed if pair.is_large else _COPY + _PARTIAL):
             evidence = Evidence.PATCHES
         elif (is_small or is_spoilt) and (pooled := pair.pooled(is_spoilt)) is not None:
             evidence, agreeing = Evidence.POOLED, pooled

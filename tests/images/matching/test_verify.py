@@ -131,3 +131,13 @@ def test_colour_decides_between_versions_with_the_same_detail(photos):
     tints = {ink: ImageOps.colorize(grey, "black", "white", ink) for ink in ("#c06060", "#60a060", "#7070e0")}
     gallery = uploaded(tints)
     assert [gallery.search(tint.rotate(20)).best.name for tint in tints.values()] == list(tints)
+
+
+@pytest.mark.parametrize(
+    ("width", "is_flat", "verdict"), [(208, True, "copy"), (208, False, "partial"), (256, True, "partial")]
+)
+def test_a_flat_cover_may_hide_more_than_other_detail_may(width, is_flat, verdict, gallery, photos):
+    query = photos[8].copy()
+    query.paste("black" if is_flat else photos[2].rotate(180).crop((0, 0, width, 240)), (0, 0, width, 240))
+    result = gallery.search(query)
+    assert (result.best.row, result.verdict) == (8, verdict)
