@@ -9,6 +9,7 @@ from PIL import Image, ImageOps
 
 import robust_core as rc
 from benchmarks.accuracy import lookalikes
+from robust_core.images.datasets import photograph
 from robust_core.teaching.occluders import OCCLUDERS
 from tests.images.matching.conftest import uploaded
 
@@ -134,10 +135,10 @@ def test_colour_decides_between_versions_with_the_same_detail(photos):
 
 
 @pytest.mark.parametrize(
-    ("width", "is_flat", "verdict"), [(208, True, "copy"), (208, False, "partial"), (256, True, "partial")]
+    ("width", "is_flat", "verdict"), [(220, True, "copy"), (220, False, "partial"), (256, True, "partial")]
 )
 def test_a_flat_cover_may_hide_more_than_other_detail_may(width, is_flat, verdict, gallery, photos):
     query = photos[8].copy()
-    query.paste("black" if is_flat else photos[2].rotate(180).crop((0, 0, width, 240)), (0, 0, width, 240))
+    query.paste("black" if is_flat else photograph("grass").crop((0, 0, width, 240)), (0, 0, width, 240))
     result = gallery.search(query)
     assert (result.best.row, result.verdict) == (8, verdict)
