@@ -13,9 +13,8 @@ from PIL import Image
 from .._support.checks import as_count
 from .._support.threads import stream_threads
 from .._support.types import Bytes
-from .files.errors import check_pixels
 from .files.origin import Origin
-from .files.reading import PictureError, picture_size, read_picture
+from .files.reading import PictureError, picture_size, read_file
 from .files.sources import Entry
 from .fitting import chroma, fit_original, to_grey
 from .matching.collection import PREVIEW_SIDE, WORKING_PIXELS
@@ -122,10 +121,7 @@ def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
 
 def _read_entry(entry: Entry, size: tuple[int, int], quality: int, max_pixels: int | None) -> Outcome:
     try:
-        source = entry.open()
-        if max_pixels:
-            check_pixels(picture_size(source, name=entry.name), entry.name, max_pixels)
-        image = read_picture(source, name=entry.name, longest=max(DECODED_SIDE, 2 * max(size)))
+        image = read_file(entry.open(), entry.name, max(DECODED_SIDE, 2 * max(size)), max_pixels)
     except PictureError as error:
         return type(error)(error.name, error.cause)  # without the traceback, which holds the file's bytes
     needs_preview = image.size != size or image.has_transparency_data

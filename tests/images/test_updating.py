@@ -40,8 +40,8 @@ def album(tmp_path):
 @pytest.fixture
 def calls(monkeypatch):
     """The names of the files that are read, and None for each picture whose keypoints are found."""
-    seen, read, detect = [], loading.read_picture, keypoints._detect
-    monkeypatch.setattr(loading, "read_picture", lambda *a, **k: (seen.append(k["name"]), read(*a, **k))[1])
+    seen, read, detect = [], loading.read_file, keypoints._detect
+    monkeypatch.setattr(loading, "read_file", lambda *a: (seen.append(a[1]), read(*a))[1])
     monkeypatch.setattr(keypoints, "_detect", lambda *a: (seen.append(None), detect(*a))[1])
     return seen
 

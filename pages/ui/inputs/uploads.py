@@ -9,8 +9,7 @@ import streamlit as st
 from PIL import Image
 
 import robust_core as rc
-from robust_core.images.files.errors import check_pixels
-from robust_core.images.files.reading import name_of, picture_size
+from robust_core.images.files.reading import name_of, read_file
 from robust_core.images.loading import DECODED_SIDE
 
 from ..display.text import error_text
@@ -58,6 +57,5 @@ def _read(slot: str, changed: Callable[[], None]) -> None:
 
 def _decoded(file: Any) -> Upload:
     with limits.decoding():
-        if most := limits.most_pixels():
-            check_pixels(picture_size(file), name_of(file), most)
-        return Upload(file.name, file.getvalue(), rc.read_picture(file, longest=DECODED_SIDE))
+        image = read_file(file, name_of(file), DECODED_SIDE, limits.most_pixels())
+    return Upload(file.name, file.getvalue(), image)

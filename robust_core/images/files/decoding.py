@@ -30,9 +30,11 @@ _PILLOW_CLASSES = {
 }
 
 
-def decode(data: bytes, kind: str, name: str, longest: int | None) -> Image.Image:
+def decode(data: bytes, kind: str, name: str, longest: int | None, most_pixels: int | None) -> Image.Image:
     with explained(name, kind):
-        return finished(_header(data, kind, name).decode(longest), longest)
+        header = _header(data, kind, name)
+        check_pixels(header.size, name, most_pixels or header.most_pixels)
+        return finished(header.decode(longest), longest)
 
 
 def measure(data: bytes, kind: str, name: str) -> tuple[int, int]:

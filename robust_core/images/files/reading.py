@@ -17,7 +17,7 @@ from .finishing import Decoded, finished, header_of
 from .formats import HEAD, recognise
 from .workers import WorkerDied, in_worker
 
-__all__ = ["PictureError", "PictureSource", "picture_size", "read_picture"]
+__all__ = ["PictureError", "PictureSource", "picture_size", "read_file", "read_picture"]
 
 PictureSource: TypeAlias = (
     str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Image.Image | np.ndarray
@@ -72,7 +72,12 @@ def read_picture(
         check_pixels(source.size, name)
         with explained(name, source.format or "picture"):
             return finished(header_of(source).decode(longest), longest)
-    return _from_file(decode, source, name, longest)
+    return read_file(source, name, longest)
+
+
+def read_file(source: Any, name: str, longest: int | None, most_pixels: int | None = None) -> Image.Image:
+    """Read a path, bytes or a binary file as `read_picture` does, under a server's stricter limit if any."""
+    return _from_file(decode, source, name, longest, most_pixels)
 
 
 def picture_size(source: PictureSource, *, name: str | None = None) -> tuple[int, int]:

@@ -112,6 +112,12 @@ def _serve() -> None:
     """Answer calls until the caller has gone, or has sent none for a while."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     PngImagePlugin.MAX_TEXT_CHUNK = PngImagePlugin.MAX_TEXT_MEMORY  # it limits colour profiles too
+    with suppress(ImportError, AttributeError, OSError):  # Linux only
+        import fcntl
+
+        # After each piece, a busy caller must wait for its interpreter's lock again.
+        for pipe in (0, 1):
+            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
     with os.fdopen(0, "rb") as calls, os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # what a decoder prints must not pass for an answer
         answers.write(_READY)
