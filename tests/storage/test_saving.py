@@ -191,9 +191,10 @@ def test_the_command_indexes_once_and_searches_the_file(tmp_path):
     (album := tmp_path / "album").mkdir()
     for row in (0, 10, 20):
         FACES.picture(row).save(album / f"{row}.png")
+    FACES.picture(10).save(query := tmp_path / "query.png")
     saved = tmp_path / "album.rnn"
     assert run("index", album, saved).exit_code == 0
-    from_file, from_folder = (run("search", source, album / "10.png", "--json") for source in (saved, album))
+    from_file, from_folder = (run("search", source, query, "--json") for source in (saved, album))
     assert (
         from_file.stdout == from_folder.stdout
         and json.loads(from_file.stdout)["matches"][0]["name"] == "10.png"
