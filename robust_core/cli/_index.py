@@ -9,7 +9,7 @@ import click
 
 from ..images.files.names import as_globs
 from ..images.files.origin import Origin
-from ..images.files.sources import entries_of_path
+from ..images.files.sources import SAVED_ENDING, entries_of_path
 from ..storage.file_format import Saved, SavedFileError, is_saved_file, read
 from ._console import say, writing
 
@@ -66,7 +66,7 @@ def _contents(out: Path) -> Saved | None:
 def _own_pattern(source: str, out: Path) -> list[str]:
     """Keep OUT from being one of the folder's files, which would then never be unchanged."""
     folder, file = Path(source).resolve(), out.resolve()
-    is_listed = folder in file.parents and file.suffix != ".rnn"
+    is_listed = folder in file.parents and file.suffix != SAVED_ENDING
     return ["/" + glob.escape(file.relative_to(folder).as_posix())] if is_listed else []
 
 

@@ -16,14 +16,14 @@ from .errors import PictureError, printable, unreadable
 from .formats import ZIP_MAGIC
 from .names import is_clutter, is_excluded, natural_key, tidy, without_repeats
 
-__all__ = ["Entry", "Stamp", "entries_of_path", "entries_of_uploads", "file_entries"]
+__all__ = ["SAVED_ENDING", "Entry", "Stamp", "entries_of_path", "entries_of_uploads", "file_entries"]
 
 MAX_PICTURES = 200_000
 MAX_UNPACKED_BYTES = 8_000_000_000
 
 _ZIP_ENDINGS = (".zip", ".cbz")
 """Documents and programs are zips too, and a folder's gallery is no place for their icons."""
-_SAVED_ENDING = ".rnn"
+SAVED_ENDING = ".rnn"
 
 Stamp = tuple[int, int, int]
 """What changes with a file: its size and two times, or in a zip its size, checksum and packed size."""
@@ -157,7 +157,7 @@ def _folder_entries(root: Path, exclude: Sequence[str]) -> list[Entry]:
             continue
         for child in children:
             name = prefix + child.name
-            if is_clutter(name) or name.endswith(_SAVED_ENDING) or is_excluded(name, exclude):
+            if is_clutter(name) or name.endswith(SAVED_ENDING) or is_excluded(name, exclude):
                 continue
             if not _is_folder(child):
                 entries += file_entries(child.path, name)

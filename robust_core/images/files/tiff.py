@@ -60,7 +60,7 @@ def _is_camera_raw(page: Any, data: bytes) -> bool:
         is_only_a_thumbnail
         or "DNGVersion" in page.tags
         or page.photometric == PHOTOMETRIC.CFA
-        or data[8:].startswith((b"CR\2", b"IIII", b"MMMM"))  # Canon, Phase One
+        or data.startswith((b"CR\2", b"IIII", b"MMMM"), 8)  # Canon, Phase One
     )
 
 

@@ -59,9 +59,8 @@ class Patches:
         """Return the patches that another picture has too."""
         return self.detailed & (np.sum(self._cut(other)[0] * self._original, axis=-1) > _AGREES)
 
-    def is_repeated_by(self, other: Array) -> bool:
-        """Tell whether another picture has most of the detail or, if much compressed, all that is strong."""
-        shared = self.shared_with(other)
+    def is_nearly_all(self, shared: Bools) -> bool:
+        """Tell whether patches are most of the detail or, as in a compressed copy, all that is strong."""
         share = shared.sum() / max(self.detailed.sum(), 1)
         has_the_strong = (shared & self._strong).sum() > _NEARLY_ALL * self._strong.sum()
         return bool(share >= DUPLICATE or (share > 0.5 and has_the_strong))

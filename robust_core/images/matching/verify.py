@@ -5,11 +5,11 @@ as the scan ignores the worst pixels. Where too few patches can be read, it pool
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice
 
 import cv2
 import numpy as np
@@ -84,11 +84,13 @@ def verify(pictures: Collection, proposal: Proposal) -> Finding:
     return Finding(proposal, evidence, agreeing, max(score, _COPY) - finest.score())
 
 
-def duplicates_among(pictures: Collection, row: int, others: Iterable[int]) -> list[int]:
+def duplicates_among(pictures: Collection, row: int, others: list[int]) -> list[int]:
     """Return those that are the same picture as ``row``, at any size or compression."""
+    if not others:
+        return []
     original = pictures.grey(row)
     scales = _scales(original, View(original, np.ones(original.shape, bool)))
-    return [other for other in others if _is_duplicate(scales, pictures.grey(other))]
+    return [other for other in others if _shared_unless_duplicate(scales, pictures.grey(other)) is None]
 
 
 def _scales(original: Array, view: View) -> list[Patches]:
@@ -97,10 +99,14 @@ def _scales(original: Array, view: View) -> list[Patches]:
     return [Patches(original, view.at(shrunk(size, factor))) for factor in (1, *factors)]
 
 
-def _is_duplicate(scales: list[Patches], other: Array) -> bool:
-    """At the coarsest scale two pages of one layout look the same, but a smaller copy has no finer one."""
+def _shared_unless_duplicate(scales: list[Patches], other: Array) -> list[Bools] | None:
+    """Return the patches that another picture has too, at each scale, or None if it is a duplicate.
+
+    At the coarsest scale two pages of one layout look the same, but a smaller copy has no finer one.
+    """
+    shared = [scale.shared_with(other) for scale in scales]
     is_smaller = max(other.shape) < _SMALLER * max(scales[0].size)
-    return any(scale.is_repeated_by(other) for scale in scales[: None if is_smaller else 2])
+    return None if any(map(Patches.is_nearly_all, scales[: None if is_smaller else 2], shared)) else shared
 
 
 def _area(transform: Array) -> float:
@@ -131,19 +137,21 @@ class _Pair:
         own = thumbnails.pixels[self._row].ravel()
         return [row for row in thumbnails.nearest(own, len(own) // 2, 1 + count) if row != self._row]
 
-    def _unlike(self, rows: list[int]) -> Iterator[Array]:
-        return (grey for grey in map(self._pictures.grey, rows) if not _is_duplicate(self.scales, grey))
+    def _shared_with(self, rows: list[int]) -> Iterator[list[Bools]]:
+        """Yield what each picture shares with this one, leaving out its duplicates."""
+        return filter(None, (_shared_unless_duplicate(self.scales, self._pictures.grey(row)) for row in rows))
 
     def score(self) -> float:
         """Return the patches' score at its best scale, not counting what the picture's rivals have too."""
         if max(map(Patches.score, self.scales)) >= _PARTIAL:
-            rivals = list(self._unlike(self._rivals))
+            rivals = list(self._shared_with(self._rivals))
             if len(rivals) < SHORTLIST / 2 and len(self._rivals) >= SHORTLIST:  # duplicates took their places
                 rivals += islice(
-                    self._unlike(self._nearest(5 * SHORTLIST)[len(self._rivals) :]), SHORTLIST // 2
+                    self._shared_with(self._nearest(5 * SHORTLIST)[len(self._rivals) :]), SHORTLIST // 2
                 )
-            for rival, scale in product(rivals, self.scales):
-                scale.counted &= ~scale.shared_with(rival)
+            for shared in rivals:
+                for scale, mask in zip(self.scales, shared, strict=True):
+                    scale.counted &= ~mask
         return max(map(Patches.score, self.scales))
 
     def pooled(self, is_spoilt: bool) -> Bools | None:
