@@ -7,6 +7,8 @@ Approximate Nearest Neighbor Search". The names in ``__all__`` are the public in
 import importlib
 from typing import TYPE_CHECKING, Any
 
+__version__ = "0.2.0"
+
 if TYPE_CHECKING:
     from ._public import *  # noqa: F403
 else:

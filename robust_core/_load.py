@@ -9,15 +9,17 @@ from .indexes.projections.robust import RobustIndex
 from .indexes.scan.exact import ExactIndex
 from .storage.file_format import Target
 from .storage.opening import open_saved
+from .storage.savable import Savable
 
-_KINDS: tuple[Any, ...] = (ExactIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH, Gallery)
+_KINDS: tuple[type[Savable], ...] = (ExactIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH, Gallery)
 
 
 def load(source: Target | bytes) -> Any:
     """Open an index or a gallery that was written by its ``save``.
 
-    It gives the same answers as before, and an index can still grow with ``add``. A file of 32 MiB or
-    more is memory-mapped: it may be saved over, but must not be edited in place while it is open.
+    It gives the same answers as before, and an index can still grow with ``add``. Except on Windows, a
+    file of 32 MiB or more is memory-mapped: it may be saved over, but must not be edited in place until
+    ``close()`` or the end of a ``with`` block has released it.
 
     Parameters
     ----------
@@ -32,7 +34,8 @@ def load(source: Target | bytes) -> Any:
     --------
     >>> import io
     >>> ExactIndex([[1, 2], [3, 4]]).save(file := io.BytesIO())
-    >>> load(file)
+    >>> with load(file) as index:
+    ...     print(index)
     <ExactIndex of 2 x 2 uint8, p=1>
     """
-    return open_saved(source, {kind.__name__: kind._from_saved for kind in _KINDS})
+    return open_saved(source, {kind._kind: kind._from_saved for kind in _KINDS})

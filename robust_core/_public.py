@@ -3,7 +3,14 @@
 from ._load import load
 from .distances.budget import budgeted_distance
 from .distances.hamming import hamming_distance
-from .distances.tail import ignored_coordinates, is_light, robust_distance, tail_curve, truncated_norm
+from .distances.tail import (
+    ignored_coordinates,
+    is_light,
+    pairwise_distances,
+    robust_distance,
+    tail_curve,
+    truncated_norm,
+)
 from .images.files.reading import PictureError, read_picture
 from .images.gallery import Gallery
 from .images.matching.alignment import Alignment
@@ -62,6 +69,7 @@ __all__ = [
     "load",
     "near_copies",
     "occlude",
+    "pairwise_distances",
     "read_picture",
     "robust_distance",
     "robust_plan",

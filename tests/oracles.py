@@ -64,3 +64,8 @@ def with_unknowns(query, share, random):
     unknown = random.random(len(query)) < share
     unknown[random.integers(len(query))] = False
     return np.where(unknown, np.nan, np.nan_to_num(query.astype(np.float64)))
+
+
+def with_infinities(query, share, random):
+    """Return a float copy in which about ``share`` of the coordinates are infinite, of either sign."""
+    return np.where(random.random(len(query)) < share, random.choice([-np.inf, np.inf], len(query)), query)

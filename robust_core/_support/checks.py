@@ -6,24 +6,43 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .dataframes import (
+    Columns,
+    as_floats,
+    columns_of,
+    first_non_number,
+    in_order,
+    labelled_numbers,
+    shared_columns,
+)
 from .types import Array, Floats, frozen
 
 
 def as_real_array(
-    name: str, values: ArrayLike, advice: str = "it takes finite numbers, and NaN for an unknown value."
+    name: str,
+    values: ArrayLike,
+    advice: str = "it takes finite numbers, and NaN for an unknown value.",
+    *,
+    may_be_infinite: bool = False,
+    columns: Columns = None,
 ) -> Array:
-    """Return ``values`` as an array of real numbers; the masked entries of a masked array become NaN."""
-    if isinstance(values, np.ma.MaskedArray):
+    """Return ``values`` as an array of real numbers, with NaN for masked and missing entries.
+
+    A table is put in the order of ``columns``.
+    """
+    if (given := columns_of(values)) is not None:
+        values = in_order(name, labelled_numbers(name, values, given), given, columns)
+    elif isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
         array = np.asarray(values)
     except ValueError as error:
         raise ValueError(f"{name} has rows of different lengths; it takes a rectangular array.") from error
-    if array.dtype.kind == "O" and all(isinstance(value, numbers.Real) for value in array.flat):
-        array = array.astype(np.float64)
+    if array.dtype.kind == "O" and array.ndim and first_non_number(array) is None:
+        array = as_floats(array)
     if array.dtype.kind not in "buif":
         raise TypeError(f"{name} holds {array.dtype} values; it takes a dense array of real numbers.")
-    if array.dtype.kind == "f" and np.isinf(array).any():
+    if array.dtype.kind == "f" and not may_be_infinite and np.isinf(array).any():
         raise ValueError(f"{name} holds infinity; {advice}")
     if (
         array.dtype.kind in "ui"
@@ -59,9 +78,11 @@ def check_width(name: str, array: Array, width: int) -> None:
         )
 
 
-def as_vector(name: str, values: ArrayLike) -> Floats:
+def as_vector(
+    name: str, values: ArrayLike, *, may_be_infinite: bool = False, columns: Columns = None
+) -> Floats:
     """Return one point as a read-only float64 vector."""
-    array = as_real_array(name, values)
+    array = as_real_array(name, values, may_be_infinite=may_be_infinite, columns=columns)
     if array.ndim != 1 or array.size == 0:
         raise ValueError(f"{name} has shape {array.shape}; it takes one point, of shape (d,) with d >= 1.")
     return frozen(array.astype(np.float64))
@@ -69,7 +90,7 @@ def as_vector(name: str, values: ArrayLike) -> Floats:
 
 def as_query_and_rows(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Array, bool]:
     """Return the arguments of a distance: the query, the rows, and whether ``y`` was a single point."""
-    query, rows = as_vector("x", x), as_real_array("y", y)
+    query, rows = as_vector("x", x, may_be_infinite=True, columns=shared_columns(x, y)), as_real_array("y", y)
     check_width("y", rows, len(query))
     return query, as_rows("y", np.atleast_2d(rows), copy=False), rows.ndim == 1
 
@@ -118,10 +139,10 @@ def as_number(
     return number
 
 
-def as_costs(costs: ArrayLike, width: int) -> Floats:
+def as_costs(costs: ArrayLike, width: int, columns: Columns = None) -> Floats:
     """Return a read-only copy of the costs of ``width`` coordinates."""
     advice = f"it takes one finite cost from 0 up for each of the {width} coordinates."
-    array = as_real_array("costs", costs, advice)
+    array = as_real_array("costs", costs, advice, columns=columns)
     if array.shape != (width,):
         raise ValueError(f"costs has shape {array.shape}, the wrong length; {advice}")
     if (bad := ~(array >= 0)).any():

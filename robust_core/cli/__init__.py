@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from .. import __version__
 from ._serve import serve
 
 _exclude_option = click.option(
@@ -22,7 +23,7 @@ _exclude_option = click.option(
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
 @click.option("--classroom", is_flag=True, help="Open the app to the local network, with limits on uploads.")
-@click.version_option(package_name="robust-nn")
+@click.version_option(__version__)
 @click.pass_context
 def main(context: click.Context, port: int | None, no_browser: bool, classroom: bool) -> None:
     """Find the original of a damaged picture. With no command, open the app."""

@@ -4,14 +4,8 @@ import json
 from typing import Any
 
 from ..images.files.errors import printable
-from ..images.results import SearchResult
+from ..images.results import VERDICTS, SearchResult
 from ..images.wording import how_it_was_searched, what_helped
-
-_VERDICTS = {
-    "copy": "the original is",
-    "partial": "no sure copy, but a part is shared with",
-    "none": "not in here, it seems. The nearest is",
-}
 
 
 def as_json(query: str, result: SearchResult) -> str:
@@ -30,7 +24,7 @@ def as_json(query: str, result: SearchResult) -> str:
 
 
 def as_text(query: str, result: SearchResult) -> str:
-    verdict = _VERDICTS[result.verdict]
+    verdict = VERDICTS[result.verdict]
     summary = f"{verdict} {result.best.name}, {how_it_was_searched(result)}. {what_helped(result)}"
     lines = [f"{query}: {summary.strip()}"]
     lines += [

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from ..images.gallery import BUNDLED, Gallery
 from ..storage.file_format import is_saved_file
-from ..storage.opening import open_saved
 from ._console import blaming, progress_bar, say
 
 
@@ -15,9 +14,9 @@ def open_gallery(source: str, exclude: Sequence[str], earlier: Path | None = Non
         if source in BUNDLED and not Path(source).exists():
             gallery = Gallery.bundled(source)._without(exclude)
         elif earlier and not is_saved_file(source):
-            # Not mapped, since it is about to be replaced.
-            before = open_saved(earlier.read_bytes(), {"Gallery": Gallery._from_saved}, str(earlier))
-            gallery = before.updated(source, exclude=exclude, progress=progress_bar("Reading"))
+            gallery = Gallery.from_path(earlier).updated(
+                source, exclude=exclude, progress=progress_bar("Reading")
+            )
         else:
             gallery = Gallery.from_path(source, exclude=exclude, progress=progress_bar("Reading"))
     for skipped in gallery.skipped:

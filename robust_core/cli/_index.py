@@ -30,7 +30,7 @@ def index(source: str, out: Path, exclude: Sequence[str]) -> None:
 
     from ._galleries import open_gallery
 
-    earlier, saved = out if saved else None, None  # Windows cannot replace a file that is still mapped
+    earlier, saved = out if saved else None, None  # so that it is not in memory twice
     gallery = open_gallery(source, exclude, earlier)
     with writing(out):
         gallery.save(out)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import as_costs, as_number, as_query_and_rows
+from .._support.dataframes import shared_columns
 from .knapsack import least_remainders
 
 __all__ = ["budgeted_distance"]
@@ -34,7 +35,7 @@ def budgeted_distance(
     Parameters
     ----------
     x : array of shape (d,)
-        The query. NaN is an unknown value: it is left out, at no cost.
+        The query. NaN is an unknown value: it is left out, at no cost. Infinity must be paid for.
     y : array of shape (d,) or (n, d)
         The stored point or points. NaN is an infinite difference, which must be paid for.
     costs : array of shape (d,)
@@ -61,7 +62,7 @@ def budgeted_distance(
     """
     query, rows, single = as_query_and_rows(x, y)
     settings = (
-        as_costs(costs, len(query)),
+        as_costs(costs, len(query), shared_columns(x, y)),
         as_number("budget", budget, least=0),
         as_number("eps", eps, above=0),
     )

@@ -7,16 +7,17 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import as_real_array, check_width
 from .._support.compiling import kernel
+from .._support.dataframes import Columns, shared_columns
 from .._support.types import Array, frozen
 from .vector import popcount
 
 __all__ = ["hamming_distance"]
 
 
-def as_bits(name: str, values: ArrayLike) -> Array:
+def as_bits(name: str, values: ArrayLike, columns: Columns = None) -> Array:
     """Return bool, or 0 and 1 of any type, as bool."""
     advice = "it takes bits: bool, or only 0 and 1. Threshold other data first, as in data > 64."
-    array = as_real_array(name, values, advice)
+    array = as_real_array(name, values, advice, columns=columns)
     if array.dtype == bool:
         return array
     bits = array == 1
@@ -68,7 +69,7 @@ def hamming_distance(x: ArrayLike, y: ArrayLike) -> Any:
     >>> hamming_distance([0, 1, 1], [[0, 1, 1], [1, 1, 0]]).tolist()
     [0, 2]
     """
-    query, rows = as_bits("x", x), as_bits("y", y)
+    query, rows = as_bits("x", x, shared_columns(x, y)), as_bits("y", y)
     if query.ndim != 1:
         raise ValueError(f"x has shape {query.shape}; it takes one point, of shape (d,).")
     check_width("y", rows, len(query))

@@ -11,12 +11,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.checks import as_k, as_number, as_query_and_rows, as_real_array
-from .._support.types import Bools, Floats
+from .._support.checks import as_k, as_number, as_query_and_rows, as_real_array, as_rows
+from .._support.dataframes import columns_of
+from .._support.threads import as_threads, map_threads
+from .._support.types import Array, Bools, Floats, frozen
 from .differences import differences
 from .tail_kernels import as_byte_interval, byte_tails, float_tails
 
-__all__ = ["ignored_coordinates", "is_light", "robust_distance", "tail_curve", "truncated_norm"]
+__all__ = [
+    "ignored_coordinates",
+    "is_light",
+    "pairwise_distances",
+    "robust_distance",
+    "tail_curve",
+    "truncated_norm",
+]
 
 
 def robust_distance(x: ArrayLike, y: ArrayLike, k: int, p: float = 1) -> Any:
@@ -26,6 +35,7 @@ def robust_distance(x: ArrayLike, y: ArrayLike, k: int, p: float = 1) -> Any:
     ----------
     x : array of shape (d,)
         The query. NaN is an unknown value: it is left out and does not count against ``k``.
+        Infinity is a wrong value like any other, and uses up one of the ``k``.
     y : array of shape (d,) or (n, d)
         The stored point or points. NaN is an infinite difference, so it uses up one of the ``k``.
     k : int
@@ -44,12 +54,56 @@ def robust_distance(x: ArrayLike, y: ArrayLike, k: int, p: float = 1) -> Any:
     """
     query, rows, single = as_query_and_rows(x, y)
     k, p = as_k(k, len(query)), as_number("p", p, least=1)
-    distances = np.empty(len(rows))
-    if interval := as_byte_interval(rows, query):
-        byte_tails(rows, *interval, k, p, distances)
-    else:
-        float_tails(rows, query, k, p, distances)
+    _fill_distances(query, rows, k, p, distances := np.empty(len(rows)))
     return float(distances[0]) if single else distances
+
+
+def pairwise_distances(
+    a: ArrayLike, b: ArrayLike, k: int = 0, p: float = 1, *, n_threads: int | None = None
+) -> Floats:
+    """Return the `robust_distance` from every row of ``a`` to every row of ``b``.
+
+    Parameters
+    ----------
+    a : array of shape (m, d)
+        The queries.
+    b : array of shape (n, d)
+        The stored points. NaN means something else here than in a query, so the two do not swap.
+    k, p
+        As for `robust_distance`.
+    n_threads : int, optional
+        All cores by default.
+
+    Returns
+    -------
+    array of shape (m, n)
+
+    Examples
+    --------
+    >>> pairwise_distances([[0, 0, 99], [5, 5, 5]], [[0, 1, 2], [5, 5, 0], [7, 7, 7]], k=1).tolist()
+    [[1.0, 10.0, 14.0], [7.0, 0.0, 4.0]]
+    """
+    queries, rows = (
+        as_real_array("a", a, may_be_infinite=True, columns=columns_of(b)),
+        as_rows("b", b, copy=False),
+    )
+    if queries.ndim != 2 or queries.shape[1] != rows.shape[1]:
+        raise ValueError(f"a has shape {queries.shape}; it takes shape (m, {rows.shape[1]}), to go with b.")
+    k, p = as_k(k, rows.shape[1]), as_number("p", p, least=1)
+    distances = np.empty((len(queries), len(rows)))
+
+    def fill(number: int) -> None:
+        _fill_distances(frozen(queries[number].astype(np.float64)), rows, k, p, distances[number])
+
+    map_threads(fill, range(len(queries)), as_threads(n_threads))
+    return distances
+
+
+def _fill_distances(query: Floats, rows: Array, k: int, p: float, out: Floats) -> None:
+    if interval := as_byte_interval(rows, query):
+        byte_tails(rows, *interval, k, p, out)
+    else:
+        float_tails(rows, query, k, p, out)
 
 
 def ignored_coordinates(x: ArrayLike, y: ArrayLike, k: int) -> Bools:
@@ -95,7 +149,7 @@ def truncated_norm(x: ArrayLike, psi: float, p: float = 1) -> Any:
     >>> truncated_norm([1, -2, 100], psi=4)
     7.0
     """
-    vectors = as_real_array("x", x)
+    vectors = as_real_array("x", x, may_be_infinite=True)
     if vectors.ndim not in (1, 2) or vectors.size == 0:
         raise ValueError(f"x has shape {vectors.shape}; it takes shape (d,) or (n, d), not empty.")
     truncated = np.minimum(np.abs(vectors.astype(np.float64)), as_number("psi", psi, least=0))

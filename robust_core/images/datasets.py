@@ -8,7 +8,6 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 from numbers import Integral
 from pathlib import Path
 
@@ -36,20 +35,8 @@ _TILE = 32
 _MIN_DEVIATION = 15
 _FLIPS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 
-# Read as files, because the functions of skimage.data are slow to import and download what they miss.
 _PHOTOGRAPH_FILES = {
-    "astronaut": "astronaut.png",
-    "brick": "brick.png",
-    "camera": "camera.png",
-    "chelsea": "chelsea.png",
-    "coffee": "coffee.png",
-    "coins": "coins.png",
-    "grass": "grass.png",
-    "gravel": "gravel.png",
-    "hubble_deep_field": "hubble_deep_field.jpg",
-    "immunohistochemistry": "ihc.png",
-    "retina": "retina.jpg",
-    "rocket": "rocket.jpg",
+    path.stem: path for path in sorted((app_folder() / "assets" / "tiles").glob("*.[jp][pn]g"))
 }
 
 
@@ -110,7 +97,7 @@ def fashion() -> tuple[Sequence[str], NDArray[np.uint8]]:
 
 
 def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], NDArray[np.uint8]]:
-    """Cut grey 32×32 tiles from scikit-image's photographs.
+    """Cut grey 32×32 tiles from the twelve `photographs`.
 
     Tiles are taken at full and half size and in four flips, on the widest grid that yields enough of
     them, so that they overlap as little as ``count`` allows. Flat ones, with a standard deviation under
@@ -165,7 +152,7 @@ def photograph(name: str) -> Image.Image:
     Parameters
     ----------
     name : str
-        Its name in ``skimage.data``, such as ``"astronaut"``.
+        Such as ``"astronaut"``.
 
     Returns
     -------
@@ -174,18 +161,18 @@ def photograph(name: str) -> Image.Image:
     """
     if name not in _PHOTOGRAPH_FILES:
         raise ValueError(f"name={name!r} is not a photograph; choose from {', '.join(_PHOTOGRAPH_FILES)}.")
-    with (files("skimage") / "data" / _PHOTOGRAPH_FILES[name]).open("rb") as file, Image.open(file) as image:
+    with Image.open(_PHOTOGRAPH_FILES[name]) as image:
         return image.copy()
 
 
 @cache
 def photographs() -> dict[str, Image.Image]:
-    """Load twelve photographs that ship inside scikit-image.
+    """Load the twelve photographs from which the tiles are cut.
 
     Returns
     -------
     dict of str to PIL.Image.Image
-        By their names in ``skimage.data``, in mode ``"L"`` or ``"RGB"``. The result is cached, so copy
+        By name, in mode ``"L"`` or ``"RGB"``. The result is cached, so copy
         it before changing it.
     """
     return {name: photograph(name) for name in _PHOTOGRAPH_FILES}

@@ -16,6 +16,7 @@ from ..indexes.projections.budgeted import BudgetedIndex
 from ..indexes.projections.robust import RobustIndex
 from ..storage.file_format import Saved, Target, is_saved_file, write
 from ..storage.opening import open_saved
+from ..storage.savable import Savable
 from . import datasets, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
 from .files.names import as_globs
@@ -42,7 +43,7 @@ _INDEX_AGAIN = (
 )
 
 
-class Gallery:
+class Gallery(Savable):
     """Named pictures at one small size, searchable with a damaged copy of any of them.
 
     Make one with `from_path`, `from_uploads` or `bundled`, or from arrays. A gallery never changes,
@@ -72,6 +73,9 @@ class Gallery:
     >>> gallery.search(covered).best.name
     's5/3'
     """
+
+    _kind = "Gallery"
+    _restored_attributes = ("names", "pixels", "skipped")
 
     def __init__(self, names: Sequence[str], pixels: ArrayLike) -> None:
         stack = np.array(pixels, order="C")
@@ -198,9 +202,11 @@ class Gallery:
             )
         return cls._from_loaded(loaded or load_entries(entries, "The upload", size, progress, max_pixels))
 
-    @classmethod
-    def _from_saved(cls, saved: Saved) -> Self:
-        return cls._from_loaded(saving.from_saved(saved))
+    def _restore(self, saved: Saved) -> None:
+        self._adopt(saving.from_saved(saved))
+
+    def _as_saved(self) -> Saved:
+        return saving.as_saved(replace(self._loaded, keypoints=self._pictures.keypoints_so_far))
 
     def save(self, path: Target) -> None:
         """Write the gallery, with its keypoints, to a path or a binary file, for `load` or `from_path`."""
@@ -236,8 +242,8 @@ class Gallery:
     def __len__(self) -> int:
         return len(self.names)
 
-    def __repr__(self) -> str:
-        return f"<Gallery of {len(self)} pictures, {self.size[0]} x {self.size[1]} x {self.pixels.shape[-1]}>"
+    def _summary(self) -> str:
+        return f"{len(self)} pictures, {self.size[0]} x {self.size[1]} x {self.pixels.shape[-1]}"
 
     @property
     def size(self) -> tuple[int, int]:

@@ -3,10 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from .._support.types import Bools, Bytes, Floats
+from .._support.types import Array, Bools, Bytes, Floats
+from . import notebook
+from .drawing import tinted
 from .matching.alignment import Alignment
 
 __all__ = ["Match", "SearchResult"]
+
+VERDICTS = {
+    "copy": "the original is",
+    "partial": "no sure copy, but a part is shared with",
+    "none": "not in here, it seems. The nearest is",
+}
+"""The words that go before the first match's name."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +39,9 @@ class Match:
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
-    """The nearest pictures, and how the nearest was matched. Arrays have the gallery's size.
+    """The nearest pictures, and how the nearest was matched. A notebook shows them.
+
+    Arrays have the gallery's size.
 
     Attributes
     ----------
@@ -79,6 +90,8 @@ class SearchResult:
     remedy: str | None = None
     _agreeing: Bools | None = field(default=None, repr=False, kw_only=True)
     """The patches of the first match that the query repeats; None if it shares none worth the name."""
+    _shown: tuple[bytes | Bytes, ...] = field(default=(), repr=False, kw_only=True)
+    """The first few matches, for a notebook: each one's preview file, or else its pixels."""
 
     @property
     def verdict(self) -> Literal["copy", "partial", "none"]:
@@ -89,3 +102,16 @@ class SearchResult:
     def best(self) -> Match:
         """The nearest picture."""
         return self.matches[0]
+
+    def _repr_html_(self) -> str:
+        panels: list[tuple[bytes | Array, str]] = [
+            (self.query, "Query, aligned" if self.alignment else "Query"),
+            (tinted(self.query, self.ignored_pixels), f"Ignored, in orange: {self.ignored:.0%}"),
+        ]
+        if self.confident:
+            panels.append((self.repaired, "Repaired"))
+        matches = [
+            (picture, f"{rank}. {match.name}, at distance {match.distance:,.0f}")
+            for rank, (picture, match) in enumerate(zip(self._shown, self.matches, strict=False), 1)
+        ]
+        return notebook.as_html(f"Query: {VERDICTS[self.verdict]} {self.best.name}.", panels, matches)

@@ -8,12 +8,14 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.checks import as_number, as_rows
+from .._support.checks import as_number, as_real_array, as_rows, check_width
 from .._support.compiling import kernel
+from .._support.dataframes import Columns, columns_of
 from .._support.types import Array, Bools, Bytes, Floats, frozen
 from ..distances.bitmaps import Sketch
 from ..distances.tail_kernels import fill_byte_interval
 from ..storage.file_format import Saved, require
+from ..storage.pieces import joined_columns, split_columns
 
 _SAMPLE_ROWS = 512
 _BLOCK_VALUES = 1 << 18
@@ -48,48 +50,51 @@ class Rows:
     codes: Array
     origin: Floats
     step: float
+    columns: Columns
 
     @classmethod
     def of(cls, data: ArrayLike) -> Self:
         """Check and copy a caller's data. Rows never change, so indexes may share them."""
-        return data if isinstance(data, cls) else cls.encode(as_rows("data", data, copy=True))
+        return (
+            data if isinstance(data, cls) else cls.encode(as_rows("data", data, copy=True), columns_of(data))
+        )
 
     @classmethod
-    def encode(cls, values: Array) -> Self:
+    def encode(cls, values: Array, columns: Columns = None) -> Self:
         """Wrap a read-only (n, d) array of uint8, float32 or float64."""
         if values.dtype == np.uint8:
-            return cls(values, values, frozen(np.zeros(values.shape[1])), 1.0)
+            return cls(values, values, frozen(np.zeros(values.shape[1])), 1.0, columns)
         origin, step = _choose_grid(values)
-        return cls(values, frozen(_to_codes(values, origin, step)), frozen(origin), step)
+        return cls(values, frozen(_to_codes(values, origin, step)), frozen(origin), step, columns)
 
     @classmethod
     def from_saved(cls, saved: Saved) -> Self:
         """Undo `arrays`, checking every shape that a kernel relies on."""
         values = saved.array("values", (np.uint8, np.float32, np.float64), None, None)
         require(values.size, "it holds no points")
+        columns = split_columns(saved, values.shape[1])
         if values.dtype == np.uint8:
-            return cls.encode(values)
+            return cls.encode(values, columns)
         origin = saved.array("origin", np.float64, values.shape[1])
         require(np.isfinite(origin).all(), "origin is not finite")
         step = as_number("step", saved.array("step", np.float64, 1)[0], least=1e-300)
-        return cls(values, saved.array("codes", np.uint8, *values.shape), origin, step)
+        return cls(values, saved.array("codes", np.uint8, *values.shape), origin, step, columns)
 
     def arrays(self) -> dict[str, Array]:
         """Return what to save."""
+        arrays = {"values": self.values, **joined_columns(self.columns)}
         if self.values.dtype == np.uint8:
-            return {"values": self.values}
-        return {
-            "values": self.values,
-            "codes": self.codes,
-            "origin": self.origin,
-            "step": np.array([self.step]),
-        }
+            return arrays
+        return arrays | {"codes": self.codes, "origin": self.origin, "step": np.array([self.step])}
 
     def __array__(self) -> Array:
         return self.values
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def __str__(self) -> str:
+        return f"{len(self)} x {self.width} {self.values.dtype}"
 
     @property
     def width(self) -> int:
@@ -104,13 +109,16 @@ class Rows:
         """The codes at half their size, made when an exact scan first needs them."""
         return Sketch(self.codes)
 
-    def extended(self, more: Array) -> Self:
-        """Return these rows and then ``more``, in a type that holds both. Old codes keep their meaning."""
+    def extended(self, rows: ArrayLike) -> Self:
+        """Return these rows and then ``rows``, in a type that holds both. Old codes keep their meaning."""
+        more = as_real_array("rows", rows, columns=self.columns)
+        check_width("rows", more, self.width)
+        more = as_rows("rows", np.atleast_2d(more), copy=False)
         values = frozen(np.concatenate([self.values, more]))
         if values.dtype == np.uint8:
-            return self.encode(values)
+            return self.encode(values, self.columns)
         codes = np.concatenate([self.codes, _to_codes(more, self.origin, self.step)])
-        return type(self)(values, frozen(codes), self.origin, self.step)
+        return type(self)(values, frozen(codes), self.origin, self.step, self.columns)
 
     def probes(self, queries: Array) -> Probes:
         """Place queries (m, d) among the codes."""

@@ -45,6 +45,7 @@ class Saved:
     kind: str
     settings: Mapping[str, Any]
     arrays: Mapping[str, Array]
+    is_mapped: bool = False
 
     def array(self, name: str, dtype: type | tuple[type, ...], *shape: int | None) -> Array:
         """Return an array that must have this type and shape; None is any length."""
@@ -126,7 +127,8 @@ def read(file: IO[bytes], name: str, *, may_map: bool) -> Saved:
     if file.read() != _CHECKSUM.pack(checksum):
         raise SavedFileError(f"{name} was altered or damaged (its checksum is wrong); save or copy it again.")
     file.seek(0)
-    is_mapped = may_map and length >= _MAPPED_FROM
+    # Windows would not let a mapped file be saved over.
+    is_mapped = may_map and length >= _MAPPED_FROM and os.name != "nt"
     return _parse(
         mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if is_mapped else file.read(), header_length
     )
@@ -172,4 +174,4 @@ def _parse(contents: Any, header_length: int) -> Saved:
         arrays[name] = frozen(np.frombuffer(contents, dtype, count, offset).reshape(shape))
         offset += arrays[name].nbytes
     require(offset == len(contents) - _CHECKSUM.size, "its arrays do not fill it")
-    return Saved(header["kind"], dict(header["settings"]), arrays)
+    return Saved(header["kind"], dict(header["settings"]), arrays, isinstance(contents, mmap.mmap))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.dataframes import Columns
 from .._support.types import Array, Ints
 from .file_format import Saved, require
 
@@ -43,3 +44,13 @@ def joined_texts(name: str, texts: Iterable[str]) -> dict[str, Array]:
 
 def split_texts(saved: Saved, name: str) -> list[str]:
     return [str(piece, "utf-8", "surrogatepass") for piece in split(saved, name)]
+
+
+def joined_columns(columns: Columns) -> dict[str, Array]:
+    return {} if columns is None else joined_texts("columns", columns)
+
+
+def split_columns(saved: Saved, width: int) -> Columns:
+    columns = tuple(split_texts(saved, "columns")) if "columns" in saved.arrays else None
+    require(columns is None or len(columns) == width, "its column names do not match its points")
+    return columns

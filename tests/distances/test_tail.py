@@ -21,6 +21,8 @@ def cases(draw, kind):
     query, *_ = points = oracles.random_rows(kind, 7, width, random)
     if draw(st.booleans()):
         query = oracles.with_unknowns(query, 0.3, random)
+    if draw(st.booleans()):
+        query = oracles.with_infinities(query, 0.2, random)
     return query, np.array(points[1:], order=draw(st.sampled_from("CF"))), draw(st.integers(0, width - 1))
 
 
@@ -33,6 +35,21 @@ def test_distance_follows_the_definition(kind, data, p):
     single = rc.robust_distance(query, rows[0], k, p)
     assert type(single) is float
     assert single == distances[0]
+
+
+@given(st.sampled_from(oracles.KINDS).flatmap(cases), norms, st.sampled_from([1, 3]))
+def test_pairwise_distances_follow_the_definition(case, p, n_threads):
+    query, rows, k = case
+    queries = np.array([query, *rows[:3]])
+    expected = [oracles.robust_distance(each, rows, k, p) for each in queries]
+    assert_allclose(rc.pairwise_distances(queries, rows, k=k, p=p, n_threads=n_threads), expected, rtol=1e-12)
+
+
+def test_pairwise_distances_take_rows_of_one_width():
+    assert rc.pairwise_distances(np.empty((0, 3)), np.eye(3), k=1).shape == (0, 3)
+    for wrong in ([1, 2, 3], [[1, 2]]):
+        with pytest.raises(ValueError, match=r"a has shape .*; it takes shape \(m, 3\)"):
+            rc.pairwise_distances(wrong, np.eye(3), k=1)
 
 
 @given(st.sampled_from(oracles.KINDS).flatmap(cases))
@@ -141,7 +158,6 @@ def test_arguments_are_left_as_they_were():
         ({"p": np.inf}, ValueError, "p=inf .* finite"),
         ({"p": np.nan}, ValueError, "p=nan"),
         ({"p": "2"}, TypeError, "p='2'"),
-        ({"x": [0, np.inf, 0]}, ValueError, "x holds infinity"),
         ({"y": [0, -np.inf, 0]}, ValueError, "y holds infinity"),
         ({"x": []}, ValueError, r"x has shape \(0,\)"),
         ({"x": [[0, 0, 0]]}, ValueError, r"x has shape \(1, 3\)"),

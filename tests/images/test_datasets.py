@@ -67,7 +67,9 @@ def test_a_wrong_count_is_refused_with_the_range(count, error):
 
 
 def test_photographs_are_those_of_scikit_image():
-    assert len(datasets.photographs()) == 12
+    assert len(datasets.photographs()) == 12 and list(datasets.photographs()) == sorted(
+        datasets.photographs()
+    )
     for name, image in datasets.photographs().items():
         np.testing.assert_array_equal(image, getattr(skimage.data, name)())
 

@@ -12,7 +12,7 @@ COSTS = np.full(8, 1 / K)
 every_search = pytest.mark.parametrize(
     "search",
     [
-        lambda rows, query: rc.ExactIndex(rows).query(query, K),
+        lambda rows, query: rc.ExactIndex(rows).query(query, k=K),
         lambda rows, query: rc.ExactIndex(rows).query(query, costs=COSTS),
         lambda rows, query: rc.RobustIndex(rows, K).query(query),
         lambda rows, query: rc.RobustIndex(rows, 1).query(query, k=K),
@@ -47,6 +47,17 @@ def test_every_distance_is_infinite(search):
     assert search(np.vstack([gappy, ROWS[:1]]), ROWS[1]).indices.tolist() == [50]
 
 
-def test_explain_warns_too():
+@every_search
+def test_an_infinite_value_uses_up_one_of_the_k(search):
+    found = search(ROWS, np.r_[np.inf, -np.inf, 99, ROWS[7, K:]])
+    assert (found.indices.tolist(), found.distances.tolist()) == ([7], [0])
+    assert search(ROWS, np.r_[[np.inf] * K, ROWS[7, K] + 0.01, ROWS[7, K + 1 :]]).distances > 0
+    with pytest.warns(UserWarning, match="every distance is infinite"):
+        search(ROWS, np.r_[[np.inf] * (K + 1), ROWS[7, K + 1 :]])
+
+
+def test_explain_and_a_radius_warn_too():
+    with pytest.warns(UserWarning, match="means nothing"):
+        rc.ExactIndex(ROWS).query_radius(knowing(K), 1, k=K)
     with pytest.warns(UserWarning, match="means nothing"):
         rc.RobustIndex(ROWS, K).explain(knowing(K))

@@ -1,14 +1,18 @@
+import copy
 import errno
 import io
 import json
 import mmap
+import pickle
 import struct
 import subprocess
 import sys
+import weakref
 import zlib
 from dataclasses import replace
 from pathlib import Path
 
+import joblib
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -17,6 +21,7 @@ import robust_core as rc
 from robust_core.cli import main
 from robust_core.images.drawing import as_png, enlarged
 from robust_core.storage import file_format
+from tests.platforms import posix_only
 
 RELEASED = Path(__file__).parents[1] / "saved_files"
 
@@ -79,12 +84,64 @@ def test_a_loaded_index_answers_and_grows_like_the_original(kind, mapped, tmp_pa
     assert [file.name for file in tmp_path.iterdir()] == ["saved"]
 
 
+@posix_only
 def test_a_large_file_is_mapped_not_copied(tmp_path):
     rc.ExactIndex(np.zeros((40_000, 1000), np.uint8)).save(tmp_path / "large")
-    owner = rc.load(tmp_path / "large").data
+    with rc.load(tmp_path / "large") as index:
+        data = owner = index.data
     while isinstance(owner, np.ndarray):
         owner = owner.base
     assert isinstance(owner.obj, mmap.mmap)
+    assert not data.any()  # what was taken from it outlives it
+
+
+@posix_only
+@pytest.mark.parametrize("kind", MAKERS)
+def test_closing_unmaps_the_file_and_refuses_further_use(kind, tmp_path, monkeypatch):
+    mappings = weakref.WeakSet()
+
+    class Mapping(mmap.mmap):
+        def __init__(self, *_, **__):
+            mappings.add(self)
+
+    monkeypatch.setattr(file_format, "_MAPPED_FROM", 0)
+    monkeypatch.setattr(mmap, "mmap", Mapping)
+    MAKERS[kind]().save(path := tmp_path / "saved")
+    with rc.load(path) as loaded:
+        kept = loaded.search(FACES.pixels[10]) if kind == "gallery" else answers(loaded)
+        assert kept and len(mappings) == 1
+    assert len(mappings) == 0
+    loaded.close()
+    assert repr(loaded) == f"<closed {type(loaded).__name__}>" and not hasattr(loaded, "misspelt")
+    for use in (answers, as_bytes, pickle.dumps, len):
+        with pytest.raises(ValueError, match="is closed; load it again"):
+            use(loaded)
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda thing: pickle.loads(pickle.dumps(thing))])
+@pytest.mark.parametrize("kind", MAKERS)
+def test_a_pickled_or_copied_index_answers_alike_and_has_a_life_of_its_own(kind, clone):
+    original = MAKERS[kind]()
+    original.note, expected, size = "mine", answers(original), len(original)
+    twin = clone(original)
+    assert answers(twin) == expected and as_bytes(twin) == as_bytes(original) and twin.note == "mine"
+    if kind != "gallery":
+        twin.add(BITS[:2] if kind == "lsh" else BYTES[:2])
+    twin.close()
+    assert answers(original) == expected and len(original) == size
+
+
+def test_pickling_a_gallery_does_not_wait_for_keypoints_but_keeps_those_it_has():
+    gallery = small_gallery()
+    assert b"keypoint_codes" not in pickle.dumps(gallery)
+    assert b"keypoint_codes" in pickle.dumps(rc.load(as_bytes(gallery)))
+
+
+def test_other_processes_search_an_index_and_a_gallery():
+    index, gallery = MAKERS["robust"](), small_gallery()
+    jobs = [joblib.delayed(index.query)(FLOATS[3]), joblib.delayed(gallery.search)(FACES.pixels[10])]
+    neighbors, result = joblib.Parallel(n_jobs=2)(jobs)
+    assert neighbors.indices.tolist() == [3] and result.best.name == "é/10.png"
 
 
 @pytest.mark.parametrize("kind", MAKERS)

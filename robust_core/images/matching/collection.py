@@ -91,7 +91,7 @@ class Collection:
 
     def inherit_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
         """Take over the keypoints that were found, of pictures that had these rows in another collection."""
-        if (earlier._heritage or _keypoints in earlier._derivations) and (keypoints := earlier.keypoints):
+        if keypoints := earlier.keypoints_so_far:
             self._heritage = partial(keypoints.rearranged, old_rows)
 
     @property
@@ -102,6 +102,11 @@ class Collection:
     def keypoints(self) -> KeypointIndex | None:
         """None if the pictures are too small to have any."""
         return self.derived(_keypoints)
+
+    @property
+    def keypoints_so_far(self) -> KeypointIndex | None:
+        """The keypoints, unless all of them are still to be found."""
+        return self.keypoints if self._heritage or _keypoints in self._derivations else None
 
     @property
     def thumbnails(self) -> "Collection":
@@ -124,6 +129,10 @@ class Collection:
             if max((preview := opener(io.BytesIO(self.previews[row]))).size) <= PREVIEW_SIDE:
                 return read_picture(preview)
         return read_picture(self.pixels[row])
+
+    def copy_of(self, row: int) -> bytes | Bytes:
+        """Return a picture's preview file or its pixels, in a form that does not keep a mapped file open."""
+        return bytes(self.previews[row] if self.previews else b"") or self.pixels[row].copy()
 
     def has_transparency(self, row: int) -> bool:
         """Only a picture with transparency has a WebP file as its preview."""

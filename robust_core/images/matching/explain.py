@@ -19,6 +19,8 @@ from .query import Proposal, Query
 from .scan import Ranking, Scan, whole_pixels
 from .verify import Finding, duplicates_among, verify
 
+_MOST_SHOWN = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Explainer:
@@ -97,6 +99,7 @@ class Explainer:
             alignment=alignment,
             remedy=" and ".join(name for name in unasked if unasked[name]) or None,
             _agreeing=finding.agreeing if finding.evidence else None,
+            _shown=tuple(map(self.pictures.copy_of, ranking.found.indices[:_MOST_SHOWN])),
         )
 
 

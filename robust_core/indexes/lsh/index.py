@@ -5,15 +5,17 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_count, as_number, check_width
+from ..._support.dataframes import columns_of
 from ..._support.types import Array, Bools, Ints, frozen
 from ...distances.hamming import as_bits, pack, packed_distances, unpack
-from ...storage.file_format import Saved, Target, require, write
+from ...storage.file_format import Saved, require
+from ...storage.pieces import joined_columns, split_columns
+from ...storage.savable import Savable
 from ..results import LSHAnswer, LSHStep
 from ._hash_tables import (
     Tables,
@@ -70,7 +72,7 @@ class _Ladder:
         return level.tables
 
 
-class DataSensitiveLSH:
+class DataSensitiveLSH(Savable):
     """Near-neighbour search on bits that works only as hard as a query's surroundings demand.
 
     A query climbs through levels of ever more selective hash tables, and stops at the first where
@@ -106,6 +108,8 @@ class DataSensitiveLSH:
     (7, 5, 1, True)
     """
 
+    _kind = "DataSensitiveLSH"
+
     def __init__(
         self,
         bits: ArrayLike,
@@ -120,6 +124,7 @@ class DataSensitiveLSH:
         array = as_bits("bits", bits)
         if array.ndim != 2 or array.size == 0:
             raise ValueError(f"bits has shape {array.shape}; it takes a 2-D array that is not empty, (n, d).")
+        self._columns = columns_of(bits)
         self._set_up(pack(array), array.shape[1], r, eps, seed, early_exit, classical, max_bytes)
 
     def _set_up(
@@ -152,10 +157,8 @@ class DataSensitiveLSH:
     def __len__(self) -> int:
         return len(self._ladder.words)
 
-    def __repr__(self) -> str:
-        return (
-            f"<DataSensitiveLSH of {len(self)} x {self._ladder.width} bits, r={self._r}, eps={self._eps:g}>"
-        )
+    def _summary(self) -> str:
+        return f"{len(self)} x {self._ladder.width} bits, r={self._r}, eps={self._eps:g}"
 
     @property
     def schedule(self) -> LevelSchedule:
@@ -175,20 +178,18 @@ class DataSensitiveLSH:
             words = np.concatenate([ladder.words, np.atleast_2d(self._packed("rows", rows))])
             self._store(frozen(words), ladder.width)
 
-    def save(self, path: Target) -> None:
-        """Write the points and all settings for `load`. The levels follow from the seed."""
+    def _as_saved(self) -> Saved:
+        """The levels follow from the seed."""
         ladder = self._ladder
-        settings = {name: getattr(self, f"_{name}") for name in _SETTINGS}
-        write(path, Saved("DataSensitiveLSH", {"width": ladder.width, **settings}, {"words": ladder.words}))
+        settings = {"width": ladder.width} | {name: getattr(self, f"_{name}") for name in _SETTINGS}
+        return Saved(self._kind, settings, {"words": ladder.words, **joined_columns(self._columns)})
 
-    @classmethod
-    def _from_saved(cls, saved: Saved) -> Self:
+    def _restore(self, saved: Saved) -> None:
         width = as_count("width", saved.settings["width"])
         words = saved.array("words", np.uint64, None, -(-width // 64))
         require(len(words) and int(words[:, -1].max()) >> (width - 1) % 64 <= 1, "its points make no sense")
-        lsh = cls.__new__(cls)
-        lsh._set_up(words, width, *(saved.settings[name] for name in _SETTINGS))
-        return lsh
+        self._columns = split_columns(saved, width)
+        self._set_up(words, width, *(saved.settings[name] for name in _SETTINGS))
 
     def query(self, q: ArrayLike, *, exhaustive: bool = False) -> LSHAnswer:
         """Return a point near ``q``, of shape (d,), with the steps that led to it.
@@ -250,7 +251,7 @@ class DataSensitiveLSH:
         return ladder.tables(usable[number])
 
     def _packed(self, name: str, bits: ArrayLike) -> Array:
-        array = as_bits(name, bits)
+        array = as_bits(name, bits, self._columns)
         check_width(name, array, self._ladder.width)
         return pack(array)
 

@@ -1,9 +1,10 @@
 """The paper's scheme: sample projections, let each propose candidates, rank those by true distance."""
 
 import threading
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 from ..._support.checks import as_count, as_number
 from ..._support.threads import as_threads
 from ..._support.types import Array, Floats
-from ...storage.file_format import Saved, Target, write
+from ...storage.file_format import Saved
+from ...storage.savable import Savable
 from ..results import Neighbors
 from ..rows import Rows
 from ..scan import ranking
@@ -46,10 +48,9 @@ class Built:
         return partial(self.structure.search, most)
 
 
-class ProjectionIndex:
+class ProjectionIndex(Savable):
     """What `RobustIndex` and `BudgetedIndex` share. They differ only in their measure."""
 
-    _kind: str
     _rescales = False
 
     def _set_up(self, measure: Measure, recall: float, seed: int, n_threads: int | None) -> None:
@@ -75,11 +76,8 @@ class ProjectionIndex:
     def __len__(self) -> int:
         return len(self._built.rows)
 
-    def __repr__(self) -> str:
-        contents = f"{len(self)} x {self.data.shape[1]} {self.data.dtype}"
-        return (
-            f"<{type(self).__name__} of {contents}, {len(self.projections)} projections ({self.plan.name})>"
-        )
+    def _summary(self) -> str:
+        return f"{self._built.rows}, {len(self.projections)} projections ({self.plan.name})"
 
     @property
     def data(self) -> Array:
@@ -120,14 +118,13 @@ class ProjectionIndex:
         """
         with self._writing:
             built = self._built
-            extended = built.rows.extended(ranking.as_new_rows(rows, built.rows.width))
+            extended = built.rows.extended(rows)
             if not built.structure.has_room_for(len(extended)):
-                self._build(Rows.encode(extended.values))
+                self._build(Rows.encode(extended.values, extended.columns))
             else:
                 self._built = Built(extended, built.plan, built.structure.extended(extended))
 
-    def save(self, path: Target) -> None:
-        """Write the index and all its settings to a path or a binary file, for `load`."""
+    def _as_saved(self) -> Saved:
         built, (settings, arrays) = self._built, self._measure_parts()
         plan, plan_arrays = parts.plan_parts(built.plan)
         settings |= {"recall": self._recall, "seed": self._seed, "n_threads": self._n_threads, "plan": plan}
@@ -136,31 +133,27 @@ class ProjectionIndex:
             arrays |= parts.tables_arrays(built.structure)
         else:
             arrays |= parts.projections_arrays(built.structure.projections)
-        write(path, Saved(self._kind, settings, arrays))
+        return Saved(self._kind, settings, arrays)
 
-    @classmethod
-    def _from_saved(cls, saved: Saved) -> Self:
-        index, rows, settings = cls.__new__(cls), Rows.from_saved(saved), saved.settings
-        measure = cls._restore_measure(saved, rows.width)
-        index._set_up(measure, settings["recall"], settings["seed"], settings["n_threads"])
+    def _restore(self, saved: Saved) -> None:
+        rows, settings = Rows.from_saved(saved), saved.settings
+        measure = self._restore_measure(saved, rows.width)
+        self._set_up(measure, settings["recall"], settings["seed"], settings["n_threads"])
         plan = parts.restore_plan(saved, rows.width, measure.p, settings.get("k"), measure.shares(rows.width))
         if plan.approximation is not None:
             projections = parts.restore_projections(saved, plan)
-            index._built = Built(
-                rows, plan, NearSearch.over(rows, projections, measure.p, plan.approximation)
-            )
+            self._built = Built(rows, plan, NearSearch.over(rows, projections, measure.p, plan.approximation))
         elif "nodes" in saved.arrays:  # the k-d trees of format 1, which cannot keep the recall
-            index._build(Rows.encode(rows.values))
+            self._build(Rows.encode(rows.values))
         else:
-            index._built = Built(rows, plan, parts.restore_tables(saved, rows, plan))
-        return index
+            self._built = Built(rows, plan, parts.restore_tables(saved, rows, plan))
 
-    def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        raise NotImplementedError
+    @abstractmethod
+    def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]: ...
 
     @staticmethod
-    def _restore_measure(saved: Saved, width: int) -> Measure:
-        raise NotImplementedError
+    @abstractmethod
+    def _restore_measure(saved: Saved, width: int) -> Measure: ...
 
     def _likeliest(self, query: Floats, measure: Measure, count: int, *, sure: bool) -> tuple[Neighbors, int]:
         """Return ``count`` near rows and how many were ranked; ``sure`` keeps the recall for the first.

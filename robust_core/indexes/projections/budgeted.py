@@ -4,6 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..._support.dataframes import Columns
 from ..._support.types import Array, Floats
 from ...storage.file_format import Saved
 from ..results import Explanation, Neighbors
@@ -24,7 +25,7 @@ class BudgetedIndex(ProjectionIndex):
 
     Parameters
     ----------
-    data : array of shape (n, d)
+    data : array or DataFrame of shape (n, d)
         The points, which are copied.
     costs : array of shape (d,)
         How certain each coordinate is, from 0 up.
@@ -64,7 +65,7 @@ class BudgetedIndex(ProjectionIndex):
         n_threads: int | None = None,
     ) -> None:
         rows = Rows.of(data)
-        measure = _checked_measure(costs, budget, eps, rows.width)
+        measure = _checked_measure(costs, budget, eps, rows.width, rows.columns)
         self._set_up(measure, recall, seed, n_threads)
         if (
             isinstance(plan, Plan)
@@ -114,8 +115,10 @@ class BudgetedIndex(ProjectionIndex):
         return _checked_measure(saved.arrays["costs"], saved.settings["budget"], saved.settings["eps"], width)
 
 
-def _checked_measure(costs: ArrayLike, budget: float, eps: float, width: int) -> BudgetMeasure:
-    measure = BudgetMeasure.checked(costs, budget, eps, width)
+def _checked_measure(
+    costs: ArrayLike, budget: float, eps: float, width: int, columns: Columns = None
+) -> BudgetMeasure:
+    measure = BudgetMeasure.checked(costs, budget, eps, width, columns)
     if not measure.shares(width).any():
         raise ValueError(
             "costs are all 0, so every coordinate is unknown; give at least one a positive cost."

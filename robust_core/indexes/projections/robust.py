@@ -26,7 +26,7 @@ class RobustIndex(ProjectionIndex):
 
     Parameters
     ----------
-    data : array of shape (n, d)
+    data : array or DataFrame of shape (n, d)
         The points, which are copied. NaN is an infinite difference from every query.
     k : int
         How many coordinates to ignore, from 0 to d - 1.
@@ -93,7 +93,8 @@ class RobustIndex(ProjectionIndex):
         Parameters
         ----------
         queries : array of shape (d,) or (m, d)
-            NaN is an unknown value: it is left out and does not count against ``k``.
+            NaN is an unknown value: it is left out and does not count against ``k``. Infinity does.
+            A DataFrame's columns are matched with the data's by name.
         n_neighbors : int
             How many answers to give; all rows if there are fewer.
         k : int, optional

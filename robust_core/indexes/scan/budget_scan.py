@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import as_costs, as_number
 from ..._support.compiling import kernel
+from ..._support.dataframes import Columns
 from ..._support.types import Array, Bools, Bytes, Floats, Ints
 from ...distances.bounds import next_within
 from ...distances.budget import budgeted_distance
@@ -27,9 +28,13 @@ class BudgetMeasure(NamedTuple):
     p: float = 1.0
 
     @classmethod
-    def checked(cls, costs: ArrayLike, budget: float, eps: float, width: int) -> "BudgetMeasure":
+    def checked(
+        cls, costs: ArrayLike, budget: float, eps: float, width: int, columns: Columns = None
+    ) -> "BudgetMeasure":
         return cls(
-            as_costs(costs, width), as_number("budget", budget, least=0), as_number("eps", eps, above=0)
+            as_costs(costs, width, columns),
+            as_number("budget", budget, least=0),
+            as_number("eps", eps, above=0),
         )
 
     def shares(self, width: int) -> Floats:

@@ -1,14 +1,16 @@
 """The exact search: a scan that rules most rows out by a cheap lower bound."""
 
+import math
 import threading
-from typing import Self
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_k, as_number
 from ..._support.threads import as_threads
 from ..._support.types import Array
-from ...storage.file_format import Saved, Target, write
+from ...storage.file_format import Saved
+from ...storage.savable import Savable
 from ..results import Explanation, Neighbors
 from ..rows import Rows
 from . import ranking
@@ -20,14 +22,14 @@ from .tail_scan import TailMeasure
 __all__ = ["ExactIndex"]
 
 
-class ExactIndex:
+class ExactIndex(Savable):
     """Robust nearest neighbours that always equal brute force, ties included.
 
     Queries may run from many threads at once, also while another thread calls `add`.
 
     Parameters
     ----------
-    data : array of shape (n, d)
+    data : array or DataFrame of shape (n, d)
         The points, which are copied. NaN is an infinite difference from every query.
     p : float
         The norm, from 1 up.
@@ -43,6 +45,8 @@ class ExactIndex:
     [0]
     """
 
+    _kind = "ExactIndex"
+
     def __init__(self, data: ArrayLike, p: float = 1, *, n_threads: int | None = None) -> None:
         self._rows = Rows.of(data)
         self._p = as_number("p", p, least=1)
@@ -52,8 +56,8 @@ class ExactIndex:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def __repr__(self) -> str:
-        return f"<ExactIndex of {len(self)} x {self._rows.width} {self.data.dtype}, p={self.p:g}>"
+    def _summary(self) -> str:
+        return f"{self._rows}, p={self.p:g}"
 
     @property
     def data(self) -> Array:
@@ -68,15 +72,15 @@ class ExactIndex:
     def add(self, rows: ArrayLike) -> None:
         """Append one row (d,) or several (m, d). Each call copies the data, so add in batches."""
         with self._writing:
-            self._rows = self._rows.extended(ranking.as_new_rows(rows, self._rows.width))
+            self._rows = self._rows.extended(rows)
 
-    def save(self, path: Target) -> None:
-        """Write the index and all its settings to a path or a binary file, for `load`."""
-        write(path, Saved("ExactIndex", {"p": self._p, "n_threads": self._n_threads}, self._rows.arrays()))
+    def _as_saved(self) -> Saved:
+        return Saved(self._kind, {"p": self._p, "n_threads": self._n_threads}, self._rows.arrays())
 
-    @classmethod
-    def _from_saved(cls, saved: Saved) -> Self:
-        return cls(Rows.from_saved(saved), saved.settings["p"], n_threads=saved.settings["n_threads"])
+    def _restore(self, saved: Saved) -> None:
+        ExactIndex.__init__(
+            self, Rows.from_saved(saved), saved.settings["p"], n_threads=saved.settings["n_threads"]
+        )
 
     def query(
         self,
@@ -93,7 +97,8 @@ class ExactIndex:
         Parameters
         ----------
         queries : array of shape (d,) or (m, d)
-            NaN is an unknown value: it is left out and does not count against ``k``.
+            NaN is an unknown value: it is left out and does not count against ``k``. Infinity does.
+            A DataFrame's columns are matched with the data's by name.
         k : int
             How many coordinates to ignore, from 0 (the default) to d - 1.
         n_neighbors : int
@@ -104,6 +109,34 @@ class ExactIndex:
         """
         measure = self._measure(k, costs, budget, eps)
         return ranking.answer(self._rows, measure, sketched_scan, queries, n_neighbors, self._n_threads)
+
+    def query_radius(self, queries: ArrayLike, radius: float, k: int = 0) -> Any:
+        """Return every row within ``radius`` of each query, nearest first.
+
+        Parameters
+        ----------
+        queries, k
+            As for `query`.
+        radius : float
+            From 0 up. A row at exactly this distance is included.
+
+        Returns
+        -------
+        Neighbors, or for queries of shape (m, d) a list of m of them
+
+        Examples
+        --------
+        >>> index = ExactIndex([[0, 0, 0], [1, 1, 1], [5, 5, 5]])
+        >>> index.query_radius([1, 1, 99], radius=2, k=1).indices.tolist()
+        [1, 0]
+        """
+        radius = (
+            math.inf
+            if isinstance(radius, float) and radius == math.inf
+            else as_number("radius", radius, least=0)
+        )
+        measure = TailMeasure.checked(k, self._p, self._rows.width)
+        return ranking.within(self._rows, measure, sketched_scan, queries, radius, self._n_threads)
 
     def explain(
         self,
@@ -128,4 +161,4 @@ class ExactIndex:
             raise ValueError(f"k={k!r} and costs were both given; choose one. Costs of 1 / k equal k.")
         if self._p != 1:
             raise ValueError(f"costs need an index with p=1, and this one has p={self._p:g}.")
-        return BudgetMeasure.checked(costs, budget, eps, self._rows.width)
+        return BudgetMeasure.checked(costs, budget, eps, self._rows.width, self._rows.columns)

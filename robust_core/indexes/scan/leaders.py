@@ -19,10 +19,10 @@ class Leaders(NamedTuple):
     caps: Floats
 
 
-def no_leaders(n_queries: int, count: int) -> Leaders:
-    """Return ``count`` places for each query that any row beats, even one at an infinite distance."""
+def no_leaders(n_queries: int, count: int, radius: float = math.inf, cap: float = 0.0) -> Leaders:
+    """Return ``count`` places for each query that any row within ``radius`` takes, even one at infinity."""
     shape = n_queries, count
-    return Leaders(np.full(shape, _NO_ROW), np.full(shape, math.inf), np.zeros(shape))
+    return Leaders(np.full(shape, _NO_ROW), np.full(shape, radius), np.full(shape, cap))
 
 
 def nearest_first(leaders: Leaders) -> tuple[Ints, Floats]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._support.checks import as_count, as_real_array, as_rows, check_width
+from ..._support.checks import as_count, as_real_array, check_width
 from ..._support.threads import count_threads, map_threads
 from ..._support.types import Array, Ints
 from ...distances.bitmaps import marked_rows
@@ -16,12 +16,18 @@ from ..results import Explanation, Neighbors, Proposal
 from ..rows import Probes, Rows
 from .leaders import Leaders, nearest_first, no_leaders
 from .scanning import Measure
+from .tail_scan import TailMeasure
 
 _QUERIES_AT_ONCE = 64
 _PAIRS_AT_ONCE = 1 << 24
 """A search keeps up to two bytes for each pair of a query and a row."""
 _FORGIVEN = "all its known values may be ignored, so the rows tie; give more values, or ignore fewer"
-_INFINITE = "every distance is infinite, as from rows with more NaN than k; ignore more, or rank more rows"
+_INFINITE = (
+    "every distance is infinite, as when its infinities and a row's NaN are more than k; "
+    "ignore more, or rank more rows"
+)
+_FIRST_GUESS, _GROWTH = 32, 16
+"""How many rows within a radius are asked for, and how many times more whenever that was too few."""
 
 
 class Work(NamedTuple):
@@ -35,16 +41,9 @@ Search = Callable[[Rows, Measure, Probes, Leaders], Work]
 """Fills in the leaders of some queries."""
 
 
-def as_new_rows(rows: ArrayLike, width: int) -> Array:
-    """Return the argument of ``add``, which is one row or several, as (m, width)."""
-    array = as_real_array("rows", rows)
-    check_width("rows", array, width)
-    return as_rows("rows", np.atleast_2d(array), copy=False)
-
-
-def _as_queries(name: str, queries: ArrayLike, width: int) -> Array:
-    array = as_real_array(name, queries)
-    check_width(name, array, width)
+def _as_queries(name: str, queries: ArrayLike, rows: Rows) -> Array:
+    array = as_real_array(name, queries, may_be_infinite=True, columns=rows.columns)
+    check_width(name, array, rows.width)
     if array.dtype.kind == "f" and (blank := np.isnan(array).all(axis=-1)).any():
         which = name if array.ndim == 1 else f"{name}[{blank.argmax()}]"
         raise ValueError(f"{which} is all NaN, so nothing is known of it; a query needs a known coordinate.")
@@ -55,7 +54,7 @@ def answer(
     rows: Rows, measure: Measure, search: Search, queries: ArrayLike, n_neighbors: int, n_threads: int | None
 ) -> Neighbors:
     """Return the nearest rows that ``search`` finds for each query."""
-    array = _as_queries("queries", queries, rows.width)
+    array = _as_queries("queries", queries, rows)
     count = min(as_count("n_neighbors", n_neighbors), len(rows))
 
     def nearest(block: Array) -> tuple[Array, Array]:
@@ -68,12 +67,39 @@ def answer(
     elif len(array) == 0:
         return Neighbors(*nearest_first(no_leaders(0, count)))
     else:
-        sizes = _QUERIES_AT_ONCE, _PAIRS_AT_ONCE / len(rows), len(array) / count_threads(n_threads)
-        size = math.ceil(min(sizes))
-        blocks = [array[start : start + size] for start in range(0, len(array), size)]
+        blocks = _blocks(array, rows, n_threads)
         found = Neighbors(*map(np.concatenate, zip(*map_threads(nearest, blocks, n_threads), strict=True)))
     _warn_if_meaningless("queries", array, measure, found.distances)
     return found
+
+
+def within(
+    rows: Rows, measure: TailMeasure, search: Search, queries: ArrayLike, radius: float, n_threads: int | None
+) -> Neighbors | list[Neighbors]:
+    """Return all rows that ``search`` finds within ``radius`` of each query."""
+    array = _as_queries("queries", queries, rows)
+    # The bound is tight for a cap near the largest difference that is kept, here of a row on the boundary.
+    cap = 4 * radius / (rows.width - measure.k) ** (1 / measure.p)
+
+    def inside(block: Array, count: int = _FIRST_GUESS) -> list[Neighbors]:
+        leaders = no_leaders(len(block), min(count, len(rows)), radius, cap)
+        search(rows, measure, rows.probes(block), leaders)
+        pairs = zip(*nearest_first(leaders), strict=True)
+        found = [Neighbors(each[each < len(rows)], distances[each < len(rows)]) for each, distances in pairs]
+        full = [number for number, each in enumerate(found) if len(each.indices) == count < len(rows)]
+        for number, more in zip(full, inside(block[full], _GROWTH * count) if full else (), strict=True):
+            found[number] = more
+        return found
+
+    blocks = map_threads(inside, _blocks(np.atleast_2d(array), rows, n_threads), n_threads)
+    _warn_if_meaningless("queries", array, measure, np.zeros((*array.shape[:-1], 1)))
+    return blocks[0][0] if array.ndim == 1 else [each for block in blocks for each in block]
+
+
+def _blocks(queries: Array, rows: Rows, n_threads: int | None) -> list[Array]:
+    sizes = _QUERIES_AT_ONCE, _PAIRS_AT_ONCE / len(rows), len(queries) / count_threads(n_threads)
+    size = max(1, math.ceil(min(sizes)))
+    return [queries[start : start + size] for start in range(0, len(queries), size)]
 
 
 def trace(
@@ -87,7 +113,7 @@ def trace(
 
 def explain(rows: Rows, measure: Measure, search: Search, query: ArrayLike, n_neighbors: int) -> Explanation:
     """Return what `answer` does for one query, and how."""
-    array = _as_queries("query", query, rows.width)
+    array = _as_queries("query", query, rows)
     if array.ndim != 1:
         raise ValueError(f"query has shape {array.shape}; explain takes one query, of shape ({rows.width},).")
     found, candidates, work = trace(rows, measure, search, array, as_count("n_neighbors", n_neighbors))

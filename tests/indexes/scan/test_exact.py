@@ -1,6 +1,7 @@
 """The exact index equals brute force, ties included."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from unittest import mock
 
 import numpy as np
@@ -49,6 +50,7 @@ def hard_queries(rows, k, random):
     yield np.where(random.random(len(near)) < k / len(near), 255, near)
     yield near + spread * random.normal(0, 0.01, len(near))
     yield near + spread * np.rint(random.normal(0, 2, len(near)))
+    yield oracles.with_infinities(near, k / len(near), random)
     yield oracles.with_unknowns(near, 0.5, random)
     yield oracles.with_unknowns(near + spread / 7, 0.9, random)
 
@@ -88,6 +90,33 @@ def test_a_batch_equals_brute_force(kind, n):
         found = rc.ExactIndex(rows, n_threads=1).query(queries, k=9, n_neighbors=2)
     expected = [oracles.nearest(rc.robust_distance(query, rows, 9), 2) for query in queries]
     assert_array_equal(found.indices, expected)
+
+
+@every_kind
+@settings(max_examples=12)
+@given(seed=seeds, n=st.sampled_from([1, 32, 600]), width=st.sampled_from([1, 17, 130]), p=norms)
+def test_a_radius_holds_the_rows_of_brute_force(kind, seed, n, width, p):
+    random = np.random.default_rng(seed)
+    rows, k = crowded(kind, n, width, random), int(random.integers(width))
+    index, queries = rc.ExactIndex(rows, p=p), np.array(list(hard_queries(rows, k, random)))
+    distances = rc.pairwise_distances(queries, rows, k=k, p=p)
+    # A row's own distance puts it on the boundary.
+    for radius in (0, *random.choice(distances.ravel(), 2), np.inf):
+        with sketching() if random.integers(2) else nullcontext():
+            batch = index.query_radius(queries, radius, k=k)
+            single = index.query_radius(queries[0], radius, k=k)
+        for found, own in zip([single, *batch], [distances[0], *distances], strict=True):
+            assert_array_equal(found.indices, oracles.nearest(own, np.sum(own <= radius)), strict=True)
+            assert_array_equal(found.distances, own[found.indices])
+
+
+def test_a_radius_may_hold_nothing_but_not_be_negative():
+    index = rc.ExactIndex(np.eye(3))
+    assert index.query_radius([9, 9, 9], 1, k=1).indices.shape == (0,)
+    assert index.query_radius(np.empty((0, 3)), 1) == []
+    for radius in (-1, np.nan):
+        with pytest.raises(ValueError, match=r"radius=.* from 0 up"):
+            index.query_radius([9, 9, 9], radius)
 
 
 @pytest.mark.parametrize("missing", [1000, np.nan, -999])
@@ -232,7 +261,6 @@ def test_wrong_data_is_named(build, data, error, message):
     ("call", "error", "message"),
     [
         (lambda index: index.query([1, 2]), ValueError, r"queries has shape \(2,\); it takes shape \(3,\)"),
-        (lambda index: index.query([1, 2, np.inf]), ValueError, "queries holds infinity"),
         (lambda index: index.query([[1] * 3, [np.nan] * 3]), ValueError, r"queries\[1\] is all NaN"),
         (lambda index: index.query([1, 2, 3], k=3), ValueError, "k=3 .* from 0 to 2"),
         (lambda index: index.query([1, 2, 3], k=-1), ValueError, "k=-1 .* from 0 to 2"),

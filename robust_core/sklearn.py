@@ -1,0 +1,109 @@
+"""The robust distance for scikit-learn, which the extra ``robust-nn[sklearn]`` installs."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_matrix
+
+try:
+    from joblib import effective_n_jobs
+    from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+    from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError(
+        "robust_core.sklearn needs scikit-learn 1.6 or later; run: pip install --upgrade scikit-learn"
+    ) from error
+
+from ._support.checks import as_count, as_k, as_real_array
+from ._support.dataframes import columns_of
+from ._support.types import Array
+from .indexes.scan.exact import ExactIndex
+
+__all__ = ["RobustNeighborsTransformer"]
+
+
+class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """Turn samples into a sparse graph of their robust distances to the nearest training samples.
+
+    Put it before any estimator that takes ``metric="precomputed"``. The neighbours are exact.
+
+    NaN in a sample that is transformed is unknown: it is left out, and does not count against ``k``.
+    Infinity uses up one of the ``k``, and so does NaN in a training sample. Estimators refuse infinite
+    distances, so the graph has the largest float in their place.
+
+    Parameters
+    ----------
+    n_neighbors : int
+        The most neighbours that the next estimator asks for. As in ``KNeighborsTransformer``, the graph
+        holds one more, since a training sample is its own nearest neighbour.
+    k : int
+        How many features to ignore for each pair, from 0 to one less than their number.
+    p : float
+        The norm, from 1 up.
+    n_jobs : int, optional
+        Threads; one by default, and -1 for all cores.
+
+    Attributes
+    ----------
+    index_ : ExactIndex
+        Of the training samples.
+    n_samples_fit_, n_features_in_ : int
+    feature_names_in_ : array of str
+        If the training samples had column names. Later tables must have the same, in that order.
+
+    Examples
+    --------
+    >>> from sklearn.neighbors import KNeighborsClassifier
+    >>> from sklearn.pipeline import make_pipeline
+    >>> model = make_pipeline(
+    ...     RobustNeighborsTransformer(n_neighbors=1, k=1), KNeighborsClassifier(1, metric="precomputed")
+    ... )
+    >>> model.fit([[0, 0, 0], [5, 5, 50]], ["low", "high"]).predict([[0, 1, 999]]).tolist()
+    ['low']
+    """
+
+    def __init__(self, n_neighbors: int = 5, *, k: int = 1, p: float = 1, n_jobs: int | None = None) -> None:
+        self.n_neighbors = n_neighbors
+        self.k = k
+        self.p = p
+        self.n_jobs = n_jobs
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Index the training samples, of shape (n_samples_fit, n_features). ``y`` is not used."""
+        samples = self._as_samples(X, reset=True)
+        as_count("n_neighbors", self.n_neighbors)
+        try:
+            as_k(self.k, samples.shape[1])
+        except ValueError as error:
+            raise ValueError(f"X has n_features={samples.shape[1]}, and {error}") from None
+        if (infinite := np.isinf(samples)).any():
+            samples = np.where(infinite, np.nan, samples)  # how an index holds an infinite difference
+        self.index_ = ExactIndex(samples, p=self.p, n_threads=effective_n_jobs(self.n_jobs))
+        self.n_samples_fit_ = self._n_features_out = len(samples)
+        return self
+
+    def transform(self, X: ArrayLike) -> csr_matrix:
+        """Return the graph, of shape (n_samples, n_samples_fit), with each row's nearest entry first."""
+        check_is_fitted(self)
+        found = self.index_.query(
+            self._as_samples(X, reset=False), k=self.k, n_neighbors=self.n_neighbors + 1
+        )
+        distances = np.minimum(found.distances, np.finfo(np.float64).max)
+        starts = np.arange(0, distances.size + 1, distances.shape[1])
+        return csr_matrix(
+            (distances.ravel(), found.indices.ravel(), starts), shape=(len(distances), self.n_samples_fit_)
+        )
+
+    def _as_samples(self, X: ArrayLike, *, reset: bool) -> Array:
+        # scikit-learn's own conversion would read "12" as a number, and not name a column that it refuses.
+        is_ours = columns_of(X) is not None or isinstance(X, np.ma.MaskedArray)
+        numbers = as_real_array("X", X, may_be_infinite=True) if is_ours else X
+        samples: Array = check_array(numbers, ensure_all_finite=False, estimator=self, input_name="X")
+        validate_data(self, X if is_ours else samples, reset=reset, skip_check_array=True)
+        return samples
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags

@@ -1,0 +1,9 @@
+"""Marks for tests that need more of the operating system than every one gives."""
+
+import os
+import sys
+
+import pytest
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, pipes, signals or file names")
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, or any bytes in a file's name")
