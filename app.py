@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from pages.ui.shell import frame
-from pages.ui.views import rehearsal
+from pages.ui.views import warm_up
 
 frame.set_up()
 with suppress(frame.PageEnded):
     frame.navigation().run()
-rehearsal.prepare_ahead()
+warm_up.prepare_ahead()

@@ -96,7 +96,7 @@ def _starting(page: Any, cache: str) -> float:
 
 
 def _importing() -> float:
-    code = "import time; start = time.perf_counter(); import robust_core; print(time.perf_counter() - start)"
+    code = "import time; start = time.perf_counter(); from robust_core import Gallery; print(time.perf_counter() - start)"
     return float(subprocess.check_output([sys.executable, "-c", code]))
 
 
@@ -110,12 +110,12 @@ def run() -> None:
         for _ in range(3):
             with tempfile.TemporaryDirectory() as cache:
                 starts.append([_starting(page, cache), _starting(page, cache)])
-    header = ["Gallery", "Dragging, frames a second", "Stroke to ranking, s", "A jump on the wall, s"]
+    header = ["Gallery", "Dragging, frames a second", "Stroke to ranking, s", "A jump in the grid, s"]
     print_table("The playground in Chromium", header, rows)
     cold, warm = np.transpose(starts).tolist()
     seconds = {
         "First result after starting, the very first time": cold,
         "First result after starting": warm,
-        "`import robust_core`": [_importing() for _ in range(5)],
+        "Importing the library": [_importing() for _ in range(5)],
     }
     print_table("Starting", ["What", "Seconds"], [[what, spread(each)] for what, each in seconds.items()])

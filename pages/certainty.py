@@ -25,10 +25,10 @@ with frame.extras("map", horizontal=True, vertical_alignment="center"):
         guess = memo.latest("no map", (query, ignore), lambda: views.without_a_map(gallery, query, ignore))
     start = views.starting_map(source, gallery, query, guess)
 
-rivals = dict(
+baselines = dict(
     zip((playground.ORDINARY, f"With no map, {ignore:.0%} ignored"), guess.rows[:, 0].tolist(), strict=True)
 )
-ranked = playground.show(gallery, lambda: playground.Board(query, query.source, start.doubt(), rivals))
+ranked = playground.show(gallery, lambda: playground.Board(query, query.source, start.doubt(), baselines))
 certainty, first = start.doubt().painted, ranked.first_at(settings.get("budget"))
 
 with frame.extras("downloads", horizontal=True):

@@ -13,16 +13,16 @@ from pages.ui.views import find_views as views
 
 frame.begin("find", "The search ignores the k pixels that differ most. Drag k, or draw on the query.")
 gallery, query = choose_scene()
-remedies, step = answer.choose_remedies(), settings.get("ignore")
+switches, step = answer.choose_switches(), settings.get("ignore")
 with frame.extras("experiments"):
     views.offer_experiments(gallery, query)
 
 above, code, found = st.container(), [query.code], None
-if full_search := answer.start(gallery, query, remedies):
+if full_search := answer.start(gallery, query, switches):
     found = answer.latest(full_search, gallery, query)
     with above:
         verdict = answer.show(full_search, found, gallery)
-    code.append(answer.code(remedies))
+    code.append(answer.code(switches))
 source = found.original if found and query.source is None else query.source
 lead = "Now with no alignment, pixel against pixel. " if full_search else ""
 ranked = playground.show(gallery, lambda: playground.Board(current_query(gallery), source, lead=lead))

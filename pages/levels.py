@@ -1,7 +1,7 @@
 """Data-sensitive LSH: its buckets in the small, a stream of queries, one query's climb, and the work."""
 
 from pages.ui.display.text import show_code
-from pages.ui.shell import frame, settings
+from pages.ui.shell import frame, settings, widgets
 from pages.ui.views.lsh import buckets, one_query, stream, work
 from pages.ui.views.lsh.data import choose_experiment, choose_query
 
@@ -22,7 +22,7 @@ views = {
     "work": "Crowding and work",
 }
 with frame.extras("views"):
-    view = settings.buttons("lsh_view", "View", views, label_visibility="collapsed", wrap=True)
+    view = widgets.buttons("lsh_view", "View", views, label_visibility="collapsed", wrap=True)
 code = [picture.code, experiment.code] if picture else [experiment.code]
 
 if view == "small":

@@ -5,5 +5,7 @@ import sys
 
 import pytest
 
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, pipes, signals or file names")
-linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc, or any bytes in a file's name")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX links, pipes, file times or mapping")
+linux_only = pytest.mark.skipif(
+    sys.platform != "linux", reason="needs a safe fork, or any bytes in a file's name"
+)

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from pages.ui.shell.frame import TITLES
-from pages.ui.shell.settings import SETTINGS
+from pages.ui.shell.schema import SETTINGS
 from pages.ui.shell.tour import STOPS
 from pages.ui.views.lessons import LESSONS
 from robust_core._support.locations import app_folder

@@ -1,7 +1,7 @@
 """The package as a whole: its examples run, and importing it is light."""
 
 import doctest
-import importlib
+import importlib.metadata
 import pkgutil
 import subprocess
 import sys
@@ -26,18 +26,22 @@ import robust_core.cli._index
 
 assert not {"numba", "cv2"} & set(sys.modules), "an update with nothing to do would be slow"
 assert robust_core.teaching.occluders, "a released program may rely on subpackages being loaded"
-from numba.core.dispatcher import Dispatcher
+from numba.extending import is_jitted
 
 modules = [module for name, module in sys.modules.items() if name.startswith("robust_core")]
-kernels = [value for module in modules for value in vars(module).values() if isinstance(value, Dispatcher)]
+kernels = [value for module in modules for value in vars(module).values() if is_jitted(value)]
 assert kernels and not any(kernel.signatures for kernel in kernels), "a kernel was compiled or loaded"
-assert not {"streamlit", "plotly"} & set(sys.modules), "the app's libraries were imported"
+assert not {"streamlit", "plotly", "sklearn", "pandas"} & set(sys.modules), "an optional library was imported"
 """
 
 
 @pytest.mark.parametrize("name", ["robust_core", *MODULES])
 def test_examples_in_docstrings_run(name):
     assert doctest.testmod(importlib.import_module(name)).failed == 0
+
+
+def test_the_version_is_the_installed_one():
+    assert robust_core.__version__ == importlib.metadata.version("robust-nn")
 
 
 def test_public_names_exist():

@@ -8,7 +8,6 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
@@ -37,9 +36,8 @@ class _Emitter:
 
     def call(self, name: str, result_type: Any, *operands: Any) -> Any:
         signature = ir.FunctionType(result_type, [operand.type for operand in operands])
-        return self.builder.call(
-            cgutils.get_or_insert_function(self.builder.module, signature, name), operands
-        )
+        module = self.builder.module
+        return self.builder.call(module.globals.get(name) or ir.Function(module, signature, name), operands)
 
 
 def _gap_sum_intrinsic(lanes: int) -> Any:
@@ -74,7 +72,7 @@ def _tally(_: Any, bitmaps: Any, start: Any, picks: Any, first: Any, counts: Any
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         out = _Emitter(context, builder, signature, arguments)
         shape = context.make_array(signature.args[4])(context, builder, arguments[4]).shape
-        n_bits, n_words = cgutils.unpack_tuple(builder, shape)
+        n_bits, n_words = (builder.extract_value(shape, axis) for axis in (0, 1))
         picks = (out.address(2, builder.add(arguments[3], _INT64(place))) for place in range(TALLY_COLUMNS))
 
         def pointer(bit: Any) -> Any:
@@ -91,13 +89,25 @@ def _tally(_: Any, bitmaps: Any, start: Any, picks: Any, first: Any, counts: Any
             held[bit - 1] = builder.xor(before, odd)
             return builder.or_(builder.and_(one, other), builder.and_(before, odd))
 
-        carry = cgutils.alloca_once_value(builder, carry_into(top))
+        carry = carry_into(top)
         for bit, bitmap in enumerate(held):
             builder.store(bitmap, pointer(_INT64(bit)), align=1)
-        with cgutils.for_range(builder, n_bits, start=_INT64(top)) as loop:
-            before, added = builder.load(pointer(loop.index), align=1), builder.load(carry)
-            builder.store(builder.xor(before, added), pointer(loop.index), align=1)
-            builder.store(builder.and_(before, added), carry)
+
+        # A loop takes the carry through the higher bits, of which there is at least one.
+        entry, loop, done = builder.block, builder.append_basic_block(), builder.append_basic_block()
+        builder.branch(loop)
+        builder.position_at_end(loop)
+        bit, added = builder.phi(_INT64), builder.phi(carry.type)
+        before, next_bit = builder.load(pointer(bit), align=1), builder.add(bit, _INT64(1))
+        builder.store(builder.xor(before, added), pointer(bit), align=1)
+        for variable, first, then in (
+            (bit, _INT64(top), next_bit),
+            (added, carry, builder.and_(before, added)),
+        ):
+            variable.add_incoming(first, entry)
+            variable.add_incoming(then, loop)
+        builder.cbranch(builder.icmp_signed("<", next_bit, n_bits), loop, done)
+        builder.position_at_end(done)
 
     return types.void(bitmaps, types.int64, picks, types.int64, counts, types.int64), generate
 
@@ -109,7 +119,7 @@ def _prefetch_intrinsic() -> Any:
     def prefetch(_: Any, array: Any, offset: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             out = _Emitter(context, builder, signature, arguments)
-            address = builder.bitcast(out.address(0, arguments[1]), cgutils.voidptr_t)
+            address = builder.bitcast(out.address(0, arguments[1]), ir.IntType(8).as_pointer())
             out.call("llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
 
         return types.void(array, types.int64), generate

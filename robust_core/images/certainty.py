@@ -27,7 +27,7 @@ def read_certainty(source: PictureSource, size: tuple[int, int]) -> Floats:
     """Read a map of any resolution: white is certain and black is unknown.
 
     An array may hold 0..1 or 0..255. In a map with transparency, the transparent part is the opposite
-    of the paint, so both dark strokes on an empty layer and holes in a white one mean unknown.
+    of the opaque part, so both dark strokes on an empty layer and holes in a white one mean unknown.
     """
     name = name_of(source, "The certainty map")
     if isinstance(source, list | np.ndarray):
@@ -38,9 +38,9 @@ def read_certainty(source: PictureSource, size: tuple[int, int]) -> Floats:
             )
         if source.dtype.kind in "ui" and source.max(initial=0) == 1:
             source = source.astype(bool)
-    shades = to_grey(fit_query(read_picture(source, name=name, longest=DECODED_SIDE), size))[..., 0] / 255
-    paint = shades[~np.isnan(shades)]
-    certainty = np.nan_to_num(shades, nan=float(paint.size > 0 and paint.mean() < 0.5))
+    greys = to_grey(fit_query(read_picture(source, name=name, longest=DECODED_SIDE), size))[..., 0] / 255
+    layer = greys[~np.isnan(greys)]
+    certainty = np.nan_to_num(greys, nan=float(layer.size > 0 and layer.mean() < 0.5))
     if not certainty.any():
         raise PictureError(name, "marks every pixel as unknown (black); make the pixels to trust white.")
     return certainty
@@ -110,12 +110,12 @@ def painted(certainty: Floats, strokes: Iterable[Stroke]) -> Floats:
     """Return a map with ``strokes`` painted on it, in order."""
     height, width = certainty.shape
     zoom = max(1, 256 // max(height, width))  # drawn large, for soft edges
-    paint = np.zeros((zoom * height, zoom * width, 2), np.float32)
+    layer = np.zeros((zoom * height, zoom * width, 2), np.float32)
     for stroke in filter(lambda stroke: stroke.points, strokes):
         # OpenCV's lines have round ends, and its pixels have their centres on whole numbers.
-        points = np.multiply([stroke.points[0], *stroke.points], paint.shape[1::-1]) - 0.5
+        points = np.multiply([stroke.points[0], *stroke.points], layer.shape[1::-1]) - 0.5
         path = np.rint(points * (1 << _SUBPIXEL_BITS)).astype(np.int32)
         thickness = max(1, round(stroke.width * zoom * width) - 1)
-        cv2.polylines(paint, [path], False, (stroke.certainty, 1), thickness, shift=_SUBPIXEL_BITS)
-    value, cover = np.moveaxis(cv2.resize(paint, (width, height), interpolation=cv2.INTER_AREA), -1, 0)
+        cv2.polylines(layer, [path], False, (stroke.certainty, 1), thickness, shift=_SUBPIXEL_BITS)
+    value, cover = np.moveaxis(cv2.resize(layer, (width, height), interpolation=cv2.INTER_AREA), -1, 0)
     return ((1 - cover) * certainty + value).clip(0, 1)

@@ -12,11 +12,11 @@ from numbers import Integral
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from PIL import Image
 
 from .._support.locations import app_folder
+from .._support.types import Bytes
+from .tiles import Sheet, cut_tiles, sheets_of
 
 __all__ = [
     "MAX_TILES",
@@ -30,10 +30,6 @@ __all__ = [
 ]
 
 MAX_TILES = 1_000_000
-
-_TILE = 32
-_MIN_DEVIATION = 15
-_FLIPS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 
 _PHOTOGRAPH_FILES = {
     path.stem: path for path in sorted((app_folder() / "assets" / "tiles").glob("*.[jp][pn]g"))
@@ -59,7 +55,7 @@ class SampleQuery:
     source: str
 
 
-def faces() -> tuple[Sequence[str], NDArray[np.uint8]]:
+def faces() -> tuple[Sequence[str], Bytes]:
     """Load the ORL faces of AT&T Laboratories Cambridge: 40 people, up to ten pictures of each.
 
     Returns
@@ -78,7 +74,7 @@ def faces() -> tuple[Sequence[str], NDArray[np.uint8]]:
     return _load("faces")
 
 
-def fashion() -> tuple[Sequence[str], NDArray[np.uint8]]:
+def fashion() -> tuple[Sequence[str], Bytes]:
     """Load the test set of Zalando Research's Fashion-MNIST: clothes on a black background.
 
     Returns
@@ -96,7 +92,7 @@ def fashion() -> tuple[Sequence[str], NDArray[np.uint8]]:
     return _load("fashion")
 
 
-def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], NDArray[np.uint8]]:
+def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], Bytes]:
     """Cut grey 32×32 tiles from the twelve `photographs`.
 
     Tiles are taken at full and half size and in four flips, on the widest grid that yields enough of
@@ -125,24 +121,12 @@ def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], NDArray[np.uint8]]
         raise TypeError(f"count={count!r} is not a whole number; choose one from 1 to {MAX_TILES:,}.")
     if not 1 <= count <= MAX_TILES:
         raise ValueError(f"count={count} is out of range; choose from 1 to {MAX_TILES:,} tiles.")
-    stride = next(stride for stride in range(_TILE, 0, -1) if _tiles_on_grid(stride) >= count)
-    chosen = np.zeros(_tiles_on_grid(stride), dtype=bool)
-    chosen[np.arange(count, dtype=np.int64) * len(chosen) // count] = True
+    return cut_tiles(_sheets(), count)
 
-    pixels = np.empty((count, _TILE, _TILE, 1), dtype=np.uint8)
-    totals = dict.fromkeys(_PHOTOGRAPH_FILES, 0)
-    seen = filled = 0
-    for sheet in _sheets():
-        windows = sliding_window_view(sheet.grey, (_TILE, _TILE))[::stride, ::stride]
-        rows, columns = np.nonzero(sheet.textured[::stride, ::stride])
-        for down, across in _FLIPS:
-            keep = chosen[seen : seen + len(rows)]
-            tiles = windows[rows[keep], columns[keep]]
-            pixels[filled : filled + len(tiles), :, :, 0] = tiles[:, ::down, ::across]
-            seen += len(rows)
-            filled += len(tiles)
-            totals[sheet.name] += len(tiles)
-    return [f"{name}/{number:04d}" for name, total in totals.items() for number in range(total)], pixels
+
+@cache
+def _sheets() -> tuple[Sheet, ...]:
+    return sheets_of(photographs())
 
 
 @cache
@@ -195,48 +179,6 @@ def photo_files() -> list[Path]:
     return sorted((app_folder() / "assets" / "photos").glob("*.jpg"))
 
 
-def _load(gallery: str) -> tuple[list[str], NDArray[np.uint8]]:
+def _load(gallery: str) -> tuple[list[str], Bytes]:
     with np.load(app_folder() / "assets" / f"{gallery}.npz", allow_pickle=False) as archive:
         return archive["names"].tolist(), archive["pixels"]
-
-
-@dataclass(frozen=True)
-class _Sheet:
-    """A photograph at one scale. ``textured[y, x]`` says whether the tile with that corner qualifies."""
-
-    name: str
-    grey: NDArray[np.uint8]
-    textured: NDArray[np.bool_]
-
-
-@cache
-def _sheets() -> tuple[_Sheet, ...]:
-    sheets = []
-    for name, image in photographs().items():
-        for reduction in (1, 2):
-            grey = np.asarray(image.convert("L").reduce(reduction))
-            sheets.append(_Sheet(name, grey, _textured(grey)))
-    return tuple(sheets)
-
-
-def _tiles_on_grid(stride: int) -> int:
-    return len(_FLIPS) * sum(int(np.count_nonzero(sheet.textured[::stride, ::stride])) for sheet in _sheets())
-
-
-def _textured(grey: NDArray[np.uint8]) -> NDArray[np.bool_]:
-    """Test n Σx² − (Σx)² ≥ (15 n)² on every window, in integers so that every machine agrees."""
-    values = grey.astype(np.uint32)
-    sums = _window_sums(values).astype(np.int64)
-    squares = _window_sums(values * values).astype(np.int64)
-    area = _TILE * _TILE
-    return area * squares - sums * sums >= (_MIN_DEVIATION * area) ** 2
-
-
-def _window_sums(values: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Sum every 32×32 window by doubling its sides, which is quicker in NumPy than an integral image."""
-    side = 1
-    while side < _TILE:
-        values = values[side:] + values[:-side]
-        values = values[:, side:] + values[:, :-side]
-        side *= 2
-    return values

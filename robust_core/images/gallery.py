@@ -160,7 +160,7 @@ class Gallery(Savable):
 
     def _succeeded_by(self, loaded: Loaded, old_rows: Sequence[int | None]) -> Self:
         gallery = self._from_loaded(loaded)
-        gallery._pictures.inherit_keypoints(self._pictures, old_rows)
+        gallery._pictures.reuse_keypoints(self._pictures, old_rows)
         return gallery
 
     def _without(self, exclude: Sequence[str]) -> Self:
@@ -261,12 +261,12 @@ class Gallery(Savable):
         return self._pictures.index
 
     def comparable_to(self, query: Array) -> "Gallery":
-        """Return what a fitted query is compared with: this gallery or, for a grey query, its grey twin."""
-        return self if query.shape[-1] == self.pixels.shape[-1] else self._grey_twin
+        """Return what a fitted query is compared with: this gallery, in grey for a grey query."""
+        return self if query.shape[-1] == self.pixels.shape[-1] else self._greyscale
 
     @cached_property
-    def _grey_twin(self) -> "Gallery":
-        twin, pictures = copy.copy(self), self._pictures.grey_twin
+    def _greyscale(self) -> "Gallery":
+        twin, pictures = copy.copy(self), self._pictures.greyscale
         twin.pixels, twin.skipped, twin._pictures, twin._rows = pictures.pixels, (), pictures, pictures.rows
         twin._loaded = Loaded(self._loaded.names, pictures.pixels, [], [])
         return twin

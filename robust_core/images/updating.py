@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from .._support.types import frozen
-from .files.errors import PassingError
+from .files.errors import TransientError
 from .files.names import is_excluded
 from .files.origin import UNREAD, Origin
 from .files.sources import Entry, entries_of_path
@@ -88,7 +88,7 @@ def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
 
 
 def _stamped(loaded: Loaded, origin: Origin) -> Loaded:
-    to_retry = {error.name: UNREAD for error in loaded.skipped if isinstance(error, PassingError)}
+    to_retry = {error.name: UNREAD for error in loaded.skipped if isinstance(error, TransientError)}
     return replace(loaded, origin=replace(origin, stamps={**origin.stamps, **to_retry}))
 
 

@@ -9,13 +9,14 @@ def how_it_was_searched(result: SearchResult) -> str:
     if result.lighting:
         parts.append("with light normalised")
     if result.alignment is not None:
-        copy = f"as a copy that is {result.alignment}".replace("that is with", "with")
+        how = str(result.alignment)
+        copy = f"as a copy {how}" if how.startswith("with ") else f"as a copy that is {how}"
         parts.append(copy if result.confident else "after aligning")
     return ", ".join(parts)
 
 
 def what_helped(result: SearchResult) -> str:
-    """Return a sentence on the remedy that was tried unasked, or nothing."""
+    """Return a sentence on the correction that was made unasked, or nothing."""
     return (
         f"The plain search was not enough; {result.remedy} helped."
         if result.remedy and result.confident

@@ -32,21 +32,39 @@ def rows_of(entries: Array, row_bits: int) -> Ints:
     return entries.astype(np.int64) & (1 << row_bits) - 1
 
 
-def file_rows(keys: Array, starts: Array, entries: Array) -> None:
+def fill_table(keys: Array, starts: Array, entries: Array) -> None:
     """Fill in one table from every row's key. ``keys`` may be ``entries`` itself."""
     keyed = keys.astype(np.int64) << count_row_bits(len(keys)) | np.arange(len(keys))
     keyed.sort()
-    _file(keyed, starts, entries)
+    _fill(keyed, starts, entries)
 
 
 @kernel
-def _file(keyed: Ints, starts: Array, entries: Array) -> None:
+def _fill(keyed: Ints, starts: Array, entries: Array) -> None:
     starts.fill(0)
     for place, key in enumerate(keyed):
         entries[place] = key & 0xFFFFFFFF
         starts[(key >> 32) + 1] += 1
     for slot in range(1, len(starts)):
         starts[slot] += starts[slot - 1]
+
+
+def with_rows(starts: Array, entries: Array, table: int, keys: Ints) -> tuple[Array, Array]:
+    """Return one table with further rows, which have these keys. Its row numbers must have room for them."""
+    n_old = entries.shape[1]
+    row_bits = count_row_bits(n_old)
+    keyed = np.sort(keys << row_bits | np.arange(n_old, n_old + len(keys)))
+    places = _places_after(starts, entries, row_bits, table, keyed >> row_bits)
+    added = np.bincount((keyed >> 32) + 1, minlength=starts.shape[1]).cumsum()
+    return starts[table] + added, np.insert(entries[table], places, keyed & 0xFFFFFFFF)
+
+
+@kernel
+def _places_after(starts: Array, entries: Array, row_bits: int, table: int, keys: Ints) -> Ints:
+    places = np.empty(len(keys), np.int64)
+    for number, key in enumerate(keys):
+        places[number] = first_from(starts, entries, row_bits, table, key + 1)
+    return places
 
 
 @kernel

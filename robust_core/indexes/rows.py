@@ -31,7 +31,7 @@ class Store(NamedTuple):
     step: float
 
 
-class Probes(NamedTuple):
+class Queries(NamedTuple):
     """Queries, one in each row, ready for the kernels."""
 
     values: Floats
@@ -120,10 +120,10 @@ class Rows:
         codes = np.concatenate([self.codes, _to_codes(more, self.origin, self.step)])
         return type(self)(values, frozen(codes), self.origin, self.step, self.columns)
 
-    def probes(self, queries: Array) -> Probes:
+    def placed(self, queries: Array) -> Queries:
         """Place queries (m, d) among the codes."""
         values = frozen(queries.astype(np.float64, copy=False))
-        return Probes(values, *_place(values, self.origin, self.step, self.values is self.codes))
+        return Queries(values, *_place(values, self.origin, self.step, self.values is self.codes))
 
 
 @kernel

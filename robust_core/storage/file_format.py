@@ -1,6 +1,6 @@
 """The one file format for indexes and galleries: JSON settings, raw arrays and a checksum.
 
-docs/command.md describes the layout. Nothing in a file is ever executed.
+docs/format.md describes the layout. Nothing in a file is ever executed.
 """
 
 import json

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
+from .._support.types import Bools, Bytes
 from ..images.datasets import photograph
 
 __all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude", "shifted"]
@@ -24,11 +25,9 @@ _OUTLINE = 10
 # Those that are still recognisable in a small patch.
 _PASTED_PHOTOGRAPHS = ("chelsea", "coffee", "astronaut", "camera")
 
-_Bytes = NDArray[np.uint8]
-_Mask = NDArray[np.bool_]
 _Box = tuple[slice, slice]
-# A mask, and paint that broadcasts to (height, width, channels).
-_Layer = tuple[_Mask, _Bytes]
+# A mask, and its fill, which broadcasts to (height, width, channels).
+_Layer = tuple[Bools, Bytes]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +42,12 @@ class Occluded:
         True where it is covered.
     """
 
-    pixels: _Bytes
-    mask: _Mask
+    pixels: Bytes
+    mask: Bools
 
 
 def occlude(
-    pixels: _Bytes,
+    pixels: Bytes,
     kind: str = "block",
     share: float = 0.3,
     *,
@@ -73,8 +72,8 @@ def occlude(
         Where to put the occluder, from (0, 0) at the top left to (1, 1). It is moved as far as needed to
         stay inside the picture. By default the place is drawn from ``seed``. "noise" has no place.
     shade : int, optional
-        The grey level of the paint, from 0 to 255, in place of the kind's own colour. A caption's
-        outline or band is black or white, whichever sets the letters off. "photo" has no paint.
+        The grey level of the occluder, from 0 to 255, in place of the kind's own colour. A caption's
+        outline or band is black or white, whichever sets the letters off. "photo" has none.
     noise : float, default=0.0
         The standard deviation, in grey levels, of Gaussian noise added to the uncovered pixels.
     seed : int, default=0
@@ -97,15 +96,15 @@ def occlude(
     # Separate streams, so that changing one option leaves the other random choices as they were.
     place_rng, shape_rng, noise_rng = np.random.default_rng(seed).spawn(3)
     x, y = place_rng.uniform(0.3, 0.7, size=2) if centre is None else centre
-    order = _Order(picture, round(share * height * width), x, y, shade, shape_rng)
+    request = _Request(picture, round(share * height * width), x, y, shade, shape_rng)
 
-    mask, paint = _PAINTERS[kind](order) if order.area else (order.mask_of(np.s_[:0, :0]), picture)
+    mask, fill = _LAYERS[kind](request) if request.area else (request.mask_of(np.s_[:0, :0]), picture)
     if noise:
         picture = np.clip(np.rint(noise_rng.normal(picture, noise)), 0, 255).astype(np.uint8)
-    return Occluded(np.where(mask[:, :, None], paint, picture).reshape(np.shape(pixels)), mask)
+    return Occluded(np.where(mask[:, :, None], fill, picture).reshape(np.shape(pixels)), mask)
 
 
-def _as_picture(pixels: _Bytes) -> _Bytes:
+def _as_picture(pixels: Bytes) -> Bytes:
     picture = np.asarray(pixels)
     if picture.dtype != np.uint8:
         raise ValueError(f"pixels has dtype {picture.dtype}; convert it to uint8, from 0 to 255.")
@@ -139,10 +138,10 @@ def _within(value: object, most: float) -> bool:
 
 
 @dataclass(frozen=True)
-class _Order:
-    """What a painter is asked for: ``area`` pixels of the picture, around (x, y)."""
+class _Request:
+    """What an occluder is asked for: ``area`` pixels of the picture, around (x, y)."""
 
-    picture: _Bytes
+    picture: Bytes
     area: int
     x: float
     y: float
@@ -161,7 +160,7 @@ class _Order:
     def colour(self) -> bool:
         return self.picture.shape[2] == 3
 
-    def paint(self, natural: int | tuple[int, int, int]) -> _Bytes:
+    def fill(self, natural: int | tuple[int, int, int]) -> Bytes:
         return np.array(natural if self.shade is None else round(self.shade), dtype=np.uint8)
 
     def box(self, height: int, width: int) -> _Box:
@@ -179,64 +178,64 @@ class _Order:
         best = np.argmin(miss + 0.05 * np.log(heights / ideal) ** 2)
         return self.box(int(heights[best]), int(widths[best]))
 
-    def mask_of(self, box: _Box) -> _Mask:
+    def mask_of(self, box: _Box) -> Bools:
         mask = np.zeros((self.height, self.width), dtype=bool)
         mask[box] = True
         return mask
 
 
-def _block(order: _Order) -> _Layer:
-    return order.mask_of(order.rectangle(aspect=1)), order.paint(255)
+def _block(request: _Request) -> _Layer:
+    return request.mask_of(request.rectangle(aspect=1)), request.fill(255)
 
 
-def _bar(order: _Order) -> _Layer:
-    return order.mask_of(order.rectangle(aspect=math.inf)), order.paint(0)
+def _bar(request: _Request) -> _Layer:
+    return request.mask_of(request.rectangle(aspect=math.inf)), request.fill(0)
 
 
-def _photo(order: _Order) -> _Layer:
-    box = order.rectangle(aspect=1)
-    source = photograph(_PASTED_PHOTOGRAPHS[order.rng.integers(len(_PASTED_PHOTOGRAPHS))])
-    paint = np.zeros_like(order.picture)
-    height, width = paint[box].shape[:2]
-    piece = ImageOps.fit(source.convert("RGB" if order.colour else "L"), (width, height), bleed=0.1)
-    paint[box] = np.atleast_3d(np.asarray(piece))
-    return order.mask_of(box), paint
+def _photo(request: _Request) -> _Layer:
+    box = request.rectangle(aspect=1)
+    source = photograph(_PASTED_PHOTOGRAPHS[request.rng.integers(len(_PASTED_PHOTOGRAPHS))])
+    fill = np.zeros_like(request.picture)
+    height, width = fill[box].shape[:2]
+    piece = ImageOps.fit(source.convert("RGB" if request.colour else "L"), (width, height), bleed=0.1)
+    fill[box] = np.atleast_3d(np.asarray(piece))
+    return request.mask_of(box), fill
 
 
-def _noise(order: _Order) -> _Layer:
-    mask = _lowest(order.rng.random((order.height, order.width)), order.area)
-    if order.shade is not None:
-        return mask, order.paint(order.shade)
-    return mask, order.rng.integers(256, size=order.picture.shape, dtype=np.uint8)
+def _noise(request: _Request) -> _Layer:
+    mask = _lowest(request.rng.random((request.height, request.width)), request.area)
+    if request.shade is not None:
+        return mask, request.fill(request.shade)
+    return mask, request.rng.integers(256, size=request.picture.shape, dtype=np.uint8)
 
 
-def _scribble(order: _Order) -> _Layer:
+def _scribble(request: _Request) -> _Layer:
     """Draw a thin line, then widen it until it covers the area."""
     # Small pictures are drawn enlarged, or the line's edges would be ragged.
-    zoom = math.ceil(160 / max(order.height, order.width))
-    canvas = Image.new("L", (order.width * zoom, order.height * zoom))
-    ImageDraw.Draw(canvas).line((_pen_path(order) * zoom).ravel().tolist(), fill=255)
+    zoom = math.ceil(160 / max(request.height, request.width))
+    canvas = Image.new("L", (request.width * zoom, request.height * zoom))
+    ImageDraw.Draw(canvas).line((_pen_path(request) * zoom).ravel().tolist(), fill=255)
     distances = _distances_to(np.asarray(canvas) > 0).reduce(zoom)
-    return _lowest(np.asarray(distances), order.area), order.paint(_visible_ink(order))
+    return _lowest(np.asarray(distances), request.area), request.fill(_visible_ink(request))
 
 
-def _visible_ink(order: _Order) -> int | tuple[int, int, int]:
-    if order.colour:
+def _visible_ink(request: _Request) -> int | tuple[int, int, int]:
+    if request.colour:
         return _RED_INK
-    black_background = np.mean(order.picture < 16) > 0.2
+    black_background = np.mean(request.picture < 16) > 0.2
     return 255 if black_background else 0
 
 
-def _pen_path(order: _Order) -> NDArray[np.float64]:
+def _pen_path(request: _Request) -> NDArray[np.float64]:
     """Return the (x, y) points of slanted, uneven loops that run down a box twice as large as the area."""
-    extent = min(math.sqrt(2 * order.area / (order.height * order.width)), 1)
-    rows, columns = order.box(math.ceil(extent * order.height), math.ceil(extent * order.width))
+    extent = min(math.sqrt(2 * request.area / (request.height * request.width)), 1)
+    rows, columns = request.box(math.ceil(extent * request.height), math.ceil(extent * request.width))
     loops = 4
     time = np.linspace(0, 1, 60 * loops)
-    angle = 2 * np.pi * (loops * time + order.rng.random())
-    reach = np.interp(time, np.linspace(0, 1, 2 * loops), order.rng.uniform(0.6, 1, 2 * loops))
+    angle = 2 * np.pi * (loops * time + request.rng.random())
+    reach = np.interp(time, np.linspace(0, 1, 2 * loops), request.rng.uniform(0.6, 1, 2 * loops))
     across = reach * np.cos(angle)
-    down = time + 0.09 * reach * np.sin(angle) - order.rng.uniform(0.08, 0.2) * across
+    down = time + 0.09 * reach * np.sin(angle) - request.rng.uniform(0.08, 0.2) * across
     points = np.column_stack([across, down])
     points = 0.07 + 0.86 * (points - points.min(axis=0)) / np.ptp(points, axis=0)
     return points * (columns.stop - columns.start, rows.stop - rows.start) + (columns.start, rows.start)
@@ -268,42 +267,42 @@ def _caption(text: str) -> _Caption:
     return _Caption(letters, distances, int(np.count_nonzero(np.asarray(distances) <= _OUTLINE)))
 
 
-def _text(order: _Order) -> _Layer:
-    mask, letters = _outlined_caption(order) or _caption_on_band(order)
-    ink = int(order.paint(255))
+def _text(request: _Request) -> _Layer:
+    mask, letters = _outlined_caption(request) or _caption_on_band(request)
+    ink = int(request.fill(255))
     backing = 0 if ink > 127 else 255
-    paint = np.rint(backing + (ink - backing) * (letters / 255)).astype(np.uint8)
-    return mask, paint[:, :, None]
+    fill = np.rint(backing + (ink - backing) * (letters / 255)).astype(np.uint8)
+    return mask, fill[:, :, None]
 
 
-def _outlined_caption(order: _Order) -> tuple[_Mask, _Bytes] | None:
+def _outlined_caption(request: _Request) -> tuple[Bools, Bytes] | None:
     """Return the mask and the letters, or None if a caption of that area would not fit the picture."""
     for caption in map(_caption, _CAPTIONS):
-        scale = math.sqrt(order.area / caption.area)
+        scale = math.sqrt(request.area / caption.area)
         width, height = caption.size(scale)
-        if scale <= caption.largest_scale(order.height, order.width) and width * height >= order.area:
-            box = order.box(height, width)
-            mask = order.mask_of(box)
-            mask[box] = _lowest(np.asarray(caption.distances.resize((width, height))), order.area)
+        if scale <= caption.largest_scale(request.height, request.width) and width * height >= request.area:
+            box = request.box(height, width)
+            mask = request.mask_of(box)
+            mask[box] = _lowest(np.asarray(caption.distances.resize((width, height))), request.area)
             letters = np.zeros(mask.shape, dtype=np.uint8)
             letters[box] = np.asarray(caption.letters.resize((width, height)))
             return mask, letters
     return None
 
 
-def _caption_on_band(order: _Order) -> tuple[_Mask, _Bytes]:
-    box = order.rectangle(aspect=math.inf)
-    letters = np.zeros((order.height, order.width), dtype=np.uint8)
+def _caption_on_band(request: _Request) -> tuple[Bools, Bytes]:
+    box = request.rectangle(aspect=math.inf)
+    letters = np.zeros((request.height, request.width), dtype=np.uint8)
     height, width = letters[box].shape
     caption = max(map(_caption, _CAPTIONS), key=lambda caption: caption.largest_scale(height, width))
     fitted = caption.letters.resize(caption.size(caption.largest_scale(height, width)))
     band = Image.new("L", (width, height))
     band.paste(fitted, ((width - fitted.width) // 2, (height - fitted.height) // 2))
     letters[box] = np.asarray(band)
-    return order.mask_of(box), letters
+    return request.mask_of(box), letters
 
 
-def _distances_to(ink: _Mask) -> Image.Image:
+def _distances_to(ink: Bools) -> Image.Image:
     """Return every pixel's distance to the nearest inked one, as a float picture that can be resized."""
     # Slow to import, and only two kinds need it.
     from scipy.ndimage import distance_transform_edt
@@ -311,7 +310,7 @@ def _distances_to(ink: _Mask) -> Image.Image:
     return Image.fromarray(distance_transform_edt(~ink).astype(np.float32))
 
 
-def _lowest(scores: NDArray[np.floating], count: int) -> _Mask:
+def _lowest(scores: NDArray[np.floating], count: int) -> Bools:
     """Mark exactly ``count`` lowest scores. Ties go in reading order, the same on every machine."""
     limit = np.partition(scores, count - 1, axis=None)[count - 1]
     mask = scores < limit
@@ -319,7 +318,7 @@ def _lowest(scores: NDArray[np.floating], count: int) -> _Mask:
     return mask
 
 
-_PAINTERS: dict[str, Callable[[_Order], _Layer]] = {
+_LAYERS: dict[str, Callable[[_Request], _Layer]] = {
     "block": _block,
     "bar": _bar,
     "scribble": _scribble,
@@ -329,7 +328,7 @@ _PAINTERS: dict[str, Callable[[_Order], _Layer]] = {
 }
 
 
-def shifted(pixels: _Bytes, share: float) -> _Bytes:
+def shifted(pixels: Bytes, share: float) -> Bytes:
     """Move a picture right by ``share`` of its width, repeating its left edge."""
     columns = np.arange(pixels.shape[1]) - round(share * pixels.shape[1])
     return pixels[:, columns.clip(0, pixels.shape[1] - 1)]

@@ -8,7 +8,7 @@ from ..images.gallery import Gallery
 from ..images.loading import SHARP_SIDE
 from ..images.matching.geometry import size_of
 from ..images.matching.patches import Patches
-from ..images.matching.proposals import polished
+from ..images.matching.proposals import registered
 from ..images.matching.query import Proposal, Query
 from ..images.matching.verify import verify
 
@@ -52,7 +52,7 @@ def stages(gallery: Gallery, image: PictureSource) -> Stages | None:
     votes: dict[int, float] = {}
     for fit in fits:  # a picture may come twice, once for the mirrored query
         votes.setdefault(fit.row, fit.votes)
-    proposal = polished(pictures, Proposal(query, best.row, best.transform))
+    proposal = registered(pictures, Proposal(query, best.row, best.transform))
     original = pictures.grey(best.row)
     patches = Patches(original, query.view(proposal.transform, size_of(original)))
     is_copy = verify(pictures, proposal).is_copy

@@ -3,7 +3,6 @@
 import io
 import os
 import shutil
-import sys
 import time
 from pathlib import Path
 
@@ -13,11 +12,13 @@ from tqdm import tqdm
 import robust_core as rc
 from tests.cli.conftest import NAMES, lines, run, search
 from tests.images.files.writers import zipped
+from tests.platforms import linux_only, posix_only
 
 
 def firsts(result):
     return {
-        line["query"]: line["matches"][0]["name"] if "matches" in line else None for line in lines(result)
+        line["query"].replace(os.sep, "/"): line["matches"][0]["name"] if "matches" in line else None
+        for line in lines(result)
     }
 
 
@@ -36,8 +37,8 @@ def test_a_folder_of_queries_keeps_its_order(monkeypatch):
     result = search("album", "inbox", "q.png", "--json")
     expected = {"inbox/0.zip/q.png": "sub/d.png"} | {f"inbox/{name}": name for name in NAMES}
     assert [*firsts(result).items()] == [*expected.items(), ("inbox/z.jpg", None), ("q.png", "sub/d.png")]
-    assert (result.exit_code, result.stderr) == (1, "Skipped: inbox/notes.txt is not a picture.\n")
-    assert lines(result)[-2]["error"].startswith("inbox/z.jpg is not a picture")
+    assert (result.exit_code, result.stderr) == (1, f"Skipped: inbox{os.sep}notes.txt is not a picture.\n")
+    assert lines(result)[-2]["error"].startswith(f"inbox{os.sep}z.jpg is not a picture")
     assert firsts(search("album", "inbox/0.zip/q.png", "--json")) == {"inbox/0.zip/q.png": "sub/d.png"}
 
 
@@ -48,6 +49,7 @@ def test_many_queries_show_progress(monkeypatch):
     assert (totals[-1]["desc"], totals[-1]["total"]) == ("Searching", 3)
 
 
+@posix_only
 @pytest.mark.parametrize("gallery", ["album", "album.rnn", "alias"])
 def test_a_query_inside_the_gallery_does_not_answer_with_itself(gallery):
     shutil.copy("q.png", "album/sub/q.png")
@@ -62,9 +64,9 @@ def test_a_query_inside_the_gallery_does_not_answer_with_itself(gallery):
 def test_a_gallery_searched_with_itself_gives_its_duplicates():
     Path("album/z.zip").write_bytes(zipped({"a.png": Path("album/a.png").read_bytes()}))
     answers = lines(search("album", "album", "--json"))
-    assert {line["query"]: line["matches"][0]["name"] for line in answers if line["confident"]} == {
-        "album/a.png": "z.zip/a.png",
-        "album/z.zip/a.png": "a.png",
+    assert {Path(line["query"]): line["matches"][0]["name"] for line in answers if line["confident"]} == {
+        Path("album/a.png"): "z.zip/a.png",
+        Path("album/z.zip/a.png"): "a.png",
     }
 
 
@@ -85,7 +87,7 @@ def test_exclude(gallery):
     assert sorted(match["name"] for match in line["matches"]) == ["a.png", "c.png"]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+@linux_only
 @pytest.mark.parametrize("gallery", ["album", "album.rnn"])
 def test_a_name_that_is_not_utf8_leads_back_to_its_file(gallery):
     name, query = os.fsdecode(b"caf\xe9\x1b\n.png"), os.fsdecode(b"\xff.png")
@@ -99,6 +101,7 @@ def test_a_name_that_is_not_utf8_leads_back_to_its_file(gallery):
     assert result.stderr.startswith("Skipped: \ufffd.png is not")
 
 
+@posix_only
 @pytest.mark.parametrize("link", [os.link, os.symlink])
 @pytest.mark.parametrize("gallery", ["album", "album.rnn"])
 @pytest.mark.parametrize("victim", ["q.png", "map.png", "album/a.png", "inbox/q.png", "linked.png"])

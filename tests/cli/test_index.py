@@ -15,6 +15,7 @@ from tests.images.files.writers import zipped
 
 @pytest.mark.parametrize("out", ["album.rnn", "album/saved.rnn", "album/[saved]"])
 def test_it_says_what_it_did(out):
+    out = str(Path(out))
     assert run("index", "album", out).stderr == f"Saved 6 pictures in {out}.\n"
     written = Path(out).stat().st_mtime_ns
     assert run("index", "album", out).stderr == f"Nothing has changed: {out} holds 6 pictures.\n"

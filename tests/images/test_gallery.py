@@ -1,9 +1,6 @@
 """Finding the original of a damaged picture."""
 
-import io
-
 import numpy as np
-import pillow_heif
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
@@ -11,7 +8,7 @@ from PIL import Image
 import robust_core as rc
 from robust_core.images.datasets import photograph
 from tests import oracles
-from tests.images.files.writers import zipped
+from tests.images.files.writers import encode, zipped
 
 PHOTOGRAPHS = {"astronaut.png": "astronaut", "sub/cat.png": "chelsea", "sub/deep/café.png": "coffee"}
 CAT = "sub/cat.png"
@@ -19,17 +16,6 @@ CAT = "sub/cat.png"
 
 def photo(name="chelsea"):
     return photograph(name).resize((160, 120))
-
-
-def encode(image, kind="PNG", **options):
-    file = io.BytesIO()
-    if kind == "HEIF":
-        pillow_heif.from_pillow(image).save(file, quality=90)
-    elif kind in ("MPO", "GIF"):
-        image.save(file, kind, save_all=True, append_images=[photo("coffee")], **options)
-    else:
-        image.save(file, kind, **options)
-    return file.getvalue()
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,7 @@ from robust_core.images import loading
 from robust_core.images.datasets import photograph
 from robust_core.images.matching import keypoints
 from tests.images.files.writers import encode, zipped
+from tests.platforms import posix_only
 
 PHOTOS = [photograph(name).resize((120, 90)) for name in ("astronaut", "coffee", "chelsea", "camera")]
 FILES = [*map(encode, PHOTOS), b"no picture", zipped({"in": encode(PHOTOS[0].rotate(180))})]
@@ -40,9 +41,9 @@ def album(tmp_path):
 @pytest.fixture
 def calls(monkeypatch):
     """The names of the files that are read, and None for each picture whose keypoints are found."""
-    seen, read, detect = [], loading.read_file, keypoints._detect
+    seen, read, detect = [], loading.read_file, keypoints.detect
     monkeypatch.setattr(loading, "read_file", lambda *a: (seen.append(a[1]), read(*a))[1])
-    monkeypatch.setattr(keypoints, "_detect", lambda *a: (seen.append(None), detect(*a))[1])
+    monkeypatch.setattr(keypoints, "detect", lambda *a: (seen.append(None), detect(*a))[1])
     return seen
 
 
@@ -79,7 +80,7 @@ def test_updates_end_where_a_fresh_reading_does(steps):
             assert_array_equal(gallery._pictures.keypoints.points, fresh._pictures.keypoints.points)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows keeps no time of the last change")
+@posix_only  # Windows keeps no time of the last change
 def test_an_edit_that_keeps_the_size_and_the_date_is_noticed(tmp_path):
     write(tmp_path, {"a": encode(PHOTOS[0], "BMP")})
     gallery, before = rc.Gallery.from_path(tmp_path), (tmp_path / "a").stat()

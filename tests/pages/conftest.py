@@ -1,14 +1,14 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from pages.ui.views import rehearsal
+from pages.ui.views import warm_up
 from robust_core._support.locations import app_folder
 
 
 @pytest.fixture
 def open_page(monkeypatch):
     """``open_page("find", size=20)`` runs a page as a link with those settings would open it."""
-    monkeypatch.setattr(rehearsal, "prepare_ahead", lambda: None)  # its thread would outlive the test
+    monkeypatch.setattr(warm_up, "prepare_ahead", lambda: None)  # its thread would outlive the test
 
     def run(page="find", **link):
         app = AppTest.from_file(str(app_folder() / "app.py"), default_timeout=120)

@@ -31,7 +31,7 @@ def card_name(app, heading):
 
 
 def playground(app):
-    """Return the names that the playground shows: the query's, the first match's and its rivals'."""
+    """Return the names that the playground shows: the query's, the first match's and its baselines'."""
     app.session_state["in_browser"] = set()  # so that all is sent again
     data = json.loads(app.run().get("bidi_component")[0].proto.json)
 
@@ -42,7 +42,7 @@ def playground(app):
     return SimpleNamespace(
         query=data["query"]["name"],
         first=found and name(found["rows"][0]),
-        rivals=[name(row) for _, row in data["rivals"]],
+        baselines=[name(row) for _, row in data["baselines"]],
     )
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import robust_core as rc
-from pages.ui.playground import parcels
+from pages.ui.playground import payloads
 from robust_core.images.drawing import as_png
 from robust_core.teaching.rankings import rank_at
 from tests.pages.reading import card_caption, is_found, playground, run_shown_code
@@ -10,7 +10,7 @@ from tests.pages.reading import card_caption, is_found, playground, run_shown_co
 
 def test_opens_on_a_case_that_only_the_map_gets_right(open_page):
     shown = playground(open_page("certainty"))
-    assert shown.first == shown.query and shown.query not in shown.rivals
+    assert shown.first == shown.query and shown.query not in shown.baselines
 
 
 def test_the_index_is_built_only_when_someone_looks(open_page):
@@ -26,7 +26,7 @@ def test_the_index_is_built_only_when_someone_looks(open_page):
 def test_the_code_gives_the_result_on_screen(open_page, source):
     app = open_page("certainty", map=source)
     shown = playground(app)
-    assert run_shown_code(app).split() == [shown.rivals[1], shown.first]
+    assert run_shown_code(app).split() == [shown.baselines[1], shown.first]
 
 
 def test_uploaded_maps(open_page):
@@ -58,5 +58,5 @@ def test_the_spent_share_of_the_budget_counts_the_colour_channels_that_were_drop
     covered = rc.occlude(gallery.pixels[0], "block", 0.5, noise=4)
     steps = [4, 20]
     found = rank_at(gallery, covered.pixels, [step / 100 for step in steps], 1.0 - covered.mask)
-    notes = [shown["note"] for shown in parcels.rankings(found, steps)["steps"].values()]
+    notes = [shown["note"] for shown in payloads.rankings(found, steps)["steps"].values()]
     assert [note.partition(", ")[2] for note in notes] == ["100% of budget"] * 2

@@ -52,7 +52,7 @@ def test_there_are_as_many_exercises_as_tests():
 def test_break_it(exercise):
     opened, answer = exercise(1)
     shown = {size: playground(opened(size=size)) for size in range(10, 75, 5)}
-    ordinary = min(size for size, each in shown.items() if each.rivals[0] != each.query)
+    ordinary = min(size for size, each in shown.items() if each.baselines[0] != each.query)
     assert [ordinary, min(size for size, each in shown.items() if each.first != each.query)] == answer
 
 

@@ -1,5 +1,4 @@
 import io
-import zipfile
 
 import numpy as np
 import pytest
@@ -11,7 +10,8 @@ from pages.ui.playground import search
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png, enlarged
 from robust_core.teaching.edits import EDITS
-from tests.pages.reading import card_caption, card_name, is_found, playground, run_shown_code, text_of
+from tests.images.files.writers import zipped
+from tests.pages.reading import card_caption, card_name, click, is_found, playground, run_shown_code, text_of
 
 FACES = rc.Gallery.bundled("faces")
 
@@ -23,12 +23,12 @@ def png(pixels):
 @pytest.mark.parametrize("gallery", ["faces", "photos", "fashion"])
 def test_a_gallery_opens_on_a_case_that_only_robust_search_gets_right(open_page, gallery):
     shown = playground(open_page(gallery=gallery))
-    assert shown.first == shown.query != shown.rivals[0]
+    assert shown.first == shown.query != shown.baselines[0]
 
 
 def test_ordinary_search_is_the_same_search_with_k_at_0(open_page):
     shown = playground(open_page(ignore=0))
-    assert [shown.first] == shown.rivals
+    assert [shown.first] == shown.baselines
 
 
 def test_moving_k_or_a_control_that_changes_nothing_searches_no_more(open_page, monkeypatch):
@@ -51,7 +51,7 @@ def test_every_occluder_is_seen_through(open_page, occluder):
 def test_the_code_gives_the_result_on_screen(open_page, link):
     app = open_page(**link)
     shown = playground(app)
-    assert run_shown_code(app).split()[-2:] == [*shown.rivals, shown.first]
+    assert run_shown_code(app).split()[-2:] == [*shown.baselines, shown.first]
 
 
 def test_nonsense_in_a_link_falls_back_on_the_default(open_page):
@@ -84,16 +84,11 @@ def test_a_bad_upload_is_named_and_the_page_goes_on(open_page, data, cause):
 
 
 def test_own_gallery_from_a_zip_with_a_broken_file(open_page):
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as zipped:
-        for row in range(0, 60, 10):
-            zipped.writestr(f"people/{row}.png", png(FACES.pixels[row]))
-        zipped.writestr("people/broken.png", b"no")
+    people = {f"people/{row}.png": png(FACES.pixels[row]) for row in range(0, 60, 10)}
+    archive = zipped(people | {"people/broken.png": b"no"})
     app = open_page(gallery="own", picture=2)
     assert "Add your pictures" in app.info[0].value
-    app.file_uploader(key="gallery_files").set_value(
-        [("my.zip", archive.getvalue(), "application/zip")]
-    ).run()
+    app.file_uploader(key="gallery_files").set_value([("my.zip", archive, "application/zip")]).run()
     assert playground(app).first == "people/20.png"
     assert "people/broken.png" in text_of(app)
 
@@ -121,12 +116,9 @@ def test_a_classroom_refuses_too_many_pictures_and_too_many_pixels(open_page, mo
     app = open_page()
     app.file_uploader[0].set_value(("huge.png", as_png(Image.new("1", (8000, 7000))), "image/png")).run()
     assert "limit of 50 megapixels" in app.error[0].value
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w") as zipped:
-        for number in range(301):
-            zipped.writestr(f"{number}.png", b"")
+    archive = zipped({f"{number}.png": b"" for number in range(301)})
     app = open_page(gallery="own")
-    app.file_uploader(key="gallery_file").set_value(("many.zip", archive.getvalue(), "application/zip")).run()
+    app.file_uploader(key="gallery_file").set_value(("many.zip", archive, "application/zip")).run()
     assert "limit of 300" in app.error[0].value
 
 
@@ -134,10 +126,6 @@ def upload(app, picture):
     app.file_uploader[0].set_value(("mine.png", png(picture), "image/png")).run()
     assert not app.exception
     return app
-
-
-def click(app, label):
-    next(button for button in app.button if button.label == label).click().run()
 
 
 def test_not_in_here_stands_beside_no_match(open_page):

@@ -10,7 +10,7 @@ import inspect
 import json
 
 from pages.ui.shell.frame import TITLES
-from pages.ui.shell.settings import SETTINGS
+from pages.ui.shell.schema import SETTINGS
 from robust_core.cli import main
 
 MODULES = (

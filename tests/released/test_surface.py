@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 import robust_core as rc
 from pages.ui.shell.links import script
-from pages.ui.shell.settings import SETTINGS
+from pages.ui.shell.schema import SETTINGS
 from robust_core.cli import main
 from tests.released import surface
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ..display import components
-from ..shell import settings
+from ..shell import schema, settings
 
 
 def mount(
@@ -25,7 +25,7 @@ def mount(
         return sent if isinstance(sent, dict) else {}
 
     def receive() -> None:
-        choices = settings.parsed({name: request()[name] for name in names if name in request()})
+        choices = schema.parsed({name: request()[name] for name in names if name in request()})
         settings.choose(**choices)
         then(choices)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..shell import settings
+from ..shell import schema
 from .figure import mount
 
 
@@ -20,7 +20,7 @@ def show(
     There is a drawing for each value of ``setting``, moved by a ``slider`` or a ``button`` with that label.
     A click on an element with ``data-bit`` flips that bit of the setting ``flips``.
     """
-    least = settings.SETTINGS[setting].least if setting else 0
+    least = schema.SETTINGS[setting].least if setting else 0
     data = {"frames": list(drawings), "setting": setting, "least": least}
     data |= {"slider": slider, "button": button, "flips": flips}
     mount("frames", key, data, [name for name in (setting, flips) if name])

@@ -21,7 +21,7 @@ from robust_core.storage.file_format import MAGIC
 
 from ..display import downloads
 from ..display.text import error_text
-from ..shell import frame, settings
+from ..shell import frame, settings, widgets
 from . import own_gallery
 from .uploads import GONE, Upload
 
@@ -66,7 +66,7 @@ def gallery_key() -> str:
 def choose_gallery(panel: Any) -> rc.Gallery:
     """Show the gallery controls in ``panel``. Stops the page while there is nothing to search."""
     with panel:
-        name = settings.select("gallery", "Gallery", _LABELS)
+        name = widgets.select("gallery", "Gallery", _LABELS)
     if name == "own":
         if read := own_gallery.read_uploads(panel):
             added = _privates()["own"].added.values() if "own" in _privates() else ()

@@ -9,7 +9,7 @@ import robust_core as rc
 from robust_core.images.datasets import SampleQuery, sample_queries
 
 from ..display.text import error_text
-from ..shell import memo, settings
+from ..shell import memo, schema, settings, widgets
 from . import drawings, queries, uploads
 from .galleries import choose_gallery, gallery_code, gallery_key
 from .queries import Picture, Query
@@ -43,7 +43,7 @@ def choose_scene() -> tuple[rc.Gallery, Query]:
 
 def current_query(gallery: rc.Gallery) -> Query:
     """Return the query that the settings and the strokes make. Only the layers that changed are redone."""
-    scene = {name: settings.get(name) for name in settings.SCENE} | ({"size": 0} if sample() else {})
+    scene = {name: settings.get(name) for name in schema.SCENE} | ({"size": 0} if sample() else {})
     looks = [scene[name] for name in ("picture", "edit", "shift", "noise", "seed")]
     picture = memo.latest("picture", (gallery, upload(), sample(), looks), partial(_picture, gallery, scene))
     cover = memo.latest("cover", (picture, scene), partial(queries.cover_of, gallery, picture, scene))
@@ -102,16 +102,16 @@ def _show_details(gallery: rc.Gallery, panel: Any) -> None:
     if not details.open:  # these ten widgets would be a quarter of the work of every click
         return
     with details:
-        settings.select("occluder", "Kind of cover", _OCCLUDERS, disabled=bool(sample()))
+        widgets.select("occluder", "Kind of cover", _OCCLUDERS, disabled=bool(sample()))
         for name, label in (("size", "Share covered"), ("x", "From the left"), ("y", "From the top")):
-            settings.slider(name, label, format="%d%%", disabled=bool(sample()))
-        settings.select("paint", "Paint", {shade: shade.capitalize() for shade in queries.SHADES})
-        settings.number("seed", "Seed")
+            widgets.slider(name, label, format="%d%%", disabled=bool(sample()))
+        widgets.select("paint", "Paint", {shade: shade.capitalize() for shade in queries.SHADES})
+        widgets.number("seed", "Seed")
         if upload():
             return
-        settings.number("picture", "Picture number", most=len(gallery) - 1)
-        settings.slider("shift", "Shift to the right", format="%d%%")
-        settings.slider("noise", "Noise on the rest (σ)")
+        widgets.number("picture", "Picture number", most=len(gallery) - 1)
+        widgets.slider("shift", "Shift to the right", format="%d%%")
+        widgets.slider("noise", "Noise on the rest (σ)")
         if samples:
             labels = {name: name.partition("-")[2].capitalize() for name in samples}
-            settings.select("sample", "Ready-made query", {"none": "None", **labels})
+            widgets.select("sample", "Ready-made query", {"none": "None", **labels})

@@ -19,8 +19,8 @@ from ..display import components
 from ..inputs import drawings, scene
 from ..inputs.galleries import gallery_key, is_original
 from ..inputs.queries import Query
-from ..shell import settings
-from . import parcels, requests
+from ..shell import schema, settings
+from . import payloads, requests
 from .search import Answer, answer_for
 
 ORDINARY = "With nothing ignored"
@@ -30,7 +30,7 @@ _SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "curve", "wall", "
 
 
 @dataclass(frozen=True, eq=False)
-class Doubt:
+class CertaintyMap:
     """A certainty map: as it started, and with the user's strokes."""
 
     identity: str
@@ -44,8 +44,8 @@ class Board:
 
     query: Query
     source: int | None
-    doubt: Doubt | None = None
-    rivals: Mapping[str, int] = field(default_factory=dict)
+    doubt: CertaintyMap | None = None
+    baselines: Mapping[str, int] = field(default_factory=dict)
     """What other searches find first, by their labels, ordinary search first. Without a map it is step 0."""
     lead: str = ""
     """Words before the verdict."""
@@ -69,7 +69,7 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     place, news = st.container(), st.container(key="news").empty()
     certainty = board.doubt.painted if board.doubt else None
     answer = answer_for(gallery, board.query, certainty, board.slider, state.pop("is_moving", False), news)
-    packed = parcels.Parcels(state.get("in_browser", set()))
+    packed = payloads.Payloads(state.get("in_browser", set()))
     data = _described(gallery, board, answer, request, packed)
     with place:
         components.mount(_FRONTEND, _KEY, _SCRIPTS, key, data, partial(_receive, key, board))
@@ -97,14 +97,14 @@ def _receive(key: str, board: Board) -> None:
 
 
 def _described(
-    gallery: rc.Gallery, board: Board, answer: Answer, request: requests.Request, packed: parcels.Parcels
+    gallery: rc.Gallery, board: Board, answer: Answer, request: requests.Request, packed: payloads.Payloads
 ) -> dict[str, Any]:
     """Return all that the browser shows. Users' text reaches it only through this."""
     query, source, key = board.query, board.source, gallery_key()
-    rivals = board.rivals or {ORDINARY: answer.first_at(0) or 0}
-    ranked = {*answer.rows, *rivals.values()}
+    baselines = board.baselines or {ORDINARY: answer.first_at(0) or 0}
+    ranked = {*answer.rows, *baselines.values()}
     for row in {*ranked, *(row for row in request.wall if row < len(gallery))}:
-        packed.add(f"{key}/{row}", partial(parcels.thumbnail, gallery, key, row))
+        packed.add(f"{key}/{row}", partial(payloads.thumbnail, gallery, key, row))
     curve = None
     if source is not None and answer.is_whole:
         curve = packed.add(f"{answer.key} of {source}", partial(answer.curve_of, source))
@@ -118,11 +118,11 @@ def _described(
         "slider": {
             "name": board.slider,
             "value": settings.get(board.slider),
-            "most": settings.SETTINGS[board.slider].most,
+            "most": schema.SETTINGS[board.slider].most,
         },
-        "rankings": packed.add(answer.key, answer.parcel),
+        "rankings": packed.add(answer.key, answer.payload),
         "curve": curve,
-        "rivals": list(rivals.items()),
+        "baselines": list(baselines.items()),
         "lead": board.lead,
         "limits": {"strokes": requests.MOST_STROKES, "megabytes": st.get_option("server.maxUploadSize")},
         "used": sorted(packed.used),
@@ -130,19 +130,19 @@ def _described(
     }
 
 
-def _layers(board: Board, packed: parcels.Parcels) -> dict[str, Any]:
+def _layers(board: Board, packed: payloads.Payloads) -> dict[str, Any]:
     query, doubt = board.query, board.doubt
     if doubt:
         key = f"map {zlib.crc32(doubt.start.tobytes())} {doubt.start.shape}"
         return {
-            "picture": packed.add(query.key, partial(parcels.picture, query.image)),
+            "picture": packed.add(query.key, partial(payloads.picture, query.image)),
             "hasDoubt": bool(doubt.painted.min() < 1),
-            "map": packed.add(key, lambda: parcels.picture(enlarged(255 * doubt.start, 1), lossless=True)),
+            "map": packed.add(key, lambda: payloads.picture(enlarged(255 * doubt.start, 1), lossless=True)),
         }
     picture, cover = query.picture, query.cover
     return {
-        "picture": packed.add(picture.key, lambda: parcels.picture(Image.fromarray(picture.pixels))),
-        "cover": packed.add(cover.key, partial(parcels.cover, cover)),
+        "picture": packed.add(picture.key, lambda: payloads.picture(Image.fromarray(picture.pixels))),
+        "cover": packed.add(cover.key, partial(payloads.cover, cover)),
         "place": None if scene.sample() else {name: settings.get(name) for name in ("x", "y", "size")},
         "ink": cover.ink[:3] if len(cover.ink) > 2 else cover.ink[:1] * 3,
     }

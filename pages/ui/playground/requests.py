@@ -8,7 +8,7 @@ import numpy as np
 
 from robust_core.images.certainty import Stroke
 
-from ..shell.settings import SETTINGS
+from ..shell.schema import SETTINGS
 
 MOST_STROKES = 300
 _MOST_POINTS = 500

@@ -13,8 +13,8 @@ from robust_core.images.certainty import read_certainty
 from robust_core.teaching.rankings import Rankings, rank_at
 
 from ..inputs.queries import Query
-from ..shell import queues, settings
-from . import parcels
+from ..shell import queues, schema, settings
+from . import payloads
 
 _DOING = "Ranking the gallery… The very first time, this also compiles the search."
 
@@ -39,8 +39,8 @@ class Answer:
     def curve_of(self, row: int) -> list[float]:
         return self.rankings.distances_of(row).tolist() if self.rankings else []
 
-    def parcel(self) -> dict[str, Any]:
-        steps = parcels.rankings(self.rankings, self.steps) if self.rankings else {"steps": {}}
+    def payload(self) -> dict[str, Any]:
+        steps = payloads.rankings(self.rankings, self.steps) if self.rankings else {"steps": {}}
         return {**steps, "asked": self.steps, "isWhole": self.is_whole}
 
 
@@ -48,7 +48,7 @@ def answer_for(
     gallery: rc.Gallery, query: Query, certainty: Floats | None, slider: str, is_moving: bool, news: Any
 ) -> Answer:
     """Return the answer for this query and map, searching only if the session does not have it yet."""
-    steps = list(range(settings.SETTINGS[slider].most + 1))
+    steps = list(range(schema.SETTINGS[slider].most + 1))
     if is_moving:  # without a map, the first step is ordinary search
         steps = sorted({settings.get(slider), *([0] if certainty is None else [])})
     key = (query, None if certainty is None else certainty.tobytes(), steps)

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from . import settings, tour_bar
+from . import settings, tour_bar, widgets
 from .links import script
 from .tour import STOPS
 
@@ -62,7 +62,7 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         st.title(f":grey[{number}/{len(STOPS)}] {stop.title}" if stop else TITLES[page], anchor=False)
         tour_bar.show_buttons()
-        settings.toggle("present", "Presenter view")
+        widgets.toggle("present", "Presenter view")
     if number:
         tour_bar.show_line()
     else:

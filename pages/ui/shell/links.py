@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from . import settings
+from . import schema, settings
 
 _PAGES_FOLDER = Path(__file__).parents[2]
 
@@ -21,7 +21,7 @@ def go(page: str, values: dict[str, Any]) -> NoReturn:
         st.session_state.pop(left_over, None)
     values = {**values, "present": True} if settings.get("present") else values
     settings.leave_page()
-    st.switch_page(script(page), query_params=settings.as_link(values))
+    st.switch_page(script(page), query_params=schema.as_link(values))
 
 
 def button(label: str, page: str, values: dict[str, Any], **options: Any) -> None:

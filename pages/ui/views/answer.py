@@ -15,9 +15,9 @@ from ..display import cards
 from ..display.text import literal
 from ..inputs import drawings, galleries, scene
 from ..inputs.queries import Picture, Query
-from ..shell import queues, settings
+from ..shell import queues, settings, widgets
 
-Remedies = dict[str, bool | None]
+Switches = dict[str, bool | None]
 _SWITCH = {"auto": None, "on": True, "off": False}
 _SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}
 _DOING = "Searching… The first moved copy also has to wait for the gallery's keypoints."
@@ -39,21 +39,21 @@ class Found:
         return self.result.best.row if self.result.confident else None
 
 
-def choose_remedies() -> Remedies:
+def choose_switches() -> Switches:
     with st.sidebar.expander("Lighting and alignment"):
-        lighting = settings.select("lighting", "Normalise the light", _SWITCH_LABELS)
-        align = settings.select("align", "Allow for crops, turns and screenshots", _SWITCH_LABELS)
+        lighting = widgets.select("lighting", "Normalise the light", _SWITCH_LABELS)
+        align = widgets.select("align", "Allow for crops, turns and screenshots", _SWITCH_LABELS)
     return {"lighting": _SWITCH[lighting], "align": _SWITCH[align]}
 
 
-def start(gallery: rc.Gallery, query: Query, remedies: Remedies) -> queues.Job | None:
-    """Search in the background: for a real picture, or once a remedy is switched on."""
-    if not query.picture.is_real and not any(remedies.values()):
+def start(gallery: rc.Gallery, query: Query, switches: Switches) -> queues.Job | None:
+    """Search in the background: for a real picture, or once lighting or alignment is switched on."""
+    if not query.picture.is_real and not any(switches.values()):
         queues.cancel("full search")
         return None
     # A gallery of the user's own has to find its keypoints first, which should keep no other one waiting.
     queue = f"full searches of {settings.get('gallery')}"
-    return queues.job_for("full search", (query, remedies), queue, partial(_search, gallery, query, remedies))
+    return queues.job_for("full search", (query, switches), queue, partial(_search, gallery, query, switches))
 
 
 def latest(job: queues.Job, gallery: rc.Gallery, query: Query) -> Found | None:
@@ -105,8 +105,8 @@ def _look_now_and_then(job: queues.Job) -> None:
     st.info(job.news(_DOING))
 
 
-def code(remedies: Remedies) -> str:
-    options = "".join(f", {name}={value}" for name, value in remedies.items() if value is not None)
+def code(switches: Switches) -> str:
+    options = "".join(f", {name}={value}" for name, value in switches.items() if value is not None)
     return f"full = gallery.search(query{options})\nprint(full.best.name, full.verdict)"
 
 
@@ -128,9 +128,9 @@ def _show_verdict(place: Any, result: rc.SearchResult) -> None:
         place.success(f"**Found:** {name}, {how_it_was_searched(result)}. {what_helped(result)}")
 
 
-def _search(gallery: rc.Gallery, query: Query, remedies: Remedies) -> Found:
+def _search(gallery: rc.Gallery, query: Query, switches: Switches) -> Found:
     image = query.image
-    result = gallery.search(query.file or image, lighting=remedies["lighting"], align=remedies["align"])
+    result = gallery.search(query.file or image, lighting=switches["lighting"], align=switches["align"])
     if result.verdict == "none":
         panels = [("Your picture", evidence.as_shown(image), query.caption)]
         for rank, match in enumerate(result.matches[:3], 1):

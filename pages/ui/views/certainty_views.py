@@ -16,8 +16,8 @@ from ..display import cards
 from ..display.text import error_text, literal
 from ..inputs import drawings, uploads
 from ..inputs.queries import Query
-from ..playground.component import Doubt
-from ..shell import limits, memo, settings
+from ..playground.component import CertaintyMap
+from ..shell import limits, memo, settings, widgets
 
 _SOURCES = {
     "occluder": "The cover, exactly",
@@ -48,8 +48,8 @@ class Map:
     identity: str
     """Equal for maps on which the same strokes make sense."""
 
-    def doubt(self) -> Doubt:
-        return Doubt(
+    def doubt(self) -> CertaintyMap:
+        return CertaintyMap(
             self.identity, self.values, maps.painted(self.values, drawings.strokes_on("map", self.identity))
         )
 
@@ -64,7 +64,7 @@ def choose_source(query: Query) -> str:
     missing = {"occluder", "rough"} if query.damage is None else set()
     offered = {key: label for key, label in _SOURCES.items() if key not in missing}
     st.markdown("Start the map from", width="content")
-    return settings.select("map", "Start from", offered, label_visibility="collapsed", width=300)
+    return widgets.select("map", "Start from", offered, label_visibility="collapsed", width=300)
 
 
 def without_a_map(gallery: rc.Gallery, query: Query, ignore: float) -> Rankings:

@@ -8,7 +8,7 @@ import robust_core as rc
 
 from ..inputs import galleries, scene
 from ..inputs.queries import Query
-from ..shell import settings
+from ..shell import settings, widgets
 from . import race
 
 _EDITS = {
@@ -38,9 +38,7 @@ def offer_experiments(gallery: rc.Gallery, query: Query) -> None:
         return choices
 
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
-        settings.buttons(
-            "edit", "Real edits", _EDITS, also=with_edit, label_visibility="collapsed", wrap=True
-        )
+        widgets.buttons("edit", "Real edits", _EDITS, also=with_edit, label_visibility="collapsed", wrap=True)
         if not is_race(query):
             st.button("Race the index", on_click=settings.choose, kwargs=race.START, icon=":material/speed:")
 

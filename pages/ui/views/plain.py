@@ -1,4 +1,4 @@
-"""The teaching comparisons show the plain algorithms, with no remedy for light or alignment."""
+"""The teaching comparisons show the plain algorithms, with no correction of light or alignment."""
 
 from typing import Any
 

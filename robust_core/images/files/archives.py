@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
-from .errors import PassingError, PictureError, check_bytes, unreadable
+from .errors import PictureError, TransientError, check_bytes, unreadable
 
 __all__ = ["Archive", "member_path", "surely_holds_more"]
 
@@ -148,7 +148,7 @@ def member_path(member: zipfile.ZipInfo) -> str:
 
 
 def _damaged(name: str) -> PictureError:
-    return PassingError(name, "is damaged inside the zip; make or copy the zip again.")
+    return TransientError(name, "is damaged inside the zip; make or copy the zip again.")
 
 
 def _inflate(packed: bytes, method: int, limit: int) -> bytes:

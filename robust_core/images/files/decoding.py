@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 
 from PIL import Image
 
-from .errors import MAX_PIXELS, PassingError, PictureError, check_pixels
+from .errors import MAX_PIXELS, PictureError, TransientError, check_pixels
 from .finishing import Header, finished, header_of
 
 __all__ = ["decode", "explained", "measure"]
@@ -59,10 +59,10 @@ def explained(name: str, kind: str) -> Iterator[None]:
     except (PictureError, KeyboardInterrupt, SystemExit):
         raise
     except MemoryError as error:
-        raise PassingError(name, "does not fit in memory; save a smaller copy.") from error
+        raise TransientError(name, "does not fit in memory; save a smaller copy.") from error
     except ImportError as error:
         cause = f"needs a {kind} decoder that is not installed ({error}); save it as PNG or JPEG."
-        raise PassingError(name, cause) from error
+        raise TransientError(name, cause) from error
     except BaseException as error:  # damaged bytes raise nearly every type there is, and Rust's panics too
         raise PictureError(name, _cause(error, kind)) from error
 

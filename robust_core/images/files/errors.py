@@ -5,8 +5,8 @@ import re
 __all__ = [
     "MAX_BYTES",
     "MAX_PIXELS",
-    "PassingError",
     "PictureError",
+    "TransientError",
     "check_bytes",
     "check_pixels",
     "printable",
@@ -39,7 +39,7 @@ class PictureError(ValueError):
         return f"{printable(self.name)} {self.cause}"
 
 
-class PassingError(PictureError):
+class TransientError(PictureError):
     """A failure that may be the machine's and not the file's, so that it is worth trying again."""
 
 
@@ -64,7 +64,7 @@ def unreadable(name: str, error: Exception) -> PictureError:
     if isinstance(error, FileNotFoundError):
         return PictureError(name, "does not exist; check the path.")
     reason = getattr(error, "strerror", None) or str(error)
-    return PassingError(name, f"cannot be opened ({reason.rstrip('.').lower()}).")
+    return TransientError(name, f"cannot be opened ({reason.rstrip('.').lower()}).")
 
 
 def printable(name: str) -> str:

@@ -16,13 +16,13 @@ from .finishing import Decoded, Header, orientation_of, upright
 __all__ = ["open_jpeg"]
 
 _MOST_PIXELS_WHEN_REDUCED = 500_000_000
-_END, _SCAN, _PAUSE_INTERVAL = 0xD9, 0xDA, 0xDD
+_END, _SCAN, _RESTART_INTERVAL = 0xD9, 0xDA, 0xDD
 _END_MARKER = b"\xff\xd9"
 _FRAMES = set(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _PROGRESSIVE_FRAMES, _LOSSLESS_FRAMES = {0xC2, 0xC6, 0xCA, 0xCE}, {0xC3, 0xC7, 0xCB, 0xCF}
 _SEGMENTS_BETWEEN_SCANS = {0xC4, 0xCC, 0xDA, 0xDB, 0xDC, 0xDD, *range(0xE0, 0xF0), 0xFE}
 _MARKER = re.compile(rb"\xff[^\x00\x01\xd0-\xd7\xff]")
-"""Inside a scan, FF 00 is data, and FF D0 to FF D7 are pauses."""
+"""Inside a scan, FF 00 is data, and FF D0 to FF D7 are restart markers."""
 _GREY = (127, 128)
 """What the decoder makes of the blocks that its data does not reach."""
 _FILLING = b"\0\xff"
@@ -35,6 +35,8 @@ class _Layout(NamedTuple):
     is_cut: bool
     frame: int
     """The marker that says how the picture is coded."""
+    sampling: list[tuple[int, int]]
+    """How many blocks across and down each channel has in a unit."""
     has_one_scan: bool
 
 
@@ -67,17 +69,18 @@ def open_jpeg(data: bytes) -> Header:
         if not ends_in_grey or not (layout.is_cut or wants_more()):
             return Decoded(image, orientation, profile, box)
         visible = in_srgb(image, profile).copy()
-        visible.putalpha(_known_part(image, round(width / box[2])))
+        visible.putalpha(_known_part(image, layout, round(width / box[2])))
         return Decoded(visible, orientation, None, box)
 
-    most = _most_pixels(image, layout) if can_reduce else MAX_PIXELS
+    most = _most_pixels(layout) if can_reduce else MAX_PIXELS
     return Header(upright(image.size, orientation), decode, most)
 
 
 def _layout(data: bytes) -> _Layout:
     """Walk the markers of the first picture; an MPO holds more. Raises if the file ends before any pixel."""
     data = data.rstrip(_FILLING)
-    frame, n_channels, position, has_pauses = 0, 0, 2, False
+    frame, position, has_restarts = 0, 2, False
+    sampling: list[tuple[int, int]] = []
     has_one_scan: bool | None = None
     while found := _MARKER.search(data, position):
         marker, start = data[found.end() - 1], found.end()
@@ -86,35 +89,39 @@ def _layout(data: bytes) -> _Layout:
         if has_one_scan is not None and (
             has_one_scan or marker not in _SEGMENTS_BETWEEN_SCANS or not is_whole
         ):
-            if marker != _END and has_one_scan and has_pauses and data.endswith(_END_MARKER):
-                # Damage has made a marker of some data. The decoder finds its place again at the next pause.
+            if marker != _END and has_one_scan and has_restarts and data.endswith(_END_MARKER):
+                # Damage has made a marker of some data. The decoder finds its place at a restart marker.
                 mended = _MARKER.sub(b"\xff\0", data[found.start() : -2])
-                return _Layout(data[: found.start()] + mended, False, frame, True)
+                return _Layout(data[: found.start()] + mended, False, frame, sampling, True)
             usable = data[: found.start()]
             return _Layout(
-                usable if marker == _END else usable.rstrip(_FILLING), marker != _END, frame, has_one_scan
+                usable if marker == _END else usable.rstrip(_FILLING),
+                marker != _END,
+                frame,
+                sampling,
+                has_one_scan,
             )
-        has_pauses |= marker == _PAUSE_INTERVAL
+        has_restarts |= marker == _RESTART_INTERVAL
         if marker in _FRAMES and is_whole:
-            frame, n_channels = marker, data[start + 7]
+            frame, sampling = marker, [divmod(each, 16) for each in data[start + 9 : position : 3]]
         elif marker == _SCAN and has_one_scan is None and is_whole:
-            has_one_scan = data[start + 2] == n_channels and frame not in _PROGRESSIVE_FRAMES
+            has_one_scan = data[start + 2] == len(sampling) and frame not in _PROGRESSIVE_FRAMES
     if has_one_scan is None:
         raise EOFError
-    return _Layout(data, True, frame, has_one_scan)
+    return _Layout(data, True, frame, sampling, has_one_scan)
 
 
-def _most_pixels(image: Any, layout: _Layout) -> int:
+def _most_pixels(layout: _Layout) -> int:
     """A picture that comes in several scans is held whole while it is decoded, at any reduction."""
     if layout.has_one_scan:
         return _MOST_PIXELS_WHEN_REDUCED
-    samples = [max(1, across * down) for _, across, down, _ in image.layer]
+    samples = [max(1, across * down) for across, down in layout.sampling]
     return max(MAX_PIXELS, 3 * MAX_PIXELS * max(samples) // sum(samples))
 
 
-def _known_part(image: Any, reduction: int) -> Image.Image:
+def _known_part(image: Any, layout: _Layout, reduction: int) -> Image.Image:
     """Return the opacity of a cut picture, whose blocks are stored in reading order."""
-    sampling = [(across, down) for _, across, down, _ in image.layer] if image.layers > 1 else [(1, 1)]
+    sampling = layout.sampling if len(layout.sampling) > 1 else [(1, 1)]
     across, down = (8 * max(each) // reduction for each in zip(*sampling, strict=True))
     pixels = np.atleast_3d(np.asarray(image))
     rows, columns = np.arange(image.height) // down, np.arange(image.width) // across

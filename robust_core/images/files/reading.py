@@ -12,7 +12,7 @@ from PIL import Image
 
 from .decoding import decode, explained, measure
 from .depth import from_samples
-from .errors import MAX_BYTES, PassingError, PictureError, check_bytes, check_pixels, printable, unreadable
+from .errors import MAX_BYTES, PictureError, TransientError, check_bytes, check_pixels, printable, unreadable
 from .finishing import Decoded, finished, header_of
 from .formats import HEAD, recognise
 from .workers import WorkerDied, in_worker
@@ -80,19 +80,9 @@ def read_file(source: Any, name: str, longest: int | None, most_pixels: int | No
     return _from_file(decode, source, name, longest, most_pixels)
 
 
-def picture_size(source: PictureSource, *, name: str | None = None) -> tuple[int, int]:
-    """Return the upright (width, height) of a picture, from its header alone.
-
-    Arguments and errors are those of `read_picture`, except that damage past the header goes unnoticed.
-    """
-    name = name_of(source) if name is None else name
-    if isinstance(source, np.ndarray):
-        _check_array(source, name)
-        return source.shape[1], source.shape[0]
-    if isinstance(source, Image.Image):
-        check_pixels(source.size, name)
-        return header_of(source).size
-    return _from_file(measure, source, name)
+def picture_size(file: str | bytes, name: str = "The picture") -> tuple[int, int]:
+    """Return the upright (width, height) of a path or bytes. Damage past the header goes unnoticed."""
+    return _from_file(measure, file, name)
 
 
 def name_of(source: PictureSource, default: str = "The picture") -> str:
@@ -151,7 +141,7 @@ def _from_file(step: Callable[..., _Result], source: Any, name: str, *arguments:
         return in_worker(step, data, kind, name, *arguments)
     except WorkerDied as error:
         cause = f"is damaged (the {kind} decoder crashed or hung on it); save or copy it again."
-        raise PassingError(name, cause) from error
+        raise TransientError(name, cause) from error
 
 
 def _contents(source: Any, name: str) -> bytes:

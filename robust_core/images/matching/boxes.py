@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._support.types import Array, Floats
 from .collection import Collection
-from .detail import View, detail, pattern, unit
+from .detail import View, detail, detail_vector, unit
 from .geometry import IDENTITY, ORIENTATIONS
 from .query import Query
 
@@ -20,15 +20,15 @@ _SHIFTS = [(step, 1 + step) for step in (*_INSETS[1:3], *-_INSETS[1:3])]
 _BLOCK = 2048
 
 
-def lying_on(pictures: Collection, query: Query, transform: Array, count: int) -> list[int]:
+def most_correlated(pictures: Collection, query: Query, transform: Array, count: int) -> list[int]:
     """Return the pictures whose coarse detail is most like the query's under one transform."""
     whitening, table = pictures.derived(_coarse_details)
-    scores = table @ (pattern(query.view(transform, (_CELLS, _CELLS), is_shape=True)) @ whitening)
+    scores = table @ (detail_vector(query.view(transform, (_CELLS, _CELLS), is_shape=True)) @ whitening)
     return pictures.shortlist(np.argsort(-scores, kind="stable"), count)
 
 
 def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int, Floats]]:
-    """Lay the query on every picture under a grid of boxes; return the likeliest, each with its best box."""
+    """Return the pictures most like the query under some box of a grid, each with its best box."""
     whitening, table = pictures.derived(_coarse_details)
     grids = [
         _grid(query, turn, np.array(_CROPS + _BORDERS + _SHIFTS if turn is IDENTITY else _CROPS))
@@ -63,7 +63,7 @@ def _coarse_details(pictures: Collection) -> tuple[Array, Array]:
     """Return a whitening, which plays down what the pictures have in common, and their patterns under it."""
     whole = View(np.empty(0), np.ones((_CELLS, _CELLS), bool))
     thumbnails = pictures.thumbnails
-    table = np.array([pattern(whole.of(thumbnails.small_grey(row))) for row in range(len(pictures))])
+    table = np.array([detail_vector(whole.of(thumbnails.small_grey(row))) for row in range(len(pictures))])
     # The two additions keep a small gallery, whose covariance is mostly chance, nearly as it is.
     variances, axes = np.linalg.eigh(table.T @ table / (len(table) + _CELLS**2))
     whitening = (axes / np.sqrt(variances + 2 / _CELLS**2)).astype(np.float32)

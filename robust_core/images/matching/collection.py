@@ -29,7 +29,7 @@ PREVIEW_SIDE = 384
 """The longest side at which pictures are kept and compared."""
 WORKING_PIXELS = 64 * 64
 SHORTLIST = 8
-"""How many pictures a step hands on, or holds against one as its rivals."""
+"""How many pictures a step hands on, or holds against one as its distractors."""
 _LEAST_SIDE_FOR_KEYPOINTS = 48
 
 _Derived = TypeVar("_Derived")
@@ -50,7 +50,7 @@ class Collection:
         """Rows that a search must not find, since they are the query's own file."""
         self._derivations: dict[Any, Any] = {_keypoints: keypoints} if keypoints else {}
         self._locks: dict[Any, Any] = {}
-        self._heritage: Callable[..., KeypointIndex] | None = None
+        self._from_earlier: Callable[..., KeypointIndex] | None = None
 
     def __len__(self) -> int:
         return len(self.pixels)
@@ -84,15 +84,15 @@ class Collection:
         """Return the shortlist by the robust distance."""
         index, asked = ExactIndex(self.rows), count + len(self.hidden)
         while True:
-            rows = self.shortlist(index.query(vector, k, asked).indices, count)
+            rows = self.shortlist(index.query(vector, k=k, n_neighbors=asked).indices, count)
             if len(rows) == count or asked >= len(self):
                 return rows
             asked *= 4
 
-    def inherit_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
+    def reuse_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
         """Take over the keypoints that were found, of pictures that had these rows in another collection."""
         if keypoints := earlier.keypoints_so_far:
-            self._heritage = partial(keypoints.rearranged, old_rows)
+            self._from_earlier = partial(keypoints.rearranged, old_rows)
 
     @property
     def index(self) -> RobustIndex:
@@ -106,7 +106,7 @@ class Collection:
     @property
     def keypoints_so_far(self) -> KeypointIndex | None:
         """The keypoints, unless all of them are still to be found."""
-        return self.keypoints if self._heritage or _keypoints in self._derivations else None
+        return self.keypoints if self._from_earlier or _keypoints in self._derivations else None
 
     @property
     def thumbnails(self) -> "Collection":
@@ -114,12 +114,12 @@ class Collection:
         return self.derived(_thumbnails).hiding(self.hidden)
 
     def comparable_to(self, query: Array) -> "Collection":
-        """Return this collection or, for a grey query of colour pictures, its grey twin."""
-        return self if query.shape[-1] == self.pixels.shape[-1] else self.grey_twin
+        """Return this collection or, for a grey query of colour pictures, the same in grey."""
+        return self if query.shape[-1] == self.pixels.shape[-1] else self.greyscale
 
     @property
-    def grey_twin(self) -> "Collection":
-        return self.derived(_grey_twin).hiding(self.hidden)
+    def greyscale(self) -> "Collection":
+        return self.derived(_greyscale).hiding(self.hidden)
 
     def picture(self, row: int) -> Image.Image:
         """Return a picture as sharp as it is kept, with its transparency."""
@@ -143,7 +143,7 @@ class Collection:
         return resized(grey, shrunk(size_of(grey), max(grey.shape) / PREVIEW_SIDE))
 
     def small_grey(self, row: int) -> Array:
-        """Return the shades at no more than the usual working size, without decoding a file if possible."""
+        """Return grey levels at no more than the usual working size, if possible without decoding a file."""
         if self.has_transparency(row):
             return resized(self.grey(row), self.small_size)
         pixels = self.pixels[row].astype(np.float32)
@@ -158,7 +158,7 @@ def _tuned_index(pictures: Collection) -> RobustIndex:
     return RobustIndex(pictures.rows, min(round(share * width), width - 1), recall=recall)
 
 
-def _grey_twin(pictures: Collection) -> Collection:
+def _greyscale(pictures: Collection) -> Collection:
     return Collection(frozen(to_grey(pictures.pixels)))
 
 
@@ -175,7 +175,7 @@ def _thumbnails(pictures: Collection) -> Collection:
 def _keypoints(pictures: Collection) -> KeypointIndex | None:
     if not pictures.previews and max(pictures.size) < _LEAST_SIDE_FOR_KEYPOINTS:
         return None
-    if heritage := pictures._heritage:
-        pictures._heritage = None
-        return heritage(pictures.grey, pictures.on_progress)
+    if rearranged := pictures._from_earlier:
+        pictures._from_earlier = None
+        return rearranged(pictures.grey, pictures.on_progress)
     return KeypointIndex.build(pictures.grey, len(pictures), pictures.on_progress)

@@ -9,14 +9,14 @@ from PIL import Image
 from ..._support.types import Array, Bools
 from .geometry import Size, resized, size_of
 
-GRAIN = 2.0
+NOISE_FLOOR = 2.0
 """In grey levels: the differences that rounding and JPEG make. Smaller ones count for little."""
 LEAST_HALVED = 40
 """A picture with a shorter side has only its outline left at half size."""
 
 
 class View(NamedTuple):
-    """Shades in some frame, and which of them are known."""
+    """Grey levels in some frame, and which of them are known."""
 
     grey: Array
     known: Bools
@@ -30,11 +30,11 @@ class View(NamedTuple):
 
 
 def grey_of(image: Image.Image) -> Array:
-    """Return a picture's shades as float32, with mid-grey behind it so that white and black shapes show."""
+    """Return grey levels as float32, with mid-grey behind the picture so that white and black shapes show."""
     if not image.has_transparency_data:
         return np.asarray(image.convert("L"), np.float32)
-    shades, opacity = np.moveaxis(np.asarray(image.convert("LA"), np.float32), -1, 0)
-    return 128 + (shades - 128) * opacity / 255
+    greys, opacity = np.moveaxis(np.asarray(image.convert("LA"), np.float32), -1, 0)
+    return 128 + (greys - 128) * opacity / 255
 
 
 def blurred(plane: Array, sigma: float) -> Array:
@@ -50,11 +50,11 @@ def detail(view: View, sigma: float = 1) -> tuple[Array, Array]:
     grey, known = view
     weight = 1 if known.all() else known / (blurred(known.astype(np.float32), sigma) + 1e-6)
     rest = grey * known - blurred(grey * known, sigma) * weight
-    contrast = np.sqrt(blurred(rest**2, sigma) * weight) + GRAIN
+    contrast = np.sqrt(blurred(rest**2, sigma) * weight) + NOISE_FLOOR
     return rest / contrast, contrast
 
 
-def pattern(view: View, sigma: float = 1) -> Array:
+def detail_vector(view: View, sigma: float = 1) -> Array:
     """Return the detail as a unit vector."""
     return unit(detail(view, sigma)[0].ravel())
 

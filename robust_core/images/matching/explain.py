@@ -11,7 +11,7 @@ from ..fitting import to_grey
 from ..results import Match, SearchResult
 from .alignment import Alignment, alignment_of, hide_outside
 from .collection import Collection
-from .detail import GRAIN
+from .detail import NOISE_FLOOR
 from .geometry import size_of
 from .light import Light, fit_light
 from .options import SearchOptions
@@ -44,22 +44,22 @@ class Explainer:
         finding = self._nearest_copy(finding, scan)
         row = finding.proposal.row
         lit = [scan.in_light(light) for light in _lights(scan, row, options.lighting)]
-        # With a fixed share, or with raw shades asked for, the distance alone must pick the first match.
+        # With a fixed share, or with lighting off, the distance alone must pick the first match.
         may_insist = options.share is None and options.lighting is not False
         for each in lit:
-            if ranking := each.ranking_led_by(row, each.shares_for(row)[: 1 if may_insist else None]):
+            if ranking := each.ranking_with_first(row, each.shares_for(row)[: 1 if may_insist else None]):
                 return self._result(finding, each, ranking, alignment)
         if not may_insist:
             return None
         ranking = lit[0].ranking_after(row, partial(duplicates_among, self.pictures, row))
         return self._result(finding, lit[0], ranking, alignment)
 
-    def as_it_lies(self, nearest: Proposal, scan: Scan) -> SearchResult:
+    def unaligned(self, nearest: Proposal, scan: Scan) -> SearchResult:
         """Return the scan's own ranking, at a share that puts ``nearest`` first if there is one."""
         if self.options.lighting:
             scan = scan.in_light(fit_light(scan.fitted, scan.pictures.pixels[nearest.row]))
         shares = scan.shares_for(nearest.row)
-        ranking = scan.ranking_led_by(nearest.row, shares) or scan.ranking(shares[0])
+        ranking = scan.ranking_with_first(nearest.row, shares) or scan.ranking(shares[0])
         return self._result(verify(self.pictures, nearest._replace(row=ranking.first)), scan, ranking, None)
 
     def _nearest_copy(self, finding: Finding, scan: Scan) -> Finding:
@@ -117,8 +117,8 @@ def _in_frame(
     hide_outside(fitted, alignment.content)
     if not query.certainty:
         return alignment, fitted, None
-    shades = Image.fromarray(np.rint(255 * query.certainty(query.image.size)).astype(np.uint8))
-    return alignment, fitted, np.nan_to_num(alignment.apply(shades, size)[..., 0]) / 255
+    greys = Image.fromarray(np.rint(255 * query.certainty(query.image.size)).astype(np.uint8))
+    return alignment, fitted, np.nan_to_num(alignment.apply(greys, size)[..., 0]) / 255
 
 
 def _content(fitted: Floats, original: Array) -> tuple[float, float, float, float]:
@@ -126,8 +126,8 @@ def _content(fitted: Floats, original: Array) -> tuple[float, float, float, floa
     insets = []
     for turns in (-1, 0, 1, 2):
         lines, own = (np.ma.masked_invalid(np.rot90(each, turns)) for each in (fitted, original))
-        is_fill = (lines.std(axis=1).max(axis=-1) < GRAIN) & (
-            np.abs(lines - own).mean(axis=(1, 2)) > 3 * GRAIN
+        is_fill = (lines.std(axis=1).max(axis=-1) < NOISE_FLOOR) & (
+            np.abs(lines - own).mean(axis=(1, 2)) > 3 * NOISE_FLOOR
         )
         depth = int(np.argmin(is_fill.filled(True)))
         insets.append(depth / len(lines) if is_fill.filled(False)[:depth].any() else 0.0)
@@ -139,5 +139,5 @@ def _lights(scan: Scan, row: int, switch: bool | None) -> list[Light | None]:
     if switch is False:
         return [None]
     light = fit_light(scan.fitted, scan.pictures.pixels[row])
-    before, after = (each.usual_gap(row) + GRAIN for each in (scan, scan.in_light(light)))
+    before, after = (each.usual_gap(row) + NOISE_FLOOR for each in (scan, scan.in_light(light)))
     return [light] if switch else [light, None] if after < before / 2 else [None, light]

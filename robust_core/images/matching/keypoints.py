@@ -2,8 +2,6 @@
 
 References
 ----------
-Lowe, "Distinctive Image Features from Scale-Invariant Keypoints": SIFT, and the ratio test.
-Arandjelović and Zisserman, "Three things everyone should know to improve object retrieval": RootSIFT.
 Jégou, Douze and Schmid, "Hamming embedding and weak geometric consistency for large scale image search".
 """
 
@@ -12,75 +10,31 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import cv2
 import numpy as np
 
 from ..._support.threads import stream_threads
-from ..._support.types import Array, Bools, Floats
+from ..._support.types import Array
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, runs_up_to
-from .geometry import ORIENTATIONS, moved, resized, shrunk, size_of, slopes, to_pixels
+from .geometry import ORIENTATIONS
+from .ransac import Fit, fit_model
+from .sift import Features, detect, mirror_image, root_sift
 
 _SIDE, _COUNT = 288, 300
 """A gallery picture's size and keypoints. A query has twice the side, since the copy may be a small part."""
 _CODE = 32
 """Bytes that PCA keeps of a descriptor."""
-_RATIO = 0.8
-"""Lowe's: a match must be this much nearer than the next."""
-_INLIER_PIXELS = 3.0
-"""OpenCV's default."""
 _NEIGHBOURS = 8
-
-
-class _Features(NamedTuple):
-    points: Array
-    """(x, y) in pixels."""
-    poses: Array
-    """Angle in 256ths of a turn, and size in 16ths of an octave, as bytes."""
-    descriptors: Array
-    """SIFT's, as bytes."""
-    size: tuple[int, int]
-
-
-class Fit(NamedTuple):
-    """How the query may lie on a picture for which its keypoints voted."""
-
-    row: int
-    votes: float
-    pairs: Floats
-    """Keypoints that look alike, as (x, y) in the query's frame and in the picture's."""
-    is_inlier: Bools
-    support: int
-    """The inliers beyond those that it takes to fit the model."""
-    transform: Floats
-    is_plausible: bool
-
-
-def _detect(grey: Array, side: int, count: int) -> _Features:
-    """Find keypoints all over a picture. The strongest alone would leave a crop of a calm part bare."""
-    picture = (
-        resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).clip(0, 255).astype(np.uint8)
-    )
-    sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
-    found = sift.detect(picture)
-    table = np.array([(*each.pt, each.response * each.size) for each in found]).reshape(-1, 3)
-    cells = (table[:, :2] * 4 // size) @ [1, 4]
-    order = np.lexsort((-table[:, 2], cells))
-    place_in_cell = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
-    spread = [found[each] for each in order[np.argsort(place_in_cell, kind="stable")[:count]]]
-    chosen, descriptors = sift.compute(picture, spread) if spread else ((), np.empty((0, 128)))
-    poses = [(each.angle * 256 / 360 % 256, 16 * math.log2(each.size)) for each in chosen]
-    points = np.array([each.pt for each in chosen], np.float32).reshape(-1, 2)
-    return _Features(points, np.array(poses).astype(np.uint8).reshape(-1, 2), descriptors.astype("u1"), size)
 
 
 def _detect_all(
     grey: Callable[[int], Array], rows: Sequence[int], progress: Callable[[int, int], None]
-) -> list[_Features]:
+) -> list[Features]:
     found = []
-    for features in stream_threads(lambda row: _detect(grey(row), _SIDE, _COUNT), rows):
+    for features in stream_threads(lambda row: detect(grey(row), _SIDE, _COUNT), rows):
         found.append(features)
         progress(len(found), len(rows))
     return found
@@ -90,30 +44,8 @@ def _cells_for(n_keypoints: int) -> int:
     return 4 * math.isqrt(n_keypoints)
 
 
-def _mirrored(features: _Features) -> _Features:
-    """Return the keypoints of the mirror image, which are a permutation of the picture's own."""
-    points, poses, descriptors, size = features
-    flipped = descriptors.reshape(-1, 4, 4, 8)[:, ::-1, :, -np.arange(8)].reshape(-1, 128)
-    angles = (128 - poses[:, 0].astype(int)) % 256
-    return _Features(points * [-1, 1] + [size[0] - 1, 0], np.c_[angles, poses[:, 1]], flipped, size)
-
-
-def _is_plausible(transform: Array) -> bool:
-    """Refuse a fit that flattens the query or folds it over, as fits to chance matches do."""
-    if not np.linalg.cond(transform) < 1e5:
-        return False
-    directions = slopes(transform)
-    return bool(np.linalg.det(directions) > 0 and np.linalg.cond(directions) < 20)
-
-
-def _rooted(descriptors: Array) -> Array:
-    """Return RootSIFT descriptors, with a 1 appended so that one matrix can centre and project them."""
-    roots = np.sqrt(descriptors / (descriptors.sum(axis=1, keepdims=True) + 1e-6))
-    return np.c_[roots, np.ones(len(roots))].astype(np.float32)
-
-
 def _encoded(descriptors: Array, projection: Array) -> Array:
-    return (_rooted(descriptors) @ projection).clip(0, 255).round()
+    return (root_sift(descriptors) @ projection).clip(0, 255).round()
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +70,7 @@ class KeypointIndex:
         descriptors = [each.descriptors for each in found]
         # The identity's rows keep both fits defined for a gallery with few keypoints or none.
         sample = np.concatenate([np.eye(128, dtype=np.uint8), *descriptors[:: math.ceil(count / 500)]])
-        mean, axes = cv2.PCACompute(_rooted(sample)[:, :-1], np.empty(0), maxComponents=_CODE)
+        mean, axes = cv2.PCACompute(root_sift(sample)[:, :-1], np.empty(0), maxComponents=_CODE)
         projection = np.r_[255 * axes.T, 128 - 255 * mean @ axes.T]
         n_cells = max(1, min(_cells_for(sum(map(len, descriptors))), len(sample) // 4))
         means = faiss.Kmeans(_CODE, n_cells, niter=6, min_points_per_centroid=1, max_points_per_centroid=40)
@@ -146,7 +78,7 @@ class KeypointIndex:
         return cls._filed(found, projection, np.asarray(means.centroids))
 
     @classmethod
-    def _filed(cls, found: list[_Features], projection: Array, centroids: Array) -> Self:
+    def _filed(cls, found: list[Features], projection: Array, centroids: Array) -> Self:
         import faiss
 
         points, poses, descriptors, sizes = zip(*found, strict=True)
@@ -253,11 +185,11 @@ class KeypointIndex:
 
     def fits(self, grey: Array, hidden: Collection[int] = ()) -> list[Fit]:
         """Fit the query, or its mirror image, to each of the pictures with most votes that is not hidden."""
-        features = _detect(grey, 2 * _SIDE, 5 * _COUNT)
+        features = detect(grey, 2 * _SIDE, 5 * _COUNT)
         if not len(features.points) or not len(self.codes):
             return []
         views = [
-            (each, _encoded(each.descriptors, self.projection)) for each in (features, _mirrored(features))
+            (each, _encoded(each.descriptors, self.projection)) for each in (features, mirror_image(features))
         ]
         votes = np.array([self._votes(view.poses, codes) for view, codes in views])
         fits = []
@@ -272,53 +204,25 @@ class KeypointIndex:
         return fits
 
     def _votes(self, poses: Array, codes: Array) -> Array:
-        """Return each picture's support for its likeliest turn and zoom.
+        """Return each picture's support for its likeliest rotation and scale.
 
-        A neighbour's vote is its lead over the farthest one, not the next, so duplicates do not cancel it.
+        A neighbour's vote is its margin over the farthest one, not the next, so duplicates do not cancel it.
         """
         distances, ids = self._inverted_file.search(codes, _NEIGHBOURS)
         distances = np.sqrt(np.where(ids < 0, 0, distances))
-        leads = np.where(ids < 0, 0, 1 - distances / (distances.max(axis=1, keepdims=True) + 1e-6)) ** 2
+        margins = np.where(ids < 0, 0, 1 - distances / (distances.max(axis=1, keepdims=True) + 1e-6)) ** 2
         # A gallery keypoint votes once, or a row of like letters would outvote a whole picture.
-        order = np.argsort(-leads, axis=None)
+        order = np.argsort(-margins, axis=None)
         ids, first = np.unique(ids.ravel()[order].clip(0), return_index=True)
         turn, zoom = (poses[order[first] // _NEIGHBOURS].astype(int) - self.poses[ids]).T
         rows, places = np.unique(np.searchsorted(self.bounds, ids, "right") - 1, return_inverse=True)
         bins = np.zeros((len(rows), 16, 16))
-        np.add.at(bins, (places, turn // 16 % 16, zoom // 8 % 16), leads.ravel()[order[first]])
+        np.add.at(bins, (places, turn // 16 % 16, zoom // 8 % 16), margins.ravel()[order[first]])
         for axis in (1, 2):
             bins += np.roll(bins, 1, axis)
         return np.bincount(rows, bins.max(axis=(1, 2)), len(self.sizes))
 
-    def _fit(self, row: int, votes: float, features: _Features, codes: Array) -> Fit:
-        """Match one picture's keypoints, and fit the model with most inliers beyond those it takes to fit."""
+    def _fit(self, row: int, votes: float, features: Features, codes: Array) -> Fit:
         own = slice(self.bounds[row], self.bounds[row + 1])
-        stored = self.codes[own].astype(np.float32) - 128
-        seen = codes - 128
-        distances = np.sum(stored**2, axis=1)[:, None] + np.sum(seen**2, axis=1) - 2 * stored @ seen.T
-        each, nearest = np.arange(len(stored)), distances.argmin(axis=1)
-        least = distances[each, nearest]
-        distances[each, nearest] = np.inf
-        matches = np.c_[features.points[nearest], self.points[own]][
-            least < _RATIO**2 * distances.min(axis=1)
-        ].astype(np.float32)
-        for side in (np.s_[:, :2], np.s_[:, 2:]):  # one place may hold several keypoints
-            matches = matches[np.unique(matches[side], axis=0, return_index=True)[1]]
-        best, model, is_inlier = 0, np.eye(3), np.zeros(len(matches), bool)
-        source, target = matches[:, :2].copy(), matches[:, 2:].copy()
-        for needed, estimate, method in (
-            (2, cv2.estimateAffinePartial2D, cv2.RANSAC),
-            (3, cv2.estimateAffine2D, cv2.USAC_MAGSAC),
-            (4, cv2.findHomography, cv2.USAC_MAGSAC),
-        ):
-            if len(matches) > best + 2 * needed - 2:
-                matrix, inliers = estimate(
-                    source, target, method=method, ransacReprojThreshold=_INLIER_PIXELS
-                )
-                if matrix is not None and (spare := int(inliers.sum()) - 2 * needed + 2) > best:
-                    best, model = spare, np.r_[matrix, np.eye(3)[len(matrix) :]]
-                    is_inlier = inliers.ravel() > 0
-        into, out_of = to_pixels(features.size), np.linalg.inv(to_pixels(self.sizes[row]))
-        pairs = np.stack([moved(source, np.linalg.inv(into)), moved(target, out_of)], axis=1)
-        transform = out_of @ model @ into
-        return Fit(row, votes, pairs, is_inlier, best, transform, best > 2 and _is_plausible(transform))
+        stored = Features(self.points[own], self.poses[own], self.codes[own], tuple(self.sizes[row]))
+        return fit_model(row, votes, features._replace(descriptors=codes), stored)

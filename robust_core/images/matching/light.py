@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.types import Array, Floats
-from .detail import GRAIN, View, blurred, detail
+from .detail import NOISE_FLOOR, View, blurred, detail
 
 _LEAST_GAIN = 0.03
 """Below it, only about eight grey levels are left of the picture."""
@@ -42,6 +42,6 @@ def fit_light(query: Floats, original: Array) -> Light:
         # The ridge keeps the fit defined for a flat picture.
         fit = np.linalg.solve(weighted @ design + 0.01 * np.eye(design.shape[-1]), weighted @ changes)
         errors = np.abs(design @ fit - changes).mean(axis=0)
-        usual = np.average(errors, weights=weights) + GRAIN / 4 / 255
+        usual = np.average(errors, weights=weights) + NOISE_FLOOR / 4 / 255
         weights = 1 / (1 + (errors / (2 * usual)) ** 2) ** 2
     return Light(np.maximum(1 + shapes @ fit[:, :-1, 0].T, _LEAST_GAIN), 255 * fit[:, -1, 0])

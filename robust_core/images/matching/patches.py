@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from ..._support.types import Array, Bools
-from .detail import GRAIN, View, blurred, unit
+from .detail import NOISE_FLOOR, View, blurred, unit
 from .geometry import resized, size_of
 
 PATCH = 8
 _AGREES = 0.8
 """The normalised cross-correlation from which two patches show the same thing."""
 DUPLICATE = 0.85
-"""The agreement from which two pictures of the gallery are versions of one, and so not rivals."""
+"""The agreement from which two pictures of the gallery are versions of one, and so not distractors."""
 _NEARLY_ALL = 0.97
 """Of the strong patches. A JPEG of quality 20 keeps more, and two pages of one layout share two thirds."""
 _WITHOUT_LINES = np.kron(*[np.eye(PATCH, dtype=np.float32) - 1 / PATCH] * 2)
@@ -30,9 +30,9 @@ class Patches:
         Those of them that are in view, less any that were found to be shared.
     agreeing
         Those that the query repeats.
-    legible
+    reliable
         Those that the query shows about as sharply, and clear of its own noise.
-    is_drowned
+    is_noisy
         Whether that noise is stronger than most of the picture's detail.
     """
 
@@ -41,14 +41,14 @@ class Patches:
         self._original, strength = self._cut(original)
         seen, seen_strength = self._cut(view.grey)
         in_view = _tiles(view.known).all(axis=-1)
-        self.detailed = strength > GRAIN / 4
-        self._strong = strength > GRAIN
+        self.detailed = strength > NOISE_FLOOR / 4
+        self._strong = strength > NOISE_FLOOR
         self.counted = self.detailed & in_view
         self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
-        self._differing = ~self.agreeing & (seen_strength > GRAIN / 4)
+        self._differing = ~self.agreeing & (seen_strength > NOISE_FLOOR / 4)
         noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
-        self.is_drowned = bool(noise > np.median(strength) + GRAIN) if strength.size else False
-        self.legible = (
+        self.is_noisy = bool(noise > np.median(strength) + NOISE_FLOOR) if strength.size else False
+        self.reliable = (
             self.counted
             & (seen_strength < 2 * strength)
             & (strength < 2 * seen_strength)

@@ -10,13 +10,15 @@ from .collection import Collection
 from .explain import Explainer
 from .geometry import IDENTITY
 from .options import SearchOptions
-from .proposals import likeliest, likeness, polished, rounds
+from .proposals import most_similar, registered, rounds, similarity
 from .query import Proposal, Query
 from .scan import Scan
 from .verify import Finding, verify
 
-_FLATTERY = 0.1
-"""What a wrong picture's likeness gains from moving the query until it fits."""
+_GAIN_FROM_ALIGNING = 0.1
+"""What a wrong picture's similarity gains from moving the query until it fits."""
+_MISALIGNED = 0.1
+"""A `Finding.blur` from which a more exact transform is worth finding."""
 
 
 def search(
@@ -32,21 +34,21 @@ def search(
     if options.lighting is not False or options.align is not False:
         findings = _verified(pictures, rounds(pictures, query, scan, options, sharper))
         best = max(findings, key=Finding.strength)
-        if best.is_copy and best.blur > _FLATTERY and options.align is not False:
-            exact = verify(pictures, polished(pictures, best.proposal))
-            best = exact if exact.evidence >= best.evidence and exact.blur < best.blur - _FLATTERY else best
+        if best.is_copy and best.blur > _MISALIGNED and options.align is not False:
+            exact = verify(pictures, registered(pictures, best.proposal))
+            best = exact if exact.evidence >= best.evidence and exact.blur < best.blur - _MISALIGNED else best
         if best.evidence and (result := explainer.with_first(best)):
             return result
 
     # The paper's answer stands, unless another light or frame shows a picture that is likelier.
-    [nearest] = likeliest(pictures, [Proposal(query, row) for row in scan.leaders(1)], 1)
+    [nearest] = most_similar(pictures, [Proposal(query, row) for row in scan.shortlist(1)], 1)
     if findings:
         guesses = [nearest, *(each.proposal for each in findings)]
-        handicaps = [_FLATTERY * (each.transform is not IDENTITY) for each in guesses]
-        place = int(np.argmax(likeness(pictures, guesses) - handicaps))
+        handicaps = [_GAIN_FROM_ALIGNING * (each.transform is not IDENTITY) for each in guesses]
+        place = int(np.argmax(similarity(pictures, guesses) - handicaps))
         if guesses[place].row != nearest.row and (result := explainer.with_first(findings[place - 1])):
             return result
-    return explainer.as_it_lies(nearest, scan)
+    return explainer.unaligned(nearest, scan)
 
 
 def _verified(pictures: Collection, proposers: Iterable[list[Proposal]]) -> list[Finding]:

@@ -19,7 +19,7 @@ from ...indexes.scan.scanning import Measure
 from ...indexes.scan.tail_scan import TailMeasure
 from ..certainty import as_costs_and_budget
 from .collection import Collection
-from .detail import GRAIN
+from .detail import NOISE_FLOOR
 from .geometry import resized, size_of
 from .light import Light
 from .options import SearchOptions
@@ -27,7 +27,7 @@ from .options import SearchOptions
 SHARES = tuple(tenths / 10 for tenths in range(9))
 """On objects on black, a tenth too much or too little can lose the original."""
 _USUAL_SHARE = SHARES[3]
-"""The index is made sure of its leader at this share alone; to be sure at all of them would take scans."""
+"""The index keeps its recall at this share alone; to keep it at all of them would take scans."""
 _EPS = 0.1
 _MOST_DUPLICATES = 32
 _NOISE_REACH = 3.5
@@ -107,7 +107,7 @@ class Scan:
         damage = damaged_share(*self._gaps(row))
         return damage, *sorted(SHARES, key=lambda share: (share < damage, abs(share - damage)))
 
-    def leaders(self, count: int) -> list[int]:
+    def shortlist(self, count: int) -> list[int]:
         """Return the pictures that are among the first ``count`` at some share."""
         found = (self._nearest(share, count, sure=share == _USUAL_SHARE)[0] for share in self._shares)
         return np.unique([each.indices for each in found]).tolist()
@@ -120,7 +120,7 @@ class Scan:
             self._rankings[share] = self._described(found, share, n_candidates, seconds, dropped)
         return self._rankings[share]
 
-    def ranking_led_by(self, row: int, shares: Sequence[float]) -> Ranking | None:
+    def ranking_with_first(self, row: int, shares: Sequence[float]) -> Ranking | None:
         return next((ranking for ranking in map(self.ranking, shares) if ranking.first == row), None)
 
     def ranking_after(self, row: int, duplicates: Callable[[list[int]], list[int]]) -> Ranking:
@@ -131,7 +131,7 @@ class Scan:
         """
         usual = self.ranking(share := self.shares_for(row)[0])
         kept = np.where(dropped := self._dropped(share, row), np.nan, self.compared.ravel())
-        found = ExactIndex(self.pictures.rows, self._options.p).query(kept, 0, len(self.pictures))
+        found = ExactIndex(self.pictures.rows, self._options.p).query(kept, n_neighbors=len(self.pictures))
         found, count = self._shown(found, len(self.pictures)), self._options.n_results
         place = int(np.argmax(found.indices == row))
         nearer = found.indices[found.distances < found.distances[place]]
@@ -157,11 +157,11 @@ class Scan:
         vector, measure = self.compared.ravel(), self._measure(share)
         asked, n_ranked = count + len(self.pictures.hidden), len(self.pictures)
         if not isinstance(self._index, ExactIndex):
-            found, n_ranked = self._index._likeliest(vector, measure, asked, sure=sure)
+            found, n_ranked = self._index._shortlist(vector, measure, asked, sure=sure)
         elif isinstance(measure, TailMeasure):
-            found = self._index.query(vector, measure.k, asked)
+            found = self._index.query(vector, k=measure.k, n_neighbors=asked)
         else:
-            found = self._index.query(vector, None, asked, costs=measure.costs, budget=measure.budget)
+            found = self._index.query(vector, n_neighbors=asked, costs=measure.costs, budget=measure.budget)
         return self._shown(found, count), n_ranked
 
     def _shown(self, found: Neighbors, count: int) -> Neighbors:
@@ -228,7 +228,7 @@ def damaged_share(gaps: Floats, intact: Floats | None = None) -> float:
     if intact is not None and intact.size:
         means = means.clip(max=np.median(intact))
     # Growing from below stops at the noise of the uncovered part, even when most is covered.
-    is_clear = ordered[1:] > _NOISE_REACH * (means[:-1] + GRAIN)
+    is_clear = ordered[1:] > _NOISE_REACH * (means[:-1] + NOISE_FLOOR)
     is_clear[: int((1 - SHARES[-1]) * len(ordered))] = False
     damaged = len(is_clear) - is_clear.argmax() if is_clear.any() else 0
     return min(math.ceil(110 * damaged / len(ordered)) / 100, SHARES[-1])

@@ -15,9 +15,9 @@ import cv2
 import numpy as np
 
 from ..._support.types import Array, Bools
-from .boxes import lying_on
+from .boxes import most_correlated
 from .collection import SHORTLIST, Collection
-from .detail import GRAIN, View, blurred, detail, unit
+from .detail import NOISE_FLOOR, View, blurred, detail, unit
 from .geometry import IDENTITY, Size, shrunk, size_of, slopes
 from .patches import DUPLICATE, PATCH, Patches
 from .query import Proposal
@@ -71,7 +71,7 @@ def verify(pictures: Collection, proposal: Proposal) -> Finding:
     score, finest = pair.score(), pair.scales[0]
     is_small = finest.detailed.sum() < _ENOUGH_PATCHES
     # If even some fine patches agree, as a shared frame's do, the query is sharp and the rest truly differs.
-    is_spoilt = finest.legible.sum() < finest.counted.sum() / 2 and finest.score() < _PARTIAL / 2
+    is_degraded = finest.reliable.sum() < finest.counted.sum() / 2 and finest.score() < _PARTIAL / 2
     evidence = Evidence.PARTIAL if score >= _PARTIAL and not is_small else Evidence.NONE
     agreeing = max(pair.scales, key=Patches.score).agreeing
     # Pictures that only overlap at an edge have little to disagree about.
@@ -79,7 +79,7 @@ def verify(pictures: Collection, proposal: Proposal) -> Finding:
         needed = _COPY_UNDER_A_FLAT_COVER if finest.is_only_blanked() else _COPY
         if score >= (needed if pair.is_large else _COPY + _PARTIAL):
             evidence = Evidence.PATCHES
-        elif (is_small or is_spoilt) and (pooled := pair.pooled(is_spoilt)) is not None:
+        elif (is_small or is_degraded) and (pooled := pair.pooled(is_degraded)) is not None:
             evidence, agreeing = Evidence.POOLED, pooled
     return Finding(proposal, evidence, agreeing, max(score, _COPY) - finest.score())
 
@@ -128,7 +128,7 @@ class _Pair:
         return self._query.view(self._transform, size, is_shape=self._pictures.has_transparency(self._row))
 
     @cached_property
-    def _rivals(self) -> list[int]:
+    def _distractors(self) -> list[int]:
         """The other pictures that are nearest to this one, when half of it is ignored."""
         return self._nearest(SHORTLIST)
 
@@ -142,31 +142,36 @@ class _Pair:
         return filter(None, (_shared_unless_duplicate(self.scales, self._pictures.grey(row)) for row in rows))
 
     def score(self) -> float:
-        """Return the patches' score at its best scale, not counting what the picture's rivals have too."""
+        """Return the patches' score at its best scale, not counting what the distractors have too."""
         if max(map(Patches.score, self.scales)) >= _PARTIAL:
-            rivals = list(self._shared_with(self._rivals))
-            if len(rivals) < SHORTLIST / 2 and len(self._rivals) >= SHORTLIST:  # duplicates took their places
-                rivals += islice(
-                    self._shared_with(self._nearest(5 * SHORTLIST)[len(self._rivals) :]), SHORTLIST // 2
+            distractors = list(self._shared_with(self._distractors))
+            if (
+                len(distractors) < SHORTLIST / 2 and len(self._distractors) >= SHORTLIST
+            ):  # duplicates took their places
+                distractors += islice(
+                    self._shared_with(self._nearest(5 * SHORTLIST)[len(self._distractors) :]), SHORTLIST // 2
                 )
-            for shared in rivals:
+            for shared in distractors:
                 for scale, mask in zip(self.scales, shared, strict=True):
                     scale.counted &= ~mask
         return max(map(Patches.score, self.scales))
 
-    def pooled(self, is_spoilt: bool) -> Bools | None:
+    def pooled(self, is_degraded: bool) -> Bools | None:
         """Judge by all the detail at once, and return where it agrees if that makes a copy."""
         pictures, is_moved = self._pictures, self._transform is not IDENTITY
         view, own = self._view(pictures.small_size), pictures.small_grey(self._row)
         needed = _POOLED_WHEN_MOVED if is_moved else _POOLED
-        if self.is_large and self.scales[0].is_drowned:
+        if self.is_large and self.scales[0].is_noisy:
             needed *= _LEFT_BY_NOISE
         # At half size noise and blur do less harm, but a small picture would have only its outline left.
-        for factor in (1, 2) if is_spoilt and self.is_large else (1,):
+        for factor in (1, 2) if is_degraded and self.is_large else (1,):
             seen = view.at(shrunk(pictures.small_size, factor))
             if _correlation(seen, [own], self.is_large)[0] >= needed:
-                rivals = {*self._rivals, *lying_on(pictures, self._query, self._transform, SHORTLIST)}
-                others = map(pictures.small_grey, sorted(rivals - {self._row}))
+                distractors = {
+                    *self._distractors,
+                    *most_correlated(pictures, self._query, self._transform, SHORTLIST),
+                }
+                others = map(pictures.small_grey, sorted(distractors - {self._row}))
                 correlation, products = _correlation(seen, [own, *others], self.is_large)
                 if correlation >= needed:
                     return blurred(products, 2) > products.mean() / 2
@@ -178,7 +183,7 @@ class _Pair:
         pixels, known = self._pictures.comparable_to(fitted).pixels, ~np.isnan(fitted[..., 0])
 
         def equal_to(picture: Array) -> Bools:
-            return np.abs(fitted - picture).max(axis=-1) <= 2 * GRAIN
+            return np.abs(fitted - picture).max(axis=-1) <= 2 * NOISE_FLOOR
 
         own = pixels[self._row].astype(np.float32)
         equal = equal_to(own)
@@ -187,7 +192,7 @@ class _Pair:
         if self.scales[0].detailed.sum() >= PATCH or equal[known].mean() <= 0.5:
             return None
         # It is no evidence if a blank picture, or a different one of the gallery, does half as well.
-        others = [each for each in pixels[self._rivals] if np.abs(each - own).mean() > 2 * GRAIN]
+        others = [each for each in pixels[self._distractors] if np.abs(each - own).mean() > 2 * NOISE_FLOOR]
         most = max(equal_to(each).sum() for each in [np.median(own[equal], axis=0), *others])
         return equal if most <= equal.sum() / 2 else None
 

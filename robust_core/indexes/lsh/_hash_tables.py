@@ -17,7 +17,7 @@ from ..buckets import (
     count_row_bits,
     count_starts,
     empty_tables,
-    file_rows,
+    fill_table,
     find_runs,
     first_from,
     rows_of,
@@ -47,7 +47,7 @@ def build_tables(words: Array, width: int, count: int, keep: float, random: np.r
 
     def build(table: int) -> None:
         _key_rows(words, masks[table], factors, entries[table])
-        file_rows(entries[table], starts[table], entries[table])
+        fill_table(entries[table], starts[table], entries[table])
 
     map_threads(build, range(count), None)
     return Tables(masks, factors, frozen(starts), frozen(entries), count_row_bits(len(words)))

@@ -46,7 +46,7 @@ class _Level:
     tables: Tables | None = None
 
 
-class _Ladder:
+class _Built:
     """The stored points and their levels. ``add`` swaps in a new one whole, so queries need no lock."""
 
     def __init__(
@@ -152,37 +152,37 @@ class DataSensitiveLSH(Savable):
 
     def _store(self, words: Array, width: int) -> None:
         schedule = LevelSchedule(len(words), self._r, self._eps)
-        self._ladder = _Ladder(words, width, schedule, self._seed, self._classical, self._max_bytes)
+        self._built = _Built(words, width, schedule, self._seed, self._classical, self._max_bytes)
 
     def __len__(self) -> int:
-        return len(self._ladder.words)
+        return len(self._built.words)
 
     def _summary(self) -> str:
-        return f"{len(self)} x {self._ladder.width} bits, r={self._r}, eps={self._eps:g}"
+        return f"{len(self)} x {self._built.width} bits, r={self._r}, eps={self._eps:g}"
 
     @property
     def schedule(self) -> LevelSchedule:
         """The radius, the approximation and the sizes of the levels."""
-        return self._ladder.schedule
+        return self._built.schedule
 
     @property
     def nbytes(self) -> int:
         """The memory of the levels built so far."""
-        ladder = self._ladder
-        return table_bytes(ladder.words) * sum(len(level.order) for level in ladder.levels if level.tables)
+        built = self._built
+        return table_bytes(built.words) * sum(len(level.order) for level in built.levels if level.tables)
 
     def add(self, rows: ArrayLike) -> None:
         """Append one row (d,) or several (m, d). The levels depend on n, so they are built anew."""
         with self._writing:
-            ladder = self._ladder
-            words = np.concatenate([ladder.words, np.atleast_2d(self._packed("rows", rows))])
-            self._store(frozen(words), ladder.width)
+            built = self._built
+            words = np.concatenate([built.words, np.atleast_2d(self._packed("rows", rows))])
+            self._store(frozen(words), built.width)
 
     def _as_saved(self) -> Saved:
         """The levels follow from the seed."""
-        ladder = self._ladder
-        settings = {"width": ladder.width} | {name: getattr(self, f"_{name}") for name in _SETTINGS}
-        return Saved(self._kind, settings, {"words": ladder.words, **joined_columns(self._columns)})
+        built = self._built
+        settings = {"width": built.width} | {name: getattr(self, f"_{name}") for name in _SETTINGS}
+        return Saved(self._kind, settings, {"words": built.words, **joined_columns(self._columns)})
 
     def _restore(self, saved: Saved) -> None:
         width = as_count("width", saved.settings["width"])
@@ -197,7 +197,7 @@ class DataSensitiveLSH(Savable):
         ``exhaustive`` never settles for a point that is near enough: the level at which the query stops
         is scanned whole. That is what classical LSH must do to be sure of the very nearest point.
         """
-        steps = tuple(self._climb(self._ladder, self._one_query(q), exhaustive))
+        steps = tuple(self._climb(self._built, self._one_query(q), exhaustive))
         last = steps[-1]
         exact = last.distance is not None and (
             last.ending == "scan" or (last.ending == "buckets" and last.distance <= self._r)
@@ -206,33 +206,33 @@ class DataSensitiveLSH(Savable):
 
     def trace(self, q: ArrayLike) -> Iterator[LSHStep]:
         """Search for ``q`` one level at a time. Each level runs, and is built, only when it is asked for."""
-        return self._climb(self._ladder, self._one_query(q))
+        return self._climb(self._built, self._one_query(q))
 
     def levels(self, queries: ArrayLike) -> Ints:
         """Return the level at which each of ``queries`` (m, d) stops, without scanning any bucket."""
-        ladder, words = self._ladder, np.atleast_2d(self._packed("queries", queries))
+        built, words = self._built, np.atleast_2d(self._packed("queries", queries))
         if self._early_exit:
-            return np.array([[*self._climb(ladder, query)][-1].level for query in words], np.int64)
+            return np.array([[*self._climb(built, query)][-1].level for query in words], np.int64)
         reached, climbing = np.empty(len(words), np.int64), np.arange(len(words))
-        for level in ladder.levels:
+        for level in built.levels:
             reached[climbing] = level.number
-            if not len(climbing) or not level.fits or level is ladder.levels[-1]:
+            if not len(climbing) or not level.fits or level is built.levels[-1]:
                 break
             collisions = np.empty(len(climbing), np.int64)
-            count_collisions(ladder.tables(level), frozen(words[climbing]), collisions)
+            count_collisions(built.tables(level), frozen(words[climbing]), collisions)
             climbing = climbing[collisions > level.threshold]
         return reached
 
     def distances(self, q: ArrayLike) -> Ints:
         """Return the distance from ``q`` to every stored point, by brute force."""
-        return packed_distances(self._ladder.words, self._one_query(q))
+        return packed_distances(self._built.words, self._one_query(q))
 
     def sampled_bits(self, level: int, table: int = 0) -> Bools:
         """Mark the bits on which one table of a level is keyed."""
         masks = self._tables_of(level).masks
         if as_count("table", table, least=0) >= len(masks):
             raise ValueError(f"table={table} does not exist; level {level} has tables 0 to {len(masks) - 1}.")
-        return unpack(masks[table], self._ladder.width)
+        return unpack(masks[table], self._built.width)
 
     def colliding(self, q: ArrayLike, level: int) -> Ints:
         """Return, for each stored point, the number of a level's tables in which it collides with ``q``."""
@@ -242,17 +242,17 @@ class DataSensitiveLSH(Savable):
         return np.bincount(bucket_rows(tables, buckets), minlength=tables.entries.shape[1])
 
     def _tables_of(self, number: int) -> Tables:
-        ladder = self._ladder
-        usable = {level.number: level for level in ladder.levels if level.fits}
+        built = self._built
+        usable = {level.number: level for level in built.levels if level.fits}
         if number not in usable:
             raise ValueError(
                 f"level={number!r} is not among the levels that fit in max_bytes: {list(usable)}."
             )
-        return ladder.tables(usable[number])
+        return built.tables(usable[number])
 
     def _packed(self, name: str, bits: ArrayLike) -> Array:
         array = as_bits(name, bits, self._columns)
-        check_width(name, array, self._ladder.width)
+        check_width(name, array, self._built.width)
         return pack(array)
 
     def _one_query(self, q: ArrayLike) -> Array:
@@ -263,27 +263,27 @@ class DataSensitiveLSH(Savable):
             )
         return words
 
-    def _climb(self, ladder: _Ladder, query: Array, exhaustive: bool = False) -> Iterator[LSHStep]:
-        for level in ladder.levels:
+    def _climb(self, built: _Built, query: Array, exhaustive: bool = False) -> Iterator[LSHStep]:
+        for level in built.levels:
             if not level.fits:
-                step = self._scan(ladder, level, query)
+                step = self._scan(built, level, query)
             elif self._classical and not (exhaustive or self._early_exit):
-                step = self._first_hit(ladder, level, query)
+                step = self._first_hit(built, level, query)
             else:
-                step = self._try_level(ladder, level, query, exhaustive)
+                step = self._try_level(built, level, query, exhaustive)
             yield step
             if step.stopped:
                 return
 
-    def _try_level(self, ladder: _Ladder, level: _Level, query: Array, exhaustive: bool) -> LSHStep:
-        tables, n_tables = ladder.tables(level), len(level.order)
+    def _try_level(self, built: _Built, level: _Level, query: Array, exhaustive: bool) -> LSHStep:
+        tables, n_tables = built.tables(level), len(level.order)
         buckets = np.empty((n_tables, 2), np.int64)
         counts = level.number, n_tables, find_buckets(tables, query, buckets), level.threshold
-        sampled, is_last = 0, level is ladder.levels[-1]
+        sampled, is_last = 0, level is built.levels[-1]
         if self._early_exit and not exhaustive:
             members = _one_of_each(buckets, np.random.default_rng([self._seed, level.number, 1]))
             row, distance, sampled = scan_buckets(
-                tables, ladder.words, query, members, level.order, self._reach
+                tables, built.words, query, members, level.order, self._reach
             )
             if distance <= self._reach:
                 return LSHStep(*counts, sampled, "early exit", row, distance)
@@ -292,22 +292,22 @@ class DataSensitiveLSH(Savable):
         elif is_last:
             ending, order, enough = (
                 "blocks",
-                _lightest_blocks_first(buckets, ladder.schedule.n_blocks),
+                _lightest_blocks_first(buckets, built.schedule.n_blocks),
                 self._reach,
             )
         else:
             return LSHStep(*counts, sampled)
-        row, distance, seen = scan_buckets(tables, ladder.words, query, buckets, order, enough)
+        row, distance, seen = scan_buckets(tables, built.words, query, buckets, order, enough)
         return LSHStep(*counts, sampled + seen, ending, *self._if_in_reach(row, distance))
 
-    def _first_hit(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
-        n_tables, collisions, seen, *found = first_hit(ladder.tables(level), ladder.words, query, self._reach)
+    def _first_hit(self, built: _Built, level: _Level, query: Array) -> LSHStep:
+        n_tables, collisions, seen, *found = first_hit(built.tables(level), built.words, query, self._reach)
         return LSHStep(
             level.number, n_tables, collisions, level.threshold, seen, "blocks", *self._if_in_reach(*found)
         )
 
-    def _scan(self, ladder: _Ladder, level: _Level, query: Array) -> LSHStep:
-        distances = packed_distances(ladder.words, query)
+    def _scan(self, built: _Built, level: _Level, query: Array) -> LSHStep:
+        distances = packed_distances(built.words, query)
         found = self._if_in_reach(int(distances.argmin()), int(distances.min()))
         return LSHStep(level.number, 0, 0, level.threshold, len(distances), "scan", *found)
 

@@ -9,8 +9,8 @@ from ..._support.types import Array, Floats, Ints
 from ...distances.bitmaps import no_rows
 from ...distances.tail import robust_distance
 from ..results import Proposal
-from ..rows import Probes, Rows
-from ..scan.leaders import Leaders
+from ..rows import Queries, Rows
+from ..scan.heaps import Heaps
 from ..scan.ranking import Work
 from ..scan.scanning import Measure, scan_marked
 from .plans import Plan, Projection
@@ -60,19 +60,17 @@ class NearSearch:
     def has_room_for(self, n_rows: int) -> bool:
         return True
 
-    def search(
-        self, most: int | None, rows: Rows, measure: Measure, probes: Probes, leaders: Leaders
-    ) -> Work:
+    def search(self, most: int | None, rows: Rows, measure: Measure, queries: Queries, heaps: Heaps) -> Work:
         """Rank the first ``most`` proposals, and other rows too if those cannot fill the answer."""
-        marked = no_rows(len(probes.values), len(rows))
-        for bitmap, query in zip(marked, probes.values, strict=True):
+        marked = no_rows(len(queries.values), len(rows))
+        for bitmap, query in zip(marked, queries.values, strict=True):
             proposals = self.proposals(query)
             chosen = dict.fromkeys(int(proposal.rows[0]) for proposal in proposals)
-            if len(chosen) < leaders.rows.shape[1]:
+            if len(chosen) < heaps.rows.shape[1]:
                 chosen |= dict.fromkeys(range(len(rows)))
             candidates = np.array(list(chosen)[:most])
             np.bitwise_or.at(bitmap, candidates >> 6, 1 << (candidates & 63))
-        scan_marked(measure, rows.store, probes, marked, leaders)
+        scan_marked(measure, rows.store, queries, marked, heaps)
         return Work(marked, lambda: proposals)
 
     def proposals(self, query: Floats) -> tuple[Proposal, ...]:

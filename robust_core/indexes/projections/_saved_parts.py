@@ -15,7 +15,7 @@ from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, restore_slices, runs_up_to
 from ..buckets import count_row_bits, count_starts
 from ..rows import Rows
-from ._table_kernels import VOTES, Filed, Grids
+from ._table_kernels import VOTES, Buckets, Grids
 from ._tables import Tables
 from .plans import Plan, Projection
 from .promises import Promise
@@ -88,13 +88,13 @@ def restore_projections(saved: Saved, plan: Plan) -> tuple[Projection, ...]:
 
 
 def tables_arrays(tables: Tables) -> dict[str, Array]:
-    grids, filed = tables.grids, tables.filed
+    grids, buckets = tables.grids, tables.buckets
     return {
         "draws": grids.coordinates,
         "offsets": grids.offsets,
         "cell": np.array([grids.cell]),
-        "starts": filed.starts,
-        "entries": filed.entries,
+        "starts": buckets.starts,
+        "entries": buckets.entries,
     }
 
 
@@ -111,4 +111,4 @@ def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> Tables:
         all((each & (1 << row_bits) - 1).max() < len(rows) for each in entries),
         "a table holds a row that does not exist",
     )
-    return Tables(plan, Grids(draws, offsets, rows.origin, cell), Filed(starts, entries, row_bits))
+    return Tables(plan, Grids(draws, offsets, rows.origin, cell), Buckets(starts, entries, row_bits))

@@ -112,9 +112,8 @@ class ProjectionIndex(Savable):
     def add(self, rows: ArrayLike) -> None:
         """Append one row (d,) or several (m, d). Each call copies the index, so add in batches.
 
-        New rows are filed in the existing tables; each time the rows pass a power of two, the index is
-        tuned afresh.
-        A theorem's plan keeps its projections, so its promise weakens beyond ``plan.n_rows`` rows.
+        New rows go into the existing tables; each time the rows pass a power of two, the index is tuned
+        afresh. A theorem's plan keeps its projections, so its promise weakens beyond ``plan.n_rows`` rows.
         """
         with self._writing:
             built = self._built
@@ -155,7 +154,7 @@ class ProjectionIndex(Savable):
     @abstractmethod
     def _restore_measure(saved: Saved, width: int) -> Measure: ...
 
-    def _likeliest(self, query: Floats, measure: Measure, count: int, *, sure: bool) -> tuple[Neighbors, int]:
+    def _shortlist(self, query: Floats, measure: Measure, count: int, *, sure: bool) -> tuple[Neighbors, int]:
         """Return ``count`` near rows and how many were ranked; ``sure`` keeps the recall for the first.
 
         Runners-up are seldom near copies, so to be sure of them too would nearly always take a scan.

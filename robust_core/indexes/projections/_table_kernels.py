@@ -13,9 +13,9 @@ import numpy as np
 
 from ..._support.compiling import kernel
 from ..._support.types import Array, Bools, Bytes, Floats, Ints
-from ..buckets import KEY_BITS, find_runs, first_from
-from ..rows import Probes, Store
-from ..scan.leaders import Leaders
+from ..buckets import KEY_BITS, find_runs
+from ..rows import Queries, Store
+from ..scan.heaps import Heaps
 from ..scan.scanning import Measure, scan
 
 MOST_LEVELS = 10
@@ -34,7 +34,7 @@ class Grids(NamedTuple):
     cell: float
 
 
-class Filed(NamedTuple):
+class Buckets(NamedTuple):
     """All tables, as `buckets` lays them out."""
 
     starts: Array
@@ -42,7 +42,7 @@ class Filed(NamedTuple):
     row_bits: int
 
 
-class Risk(NamedTuple):
+class MissBound(NamedTuple):
     """What bounds the chance that one draw parts a query from a row at a given distance."""
 
     chances: Floats
@@ -85,15 +85,15 @@ def fill_keys(grids: Grids, points: Array, keys: Array) -> None:
 
 
 @kernel
-def _chance_together(risk: Risk, known: float, distance: float) -> float:
+def _chance_together(bound: MissBound, known: float, distance: float) -> float:
     """Return the least chance that a row within ``distance`` shares the query's cell in one known draw.
 
     Ignored coordinates may always part them. Another does so with chance min(1, |difference| / cell).
     """
-    n_cells = min(distance * risk.cells_per_distance, len(risk.chances))
-    whole = min(int(n_cells), len(risk.chances) - 1)
-    noise = risk.likeliest[whole] + (n_cells - whole) * (risk.likeliest[whole + 1] - risk.likeliest[whole])
-    return max(0.0, 1 - (risk.ignored + noise) / known) if known > 0 else 0.0
+    n_cells = min(distance * bound.cells_per_distance, len(bound.chances))
+    whole = min(int(n_cells), len(bound.chances) - 1)
+    noise = bound.likeliest[whole] + (n_cells - whole) * (bound.likeliest[whole + 1] - bound.likeliest[whole])
+    return max(0.0, 1 - (bound.ignored + noise) / known) if known > 0 else 0.0
 
 
 @kernel
@@ -126,18 +126,20 @@ def _known_levels(grids: Grids, chances: Floats, query: Floats, levels: Ints) ->
 
 
 @kernel
-def _vote(filed: Filed, table: int, first: int, last: int, votes: Bytes, elected: Ints, count: int) -> int:
+def _vote(
+    buckets: Buckets, table: int, first: int, last: int, votes: Bytes, candidates: Ints, count: int
+) -> int:
     """Give a vote to each row of a run, in two bits of ``votes``. Append those that reach three to
-    ``elected`` while there is room, and return its new ``count``.
+    ``candidates`` while there is room, and return its new ``count``.
     """
-    row_mask = np.uint64((1 << filed.row_bits) - 1)
+    row_mask = np.uint64((1 << buckets.row_bits) - 1)
     for place in range(np.uint64(first), np.uint64(last)):
-        row = filed.entries[table, place] & row_mask
+        row = buckets.entries[table, place] & row_mask
         byte, shift = row >> np.uint64(2), (row & np.uint64(3)) << np.uint64(1)
         so_far = votes[byte] >> shift & np.uint64(3)
         votes[byte] += np.uint64(so_far < VOTES) << shift
-        if so_far == VOTES - 1 and count < len(elected):
-            elected[count] = row
+        if so_far == VOTES - 1 and count < len(candidates):
+            candidates[count] = row
             count += 1
     return count
 
@@ -145,32 +147,32 @@ def _vote(filed: Filed, table: int, first: int, last: int, votes: Bytes, elected
 @kernel
 def search(
     grids: Grids,
-    filed: Filed,
-    risk: Risk,
+    buckets: Buckets,
+    bound: MissBound,
     measure: Measure,
     store: Store,
-    probes: Probes,
+    queries: Queries,
     most: int,
-    leaders: Leaders,
+    heaps: Heaps,
     ranked: Ints,
     opened: Ints,
 ) -> Bools:
-    """Widen the buckets, a table at a time, until a row that beats the leaders would likely have its votes.
+    """Widen the buckets, a table at a time, until any nearer row would likely have its votes.
 
     Returns which queries came to ``most`` rows before that. ``ranked`` gets a bitmap of each query's
     rows, and ``opened`` the last query's widest bucket in each table, as (level, first, last).
     """
-    (n_tables, n_draws), (starts, entries, row_bits) = grids.coordinates.shape, filed
+    (n_tables, n_draws), (starts, entries, row_bits) = grids.coordinates.shape, buckets
     n_levels = min(n_draws, MOST_LEVELS)
     keys, known_levels = np.empty((n_tables, len(ranked)), np.int64), np.empty(n_tables, np.int64)
-    runs, elected = np.empty((n_tables, 2), np.int64), np.empty(most, np.int64)
+    runs, candidates = np.empty((n_tables, 2), np.int64), np.empty(most, np.int64)
     votes, is_cut_short = np.empty(entries.shape[1] // 4 + 1, np.uint8), np.empty(len(ranked), np.bool_)
-    fill_keys(grids, probes.values, keys)
+    fill_keys(grids, queries.values, keys)
     for query in range(len(ranked)):
-        known = _known_levels(grids, risk.chances, probes.values[query], known_levels)
+        known = _known_levels(grids, bound.chances, queries.values[query], known_levels)
         votes.fill(0)
         opened.fill(0)
-        n_elected = n_ranked = n_here = n_above = 0
+        n_candidates = n_ranked = n_here = n_above = 0
         is_sure = False
         for step in range((n_levels + 1) * n_tables):
             level, table = n_levels - step // n_tables, step % n_tables
@@ -182,30 +184,23 @@ def search(
             if known_levels[table] >= level:
                 first, last, was_open = runs[table, 0], runs[table, 1], opened[table, 0] > 0
                 inner = (opened[table, 1], opened[table, 2]) if was_open else (last, last)
-                n_elected = _vote(filed, table, first, inner[0], votes, elected, n_elected)
-                n_elected = _vote(filed, table, inner[1], last, votes, elected, n_elected)
+                n_candidates = _vote(buckets, table, first, inner[0], votes, candidates, n_candidates)
+                n_candidates = _vote(buckets, table, inner[1], last, votes, candidates, n_candidates)
                 opened[table, 0], opened[table, 1], opened[table, 2] = level, first, last
                 n_here, n_above = n_here + 1, n_above - was_open
             # The top level is always read whole, which costs little and leaves a margin.
-            if n_elected == most or (step >= n_tables - 1 and (n_tables - 1 - table) % _TABLES_AT_ONCE == 0):
-                if n_elected > n_ranked:
-                    scan(measure, store, probes, query, elected[n_ranked:n_elected], leaders)
-                n_ranked = n_elected
-                together = _chance_together(risk, known, leaders.distances[query, 0])
+            if n_candidates == most or (
+                step >= n_tables - 1 and (n_tables - 1 - table) % _TABLES_AT_ONCE == 0
+            ):
+                if n_candidates > n_ranked:
+                    scan(measure, store, queries, query, candidates[n_ranked:n_candidates], heaps)
+                n_ranked = n_candidates
+                together = _chance_together(bound, known, heaps.distances[query, 0])
                 here, above = together ** draws_at(level, n_draws), together ** draws_at(level + 1, n_draws)
-                is_sure = n_elected < most and miss_chance(n_here, here, n_above, above) <= risk.tolerance
-                if is_sure or n_elected == most:
+                is_sure = n_candidates < most and miss_chance(n_here, here, n_above, above) <= bound.tolerance
+                if is_sure or n_candidates == most:
                     break
-        for row in elected[:n_elected]:
+        for row in candidates[:n_candidates]:
             ranked[query, row >> 6] |= 1 << (row & 63)
         is_cut_short[query] = not is_sure
     return is_cut_short
-
-
-@kernel
-def places_after(filed: Filed, table: int, keys: Ints) -> Ints:
-    """Return where in a table new rows with these keys belong."""
-    places = np.empty(len(keys), np.int64)
-    for number, key in enumerate(keys):
-        places[number] = first_from(filed.starts, filed.entries, filed.row_bits, table, key + 1)
-    return places

@@ -10,19 +10,19 @@ import numpy as np
 from ..._support.threads import map_threads
 from ..._support.types import Array, Floats, Ints, frozen
 from ...distances.bitmaps import all_rows, no_rows
-from ..buckets import count_row_bits, empty_tables, file_rows, rows_of
+from ..buckets import count_row_bits, empty_tables, fill_table, rows_of, with_rows
 from ..results import Proposal
-from ..rows import Probes, Rows
-from ..scan.leaders import Leaders
+from ..rows import Queries, Rows
+from ..scan.heaps import Heaps
 from ..scan.ranking import Work
 from ..scan.scanning import Measure, scan_marked
-from ._table_kernels import Filed, Grids, Risk, draws_at, fill_keys, places_after, search
+from ._table_kernels import Buckets, Grids, MissBound, draws_at, fill_keys, search
 from .plans import Plan, Projection
 
 _SHARE_WORTH_A_SCAN = 1 / 8
 """Rows from buckets come in no order, so each takes several times as long as one in a scan."""
 _ROWS_FOR_A_THREAD = 4096
-_MOST_RISKS_KEPT = 64
+_MOST_BOUNDS_KEPT = 64
 
 
 def most_ignored(chances: Floats, shares: Floats) -> float:
@@ -35,12 +35,12 @@ def most_ignored(chances: Floats, shares: Floats) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """The grids of a tuned plan, with the rows filed under their keys."""
+    """The grids of a tuned plan, with the rows stored under their keys."""
 
     plan: Plan
     grids: Grids
-    filed: Filed
-    _risks: dict[tuple[float, float], Risk] = field(default_factory=dict, init=False)
+    buckets: Buckets
+    _miss_bounds: dict[tuple[float, float], MissBound] = field(default_factory=dict, init=False)
 
     @classmethod
     def build(cls, rows: Rows, plan: Plan, cell: float, seed: int, n_threads: int | None) -> Self:
@@ -56,8 +56,10 @@ class Tables:
             entries[:, part] = _keys(grids, rows.values[part])
 
         map_threads(hash_rows, range(0, len(rows), _ROWS_FOR_A_THREAD), n_threads)
-        map_threads(lambda at: file_rows(entries[at], starts[at], entries[at]), range(len(starts)), n_threads)
-        return cls(plan, grids, Filed(frozen(starts), frozen(entries), count_row_bits(len(rows))))
+        map_threads(
+            lambda at: fill_table(entries[at], starts[at], entries[at]), range(len(starts)), n_threads
+        )
+        return cls(plan, grids, Buckets(frozen(starts), frozen(entries), count_row_bits(len(rows))))
 
     @cached_property
     def projections(self) -> tuple[Projection, ...]:
@@ -68,74 +70,66 @@ class Tables:
 
     @property
     def nbytes(self) -> int:
-        return self.filed.starts.nbytes + self.filed.entries.nbytes
+        return self.buckets.starts.nbytes + self.buckets.entries.nbytes
 
     def has_room_for(self, n_rows: int) -> bool:
-        return count_row_bits(n_rows) == self.filed.row_bits
+        return count_row_bits(n_rows) == self.buckets.row_bits
 
     def extended(self, rows: Rows) -> Self:
-        """Return the same grids, with the rows that are new in ``rows`` filed too."""
-        old_starts, old_entries, row_bits = self.filed
-        n_old = old_entries.shape[1]
+        """Return the same grids, with the rows that are new in ``rows`` added."""
+        old_starts, old_entries, row_bits = self.buckets
         starts, entries = empty_tables(len(old_starts), len(rows))
-        for table, keys in enumerate(_keys(self.grids, rows.values[n_old:])):
-            keyed = np.sort(keys << row_bits | np.arange(n_old, len(rows)))
-            places = places_after(self.filed, table, keyed >> row_bits)
-            entries[table] = np.insert(old_entries[table], places, keyed & 0xFFFFFFFF)
-            starts[table] = (
-                old_starts[table] + np.bincount((keyed >> 32) + 1, minlength=starts.shape[1]).cumsum()
-            )
-        return type(self)(self.plan, self.grids, Filed(frozen(starts), frozen(entries), row_bits))
+        for table, keys in enumerate(_keys(self.grids, rows.values[old_entries.shape[1] :])):
+            starts[table], entries[table] = with_rows(old_starts, old_entries, table, keys)
+        return type(self)(self.plan, self.grids, Buckets(frozen(starts), frozen(entries), row_bits))
 
-    def search(
-        self, most: int | None, rows: Rows, measure: Measure, probes: Probes, leaders: Leaders
-    ) -> Work:
+    def search(self, most: int | None, rows: Rows, measure: Measure, queries: Queries, heaps: Heaps) -> Work:
         """Rank at most ``most`` rows for each query. With no such limit, scan if the buckets grow large."""
-        ranked = no_rows(len(probes.values), len(rows))
+        ranked = no_rows(len(queries.values), len(rows))
         opened = np.empty((self.plan.n_projections, 3), np.int64)
         limit = most or math.ceil(_SHARE_WORTH_A_SCAN * len(rows))
         is_cut_short = search(
             self.grids,
-            self.filed,
-            self._risk(measure),
+            self.buckets,
+            self._miss_bound(measure),
             measure,
             rows.store,
-            probes,
+            queries,
             limit,
-            leaders,
+            heaps,
             ranked,
             opened,
         )
         if most is None and is_cut_short.any():
             rest = all_rows(len(ranked), len(rows)) & ~ranked * is_cut_short[:, None]
-            scan_marked(measure, rows.store, probes, rest, leaders)
+            scan_marked(measure, rows.store, queries, rest, heaps)
             ranked |= rest
             if is_cut_short[-1]:
                 opened[-1] = 0, 0, len(rows)  # a scan is one table's widest bucket
         return Work(ranked, partial(self._proposals, opened, ranked[-1]))
 
-    def _risk(self, measure: Measure) -> Risk:
+    def _miss_bound(self, measure: Measure) -> MissBound:
         """Only k and p change from query to query; an index has one set of costs."""
         key = getattr(measure, "k", 0), measure.p
-        if (risk := self._risks.get(key)) is None:
+        if (bound := self._miss_bounds.get(key)) is None:
             assert self.plan.recall is not None
             chances, width = self.plan._chances, len(self.plan.keep)
-            risk = Risk(
+            bound = MissBound(
                 chances,
                 frozen(np.r_[0, np.sort(chances)[::-1].cumsum()]),
                 most_ignored(chances, measure.shares(width)),
                 measure.l1_factor(width) / self.grids.cell,
                 1 - self.plan.recall,
             )
-            if len(self._risks) < _MOST_RISKS_KEPT:
-                self._risks[key] = risk
-        return risk
+            if len(self._miss_bounds) < _MOST_BOUNDS_KEPT:
+                self._miss_bounds[key] = bound
+        return bound
 
     def _proposals(self, opened: Ints, ranked: Ints) -> tuple[Proposal, ...]:
         proposals = []
         for table, (level, first, last) in enumerate(opened):
             columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)]
-            rows = rows_of(self.filed.entries[table, first:last], self.filed.row_bits)
+            rows = rows_of(self.buckets.entries[table, first:last], self.buckets.row_bits)
             proposals.append(Proposal(np.unique(columns), rows[ranked[rows >> 6] >> (rows & 63) & 1 == 1]))
         return tuple(proposals)
 

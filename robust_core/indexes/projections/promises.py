@@ -113,7 +113,7 @@ class Promise:
     def _nearest_distance(self, rows: Array, query: Floats) -> float:
         if self.shares is None:
             assert self.k is not None
-            return float(ExactIndex(rows, self.p).query(query, self.k).distances[0])
+            return float(ExactIndex(rows, p=self.p).query(query, k=self.k).distances[0])
         return float(ExactIndex(rows).query(query, costs=self.shares, eps=_CHECKING_EPS).distances[0])
 
     def _fewest_to_drop(self, gaps: Floats, limit: float) -> int:

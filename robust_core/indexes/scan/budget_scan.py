@@ -15,8 +15,8 @@ from ...distances.budget import budgeted_distance
 from ...distances.differences import fill_differences
 from ...distances.knapsack import least_remainder, remainder_must_exceed
 from ...distances.tail_kernels import ROUNDING_MARGIN
-from ..rows import Probes, Store
-from .leaders import Leaders, admit, could_lead
+from ..rows import Queries, Store
+from .heaps import Heaps, beats_worst, push
 
 
 class BudgetMeasure(NamedTuple):
@@ -57,33 +57,33 @@ class BudgetMeasure(NamedTuple):
 
 @kernel
 def scan_budgets(
-    measure: BudgetMeasure, store: Store, probes: Probes, query: int, candidates: Ints, leaders: Leaders
+    measure: BudgetMeasure, store: Store, queries: Queries, query: int, candidates: Ints, heaps: Heaps
 ) -> None:
     """Solve the knapsack of only those candidates that the bound cannot rule out.
 
     The bound is on the optimum, which no reported distance undercuts, so the result equals brute force.
     """
     (costs, budget, eps, _), (values, codes, step) = measure, store
-    width, low, high = values.shape[1], probes.low[query], probes.high[query]
+    width, low, high = values.shape[1], queries.low[query], queries.high[query]
     gaps, dropped, caps = np.empty(width), np.empty(width, np.bool_), np.empty(width, np.uint8)
     price, allowance, position = -1.0, 0.0, -1
     while True:
-        if price != leaders.caps[query, 0]:
-            price = leaders.caps[query, 0]
+        if price != heaps.caps[query, 0]:
+            price = heaps.caps[query, 0]
             allowance = _fill_caps(costs, budget, price / step, caps)
-        to_beat = leaders.distances[query, 0]
+        to_beat = heaps.distances[query, 0]
         limit = (to_beat / step + allowance + ROUNDING_MARGIN) * (1 + 2 * ROUNDING_MARGIN)
         position = next_within(codes, candidates, position + 1, low, high, caps, limit)
         if position == len(candidates):
             return
         row = candidates[position]
-        if not could_lead(leaders, query, row, 0.0):
+        if not beats_worst(heaps, query, row, 0.0):
             continue
-        fill_differences(values[row], probes.values[query], gaps)
+        fill_differences(values[row], queries.values[query], gaps)
         if not remainder_must_exceed(gaps, costs, budget, price, to_beat):
             distance, its_price = least_remainder(gaps, costs, budget, eps, dropped)
-            if could_lead(leaders, query, row, distance):
-                admit(leaders, query, row, distance, its_price)
+            if beats_worst(heaps, query, row, distance):
+                push(heaps, query, row, distance, its_price)
 
 
 @kernel

@@ -13,8 +13,8 @@ from ..._support.threads import count_threads, map_threads
 from ..._support.types import Array, Ints
 from ...distances.bitmaps import marked_rows
 from ..results import Explanation, Neighbors, Proposal
-from ..rows import Probes, Rows
-from .leaders import Leaders, nearest_first, no_leaders
+from ..rows import Queries, Rows
+from .heaps import Heaps, empty_heaps, nearest_first
 from .scanning import Measure
 from .tail_scan import TailMeasure
 
@@ -37,8 +37,8 @@ class Work(NamedTuple):
     proposals: Callable[[], tuple[Proposal, ...]] = tuple
 
 
-Search = Callable[[Rows, Measure, Probes, Leaders], Work]
-"""Fills in the leaders of some queries."""
+Search = Callable[[Rows, Measure, Queries, Heaps], Work]
+"""Fills in the heaps of some queries."""
 
 
 def _as_queries(name: str, queries: ArrayLike, rows: Rows) -> Array:
@@ -58,14 +58,14 @@ def answer(
     count = min(as_count("n_neighbors", n_neighbors), len(rows))
 
     def nearest(block: Array) -> tuple[Array, Array]:
-        search(rows, measure, rows.probes(block), leaders := no_leaders(len(block), count))
-        return nearest_first(leaders)
+        search(rows, measure, rows.placed(block), heaps := empty_heaps(len(block), count))
+        return nearest_first(heaps)
 
     if array.ndim == 1:
         indices, distances = nearest(array[None])
         found = Neighbors(indices[0], distances[0])
     elif len(array) == 0:
-        return Neighbors(*nearest_first(no_leaders(0, count)))
+        return Neighbors(*nearest_first(empty_heaps(0, count)))
     else:
         blocks = _blocks(array, rows, n_threads)
         found = Neighbors(*map(np.concatenate, zip(*map_threads(nearest, blocks, n_threads), strict=True)))
@@ -82,9 +82,9 @@ def within(
     cap = 4 * radius / (rows.width - measure.k) ** (1 / measure.p)
 
     def inside(block: Array, count: int = _FIRST_GUESS) -> list[Neighbors]:
-        leaders = no_leaders(len(block), min(count, len(rows)), radius, cap)
-        search(rows, measure, rows.probes(block), leaders)
-        pairs = zip(*nearest_first(leaders), strict=True)
+        heaps = empty_heaps(len(block), min(count, len(rows)), radius, cap)
+        search(rows, measure, rows.placed(block), heaps)
+        pairs = zip(*nearest_first(heaps), strict=True)
         found = [Neighbors(each[each < len(rows)], distances[each < len(rows)]) for each, distances in pairs]
         full = [number for number, each in enumerate(found) if len(each.indices) == count < len(rows)]
         for number, more in zip(full, inside(block[full], _GROWTH * count) if full else (), strict=True):
@@ -106,8 +106,8 @@ def trace(
     rows: Rows, measure: Measure, search: Search, query: Array, count: int
 ) -> tuple[Neighbors, Ints, Work]:
     """Return the answer to one checked query, the rows that were ranked, and the rest of the work."""
-    work = search(rows, measure, rows.probes(query[None]), leaders := no_leaders(1, min(count, len(rows))))
-    indices, distances = nearest_first(leaders)
+    work = search(rows, measure, rows.placed(query[None]), heaps := empty_heaps(1, min(count, len(rows))))
+    indices, distances = nearest_first(heaps)
     return Neighbors(indices[0], distances[0]), marked_rows(work.ranked[0]), work
 
 

@@ -8,9 +8,9 @@ from numba.extending import overload
 from ..._support.compiling import kernel
 from ..._support.types import Ints
 from ...distances.vector import popcount
-from ..rows import Probes, Store
+from ..rows import Queries, Store
 from .budget_scan import BudgetMeasure, scan_budgets
-from .leaders import Leaders
+from .heaps import Heaps
 from .tail_scan import TailMeasure, scan_tails
 
 Measure = TailMeasure | BudgetMeasure
@@ -19,9 +19,9 @@ _SCANS: dict[type, Any] = {TailMeasure: scan_tails, BudgetMeasure: scan_budgets}
 _BLOCK_BYTES = 1 << 22
 
 
-def scan(measure: Measure, store: Store, probes: Probes, query: int, rows: Ints, leaders: Leaders) -> None:
-    """Let the nearest of ``rows``, which are new to it, into one query's leaders."""
-    _SCANS[type(measure)](measure, store, probes, query, rows, leaders)
+def scan(measure: Measure, store: Store, queries: Queries, query: int, rows: Ints, heaps: Heaps) -> None:
+    """Let the nearest of ``rows``, which are new to it, into one query's heap."""
+    _SCANS[type(measure)](measure, store, queries, query, rows, heaps)
 
 
 @overload(scan, strict=False)
@@ -32,7 +32,7 @@ def _scan_in_kernels(measure: Any, *_: Any) -> Any:
 
 
 @kernel
-def scan_marked(measure: Measure, store: Store, probes: Probes, marked: Ints, leaders: Leaders) -> None:
+def scan_marked(measure: Measure, store: Store, queries: Queries, marked: Ints, heaps: Heaps) -> None:
     """Scan the rows of each query's bitmap. All queries visit a block of rows while it is in the cache."""
     n_words = marked.shape[1]
     block = min(max(_BLOCK_BYTES // (64 * store.codes.shape[1]), 1), n_words)
@@ -46,4 +46,4 @@ def scan_marked(measure: Measure, store: Store, probes: Probes, marked: Ints, le
                     rows[count] = 64 * word + popcount(np.uint64((bits & -bits) - 1))
                     bits, count = bits & (bits - 1), count + 1
             if count:
-                scan(measure, store, probes, query, rows[:count], leaders)
+                scan(measure, store, queries, query, rows[:count], heaps)

@@ -9,7 +9,7 @@ from ..._support.types import Array, Bytes, Floats, Ints
 from ...distances.bounds import gap
 from ..results import Neighbors
 from ..rows import Rows
-from .leaders import Leaders, admit, could_lead, nearest_first, no_leaders
+from .heaps import Heaps, beats_worst, empty_heaps, nearest_first, push
 from .scanning import Measure, scan
 from .tail_scan import TailMeasure
 
@@ -20,24 +20,24 @@ _SCANS_PER_HISTOGRAM = 10
 
 def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int) -> Neighbors:
     """Return the ``count`` nearest rows under each measure, as arrays of shape (measures, count)."""
-    count, probes = min(count, len(rows)), rows.probes(query[None])
-    leaders = no_leaders(len(measures), count)
+    count, queries = min(count, len(rows)), rows.placed(query[None])
+    heaps = empty_heaps(len(measures), count)
     ks = [measure.k for measure in measures if isinstance(measure, TailMeasure) and measure.p == 1]
     pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL
-    if pays and probes.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
-        _sweep_tails(rows.codes, probes.low[0], probes.high[0], np.array(ks, np.int64), leaders)
-        return Neighbors(*nearest_first(leaders))
+    if pays and queries.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
+        _sweep_tails(rows.codes, queries.low[0], queries.high[0], np.array(ks, np.int64), heaps)
+        return Neighbors(*nearest_first(heaps))
     every = np.arange(len(rows))
     for step, measure in enumerate(measures):
-        # The last step's leaders go first: they make the bound tight from the start.
-        seeds = leaders.rows[step - 1] if step else every[:0]
-        own = Leaders._make([each[step : step + 1] for each in leaders])
-        scan(measure, rows.store, probes, 0, np.r_[seeds, np.delete(every, seeds)], own)
-    return Neighbors(*nearest_first(leaders))
+        # The last step's neighbours go first: they make the bound tight from the start.
+        seeds = heaps.rows[step - 1] if step else every[:0]
+        own = Heaps._make([each[step : step + 1] for each in heaps])
+        scan(measure, rows.store, queries, 0, np.r_[seeds, np.delete(every, seeds)], own)
+    return Neighbors(*nearest_first(heaps))
 
 
 @kernel
-def _sweep_tails(codes: Array, low: Bytes, high: Bytes, ks: Ints, leaders: Leaders) -> None:
+def _sweep_tails(codes: Array, low: Bytes, high: Bytes, ks: Ints, heaps: Heaps) -> None:
     """Read the L1 tail for each of the ascending ``ks`` off one histogram of a row's differences."""
     gaps, counts = np.empty(len(low), np.uint8), np.empty(256, np.int64)
     for row in range(len(codes)):
@@ -54,5 +54,5 @@ def _sweep_tails(codes: Array, low: Bytes, high: Bytes, ks: Ints, leaders: Leade
                 tail, dropped = tail - largest * counts[largest], dropped + counts[largest]
                 largest -= 1
             distance = float(tail - largest * (k - dropped))
-            if distance <= leaders.distances[step, 0] and could_lead(leaders, step, row, distance):
-                admit(leaders, step, row, distance, 0.0)
+            if distance <= heaps.distances[step, 0] and beats_worst(heaps, step, row, distance):
+                push(heaps, step, row, distance, 0.0)

@@ -12,8 +12,8 @@ from ...distances.bounds import next_within
 from ...distances.differences import fill_differences
 from ...distances.tail import ignored_coordinates
 from ...distances.tail_kernels import ROUNDING_MARGIN, byte_tail, float_tail, tail_must_exceed
-from ..rows import Probes, Store
-from .leaders import Leaders, admit, could_lead
+from ..rows import Queries, Store
+from .heaps import Heaps, beats_worst, push
 
 
 class TailMeasure(NamedTuple):
@@ -45,15 +45,15 @@ class TailMeasure(NamedTuple):
 
 @kernel
 def scan_tails(
-    measure: TailMeasure, store: Store, probes: Probes, query: int, candidates: Ints, leaders: Leaders
+    measure: TailMeasure, store: Store, queries: Queries, query: int, candidates: Ints, heaps: Heaps
 ) -> None:
     """Take the exact tail of only those candidates that the bound cannot rule out."""
-    (k, p), (values, codes, step), low, high = measure, store, probes.low[query], probes.high[query]
+    (k, p), (values, codes, step), low, high = measure, store, queries.low[query], queries.high[query]
     width = values.shape[1]
     scratch, caps = np.empty(max(width, 256)), np.empty(width, np.uint8)
     to_l1_steps, position = (width - k) ** (1 - 1 / p) / step, -1
     while True:
-        to_beat, tightest = leaders.distances[query, 0], leaders.caps[query, 0]
+        to_beat, tightest = heaps.distances[query, 0], heaps.caps[query, 0]
         cap = math.ceil(min(max(tightest / step, 1.0), 255.0))
         caps.fill(cap)
         limit = (to_beat * to_l1_steps + k * cap + ROUNDING_MARGIN) * (1 + ROUNDING_MARGIN)
@@ -61,14 +61,14 @@ def scan_tails(
         if position == len(candidates):
             return
         row = candidates[position]
-        if not could_lead(leaders, query, row, 0.0):
+        if not beats_worst(heaps, query, row, 0.0):
             continue
-        if probes.is_bytes[query]:
+        if queries.is_bytes[query]:
             distance, largest = byte_tail(codes[row], low, high, k, p, scratch)
         else:
-            fill_differences(values[row], probes.values[query], scratch[:width])
+            fill_differences(values[row], queries.values[query], scratch[:width])
             if tail_must_exceed(scratch[:width], k, p, tightest, to_beat):
                 continue
             distance, largest = float_tail(scratch[:width], k, p)
-        if could_lead(leaders, query, row, distance):
-            admit(leaders, query, row, distance, largest)
+        if beats_worst(heaps, query, row, distance):
+            push(heaps, query, row, distance, largest)

@@ -30,6 +30,7 @@ from tests.images.files.writers import (
     read,
     tiff,
 )
+from tests.platforms import posix_only
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -89,8 +90,8 @@ def test_orientation(orientation):
     for samples in (stored / 255, stored.astype(np.uint16) * 257):
         files.append(tiff(samples, extratags=[(274, "H", 1, orientation)]))
     files.append(dng(stored, stored, orientation))
+    assert {picture_size(file) for file in files} == {(32, 24)}
     for source in [*files, *(Image.open(io.BytesIO(data)) for data in files[:4])]:
-        assert picture_size(source) == (32, 24)
         picture = read_picture(source)
         assert error(np.asarray(picture), COLOUR) < 5
         assert_array_equal(read(picture), picture)
@@ -273,17 +274,14 @@ def test_cut_off_file(kind):
             read_picture(data[:length], name="a")
 
 
-@pytest.mark.parametrize("function", [read_picture, picture_size])
-def test_refusals(function, tmp_path):
+def test_refusals(tmp_path):
     with (tmp_path / "huge").open("wb") as closed:
         closed.truncate(200_000_001)
-    os.mkfifo(tmp_path / "pipe")
     for source, cause in [
         (b"", "is empty"),
         (b"hello", "not a picture"),
         (tmp_path / "missing", "does not exist"),
         (tmp_path, "is a folder"),
-        (tmp_path / "pipe", "is a pipe"),
         (tmp_path / "huge", "200 MB"),
         (closed, "cannot be opened"),
         ("a\0b", "cannot be opened"),
@@ -294,10 +292,17 @@ def test_refusals(function, tmp_path):
         (np.zeros((4, 4), complex), "complex"),
     ]:
         with pytest.raises(PictureError, match=cause):
-            function(source)
+            read_picture(source)
     for source in (None, 3, [[1]], io.StringIO("a")):
         with pytest.raises(TypeError, match="pass a path"):
-            function(source)
+            read_picture(source)
+
+
+@posix_only
+def test_a_pipe_is_refused_without_waiting_for_it(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(PictureError, match="is a pipe"):
+        read_picture(tmp_path / "pipe")
 
 
 def test_tiff_strip_does_not_inflate_past_its_pixels():

@@ -14,6 +14,7 @@ from robust_core.images.files.archives import surely_holds_more
 from robust_core.images.files.reading import PictureError, read_picture
 from robust_core.images.files.sources import entries_of_path, entries_of_uploads
 from tests.images.files.writers import zipped
+from tests.platforms import linux_only, posix_only
 
 METHODS = [zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA]
 # Offsets within a member's record in the zip's directory.
@@ -58,6 +59,7 @@ def test_folder_zip_and_uploads_agree(tmp_path):
     assert contents(entries_of_uploads([("wrong.png", zipped(files))])) == expected
 
 
+@linux_only
 def test_awkward_folder(tmp_path):
     root = tmp_path / "root"
     (root / "real").mkdir(parents=True)
@@ -96,6 +98,7 @@ def test_unreadable_subfolder_is_reported(tmp_path, monkeypatch):
         contents(entries_of_path(tmp_path / "locked"))
 
 
+@posix_only
 def test_path_that_is_no_gallery(tmp_path):
     (tmp_path / "picture").write_bytes(dot(1))
     (tmp_path / "cut").write_bytes(zipped({"a": dot(1)})[:-30])

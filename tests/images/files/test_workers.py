@@ -13,6 +13,7 @@ import robust_core as rc
 from robust_core.images.files import decoding, reading, workers
 from robust_core.images.files.workers import WorkerDied, in_worker
 from tests.images.files.writers import COLOUR, FORMATS, GREY, dng, encode, tiff
+from tests.platforms import linux_only
 
 
 def crash_on_bitmaps(data, kind, *arguments):
@@ -63,7 +64,7 @@ def test_what_a_decoder_prints_is_lost(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@linux_only
 def test_a_forked_process_has_workers_of_its_own():
     assert in_worker(os.getppid) == os.getpid()
     with multiprocessing.get_context("fork").Pool(1) as pool:

@@ -9,7 +9,7 @@ from PIL import ImageOps
 import robust_core as rc
 from benchmarks.accuracy import edits
 from robust_core.images.datasets import photograph
-from robust_core.images.matching import keypoints
+from robust_core.images.matching import keypoints, sift
 from robust_core.images.matching.detail import grey_of, unit
 from tests.images.matching.conftest import uploaded
 
@@ -45,7 +45,7 @@ def test_pictures_too_small_for_keypoints_are_found_when_moved(edit):
 
 
 def test_a_copy_that_lines_up_does_not_pay_for_keypoints(photos, monkeypatch):
-    monkeypatch.setattr(keypoints, "_detect", lambda *_: pytest.fail("keypoints were sought"))
+    monkeypatch.setattr(keypoints, "detect", lambda *_: pytest.fail("keypoints were sought"))
     gallery = uploaded({str(row): photo for row, photo in enumerate(photos)})
     covered = edits.covered(photos[4], "photo", 0.4, np.random.default_rng(0))
     for query in (covered, covered.point(lambda shade: shade // 2), covered.reduce(4)):
@@ -61,8 +61,8 @@ def test_duplicates_do_not_cancel_each_others_votes(photos):
 
 def test_mirrored_keypoints_are_those_of_the_mirror_image(photos):
     pair = photos[2], ImageOps.mirror(photos[2])
-    own, real = (keypoints._detect(grey_of(picture), 320, 200) for picture in pair)
-    derived = keypoints._mirrored(own)
+    own, real = (sift.detect(grey_of(picture), 320, 200) for picture in pair)
+    derived = sift.mirror_image(own)
     similarity = unit(derived.descriptors * 1.0) @ unit(real.descriptors * 1.0).T
     partner = similarity.argmax(axis=1)
     assert np.median(similarity.max(axis=1)) > 0.97

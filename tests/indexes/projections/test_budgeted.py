@@ -24,7 +24,7 @@ def test_the_budgeted_scan_equals_brute_force(seed, width, dtype):
     costs = random.choice([0, 0.01, 0.3, 1, 100], width) * random.choice([1, random.random()], width)
     budget, count = random.choice([0, 0.5, 1, width / 8]), random.integers(1, 6)
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("_LEAST_BYTES", "_LEAST_WIDTH", "_LEAST_ROWS", "_SPARE_FAVOURITES"):
+        for name in ("_LEAST_BYTES", "_LEAST_WIDTH", "_LEAST_ROWS", "_SPARE_ROWS"):
             patch.setattr(_sketch, name, 0)
         found = rc.ExactIndex(data).query(query, costs=costs, budget=budget, n_neighbors=count)
     distances = rc.budgeted_distance(query, data, costs, budget)

@@ -23,7 +23,7 @@ both_indexes = pytest.mark.parametrize("build", [rc.ExactIndex, lambda data: rc.
 
 
 def sketching():
-    return mock.patch.multiple(_sketch, _LEAST_BYTES=0, _LEAST_WIDTH=0, _LEAST_ROWS=0, _SPARE_FAVOURITES=0)
+    return mock.patch.multiple(_sketch, _LEAST_BYTES=0, _LEAST_WIDTH=0, _LEAST_ROWS=0, _SPARE_ROWS=0)
 
 
 def assert_brute_force(index, rows, query, k, n_neighbors):

@@ -2,17 +2,17 @@
 const PATIENCE_MS = 20000;
 
 // What Python has sent outlives the component, since Python remembers it for the whole session.
-export const parcels = new Map();
+export const payloads = new Map();
 
-async function unpacked(parcel) {
-  if (!parcel.url) return parcel;
+async function unpacked(payload) {
+  if (!payload.url) return payload;
   const image = new Image();
-  image.src = parcel.url;
+  image.src = payload.url;
   // Not decode(), which a browser may put off for as long as its tab is hidden.
   await new Promise((resolve) => {
     image.onload = image.onerror = resolve;
   });
-  return { ...parcel, image };
+  return { ...payload, image };
 }
 
 export class Channel {
@@ -54,19 +54,19 @@ export class Channel {
   // Take in Python's answer. Returns false if some of it got lost, and has been asked for again.
   async receive(data, send) {
     this.send = send;
-    const arrived = Object.entries(data.new).map(async ([key, parcel]) => [key, await unpacked(parcel)]);
-    for (const [key, parcel] of await Promise.all(arrived)) parcels.set(key, parcel);
+    const arrived = Object.entries(data.new).map(async ([key, payload]) => [key, await unpacked(payload)]);
+    for (const [key, payload] of await Promise.all(arrived)) payloads.set(key, payload);
     if (data.answered === this.number) {
       clearTimeout(this.timer);
       this.inFlight = null;
     }
-    this.missing = data.used.filter((key) => !parcels.has(key));
+    this.missing = data.used.filter((key) => !payloads.has(key));
     if (this.missing.length) {
       this.ask();
       return false;
     }
     const used = new Set(data.used);
-    for (const key of parcels.keys()) if (!used.has(key)) parcels.delete(key);
+    for (const key of payloads.keys()) if (!used.has(key)) payloads.delete(key);
     return true;
   }
 

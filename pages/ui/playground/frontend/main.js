@@ -1,6 +1,6 @@
 // The playground: it joins the parts, and owns the slider. Users' text is only ever set as text.
 import { OwnPicture, scrollToTop } from "./camera.js";
-import { Channel, parcels } from "./channel.js";
+import { Channel, payloads } from "./channel.js";
 import { Curve } from "./curve.js";
 import { IgnoredPixels, showRanking, verdictOn } from "./ranking.js";
 import { Sketch } from "./sketch.js";
@@ -61,8 +61,8 @@ class Playground {
     if (!(await this.channel.receive(data, send))) return;
     const { name, value, most } = data.slider;
     if (!this.isSliderAhead && !this.channel.owes(name)) Object.assign(this.slider, { max: most, value });
-    // The parcels move on with the next answer, which the slider must not wait for.
-    const held = new Map(parcels);
+    // The payloads move on with the next answer, which the slider must not wait for.
+    const held = new Map(payloads);
     this.pictureOf = (row) => held.get(`${data.gallery.key}/${row}`);
     [this.data, this.rankings] = [data, held.get(data.rankings)];
     this.root.ariaBusy = false;

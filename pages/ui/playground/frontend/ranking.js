@@ -37,14 +37,14 @@ export function showRanking(root, found, data, pictureOf) {
     const distance = found.distances[place];
     return { row, isFirst: place === 0, distance, length: distance / longest };
   });
-  const rivals = data.rivals.map(([label, row]) => ({ row, isFirst: true, label }));
+  const baselines = data.baselines.map(([label, row]) => ({ row, isFirst: true, label }));
   showMatches(root.querySelector("ol"), "li", nearest, data, pictureOf);
-  showMatches(root.querySelector(".rivals"), "div", rivals, data, pictureOf);
+  showMatches(root.querySelector(".baselines"), "div", baselines, data, pictureOf);
 }
 
 export function verdictOn(found, data, step) {
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
-  const [first, ordinary, { source, map }] = [found.rows[0], data.rivals[0][1], data.query];
+  const [first, ordinary, { source, map }] = [found.rows[0], data.baselines[0][1], data.query];
   const [robustFinds, ordinaryFinds] = [first, ordinary].map((row) => data.originals.includes(row));
   const mapped = `the search with ${data.query.hasDoubt ? "this map" : "nothing doubted"}`;
   const robust = map ? mapped : `ignoring ${step}%`;

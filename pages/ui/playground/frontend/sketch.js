@@ -1,5 +1,5 @@
 // The query's canvas and its tools, for mouse, touch and keyboard.
-import { parcels } from "./channel.js";
+import { payloads } from "./channel.js";
 import { grabbed, grown, moved, newCover, within } from "./cover.js";
 import { drawHandles, drawNib, paintCover, paintDoubt, sized, stretch } from "./paint.js";
 
@@ -60,7 +60,7 @@ export class Sketch {
     if (!this.query) this.width.value = query.map ? 25 : 14;
     [this.query, this.mostStrokes] = [query, data.limits.strokes];
     [this.picture, this.map, this.sprite] = [query.picture, query.map, query.cover].map((key) =>
-      parcels.get(key),
+      payloads.get(key),
     );
     if (!isBehind && !this.isMoving) {
       this.strokes = data.strokes;

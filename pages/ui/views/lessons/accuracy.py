@@ -15,7 +15,7 @@ from ...display import cards, charts, downloads
 from ...figures import frames, html
 from ...inputs.galleries import gallery_code, gallery_key
 from ...inputs.queries import SHADES, Query
-from ...shell import frame, memo, settings
+from ...shell import frame, memo, schema, settings
 from . import eight_pixels
 from .lesson import Lesson
 
@@ -39,7 +39,7 @@ _CHANGES = (
 
 
 def _small() -> None:
-    drawings = [_with_covered(count) for count in range(settings.SETTINGS["covered"].most + 1)]
+    drawings = [_with_covered(count) for count in range(schema.SETTINGS["covered"].most + 1)]
     frames.show("accuracy", drawings, "covered", slider="Pixels covered")
 
 
@@ -77,7 +77,7 @@ def measured(
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
-    scene, bar = {name: settings.get(name) for name in settings.SCENE}, st.empty()
+    scene, bar = {name: settings.get(name) for name in schema.SCENE}, st.empty()
 
     if any(scene[name] != value for name, value in _EXAMPLE.items()):
         label = "Use scribbled clothes, on which all four curves part"

@@ -14,7 +14,7 @@ from ...display.text import counted, literal
 from ...figures import frames, html
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
-from ...shell import settings
+from ...shell import schema, settings
 from . import eight_pixels
 from .eight_pixels import NAMES
 from .lesson import Lesson
@@ -24,7 +24,7 @@ _MOST_SAMPLES = 2_000
 
 
 def _small() -> None:
-    sampler, most = small_sampler(), settings.SETTINGS["samples"].most
+    sampler, most = small_sampler(), schema.SETTINGS["samples"].most
     drawings = [_after(sampler, count) for count in range(1, most + 1)]
     frames.show("by hand", drawings, "samples", button="Draw a sample", flips="spoilt")
 

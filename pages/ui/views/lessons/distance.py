@@ -11,7 +11,7 @@ from ...display.text import literal
 from ...figures import frames
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
-from ...shell import settings
+from ...shell import widgets
 from .. import plain
 from . import eight_pixels
 from .lesson import Lesson, source_of
@@ -30,19 +30,21 @@ def _small() -> None:
 def _full(gallery: rc.Gallery, query: Query) -> str:
     source = source_of(gallery, query)
     ordinary = plain.search(gallery, query.image, ignore=0, n_results=_MOST_DUPLICATES)
-    rival = next((each.row for each in ordinary.matches if not is_original(gallery, each.row, source)), None)
-    if rival is None:
+    impostor = next(
+        (each.row for each in ordinary.matches if not is_original(gallery, each.row, source)), None
+    )
+    if impostor is None:
         raise ValueError("This lesson compares two different pictures; add another to the gallery.")
     with st.container(key="medium-pictures"):
         *pictures, figure = st.columns([1, 1, 1, 4], vertical_alignment="center")
-    ignore = settings.slider("ignore", "k, as a share of the pixels", format="%d%%") / 100
-    vectors = gallery.comparable_to(ordinary.query).vectors[[source, rival]]
+    ignore = widgets.slider("ignore", "k, as a share of the pixels", format="%d%%") / 100
+    vectors = gallery.comparable_to(ordinary.query).vectors[[source, impostor]]
     known = int(np.count_nonzero(~np.isnan(ordinary.query)))
     tails = rc.tail_curve(ordinary.query.ravel(), vectors)[:, :known]
     gaps, k = -np.diff(tails, append=0), min(round(ignore * known), known - 1)
     with pictures[0]:
         cards.query_card(query)
-    for column, heading, row in zip(pictures[1:], ("Original", "Impostor"), (source, rival), strict=True):
+    for column, heading, row in zip(pictures[1:], ("Original", "Impostor"), (source, impostor), strict=True):
         with column:
             cards.card(heading, gallery.picture(row), literal(gallery.names[row]))
     with figure:
@@ -60,7 +62,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     )
     return (
         f"{query.code}\nfitted = gallery.fit(query)\n"
-        f"pair = gallery.comparable_to(fitted).vectors[[{source}, {rival}]]\n"
+        f"pair = gallery.comparable_to(fitted).vectors[[{source}, {impostor}]]\n"
         f"for k in (0, {k}):\n    print(*rc.robust_distance(fitted.ravel(), pair, k=k).astype(int))"
     )
 

@@ -14,7 +14,7 @@ from ...display import cards
 from ...figures import frames
 from ...inputs.galleries import bundled, is_original
 from ...inputs.queries import Query, scene_query
-from ...shell import links, memo, settings
+from ...shell import links, memo, schema, settings
 from ...shell.tour import SPARSE
 from . import eight_pixels
 from .lesson import Lesson
@@ -67,7 +67,7 @@ def _small() -> None:
 
 def _search(failure: _Failure, is_repaired: bool) -> tuple[Query, int, str]:
     """Return the query, the row that is found for it, and the code."""
-    scene = settings.completed(failure.scene | (failure.repair_settings if is_repaired else {}))
+    scene = schema.completed(failure.scene | (failure.repair_settings if is_repaired else {}))
     gallery = bundled(scene["gallery"])
     query = scene_query(gallery, scene)
     options = {"ignore": scene["ignore"] / 100, "lighting": False, "align": scene["align"] == "on"}

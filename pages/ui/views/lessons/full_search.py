@@ -17,7 +17,7 @@ from ...figures import frames, html
 from ...inputs.galleries import bundled, is_original
 from ...inputs.queries import Query, scene_query
 from ...inputs.scene import from_the_gallery
-from ...shell import frame, memo, settings
+from ...shell import frame, memo, schema, settings, widgets
 from .eight_pixels import NAMES, name, pixel
 from .lesson import Lesson
 
@@ -68,7 +68,7 @@ def _small() -> None:
 
 def example(edit: str) -> tuple[rc.Gallery, Query]:
     """The lesson has a scene of its own, since the small bundled pictures have too few keypoints."""
-    photos, scene = bundled("photos"), settings.completed({"gallery": "photos", "edit": edit, "size": 20})
+    photos, scene = bundled("photos"), schema.completed({"gallery": "photos", "edit": edit, "size": 20})
     return photos, memo.shared(("moved", edit), lambda: scene_query(photos, scene))
 
 
@@ -80,7 +80,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         else:
             labels = {edit: edit.capitalize() for edit in EDITS}
             gallery, query = example(
-                settings.buttons("move", "Edit", labels, label_visibility="collapsed", wrap=True)
+                widgets.buttons("move", "Edit", labels, label_visibility="collapsed", wrap=True)
             )
     with st.spinner("Finding the gallery's keypoints…", show_time=True):
         found = memo.latest("stages", query, lambda: stages.stages(gallery, query.image))

@@ -15,7 +15,7 @@ from robust_core.teaching.sampling import MEASURED_SAMPLES, Sampler, size_for
 from ...display import cards
 from ...display.text import counted
 from ...inputs.queries import Query
-from ...shell import settings
+from ...shell import schema, settings, widgets
 from . import eight_pixels
 from .lesson import source_of
 
@@ -43,7 +43,7 @@ class Sampling:
     code: str
 
     def choose_size(self) -> None:
-        settings.slider("width", "Pixels in a sample", also=lambda size: {"projection": None})
+        widgets.slider("width", "Pixels in a sample", also=lambda size: {"projection": None})
 
     def show_sample(self, number: int) -> None:
         pixels = self.sampler.pixels(number)[-1]
@@ -81,7 +81,7 @@ def sampling_of(gallery: rc.Gallery, query: Query) -> Sampling:
         damage_code = f"damage = abs(fitted - {original}).max(-1) > {_CLEARLY_DAMAGED}\n"
     rows, pixels = np.union1d(sample_rows(gallery), [source]), fitted.reshape(damage.size, -1)
     usual = size_for(Sampler(pixels, damage.ravel(), 1).share, len(rows), settings.get("delta"))
-    settings.suggest(width=round(np.clip(usual, 1, settings.SETTINGS["width"].most)))
+    settings.suggest(width=round(np.clip(usual, 1, schema.SETTINGS["width"].most)))
     size, seed = settings.get("width"), settings.get("seed")
     code = (
         f"from robust_core.teaching.sampling import Sampler\n\n{query.code}\nfitted = gallery.fit(query)\n"

@@ -14,7 +14,7 @@ from ...display.text import counted
 from ...figures import frames, html
 from ...inputs.galleries import bundled
 from ...inputs.queries import Query
-from ...shell import limits, memo, settings
+from ...shell import limits, memo, settings, widgets
 from . import eight_pixels
 from .lesson import Lesson
 
@@ -100,7 +100,7 @@ def _show_growth() -> None:
         )
     figure, words = st.columns([3, 2], vertical_alignment="center")
     with words:
-        delta = settings.steps("delta", "δ: more samples, for a tighter promise")
+        delta = widgets.steps("delta", "δ: more samples, for a tighter promise")
         plans = [rc.robust_plan(size, 2, 1, delta=delta) for size in _SIZES]
         counts, factor = [plan.n_projections for plan in plans], plans[0].promise and plans[0].promise.factor
         growth = _SIZES[-1] // _SIZES[0]

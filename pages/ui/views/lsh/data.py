@@ -17,7 +17,7 @@ from ...display.text import counted
 from ...inputs.galleries import bundled, gallery_key
 from ...inputs.queries import Query
 from ...inputs.scene import choose_scene
-from ...shell import memo, settings
+from ...shell import memo, settings, widgets
 
 _DATA = {
     "gallery": "The gallery, as bits",
@@ -131,13 +131,13 @@ class BitQuery:
 def choose_experiment() -> tuple[Experiment, Query | None]:
     """Show the controls. Returns the experiment and, if its data is a gallery, the other pages' query."""
     with st.sidebar:
-        data = settings.select("data", "Data", _DATA)
-        settings.slider("r", "r: find a point that differs in at most so many bits")
-        settings.steps("eps", "ε: an answer may be (1 + ε) r away")
+        data = widgets.select("data", "Data", _DATA)
+        widgets.slider("r", "r: find a point that differs in at most so many bits")
+        widgets.steps("eps", "ε: an answer may be (1 + ε) r away")
         if settings.get("lsh_view") in ("one", "work"):  # the stream has this slider in itself
-            settings.steps("crowding", "Crowding", format_func="{}% closer".format)
+            widgets.steps("crowding", "Crowding", format_func="{}% closer".format)
         with st.expander("Seed"):
-            settings.number("lsh_seed", "Seed of the tables and the queries")
+            widgets.number("lsh_seed", "Seed of the tables and the queries")
     chosen = {name: settings.get(name) for name in _SETTINGS}
     gallery, picture = choose_scene() if data == "gallery" else (None, None)
     with st.spinner("Making the bit codes…"):
@@ -160,7 +160,7 @@ def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
     codes = experiment.codes
     options = {key: label for key, label in _QUERIES.items() if picture or key != "picture"}
     with st.sidebar.expander("Which query"):
-        source = settings.select("lsh_query", "Query", options)
+        source = widgets.select("lsh_query", "Query", options)
         if source == "picture" and codes.encoder and picture:
             bits, code = codes.encoder.encode(picture.image), "codes.encode(query)"
             if share := experiment.crowding / 100:
@@ -171,7 +171,7 @@ def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
             st.button("Draw another", on_click=lambda: settings.choose(draw=draw + 1))
             row = int(np.random.default_rng([experiment.seed, draw]).integers(len(codes.bits)))
         else:
-            row = settings.number("point", "Point number", most=len(codes.bits) - 1)
+            row = widgets.number("point", "Point number", most=len(codes.bits) - 1)
     code = f"q = rc.near_copies(bits, [{row}], flips={experiment.flips}, seed={experiment.seed})[0]"
     return BitQuery(
         experiment.queries([row])[0], f"point {row}, {counted(experiment.flips, 'bit')} flipped", code

@@ -11,7 +11,7 @@ from robust_core.images.drawing import BLUE, mosaic, tinted
 
 from ...display import cards, charts
 from ...display.text import counted
-from ...shell import limits, settings
+from ...shell import limits, schema, settings
 from .data import BitQuery, Experiment
 
 _SECONDS_A_LEVEL = 1.5
@@ -154,7 +154,7 @@ def _show_check(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> No
             f"Nothing within r = {experiment.r}. "
             f"The nearest point is {counted(nearest, 'bit')} away: try r = {nearest}."
         )
-        suggestion = min(nearest, settings.SETTINGS["r"].most)
+        suggestion = min(nearest, schema.SETTINGS["r"].most)
         if st.button(f"Use r = {suggestion}"):
             settings.choose(r=suggestion, step=0)
             st.rerun()

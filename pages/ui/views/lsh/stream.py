@@ -8,7 +8,7 @@ import streamlit as st
 from robust_core.teaching.bit_sets import climbs
 
 from ...figures import figure
-from ...shell import limits, memo, settings
+from ...shell import limits, memo, schema
 from .data import Experiment, colour_of
 from .one_query import start_running
 
@@ -35,7 +35,7 @@ def described(experiment: Experiment) -> dict[str, Any]:
 @limits.building()
 def _run(experiment: Experiment) -> dict[str, Any]:
     codes, runs = experiment.uncrowded, []
-    for crowding in settings.SETTINGS["crowding"].options:
+    for crowding in schema.SETTINGS["crowding"].options:
         crowded = experiment.crowded(crowding)
         lsh = crowded.built(False)
         levels, alike = climbs(lsh, crowded.queries(codes.sample))

@@ -12,13 +12,13 @@ from robust_core.teaching.rankings import rank_at
 
 from ..inputs.galleries import bundled
 from ..inputs.queries import scene_query
-from ..shell import settings
+from ..shell import schema, settings
 from ..shell.tour import STOPS, Stop
 from . import relay
 from .lessons import LESSONS, accuracy, failures, full_search
 from .lsh import data, stream
 
-_WARM_UP = 50
+_FIRST_QUERIES = 50
 _THREADS: list[threading.Thread] = []
 _STARTING = threading.Lock()
 
@@ -32,26 +32,26 @@ def prepare_ahead() -> None:
         if not _THREADS:
             # A daemon, so that Ctrl+C need not wait for it.
             stops = STOPS[number:] + STOPS[:number]
-            _THREADS.append(threading.Thread(target=_rehearse_all, args=(stops,), daemon=True))
+            _THREADS.append(threading.Thread(target=_warm_up_all, args=(stops,), daemon=True))
             _THREADS[0].start()
     if _THREADS[0].is_alive():
         st.container(key="preparing").caption("Preparing the next stops…")
 
 
-def _rehearse_all(stops: tuple[Stop, ...]) -> None:
+def _warm_up_all(stops: tuple[Stop, ...]) -> None:
     for stop in stops:
-        _rehearse(stop)
+        _warm_up(stop)
 
 
-def _rehearse(stop: Stop) -> None:
+def _warm_up(stop: Stop) -> None:
     example = LESSONS[stop.settings["lesson"]].example if stop.page == "how" else {}
-    scene: dict[str, Any] = settings.completed(example | stop.settings | stop.revealed)
+    scene: dict[str, Any] = schema.completed(example | stop.settings | stop.revealed)
     gallery = bundled(scene["gallery"])
     query = scene_query(gallery, scene)
     if stop.page == "race":
-        list(race.relay(bundled("tiles"), relay.queries()[:_WARM_UP], relay.IGNORED))
+        list(race.relay(bundled("tiles"), relay.queries()[:_FIRST_QUERIES], relay.IGNORED))
     elif stop.page in ("find", "certainty"):
-        shares = [step / 100 for step in range(settings.SETTINGS["budget"].most + 1)]
+        shares = [step / 100 for step in range(schema.SETTINGS["budget"].most + 1)]
         certainty = 1.0 - np.asarray(query.damage, float) if stop.page == "certainty" else None
         found = rank_at(gallery, query.image, shares, certainty)
         found.ignored_pixels()

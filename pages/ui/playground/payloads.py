@@ -25,7 +25,7 @@ _THUMBNAIL_SIDE = 144
 _MOST_LOSSLESS_PIXELS = 64 * 64
 
 
-class Parcels:
+class Payloads:
     """Collects the keys that one answer uses, and the contents of those that the browser lacks."""
 
     def __init__(self, in_browser: Collection[str]) -> None:

@@ -1,0 +1,58 @@
+"""Finding a picture's keypoints, and describing them.
+
+References
+----------
+Lowe, "Distinctive Image Features from Scale-Invariant Keypoints".
+Arandjelović and Zisserman, "Three things everyone should know to improve object retrieval": RootSIFT.
+"""
+
+import math
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from ..._support.types import Array
+from .geometry import resized, shrunk, size_of
+
+
+class Features(NamedTuple):
+    points: Array
+    """(x, y) in pixels."""
+    poses: Array
+    """Angle in 256ths of a turn, and size in 16ths of an octave, as bytes."""
+    descriptors: Array
+    """SIFT's, or their shorter codes, from 0 to 255."""
+    size: tuple[int, int]
+
+
+def detect(grey: Array, side: int, count: int) -> Features:
+    """Find keypoints all over a picture. The strongest alone would leave a crop of a calm part bare."""
+    picture = (
+        resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).clip(0, 255).astype(np.uint8)
+    )
+    sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
+    found = sift.detect(picture)
+    table = np.array([(*each.pt, each.response * each.size) for each in found]).reshape(-1, 3)
+    cells = (table[:, :2] * 4 // size) @ [1, 4]
+    order = np.lexsort((-table[:, 2], cells))
+    place_in_cell = np.arange(len(order)) - np.searchsorted(cells[order], cells[order])
+    spread = [found[each] for each in order[np.argsort(place_in_cell, kind="stable")[:count]]]
+    chosen, descriptors = sift.compute(picture, spread) if spread else ((), np.empty((0, 128)))
+    poses = [(each.angle * 256 / 360 % 256, 16 * math.log2(each.size)) for each in chosen]
+    points = np.array([each.pt for each in chosen], np.float32).reshape(-1, 2)
+    return Features(points, np.array(poses).astype(np.uint8).reshape(-1, 2), descriptors.astype("u1"), size)
+
+
+def mirror_image(features: Features) -> Features:
+    """Return the keypoints of the mirror image, which are a permutation of the picture's own."""
+    points, poses, descriptors, size = features
+    flipped = descriptors.reshape(-1, 4, 4, 8)[:, ::-1, :, -np.arange(8)].reshape(-1, 128)
+    angles = (128 - poses[:, 0].astype(int)) % 256
+    return Features(points * [-1, 1] + [size[0] - 1, 0], np.c_[angles, poses[:, 1]], flipped, size)
+
+
+def root_sift(descriptors: Array) -> Array:
+    """Return RootSIFT descriptors, with a 1 appended so that one matrix can centre and project them."""
+    roots = np.sqrt(descriptors / (descriptors.sum(axis=1, keepdims=True) + 1e-6))
+    return np.c_[roots, np.ones(len(roots))].astype(np.float32)

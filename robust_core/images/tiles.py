@@ -1,0 +1,78 @@
+"""Cutting small grey tiles from photographs, to make a gallery of any size."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from PIL import Image
+
+from .._support.types import Bools, Bytes
+
+_TILE = 32
+_MIN_DEVIATION = 15
+_FLIPS = ((1, 1), (1, -1), (-1, 1), (-1, -1))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A photograph at one scale. ``textured[y, x]`` says whether the tile with that corner qualifies."""
+
+    name: str
+    grey: Bytes
+    textured: Bools
+
+
+def sheets_of(photographs: Mapping[str, Image.Image]) -> tuple[Sheet, ...]:
+    sheets = []
+    for name, image in photographs.items():
+        for reduction in (1, 2):
+            grey = np.asarray(image.convert("L").reduce(reduction))
+            sheets.append(Sheet(name, grey, _textured(grey)))
+    return tuple(sheets)
+
+
+def cut_tiles(sheets: Sequence[Sheet], count: int) -> tuple[list[str], Bytes]:
+    """Return names and pixels, from the widest grid that yields ``count`` tiles in their four flips."""
+    stride = next(stride for stride in range(_TILE, 0, -1) if _tiles_on_grid(sheets, stride) >= count)
+    chosen = np.zeros(_tiles_on_grid(sheets, stride), dtype=bool)
+    chosen[np.arange(count, dtype=np.int64) * len(chosen) // count] = True
+
+    pixels = np.empty((count, _TILE, _TILE, 1), dtype=np.uint8)
+    totals = {sheet.name: 0 for sheet in sheets}
+    seen = filled = 0
+    for sheet in sheets:
+        windows = sliding_window_view(sheet.grey, (_TILE, _TILE))[::stride, ::stride]
+        rows, columns = np.nonzero(sheet.textured[::stride, ::stride])
+        for down, across in _FLIPS:
+            keep = chosen[seen : seen + len(rows)]
+            tiles = windows[rows[keep], columns[keep]]
+            pixels[filled : filled + len(tiles), :, :, 0] = tiles[:, ::down, ::across]
+            seen += len(rows)
+            filled += len(tiles)
+            totals[sheet.name] += len(tiles)
+    return [f"{name}/{number:04d}" for name, total in totals.items() for number in range(total)], pixels
+
+
+def _tiles_on_grid(sheets: Sequence[Sheet], stride: int) -> int:
+    return len(_FLIPS) * sum(int(np.count_nonzero(sheet.textured[::stride, ::stride])) for sheet in sheets)
+
+
+def _textured(grey: Bytes) -> Bools:
+    """Test n Σx² − (Σx)² ≥ (15 n)² on every window, in integers so that every machine agrees."""
+    values = grey.astype(np.uint32)
+    sums = _window_sums(values).astype(np.int64)
+    squares = _window_sums(values * values).astype(np.int64)
+    area = _TILE * _TILE
+    return area * squares - sums * sums >= (_MIN_DEVIATION * area) ** 2
+
+
+def _window_sums(values: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    """Sum every 32×32 window by doubling its sides, which is quicker in NumPy than an integral image."""
+    side = 1
+    while side < _TILE:
+        values = values[side:] + values[:-side]
+        values = values[:, side:] + values[:, :-side]
+        side *= 2
+    return values

@@ -1,0 +1,62 @@
+"""Each query's nearest rows so far, in a max-heap: the worst of them is on top."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._support.compiling import kernel
+from ..._support.types import Floats, Ints
+
+_NO_ROW = np.iinfo(np.int64).max
+
+
+class Heaps(NamedTuple):
+    """For each query, its nearest rows, their distances, and the caps at which the bound is tight."""
+
+    rows: Ints
+    distances: Floats
+    caps: Floats
+
+
+def empty_heaps(n_queries: int, count: int, radius: float = math.inf, cap: float = 0.0) -> Heaps:
+    """Return ``count`` places for each query that any row within ``radius`` takes, even one at infinity."""
+    shape = n_queries, count
+    return Heaps(np.full(shape, _NO_ROW), np.full(shape, radius), np.full(shape, cap))
+
+
+def nearest_first(heaps: Heaps) -> tuple[Ints, Floats]:
+    """Return rows and distances in order, ties to the lower row."""
+    if heaps.rows.shape[1] == 1:
+        return heaps.rows, heaps.distances
+    order = np.lexsort((heaps.rows, heaps.distances))
+    return np.take_along_axis(heaps.rows, order, 1), np.take_along_axis(heaps.distances, order, 1)
+
+
+@kernel
+def _is_worse(distance: float, row: int, other_distance: float, other_row: int) -> bool:
+    return distance > other_distance or (distance == other_distance and row > other_row)
+
+
+@kernel
+def beats_worst(heaps: Heaps, query: int, row: int, distance: float) -> bool:
+    """Tell whether ``row`` at ``distance`` would displace the worst in the query's heap."""
+    return _is_worse(heaps.distances[query, 0], heaps.rows[query, 0], distance, row)
+
+
+@kernel
+def push(heaps: Heaps, query: int, row: int, distance: float, cap: float) -> None:
+    """Put ``row`` in the place of the worst in the query's heap."""
+    rows, distances, caps = heaps.rows[query], heaps.distances[query], heaps.caps[query]
+    place = 0
+    while 2 * place + 1 < len(rows):
+        child = 2 * place + 1
+        if child + 1 < len(rows) and _is_worse(
+            distances[child + 1], rows[child + 1], distances[child], rows[child]
+        ):
+            child += 1
+        if not _is_worse(distances[child], rows[child], distance, row):
+            break
+        rows[place], distances[place], caps[place] = rows[child], distances[child], caps[child]
+        place = child
+    rows[place], distances[place], caps[place] = row, distance, cap
