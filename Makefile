@@ -3,13 +3,21 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench
+.PHONY: run test test-oldest check-platforms lint bench
 
 run: $(VENV)/installed
 	$(BIN)/robust-nn
 
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --ignore tests/browser
+	$(BIN)/python -m pytest tests/browser
+
+test-oldest: $(VENV)/installed-dev
+	$(BIN)/uv pip compile pyproject.toml --quiet --extra sklearn --no-deps --resolution lowest-direct > $(VENV)/oldest.txt
+	PIP_CONSTRAINT=$(VENV)/oldest.txt $(MAKE) test VENV=$(VENV)/oldest
+
+check-platforms: $(VENV)/installed-dev
+	.ci/check-platforms
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check
@@ -26,10 +34,10 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -e .
+	$(BIN)/python -m pip install --prefer-binary -e .
 	touch $@
 
 # An install with an extra also serves `make run`.
 $(VENV)/installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -e ".[$*]"
+	$(BIN)/python -m pip install --prefer-binary -e ".[$*]"
 	touch $@ $(VENV)/installed

@@ -48,5 +48,5 @@ def _pairings(gallery: rc.Gallery, count: int) -> Iterator[tuple[str, float, flo
         if found < count:  # otherwise nothing can beat it
             vectors = np.array([result.query.ravel() for result in results])
             ks = np.rint(_FIXED_SHARES * vectors.shape[1]).astype(int)
-            best = max(np.count_nonzero(index.query(vectors, int(k)).indices[:, 0] == rows) for k in ks)
+            best = max(np.count_nonzero(index.query(vectors, k=int(k)).indices[:, 0] == rows) for k in ks)
         yield f"{kind}, {cover:.0%}", found / count, 100 * (best - found) / count

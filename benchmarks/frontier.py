@@ -30,10 +30,10 @@ _Search = Callable[[Array], Any]
 def _searches(work: Workload, floats: Array) -> Iterator[tuple[str, _Search, int]]:
     """Yield each setting of each index as (name, search for one float32 query, how many queries to time)."""
     for recall in (0.2, 0.5, 0.8, 0.95, 0.99):
-        index = rc.RobustIndex(work.data, work.k, recall=recall)
+        index = rc.RobustIndex(work.data, k=work.k, recall=recall)
         yield "RobustIndex", lambda query, index=index: index.query(query).indices[0], 500  # type: ignore[misc]
     exact, flat = rc.ExactIndex(work.data), flat_l2(work.data)
-    yield "ExactIndex", lambda query: exact.query(query, work.k).indices[0], 30
+    yield "ExactIndex", lambda query: exact.query(query, k=work.k).indices[0], 30
     yield "faiss IndexFlatL2", lambda query: flat.search(query[None], 1)[1][0, 0], 10
     for norm, metric in (("L2", faiss.METRIC_L2), ("L1", faiss.METRIC_L1)):
         yield from _faiss_hnsw(f"faiss HNSW, {norm}", floats, metric)

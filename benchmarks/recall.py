@@ -63,9 +63,11 @@ def _measure(name: str, data: Array, queries: Floats, count: int, k: int) -> lis
         [rc.RobustIndex(data, k, seed=seed, n_threads=1) for seed in range(_N_SEEDS)],
         exact(queries),
     )
-    recalls = [agreement(index.query(queries, count), truth) for index in indexes]
+    recalls = [agreement(index.query(queries, n_neighbors=count), truth) for index in indexes]
     ranked = [
-        len(index.explain(query, count).candidates) / len(data) for index in indexes for query in queries[:60]
+        len(index.explain(query, n_neighbors=count).candidates) / len(data)
+        for index in indexes
+        for query in queries[:60]
     ]
     seconds = race(
         {

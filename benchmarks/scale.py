@@ -43,7 +43,7 @@ def _facts(work: Workload, index: rc.RobustIndex, exact: rc.ExactIndex) -> dict[
     return {
         "The index's tables, MB": f"{index.nbytes / 1e6:.0f}",
         "Rows ranked: median, mean": f"{np.median(ranked):,.0f}, {np.mean(ranked):,.0f}",
-        "Recall": f"{agreement(index.query(work.queries), exact.query(work.queries, work.k)):.1%}",
+        "Recall": f"{agreement(index.query(work.queries), exact.query(work.queries, k=work.k)):.1%}",
     }
 
 

@@ -24,7 +24,7 @@ def _one_run(work: Workload) -> dict[tuple[str, str], float]:
     for mode, n_threads in _MODES.items():
         faiss.omp_set_num_threads(n_threads or 1)
         exact = partial(rc.ExactIndex(work.data, n_threads=n_threads).query, k=work.k)
-        index = rc.RobustIndex(work.data, work.k, n_threads=n_threads).query
+        index = rc.RobustIndex(work.data, k=work.k, n_threads=n_threads).query
         with threadpool_limits(n_threads or 1):
             rounds = race(
                 {
@@ -54,7 +54,7 @@ def _speeds(works: list[Workload]) -> Iterator[list[str]]:
 
 
 def _answers(work: Workload) -> list[str]:
-    index, truth = rc.RobustIndex(work.data, work.k), rc.ExactIndex(work.data).query(work.queries, work.k)
+    index, truth = rc.RobustIndex(work.data, k=work.k), rc.ExactIndex(work.data).query(work.queries, k=work.k)
     found = index.query(work.queries)
     firsts = flat_l2(work.data).search(work.queries.astype(np.float32), 1)[1], truth.indices, found.indices
     return [

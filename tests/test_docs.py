@@ -1,44 +1,39 @@
 """The manual's examples run, and its links and tables are true."""
 
 import re
-import shlex
-import shutil
 
 import pytest
-from click.testing import CliRunner
 
 from pages.ui.shell.frame import TITLES
 from pages.ui.shell.schema import SETTINGS
 from pages.ui.shell.tour import STOPS
 from pages.ui.views.lessons import LESSONS
-from robust_core._support.locations import app_folder
 from robust_core.cli import main
+from tests.manual import PAGES, ROOT, code, commands, read, run_examples
 
-ROOT = app_folder()
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def read(page):
-    return (ROOT / page).read_text(encoding="utf-8")
-
-
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", read(page), re.DOTALL)
-
-
-def commands(page):
-    return re.findall(r"^robust-nn ((?:search|index) .*)", "".join(blocks(page, "sh")), re.MULTILINE)
+TABLES = ROOT / "docs" / "tables.md"
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python") or commands(page)], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if page != TABLES and (code(page) or commands(page))],
+    ids=lambda page: page.name,
 )
 def test_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "assets" / "queries", tmp_path / "assets" / "queries")
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks(page, "python")), {})
-    for command in commands(page):
-        assert CliRunner().invoke(main, shlex.split(command, comments=True)).exit_code == 0, command
+    run_examples(page)
+
+
+def test_the_figures_beside_clipping_and_imputing_are_those_of_the_code(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    computed = [figure for table in run_examples(TABLES)["results"] for figure in table.to_numpy().flat]
+    stated = [int(figure) for cell in re.findall(r"\| (\d+) / (\d+) ", read(TABLES)) for figure in cell]
+    assert stated == pytest.approx(computed, abs=1)
+
+
+def test_the_architecture_picture_has_every_package():
+    packages = [path.parent.name for path in (ROOT / "robust_core").glob("*/__init__.py")]
+    assert packages and [name for name in packages if name not in read("docs/architecture.svg")] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -14,6 +14,7 @@ from tests.pages.reading import (
     card_name,
     click,
     drawing,
+    figure,
     is_found,
     playground,
     run_shown_code,
@@ -102,11 +103,17 @@ def test_mixing_loses_the_original(open_page):
     assert re.findall("✓|✗", text_of(open_page("how", lesson=4))) == ["✓", "✗"]
 
 
+def show_in_playground(app, number):
+    click(app, "Show it", number)
+    assert "rankings" in figure(app)
+    app.switch_page("pages/find.py")  # before Streamlit 1.68, AppTest forgets that the app went there
+
+
 @pytest.mark.parametrize("number", range(3))
 def test_each_failure_fails_and_its_link_shows_it(open_page, number):
     app = open_page("how", lesson=6)
     assert re.findall("✓|✗", text_of(app)) == ["✗"] * 3 and run_shown_code(app).split() == ["False"] * 3
-    click(app, "Show it", number)
+    show_in_playground(app, number)
     assert not is_found(app)
 
 
@@ -118,7 +125,7 @@ def test_a_repair_mends_its_own_failure_and_its_link_shows_that(open_page, numbe
     click(app, f"Repair: {repair}")
     assert [mark == "✓" for mark in re.findall("✓|✗", text_of(app))] == mended
     assert run_shown_code(app).split() == [str(each) for each in mended]
-    click(app, "Show it", number)
+    show_in_playground(app, number)
     assert card_name(app, "The original") == playground(app).query if "align" in repair else is_found(app)
 
 

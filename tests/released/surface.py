@@ -53,7 +53,7 @@ def names():
 def flags():
     """Return the default of each flag and argument of the command."""
     return {
-        f"{command.name} {flag}": option.default if isinstance(option.default, str | int) else None
+        f"{command.name} {flag}": option.default if type(option.default) in (str, int) else None
         for command in (main, *main.commands.values())
         for option in command.params
         for flag in option.opts + option.secondary_opts

@@ -53,6 +53,8 @@ def test_other_decoders_are_never_tried(kind):
     ("mode", "kind"), [("CMYK", "JPEG"), ("CMYK", "TIFF"), ("YCbCr", "TIFF"), ("P", "BMP")]
 )
 def test_colour_models(mode, kind):
+    if mode == "YCbCr":
+        pytest.importorskip("PIL", minversion="13")
     image = Image.fromarray(COLOUR).convert(mode, palette=Image.Palette.ADAPTIVE)
     assert error(read(encode(image, kind)), COLOUR) < 5
 
