@@ -43,13 +43,13 @@ _TIME_NEXT_MOVE = """(list) => {
   }, { once: true, capture: true }));
 }"""
 
-# From a jump to another part of the wall to the first frame in which all its pictures are there.
-_TIME_A_JUMP = """(wall, share) => new Promise((resolve) => {
+# From a jump to another part of the grid to the first frame in which all its pictures are there.
+_TIME_A_JUMP = """(grid, share) => new Promise((resolve) => {
   const start = performance.now();
-  const look = () => wall.querySelector('[alt="Loading"]')
+  const look = () => grid.querySelector('[alt="Loading"]')
     ? requestAnimationFrame(look) : resolve((performance.now() - start) / 1000);
-  wall.addEventListener("scroll", () => requestAnimationFrame(look), { once: true });
-  wall.scrollTop = share * wall.scrollHeight;
+  grid.addEventListener("scroll", () => requestAnimationFrame(look), { once: true });
+  grid.scrollTop = share * grid.scrollHeight;
 })"""
 
 
@@ -78,14 +78,14 @@ def _stroke_seconds(page: Any) -> list[float]:
     return seconds
 
 
-def _wall_seconds(page: Any) -> list[float]:
-    return [page.locator(".wall").evaluate(_TIME_A_JUMP, share) for share in (0.9, 0.1, 0.7, 0.0, 0.5)]
+def _grid_seconds(page: Any) -> list[float]:
+    return [page.locator(".grid").evaluate(_TIME_A_JUMP, share) for share in (0.9, 0.1, 0.7, 0.0, 0.5)]
 
 
 def _playing(page: Any, url: str) -> list[str]:
     visit(page, url)
     frames = [_frames_a_second(page) for _ in range(_DRAGS)]
-    return [spread(frames, 0), spread(_stroke_seconds(page), 3), spread(_wall_seconds(page), 2)]
+    return [spread(frames, 0), spread(_stroke_seconds(page), 3), spread(_grid_seconds(page), 2)]
 
 
 def _starting(page: Any, cache: str) -> float:
@@ -96,7 +96,7 @@ def _starting(page: Any, cache: str) -> float:
 
 
 def _importing() -> float:
-    code = "import time; start = time.perf_counter(); from robust_core import Gallery; print(time.perf_counter() - start)"
+    code = "from time import time; start = time(); from robust_core import Gallery; print(time() - start)"
     return float(subprocess.check_output([sys.executable, "-c", code]))
 
 

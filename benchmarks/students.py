@@ -81,7 +81,7 @@ def _play(student: Student, faces: rc.Gallery) -> Callable[[Tab], None]:
         with student.doing(tab, "Open the first page", '"isWhole": true'):
             tab.open("", "")
         for (picked, row), query in zip(rows, queries, strict=True):
-            with student.doing(tab, "Click the wall", f'"source": {picked},'):
+            with student.doing(tab, "Click the grid", f'"source": {picked},'):
                 tab.play(picture=picked, isFinished=True)
             with student.doing(tab, "Let go of k", f"ignore={(share := 20 + picked % 50) / 100},"):
                 tab.play(ignore=share, isFinished=True)

@@ -35,7 +35,7 @@ class Tab:
     def play(self, **changes: Any) -> None:
         """Send what the playground's script would."""
         data, (widget, fragment) = self.playground, self._component
-        request = {"number": data["answered"] + 1, "scene": data["scene"], "wall": [0, 60], "missing": []}
+        request = {"number": data["answered"] + 1, "scene": data["scene"], "grid": [0, 60], "missing": []}
         value = json.dumps({"request": request | {"isMoving": False} | changes})
         self._states[widget] = WidgetState(id=widget, json_value=value)
         self._run(fragment)

@@ -28,8 +28,10 @@ with frame.extras("map", horizontal=True, vertical_alignment="center"):
 baselines = dict(
     zip((playground.ORDINARY, f"With no map, {ignore:.0%} ignored"), guess.rows[:, 0].tolist(), strict=True)
 )
-ranked = playground.show(gallery, lambda: playground.Board(query, query.source, start.doubt(), baselines))
-certainty, first = start.doubt().painted, ranked.first_at(settings.get("budget"))
+ranked = playground.show(
+    gallery, lambda: playground.Board(query, query.source, start.with_strokes(), baselines)
+)
+certainty, first = start.with_strokes().painted, ranked.first_at(settings.get("budget"))
 
 with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, first, query.source)

@@ -11,6 +11,7 @@ __version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from ._public import *  # noqa: F403
+    from ._public import __all__ as __all__
 else:
     # Names load on first use, so that a decoding process, or a command with nothing to do, starts quickly.
 

@@ -30,7 +30,7 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     NaN in a sample that is transformed is unknown: it is left out, and does not count against ``k``.
     Infinity uses up one of the ``k``, and so does NaN in a training sample. Estimators refuse infinite
-    distances, so the graph has the largest float in their place.
+    distances, so the graph has 3.4e38 in their place, which they can still add up.
 
     Parameters
     ----------
@@ -89,18 +89,23 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
         found = self.index_.query(
             self._as_samples(X, reset=False), k=self.k, n_neighbors=self.n_neighbors + 1
         )
-        distances = np.minimum(found.distances, np.finfo(np.float64).max)
+        distances = np.minimum(found.distances, np.finfo(np.float32).max)
         starts = np.arange(0, distances.size + 1, distances.shape[1])
         return csr_matrix(
             (distances.ravel(), found.indices.ravel(), starts), shape=(len(distances), self.n_samples_fit_)
         )
 
     def _as_samples(self, X: ArrayLike, *, reset: bool) -> Array:
-        # scikit-learn's own conversion would read "12" as a number, and not name a column that it refuses.
+        if reset:
+            self._columns = columns_of(X)
+        # scikit-learn would read "12" as a number, and overlooks the order of names that are not strings.
         is_ours = columns_of(X) is not None or isinstance(X, np.ma.MaskedArray)
-        numbers = as_real_array("X", X, may_be_infinite=True) if is_ours else X
-        samples: Array = check_array(numbers, ensure_all_finite=False, estimator=self, input_name="X")
-        validate_data(self, X if is_ours else samples, reset=reset, skip_check_array=True)
+        if is_ours:
+            validate_data(self, X, reset=reset, skip_check_array=True)
+            X = as_real_array("X", X, may_be_infinite=True, columns=self._columns)
+        samples: Array = check_array(X, ensure_all_finite=False, estimator=self, input_name="X")
+        if not is_ours:
+            validate_data(self, samples, reset=reset, skip_check_array=True)
         return samples
 
     def __sklearn_tags__(self) -> Any:

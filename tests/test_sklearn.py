@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.cluster import DBSCAN
 from sklearn.datasets import load_digits
 from sklearn.model_selection import GridSearchCV, PredefinedSplit
-from sklearn.neighbors import KNeighborsClassifier, KNeighborsTransformer
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsTransformer, LocalOutlierFactor
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
@@ -76,6 +76,9 @@ def test_clustering_sees_through_damaged_training_rows():
 def test_a_neighbour_at_an_infinite_distance_does_not_stop_the_next_estimator():
     rows = [[0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0], [np.nan, np.nan, 9, 9]]
     assert classifier(k=1).fit(rows, [0, 0, 0, 1]).predict([[0, 0, 9, 9]]) == 0
+    outliers = make_pipeline(RobustNeighborsTransformer(k=1), LocalOutlierFactor(2, metric="precomputed"))
+    factors = outliers.fit(rows)[-1].negative_outlier_factor_
+    assert np.isfinite(factors).all()
 
 
 def test_tables_may_have_gaps_but_no_text_and_no_other_order():
@@ -86,6 +89,12 @@ def test_tables_may_have_gaps_but_no_text_and_no_other_order():
         model.predict(TABLE.iloc[:, ::-1])
     with pytest.raises(TypeError, match="the column 'city'"):
         model.fit(TABLE.assign(city="Oslo"), LABELS)
+
+
+def test_numbered_columns_in_another_order_are_matched():
+    table = pd.DataFrame(DIGITS)
+    model = classifier(k=4).fit(table, LABELS)
+    assert_array_equal(model.predict(table.iloc[:, ::-1]), model.predict(table))
 
 
 @pytest.mark.parametrize("settings", [{"k": 64}, {"k": 0.5}, {"n_neighbors": 0}, {"p": 0}])

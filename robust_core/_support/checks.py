@@ -12,6 +12,7 @@ from .dataframes import (
     columns_of,
     first_non_number,
     in_order,
+    is_list_of_series,
     labelled_numbers,
     shared_columns,
 )
@@ -31,7 +32,17 @@ def as_real_array(
     A table is put in the order of ``columns``.
     """
     if (given := columns_of(values)) is not None:
-        values = in_order(name, labelled_numbers(name, values, given), given, columns)
+        array = labelled_numbers(name, values, given)
+        if array.dtype.kind == "f" and not may_be_infinite and (infinite := np.isinf(array)).any():
+            raise ValueError(
+                f"{name} holds infinity under {given[infinite.argmax() % len(given)]!r}; {advice}"
+            )
+        values = in_order(name, array, given, columns)
+    elif is_list_of_series(values):
+        values = [
+            as_real_array(name, row, may_be_infinite=True, columns=columns or shared_columns(row, values[0]))
+            for row in values
+        ]
     elif isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
     try:

@@ -1,9 +1,9 @@
 """DataFrames and their rows as arrays. They are recognised by their attributes, so pandas is not needed."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -20,7 +20,9 @@ def columns_of(values: Any) -> Columns:
     """Return the column names of a pandas, Polars or Arrow table, or the labels of a pandas Series."""
     if hasattr(values, "iloc"):
         return tuple(map(str, values.axes[-1].tolist()))
-    names = getattr(values, "column_names", None) or getattr(values, "columns", None)
+    if _is_arrow(values):
+        return tuple(name for name, _ in _arrow_columns(values))
+    names = getattr(values, "columns", None)
     return None if names is None else tuple(map(str, names))
 
 
@@ -44,13 +46,16 @@ def labelled_numbers(name: str, values: Any, columns: tuple[str, ...]) -> Array:
     if not columns or all(getattr(each, "kind", "O") in "uif" for each in _numpy_dtypes(values)):
         return np.asarray(values)
     parts = []
-    for label, column in zip(columns, map(np.asarray, _each_column(values, columns)), strict=True):
-        if first_non_number(column) is not None:
+    for label, given in zip(columns, _each_column(values, columns), strict=True):
+        column = np.asarray(given)
+        if column.ndim != 1 or first_non_number(column) is not None:
             raise TypeError(
                 f"{name} has the column {label!r}, which holds {_described(column)} and not numbers; "
                 "drop that column, or convert it."
             )
         parts.append(as_floats(column))
+        if hasattr(given, "is_null") and (missing := np.asarray(given.is_null())).any():
+            parts[-1] = np.where(missing, np.nan, parts[-1])  # Arrow's categories lose their nulls in NumPy
     return np.column_stack(parts)
 
 
@@ -74,6 +79,10 @@ def as_floats(array: Array) -> Array:
     return np.fromiter(values, np.float64, array.size).reshape(array.shape)
 
 
+def is_list_of_series(values: Any) -> TypeGuard[Sequence[Any]]:
+    return isinstance(values, list | tuple) and bool(values) and hasattr(values[0], "iloc")
+
+
 def in_order(name: str, array: Array, given: Columns, wanted: Columns) -> Array:
     """Put the last axis of ``array``, which has the ``given`` names, in the ``wanted`` order.
 
@@ -89,7 +98,7 @@ def in_order(name: str, array: Array, given: Columns, wanted: Columns) -> Array:
     problems = {"lacks": set(wanted) - places.keys(), "also has": places.keys() - set(wanted)}
     problem = " and ".join(f"{what} {_some(labels)}" for what, labels in problems.items() if labels)
     raise ValueError(
-        f"{name} does not have the points' columns: it {problem or 'repeats a name, in another order'}. "
+        f"{name} does not have the data's columns: it {problem or 'repeats a name, in another order'}. "
         "Give it the same columns, or pass its .to_numpy() to go by position."
     )
 
@@ -99,11 +108,27 @@ def _numpy_dtypes(table: Any) -> list[np.dtype | None]:
 
 
 def _each_column(table: Any, columns: tuple[str, ...]) -> Iterable[Any]:
-    return (column for _, column in table.items()) if hasattr(table, "iloc") else (table[x] for x in columns)
+    if hasattr(table, "iloc"):
+        return (column for _, column in table.items())
+    if _is_arrow(table):
+        return (column for _, column in _arrow_columns(table))
+    return (table[label] for label in columns)
+
+
+def _is_arrow(table: Any) -> bool:
+    return hasattr(table, "column_names") and hasattr(table, "schema")
+
+
+def _arrow_columns(table: Any) -> list[tuple[str, Any]]:
+    """Return the names and columns, but not the row labels that pandas keeps among them."""
+    row_labels = (getattr(table.schema, "pandas_metadata", None) or {}).get("index_columns", ())
+    return [pair for pair in zip(table.column_names, table.columns, strict=True) if pair[0] not in row_labels]
 
 
 def _described(column: Array) -> str:
     """Quote the entry to blame. One "n/a" makes a reader of CSV keep a whole column of numbers as text."""
+    if column.ndim != 1:
+        return "lists"
     texts = [str(value) for value in column if isinstance(value, str)]
     for text in texts:
         try:

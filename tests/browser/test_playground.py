@@ -1,4 +1,4 @@
-"""Dragging, drawing and the wall, with mouse, touch and keyboard."""
+"""Dragging, drawing and the grid, with mouse, touch and keyboard."""
 
 import re
 
@@ -106,7 +106,7 @@ def test_a_finger_draws_on_a_phone_without_scrolling_the_page(new_page, server):
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
-def test_the_keyboard_moves_k_the_pen_the_cover_and_the_wall(page, server):
+def test_the_keyboard_moves_k_the_pen_the_cover_and_the_grid(page, server):
     visit(page, f"{server}/?picture=7&size=10&x=50")
     slider(page).press("ArrowLeft")
     expect(page).to_have_url(re.compile("ignore=44"))
@@ -128,14 +128,14 @@ def test_the_keyboard_moves_k_the_pen_the_cover_and_the_wall(page, server):
     expect(query_name(page)).to_have_text(FACES.names[8])
 
 
-def test_the_wall_reaches_the_last_of_100_000_pictures_and_holds_few(page, server):
+def test_the_grid_reaches_the_last_of_100_000_pictures_and_holds_few(page, server):
     visit(page, f"{server}/?gallery=tiles")
-    wall, name = page.get_by_role("listbox", name="Gallery"), rc.Gallery.bundled("tiles").names[-1]
-    wall.evaluate("wall => wall.scrollTo(0, wall.scrollHeight)")
-    wall.get_by_role("option", name=name, exact=True).click()
+    grid, name = page.get_by_role("listbox", name="Gallery"), rc.Gallery.bundled("tiles").names[-1]
+    grid.evaluate("grid => grid.scrollTo(0, grid.scrollHeight)")
+    grid.get_by_role("option", name=name, exact=True).click()
     expect(query_name(page)).to_have_text(name)
     expect(page).to_have_url(re.compile("picture=99999"))
-    assert wall.get_by_role("option").count() < 150
+    assert grid.get_by_role("option").count() < 150
 
 
 def test_the_race_shows_both_runners_and_their_work(page, server):

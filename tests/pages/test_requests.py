@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from pages.ui.playground.requests import MOST_STROKES, Request, parsed
 
-SOUND = {"number": 1, "scene": "a", "isMoving": False, "wall": [0, 9], "missing": []}
+SOUND = {"number": 1, "scene": "a", "isMoving": False, "grid": [0, 9], "missing": []}
 STROKE = {"points": [[0.5, 0.5]], "width": 0.1, "certainty": 0}
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
@@ -17,7 +17,7 @@ JSON = st.recursive(
 @given(st.sampled_from([*SOUND, "strokes", "ignore", "size"]), JSON)
 def test_any_value_in_any_field_gives_a_request_in_bounds(name, value):
     request = parsed(SOUND | {name: value})
-    assert all(0 <= choice <= 90 for choice in request.choices.values()) and len(request.wall) <= 300
+    assert all(0 <= choice <= 90 for choice in request.choices.values()) and len(request.grid) <= 300
 
 
 @given(st.sampled_from([*STROKE]), JSON)

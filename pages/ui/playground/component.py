@@ -26,7 +26,7 @@ from .search import Answer, answer_for
 ORDINARY = "With nothing ignored"
 _KEY = "playground"
 _FRONTEND = Path(__file__).with_name("frontend")
-_SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "curve", "wall", "camera", "main")
+_SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "curve", "grid", "camera", "main")
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,11 @@ class CertaintyMap:
 
 @dataclass(frozen=True, eq=False)
 class Board:
-    """What a page puts on the playground. With ``doubt``, the pen paints that and the slider is a budget."""
+    """What a page puts on the playground. With a map, the pen paints that and the slider is a budget."""
 
     query: Query
     source: int | None
-    doubt: CertaintyMap | None = None
+    certainty_map: CertaintyMap | None = None
     baselines: Mapping[str, int] = field(default_factory=dict)
     """What other searches find first, by their labels, ordinary search first. Without a map it is step 0."""
     lead: str = ""
@@ -52,12 +52,16 @@ class Board:
 
     @property
     def slider(self) -> str:
-        return "budget" if self.doubt else "ignore"
+        return "budget" if self.certainty_map else "ignore"
 
     @property
     def surface(self) -> tuple[str, str]:
         """What the pen draws on, and the scene that this shows."""
-        return ("map", self.doubt.identity) if self.doubt else ("query", self.query.picture.identity)
+        return (
+            ("map", self.certainty_map.identity)
+            if self.certainty_map
+            else ("query", self.query.picture.identity)
+        )
 
 
 @st.fragment
@@ -67,7 +71,7 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     key = settings.key_for(_KEY)
     request = requests.parsed((state.get(key) or {}).get("request"))
     place, news = st.container(), st.container(key="news").empty()
-    certainty = board.doubt.painted if board.doubt else None
+    certainty = board.certainty_map.painted if board.certainty_map else None
     answer = answer_for(gallery, board.query, certainty, board.slider, state.pop("is_moving", False), news)
     packed = payloads.Payloads(state.get("in_browser", set()))
     data = _described(gallery, board, answer, request, packed)
@@ -84,7 +88,7 @@ def _receive(key: str, board: Board) -> None:
     choices: dict[str, Any] = dict(request.choices)
     if request.strokes is not None and request.scene == board.surface[1]:
         drawings.keep(*board.surface, request.strokes)
-        if not board.doubt:  # the query is now the user's own, so it follows them to the other pages
+        if not board.certainty_map:  # the query is now the user's own, so it follows them to the other pages
             choices["seed"] = settings.get("seed")
     if "picture" in choices:
         choices |= scene.from_the_gallery()
@@ -103,7 +107,7 @@ def _described(
     query, source, key = board.query, board.source, gallery_key()
     baselines = board.baselines or {ORDINARY: answer.first_at(0) or 0}
     ranked = {*answer.rows, *baselines.values()}
-    for row in {*ranked, *(row for row in request.wall if row < len(gallery))}:
+    for row in {*ranked, *(row for row in request.grid if row < len(gallery))}:
         packed.add(f"{key}/{row}", partial(payloads.thumbnail, gallery, key, row))
     curve = None
     if source is not None and answer.is_whole:
@@ -131,13 +135,13 @@ def _described(
 
 
 def _layers(board: Board, packed: payloads.Payloads) -> dict[str, Any]:
-    query, doubt = board.query, board.doubt
-    if doubt:
-        key = f"map {zlib.crc32(doubt.start.tobytes())} {doubt.start.shape}"
+    query, sure = board.query, board.certainty_map
+    if sure:
+        key = f"map {zlib.crc32(sure.start.tobytes())} {sure.start.shape}"
         return {
             "picture": packed.add(query.key, partial(payloads.picture, query.image)),
-            "hasDoubt": bool(doubt.painted.min() < 1),
-            "map": packed.add(key, lambda: payloads.picture(enlarged(255 * doubt.start, 1), lossless=True)),
+            "hasDoubt": bool(sure.painted.min() < 1),
+            "map": packed.add(key, lambda: payloads.picture(enlarged(255 * sure.start, 1), lossless=True)),
         }
     picture, cover = query.picture, query.cover
     return {

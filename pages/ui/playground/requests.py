@@ -12,7 +12,7 @@ from ..shell.schema import SETTINGS
 
 MOST_STROKES = 300
 _MOST_POINTS = 500
-_MOST_ON_THE_WALL = 300
+_MOST_IN_THE_GRID = 300
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,14 @@ class Request:
     """Whether the pointer is still down."""
     is_finished: bool = False
     """Whether a gesture has just ended."""
-    wall: range = range(0)
+    grid: range = range(0)
     missing: frozenset[str] = frozenset()
 
 
 def parsed(sent: Any) -> Request:
     """Return a request with every value in its bounds. A malformed one asks for nothing."""
     try:
-        first, end = (max(0, int(row)) for row in sent["wall"])
+        first, end = (max(0, int(row)) for row in sent["grid"])
         strokes = sent.get("strokes")
         return Request(
             int(sent["number"]),
@@ -44,7 +44,7 @@ def parsed(sent: Any) -> Request:
             {name: _setting(name, sent[name]) for name in _CHOICES if name in sent},
             bool(sent["isMoving"]),
             bool(sent.get("isFinished")),
-            range(first, min(end, first + _MOST_ON_THE_WALL)),
+            range(first, min(end, first + _MOST_IN_THE_GRID)),
             frozenset(sent["missing"]),
         )
     except (TypeError, ValueError, LookupError, OverflowError):

@@ -48,7 +48,7 @@ class Map:
     identity: str
     """Equal for maps on which the same strokes make sense."""
 
-    def doubt(self) -> CertaintyMap:
+    def with_strokes(self) -> CertaintyMap:
         return CertaintyMap(
             self.identity, self.values, maps.painted(self.values, drawings.strokes_on("map", self.identity))
         )

@@ -2,11 +2,13 @@
 
 import math
 import threading
+from numbers import Real
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_k, as_number
+from ..._support.dataframes import shared_columns
 from ..._support.threads import as_threads
 from ..._support.types import Array
 from ...storage.file_format import Saved
@@ -107,7 +109,7 @@ class ExactIndex(Savable):
             In place of ``k``: rank by `budgeted_distance`, which needs p = 1. Nothing is built for
             them, so they may change with every call.
         """
-        measure = self._measure(k, costs, budget, eps)
+        measure = self._measure(k, costs, budget, eps, queries)
         return ranking.answer(self._rows, measure, sketched_scan, queries, n_neighbors, self._n_threads)
 
     def query_radius(self, queries: ArrayLike, radius: float, k: int = 0) -> Any:
@@ -130,11 +132,8 @@ class ExactIndex(Savable):
         >>> index.query_radius([1, 1, 99], radius=2, k=1).indices.tolist()
         [1, 0]
         """
-        radius = (
-            math.inf
-            if isinstance(radius, float) and radius == math.inf
-            else as_number("radius", radius, least=0)
-        )
+        is_endless = isinstance(radius, Real) and radius == math.inf
+        radius = math.inf if is_endless else as_number("radius", radius, least=0)
         measure = TailMeasure.checked(k, self._p, self._rows.width)
         return ranking.within(self._rows, measure, sketched_scan, queries, radius, self._n_threads)
 
@@ -149,10 +148,12 @@ class ExactIndex(Savable):
         eps: float = 0.1,
     ) -> Explanation:
         """Answer one query as `query` does, and tell which coordinates were ignored."""
-        measure = self._measure(k, costs, budget, eps)
+        measure = self._measure(k, costs, budget, eps, query)
         return ranking.explain(self._rows, measure, sketched_scan, query, n_neighbors)
 
-    def _measure(self, k: int | None, costs: ArrayLike | None, budget: float, eps: float) -> Measure:
+    def _measure(
+        self, k: int | None, costs: ArrayLike | None, budget: float, eps: float, queries: ArrayLike
+    ) -> Measure:
         if costs is None:
             if budget != 1.0:
                 raise ValueError(f"budget={budget!r} came without costs; give costs too, or k alone.")
@@ -161,4 +162,5 @@ class ExactIndex(Savable):
             raise ValueError(f"k={k!r} and costs were both given; choose one. Costs of 1 / k equal k.")
         if self._p != 1:
             raise ValueError(f"costs need an index with p=1, and this one has p={self._p:g}.")
-        return BudgetMeasure.checked(costs, budget, eps, self._rows.width, self._rows.columns)
+        columns = self._rows.columns or shared_columns(costs, queries)
+        return BudgetMeasure.checked(costs, budget, eps, self._rows.width, columns)

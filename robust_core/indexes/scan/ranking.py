@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._support.checks import as_count, as_real_array, check_width
+from ..._support.dataframes import columns_of
 from ..._support.threads import count_threads, map_threads
 from ..._support.types import Array, Ints
 from ...distances.bitmaps import marked_rows
@@ -114,6 +115,8 @@ def trace(
 def explain(rows: Rows, measure: Measure, search: Search, query: ArrayLike, n_neighbors: int) -> Explanation:
     """Return what `answer` does for one query, and how."""
     array = _as_queries("query", query, rows)
+    if array.shape[:-1] == (1,) and columns_of(query) is not None:
+        array = array[0]  # a table of one row, since only pandas has a row with names
     if array.ndim != 1:
         raise ValueError(f"query has shape {array.shape}; explain takes one query, of shape ({rows.width},).")
     found, candidates, work = trace(rows, measure, search, array, as_count("n_neighbors", n_neighbors))

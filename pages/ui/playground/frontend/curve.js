@@ -1,4 +1,4 @@
-// Distance against k: the original and its nearest baseline, or with no original the first and the second.
+// Distance against k: the original and its runner-up, or with no original the first and the second.
 const MARGIN = { left: 6, right: 6, top: 36, bottom: 19 };
 const DECADES = 3;
 
@@ -21,10 +21,10 @@ export class Curve {
     if (!rankings.isWhole) return;
     const [steps, { source, map }] = [Object.values(rankings.steps), data.query];
     const isKnown = source !== null;
-    const rivalOf = ({ rows, distances }) =>
+    const runnerUpOf = ({ rows, distances }) =>
       distances[isKnown ? rows.findIndex((row) => !data.originals.includes(row)) : 1];
     this.own = isKnown ? sourceCurve : steps.map(({ distances }) => distances[0]);
-    this.baseline = steps.map(rivalOf);
+    this.runnerUp = steps.map(runnerUpOf);
     this.names = isKnown ? ["the original", "the nearest other picture"] : ["the nearest", "the second"];
     [this.most, this.axis] = [data.slider.most, map ? "the budget" : "k"];
     this.draw();
@@ -43,7 +43,7 @@ export class Curve {
     if (!this.own) return;
     this.width = this.figure.clientWidth;
     const floor = this.figure.clientHeight - MARGIN.bottom;
-    const all = [...this.own, ...this.baseline].filter(Number.isFinite);
+    const all = [...this.own, ...this.runnerUp].filter(Number.isFinite);
     const top = Math.log10(Math.max(10, ...all));
     const bottom = Math.min(top - 0.3, Math.max(top - DECADES, Math.log10(Math.max(1, Math.min(...all)))));
     const down = (distance) => {
@@ -62,12 +62,12 @@ export class Curve {
     plot.append(
       label(0, 13, title),
       ...key("own-line", 0, this.names[0]),
-      ...key("baseline-line", 0.38 * this.width, this.names[1]),
+      ...key("runner-up-line", 0.38 * this.width, this.names[1]),
       line("", [MARGIN.left, MARGIN.top, MARGIN.left, floor, this.across(this.most), floor]),
       ...["start", "middle", "end"].map((anchor, half) =>
         label(this.across((half * this.most) / 2), floor + 17, `${(half * this.most) / 2}%`, anchor),
       ),
-      line("baseline-line", plotted(this.baseline)),
+      line("runner-up-line", plotted(this.runnerUp)),
       line("own-line", plotted(this.own)),
       this.cursor,
     );

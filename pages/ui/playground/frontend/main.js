@@ -2,9 +2,9 @@
 import { OwnPicture, scrollToTop } from "./camera.js";
 import { Channel, payloads } from "./channel.js";
 import { Curve } from "./curve.js";
+import { Grid } from "./grid.js";
 import { IgnoredPixels, showRanking, verdictOn } from "./ranking.js";
 import { Sketch } from "./sketch.js";
-import { Wall } from "./wall.js";
 
 const PAUSE_BETWEEN_KEYS_MS = 250;
 
@@ -15,7 +15,7 @@ class Playground {
       root.querySelector(".problem").textContent = text;
     };
     this.channel = new Channel(
-      () => ({ scene: this.sketch.scene ?? "", isMoving: this.sketch.isMoving, wall: this.wall.range }),
+      () => ({ scene: this.sketch.scene ?? "", isMoving: this.sketch.isMoving, grid: this.grid.range }),
       (isWaiting) => root.classList.toggle("is-waiting", isWaiting),
     );
     const ask = (changes) => this.channel.ask({ ...this.sliderChange(), ...changes });
@@ -26,11 +26,11 @@ class Playground {
       onDraw: (query) => this.ignored.showQuery(query),
       onProblem,
     });
-    this.wall = new Wall(root, {
+    this.grid = new Grid(root, {
       onScroll: () => this.channel.ask(),
       onPick: (picture) => {
         ask({ picture, isFinished: true });
-        // On a phone the query is a screen above the wall.
+        // On a phone the query is a screen above the grid.
         if (this.sketch.canvas.getBoundingClientRect().bottom < 0) scrollToTop();
       },
     });
@@ -72,7 +72,7 @@ class Playground {
     this.curve.update(this.rankings, held.get(data.curve), data);
     this.showStep();
     this.ownPicture.update(data);
-    this.wall.update(data, this.pictureOf);
+    this.grid.update(data, this.pictureOf);
     this.channel.flush();
   }
 

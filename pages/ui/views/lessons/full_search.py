@@ -22,7 +22,7 @@ from .eight_pixels import NAMES, name, pixel
 from .lesson import Lesson
 
 _WHITE = 99
-_RIVALS = 3
+_SHOWN_CANDIDATES = 3
 _OTHER_ROUNDS = (
     "Small or smooth pictures have few keypoints, so the full search also has other ways to propose."
 )
@@ -108,7 +108,7 @@ def _show_stages(gallery: rc.Gallery, query: Query, found: stages.Stages) -> Non
     with propose:
         st.markdown("**1. Propose**", text_alignment="center")
         total = sum(found.votes.values()) or 1
-        for row, votes in islice(found.votes.items(), _RIVALS):
+        for row, votes in islice(found.votes.items(), _SHOWN_CANDIDATES):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.image(
                     cards.sheet([gallery.picture(row)], (1, 1)),

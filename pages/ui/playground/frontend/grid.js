@@ -1,15 +1,15 @@
-// The gallery as a wall. Only the rows in view exist, so it is as quick at 100,000 pictures as at 100.
+// The gallery as a grid. Only the rows in view exist, so it is as quick at 100,000 pictures as at 100.
 import { within } from "./cover.js";
 
 const CELL_HEIGHT = 62;
 const SPARE_LINES = 1;
 const BLANK = "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg'/%3E";
 
-export class Wall {
+export class Grid {
   // `onScroll` is told when other pictures come into view, and `onPick` of the one that is chosen.
   constructor(root, { onScroll, onPick }) {
     Object.assign(this, { onScroll, onPick, range: [0, 0], cells: new Map(), focused: 0 });
-    [this.view, this.about] = [".wall", ".about"].map((part) => root.querySelector(part));
+    [this.view, this.about] = [".grid", ".about"].map((part) => root.querySelector(part));
     this.sheet = this.view.firstChild;
     this.view.onscroll = () => this.draw();
     this.view.onkeydown = (event) => this.press(event);
