@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from pages.ui.shell.frame import TITLES
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
 from robust_core.teaching import small_cases
@@ -14,7 +15,6 @@ from tests.pages.reading import (
     card_name,
     click,
     drawing,
-    figure,
     is_found,
     playground,
     run_shown_code,
@@ -103,10 +103,10 @@ def test_mixing_loses_the_original(open_page):
     assert re.findall("✓|✗", text_of(open_page("how", lesson=4))) == ["✓", "✗"]
 
 
-def show_in_playground(app, number):
+def show_in_playground(app, number, page="find"):
     click(app, "Show it", number)
-    assert "rankings" in figure(app)
-    app.switch_page("pages/find.py")  # before Streamlit 1.68, AppTest forgets that the app went there
+    assert [title.value for title in app.title] == [TITLES[page]]
+    app.switch_page(f"pages/{page}.py")  # before Streamlit 1.68, AppTest forgets that the app went there
 
 
 @pytest.mark.parametrize("number", range(3))
@@ -125,7 +125,7 @@ def test_a_repair_mends_its_own_failure_and_its_link_shows_that(open_page, numbe
     click(app, f"Repair: {repair}")
     assert [mark == "✓" for mark in re.findall("✓|✗", text_of(app))] == mended
     assert run_shown_code(app).split() == [str(each) for each in mended]
-    show_in_playground(app, number)
+    show_in_playground(app, number, "certainty" if "map" in repair else "find")
     assert card_name(app, "The original") == playground(app).query if "align" in repair else is_found(app)
 
 
