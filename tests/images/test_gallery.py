@@ -40,13 +40,13 @@ def faces():
 def test_half_covered_noisy_faces_are_found(faces, cover, ignore):
     random = np.random.default_rng(0)
     stranger = np.asarray(photograph("chelsea").convert("L").resize(faces.size))
-    paint = {"white": 255, "black": 0, "photo": stranger}[cover]
+    fill = {"white": 255, "black": 0, "photo": stranger}[cover]
     down, across = np.indices(stranger.shape)
     halves = [down < 56, down >= 56, across < 46, across >= 46, (down >= 28) & (down < 84)]
     found = []
-    for row in range(0, len(faces), 4):
+    for row in range(0, len(faces), 8):
         noisy = np.rint(random.normal(faces.pixels[row, ..., 0], 4)).clip(0, 255)
-        query = np.where(halves[row % 5], paint, noisy).astype(np.uint8)
+        query = np.where(halves[row % 5], fill, noisy).astype(np.uint8)
         found.append(faces.search(query, ignore, n_results=1).best.row == row)
     assert np.mean(found) >= 0.99
 

@@ -1,8 +1,20 @@
+from functools import cache
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
+import robust_core as rc
 from pages.ui.views import warm_up
 from robust_core._support.locations import app_folder
+
+_BUNDLED = cache(rc.Gallery.bundled)
+
+
+@pytest.fixture(autouse=True)
+def no_repeated_work(monkeypatch):
+    """Each AppTest would search all packages for components, and each shown code find keypoints anew."""
+    monkeypatch.setattr("importlib.metadata.distributions", list)
+    monkeypatch.setattr(rc.Gallery, "bundled", _BUNDLED)
 
 
 @pytest.fixture
