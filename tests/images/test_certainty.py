@@ -28,7 +28,7 @@ def half_black(row):
 )
 def test_half_blacked_out_fashion_is_found_with_a_map(make_map, wanted):
     found = []
-    for row in range(0, len(FASHION), 80):
+    for row in range(0, len(FASHION), 40):
         covered = half_black(row)
         found.append(
             FASHION.search(covered.pixels, certainty=make_map(covered.mask), n_results=1).best.row == row

@@ -44,7 +44,7 @@ def test_half_covered_noisy_faces_are_found(faces, cover, ignore):
     down, across = np.indices(stranger.shape)
     halves = [down < 56, down >= 56, across < 46, across >= 46, (down >= 28) & (down < 84)]
     found = []
-    for row in range(0, len(faces), 8):
+    for row in range(0, len(faces), 4):
         noisy = np.rint(random.normal(faces.pixels[row, ..., 0], 4)).clip(0, 255)
         query = np.where(halves[row % 5], fill, noisy).astype(np.uint8)
         found.append(faces.search(query, ignore, n_results=1).best.row == row)
