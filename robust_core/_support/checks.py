@@ -32,12 +32,7 @@ def as_real_array(
     A table is put in the order of ``columns``.
     """
     if (given := columns_of(values)) is not None:
-        array = labelled_numbers(name, values, given)
-        if array.dtype.kind == "f" and not may_be_infinite and (infinite := np.isinf(array)).any():
-            raise ValueError(
-                f"{name} holds infinity under {given[infinite.argmax() % len(given)]!r}; {advice}"
-            )
-        values = in_order(name, array, given, columns)
+        values = labelled_numbers(name, values, given)
     elif is_list_of_series(values):
         values = [
             as_real_array(name, row, may_be_infinite=True, columns=columns or shared_columns(row, values[0]))
@@ -53,8 +48,9 @@ def as_real_array(
         array = as_floats(array)
     if array.dtype.kind not in "buif":
         raise TypeError(f"{name} holds {array.dtype} values; it takes a dense array of real numbers.")
-    if array.dtype.kind == "f" and not may_be_infinite and np.isinf(array).any():
-        raise ValueError(f"{name} holds infinity; {advice}")
+    if array.dtype.kind == "f" and not may_be_infinite and (infinite := np.isinf(array)).any():
+        where = f" under {given[infinite.argmax() % len(given)]!r}" if given else ""
+        raise ValueError(f"{name} holds infinity{where}; {advice}")
     if (
         array.dtype.kind in "ui"
         and array.itemsize == 8
@@ -62,7 +58,7 @@ def as_real_array(
         and max(int(array.max()), -int(array.min())) > 2**53
     ):
         raise ValueError(f"{name} holds integers beyond 2**53, which float64 would round; scale them down.")
-    return array
+    return in_order(name, array, given, columns)
 
 
 def as_rows(name: str, values: ArrayLike, *, copy: bool) -> Array:

@@ -33,7 +33,8 @@ _PILLOW_CLASSES = {
 def decode(data: bytes, kind: str, name: str, longest: int | None, most_pixels: int | None) -> Image.Image:
     with explained(name, kind):
         header = _header(data, kind, name)
-        check_pixels(header.size, name, most_pixels or header.most_pixels)
+        if most_pixels:
+            check_pixels(header.size, name, most_pixels)
         return finished(header.decode(longest), longest)
 
 

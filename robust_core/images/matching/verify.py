@@ -145,9 +145,8 @@ class _Pair:
         """Return the patches' score at its best scale, not counting what the distractors have too."""
         if max(map(Patches.score, self.scales)) >= _PARTIAL:
             distractors = list(self._shared_with(self._distractors))
-            if (
-                len(distractors) < SHORTLIST / 2 and len(self._distractors) >= SHORTLIST
-            ):  # duplicates took their places
+            # Look further if duplicates took their places.
+            if len(distractors) < SHORTLIST / 2 and len(self._distractors) >= SHORTLIST:
                 distractors += islice(
                     self._shared_with(self._nearest(5 * SHORTLIST)[len(self._distractors) :]), SHORTLIST // 2
                 )
