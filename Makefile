@@ -2,15 +2,19 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+TEST_ON_ALL_CORES := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
 
-.PHONY: run test test-oldest check-platforms lint bench
+.PHONY: run test test-quick test-oldest check-platforms lint bench
 
 run: $(VENV)/installed
 	$(BIN)/robust-nn
 
 test: $(VENV)/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --ignore tests/browser
+	$(TEST_ON_ALL_CORES) --ignore tests/browser
 	$(BIN)/python -m pytest tests/browser
+
+test-quick: $(VENV)/installed-dev
+	$(TEST_ON_ALL_CORES) --ignore tests/browser -m "not slow"
 
 test-oldest: $(VENV)/installed-dev
 	$(BIN)/uv pip compile pyproject.toml --quiet --extra sklearn --no-deps --resolution lowest-direct > $(VENV)/oldest.txt

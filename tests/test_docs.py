@@ -14,6 +14,7 @@ from tests.manual import PAGES, ROOT, code, commands, read, run_examples
 TABLES = ROOT / "docs" / "tables.md"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [page for page in PAGES if page != TABLES and (code(page) or commands(page))],
@@ -24,6 +25,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     run_examples(page)
 
 
+@pytest.mark.slow
 def test_the_figures_beside_clipping_and_imputing_are_those_of_the_code(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     computed = [figure for table in run_examples(TABLES)["results"] for figure in table.to_numpy().flat]

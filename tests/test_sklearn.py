@@ -56,6 +56,7 @@ def test_with_nothing_ignored_it_is_the_transformer_of_scikit_learn():
     assert len(ours.get_feature_names_out()) == 50
 
 
+@pytest.mark.slow
 def test_a_grid_search_finds_the_k_that_the_damage_needs():
     damaged = DIGITS.copy()
     damaged[400:, 24:32] = np.random.default_rng(0).choice([-999, 999], (200, 8))

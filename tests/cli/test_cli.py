@@ -142,6 +142,7 @@ def test_only_the_classroom_flag_opens_the_app_to_the_network(flags, address, mo
     assert bool(os.environ["ROBUST_NN_CLASSROOM"]) == bool(flags)
 
 
+@pytest.mark.slow
 def test_lighting_and_alignment_are_tried_unasked_named_and_can_be_turned_off(tmp_path):
     def search(picture, *flags):
         picture.save(tmp_path / "query.png")

@@ -61,6 +61,7 @@ def test_a_query_inside_the_gallery_does_not_answer_with_itself(gallery):
     assert firsts(search(gallery, *queries, "--json")) == dict.fromkeys(queries, "sub/d.png")
 
 
+@pytest.mark.slow
 def test_a_gallery_searched_with_itself_gives_its_duplicates():
     Path("album/z.zip").write_bytes(zipped({"a.png": Path("album/a.png").read_bytes()}))
     answers = lines(search("album", "album", "--json"))

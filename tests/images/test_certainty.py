@@ -23,6 +23,7 @@ def half_black(row):
     return rc.occlude(FASHION.pixels[row], "block", 0.5, shade=0, noise=4, seed=row)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make_map", "wanted"), [(np.logical_not, 0.98), (roughly, 0.9)], ids=["true", "rough"]
 )

@@ -35,6 +35,7 @@ def faces():
     return rc.Gallery.bundled("faces")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ignore", [0.5, "auto"])
 @pytest.mark.parametrize("cover", ["white", "black", "photo"])
 def test_half_covered_noisy_faces_are_found(faces, cover, ignore):
@@ -71,6 +72,7 @@ def test_the_occluder_is_ignored_and_repaired(faces):
     assert_array_equal(result.repaired, faces.pixels[7])
 
 
+@pytest.mark.slow
 def test_an_unrelated_picture_is_not_claimed(faces):
     assert not faces.search(photo("coffee")).confident
 
@@ -213,6 +215,7 @@ def test_wrong_options_are_named(album, option):
         album.search(photo(), **option)
 
 
+@pytest.mark.slow
 def test_the_index_finds_sparse_pictures_as_the_scan_does():
     gallery = rc.Gallery.bundled("fashion")
     for row in range(0, 2000, 10):

@@ -34,6 +34,7 @@ def test_the_query_its_repair_and_the_matches_are_shown_and_names_stay_text(size
         assert np.abs(np.asarray(shown, int) - photo).mean() < 4
 
 
+@pytest.mark.slow
 def test_a_stranger_is_not_repaired_and_a_long_ranking_is_cut():
     html = rc.Gallery.bundled("faces").search(photograph("coffee"), n_results=300)._repr_html_()
     assert "not in here" in html and "Repaired" not in html and len(pictures_in(html)) == 7

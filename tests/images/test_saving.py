@@ -65,6 +65,7 @@ def test_a_spoilt_preview_gives_way_to_the_small_picture():
     assert gallery.search(TURNED).best.name == "coffee.png"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("count", "side", "is_told"), [(2001, 64, True), (2000, 64, False), (2001, 28, False)]
 )

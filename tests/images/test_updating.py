@@ -60,6 +60,7 @@ def test_only_what_is_new_or_changed_is_read(album, calls, tmp_path):
         assert (result.best.name, result.confident) == (name, True)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(
     st.lists(

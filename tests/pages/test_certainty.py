@@ -20,6 +20,7 @@ def test_the_index_is_built_only_when_someone_looks(open_page):
     assert "same as the exact scan" in card_caption(app.run(), "The index's answer")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source", ["occluder", "rough", "blank", "ignored", "centre", "transparency", "upload"]
 )

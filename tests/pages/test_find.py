@@ -45,6 +45,7 @@ def test_every_occluder_is_seen_through(open_page, occluder):
     assert playground(app).first == FACES.names[7]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "link", [{}, {"gallery": "fashion"}, {"gallery": "tiles"}, {"sample": "faces-erased"}, {"edit": "light"}]
 )
@@ -128,6 +129,7 @@ def upload(app, picture):
     return app
 
 
+@pytest.mark.slow
 def test_not_in_here_stands_beside_no_match(open_page):
     app = upload(open_page(), photograph("chelsea"))
     assert "Not in here" in app.warning[0].value and card_name(app, "Not a copy") in FACES.names
@@ -160,6 +162,7 @@ def test_the_lighting_switch(open_page):
     assert run_shown_code(app).split()[0] == card_name(app, "The original") == playground(app).query
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", EDITS)
 def test_an_edit_opens_the_photographs_and_shows_the_full_search(open_page, edit):
     app = open_page().segmented_control(key="edit").set_value(edit).run()
@@ -167,6 +170,7 @@ def test_an_edit_opens_the_photographs_and_shows_the_full_search(open_page, edit
     assert card_name(app, "The original") == playground(app).query == run_shown_code(app).split()[0]
 
 
+@pytest.mark.slow
 def test_two_added_pictures_of_one_name_are_both_found_and_the_shared_gallery_is_untouched(open_page):
     app = open_page()
     for subject, name in (("chelsea", "mine.png"), ("coffee", "mine (2).png")):

@@ -39,6 +39,7 @@ def test_a_link_about_one_query_opens_its_climb(open_page, link):
     assert open_page("levels", **link).metric
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crowding", [0, 60])
 def test_the_stream_has_the_levels_of_the_code_and_of_each_querys_climb(open_page, crowding):
     app = open_page("levels", crowding=crowding)
@@ -51,6 +52,7 @@ def test_the_stream_has_the_levels_of_the_code_and_of_each_querys_climb(open_pag
         assert int(climb.metric[0].value) == levels[query]
 
 
+@pytest.mark.slow
 def test_crowding_and_look_alikes_both_raise_the_levels(open_page):
     runs = figure(open_page("levels"), 1)["runs"]
     assert (np.diff([np.mean(run["levels"]) for run in runs]) > 0.2).all()
@@ -66,6 +68,7 @@ def test_crowding_is_explained_by_queries_whose_levels_rise_with_it(open_page):
     assert values.shape == (3, 3) and (np.diff(values, axis=0) > 0).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("data", ["spread", "clustered", "low-dimensional", "crowded"])
 def test_synthetic_data_in_every_view(open_page, data):
     assert len(figure(open_page("levels", data=data, eps=2), 1)["runs"]) == 5

@@ -18,6 +18,7 @@ def test_released_stops_keep_their_pages_and_lessons():
     assert [(stop.page, stop.settings.get("lesson")) for stop in STOPS[:10]] == RELEASED_STOPS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(1, len(STOPS) + 1))
 def test_a_link_opens_a_stops_question_and_next_shows_its_answer(open_page, number):
     stop = STOPS[number - 1]
@@ -32,6 +33,7 @@ def test_a_stop_opens_from_any_pages_link(open_page):
     assert STOPS[7].question in text_of(open_page("find", tour=8))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "is_shown"),
     [

@@ -95,6 +95,7 @@ def test_a_large_file_is_mapped_not_copied(tmp_path):
     assert not data.any()  # what was taken from it outlives it
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("kind", MAKERS)
 def test_closing_unmaps_the_file_and_refuses_further_use(kind, tmp_path, monkeypatch):
@@ -137,6 +138,7 @@ def test_pickling_a_gallery_does_not_wait_for_keypoints_but_keeps_those_it_has()
     assert b"keypoint_codes" in pickle.dumps(rc.load(as_bytes(gallery)))
 
 
+@pytest.mark.slow
 def test_other_processes_search_an_index_and_a_gallery():
     index, gallery = MAKERS["robust"](), small_gallery()
     jobs = [joblib.delayed(index.query)(FLOATS[3]), joblib.delayed(gallery.search)(FACES.pixels[10])]
@@ -202,6 +204,7 @@ def test_offsets_are_checked_even_under_a_right_checksum(name, value):
         rc.load(file)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("kind", MAKERS)
 def test_fuzzed_files_are_refused_or_usable(kind):

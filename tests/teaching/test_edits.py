@@ -11,6 +11,7 @@ def photos():
     return rc.Gallery.bundled("photos")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", EDITS)
 def test_an_edit_changes_a_photograph_and_the_full_search_finds_it(photos, edit):
     for row in (3, 44):

@@ -17,6 +17,7 @@ def test_the_rows_that_keep_a_promise_are_those_that_its_check_passes(noise):
         assert (keeping < 12) == (noise < 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theorem", guarantees.THEOREMS)
 def test_a_promise_is_empty_on_faces_and_singles_out_one_recording(theorem):
     faces = rc.Gallery.bundled("faces")

@@ -12,6 +12,7 @@ def photos():
     return rc.Gallery.bundled("photos")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_mirrored", [False, True])
 def test_inliers_join_the_same_spots_and_only_the_cover_disagrees(photos, is_mirrored):
     covered = Image.fromarray(rc.occlude(np.asarray(photos.picture(35)), "block", 0.25, centre=(0, 0)).pixels)
@@ -23,6 +24,7 @@ def test_inliers_join_the_same_spots_and_only_the_cover_disagrees(photos, is_mir
     assert found.agreeing[:down, :across].mean() < 0.05 and found.agreeing[-down:].mean() > 0.8
 
 
+@pytest.mark.slow
 def test_a_stranger_is_no_copy_and_tiny_pictures_have_no_stages(photos):
     found = stages(photos, photograph("coins"))
     assert found is None or not found.is_copy

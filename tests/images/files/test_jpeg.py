@@ -100,6 +100,7 @@ def claiming(data, width, height):
     return data[:at] + struct.pack(">HH", height, width) + data[at + 4 :]
 
 
+@pytest.mark.slow
 def test_200_megapixels_are_read_at_a_reduced_size():
     data = claiming(KINDS["grey"], 16_320, 12_240)
     assert picture_size(data) == (16_320, 12_240)

@@ -315,6 +315,7 @@ def test_tiff_strip_does_not_inflate_past_its_pixels():
         read_picture(file)
 
 
+@pytest.mark.slow
 def test_picture_at_the_limit_reads_without_a_warning():
     data = encode(Image.new("1", (12_000, 10_000), 1), "TIFF", compression="packbits")
     assert read(data, longest=12).tolist() == [[255] * 12] * 10

@@ -197,6 +197,7 @@ def test_many_threads(method, tmp_path):
         entries[0].open()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_mutated_zips_give_true_pixels_or_a_value_error(method):
     rng = np.random.default_rng(method)

@@ -25,6 +25,7 @@ def hang():
     time.sleep(60)
 
 
+@pytest.mark.slow
 def test_a_crash_costs_one_file_which_an_update_tries_again(tmp_path, monkeypatch):
     for number in range(9):
         (tmp_path / str(number)).write_bytes(encode(COLOUR + number, "BMP" if number == 4 else "PNG"))
@@ -38,6 +39,7 @@ def test_a_crash_costs_one_file_which_an_update_tries_again(tmp_path, monkeypatc
     assert gallery.updated().changes.added == ("4",)
 
 
+@pytest.mark.slow
 def test_a_hang_ends():
     with pytest.raises(WorkerDied):
         in_worker(hang)
@@ -100,6 +102,7 @@ except OSError:
 """
 
 
+@pytest.mark.slow
 def test_the_host_program_is_left_as_it_was(tmp_path):
     lzw = encode(GREY, "TIFF", compression="tiff_lzw")
     files = {kind: encode(COLOUR, kind) for kind in FORMATS} | {

@@ -50,6 +50,7 @@ def uploaded(image):
     return recompressed(covered(image, "block", 0.2, np.random.default_rng(0)), 80)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mirrored", [False, True])
 @pytest.mark.parametrize("turns", range(4))
 def test_a_covered_crop_is_placed_to_a_fraction_of_a_pixel(gallery, photos, mirrored, turns):

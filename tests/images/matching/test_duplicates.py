@@ -32,6 +32,7 @@ DUPLICATES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", DUPLICATES)
 def test_duplicates_come_first_and_cost_no_confidence(kind, photos):
     twins = {f"twin {number}": each for number, each in enumerate([photos[0], *DUPLICATES[kind](photos[0])])}
@@ -42,6 +43,7 @@ def test_duplicates_come_first_and_cost_no_confidence(kind, photos):
         assert list(result.matches) == sorted(result.matches, key=lambda match: match.distance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("qualities", [[90] * 12, range(70, 94, 2)])
 def test_duplicates_do_not_hide_that_a_layout_is_common(qualities):
     absent, *bills = (lookalikes.bill(np.random.default_rng(seed)) for seed in range(4))
@@ -57,6 +59,7 @@ def folder(photos, tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "options"),
     [

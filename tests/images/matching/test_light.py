@@ -32,6 +32,7 @@ def test_the_result_shows_real_grey_levels():
     assert np.abs(result.repaired - side_lit(7).astype(float)).mean() < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "share", "least"), [("block", 0.3, 18), ("noise", 0.6, 16)])
 def test_another_photo_of_the_person_is_recognised_in_side_light(kind, share, least):
     people = np.array([name.split("/")[0] for name in FACES.names])

@@ -37,6 +37,7 @@ def test_only_an_unasked_remedy_is_named(query, options, remedy):
     assert (result.alignment is None) == (query is FACE or query is DARK)
 
 
+@pytest.mark.slow
 def test_a_forbidden_remedy_is_not_tried():
     dark, turned = FACES.search(DARK, lighting=False), FACES.search(FACE[::-1], align=False)
     assert (dark.lighting, dark.confident, turned.alignment, turned.confident) == (False, False, None, False)
@@ -49,6 +50,7 @@ def test_remedies_that_fail_leave_the_plain_answer():
     assert result.matches == others.search(FACE, lighting=False, align=False).matches
 
 
+@pytest.mark.slow
 def test_an_aligned_result_is_in_the_frame_of_the_match():
     result = FACES.search(np.rot90(FACE[:95]))
     assert result.best.row == 42
@@ -88,6 +90,7 @@ def test_a_fixed_share_with_both_switches_off_is_brute_force(pictures, share, p,
     )
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=120)
 @given(data=st.data(), seed=st.integers(0, 99))

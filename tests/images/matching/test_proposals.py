@@ -16,6 +16,7 @@ from tests.images.matching.conftest import uploaded
 OTHERS = [photograph(name).convert("RGB") for name in ("rocket", "coins", "brick")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", edits.EDITS)
 def test_every_edit_is_found_under_a_cover_and_a_stranger_is_not(gallery, photos, edit):
     random = np.random.default_rng(0)
@@ -36,6 +37,7 @@ def test_a_steep_angle_is_undone(gallery, photos):
     assert (result.best.row, result.verdict) == (2, "copy")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("edit", edits.SMALL_MOVES)
 def test_pictures_too_small_for_keypoints_are_found_when_moved(edit):
     garments, random = rc.Gallery.bundled("fashion"), np.random.default_rng(0)

@@ -30,6 +30,7 @@ def test_the_answer_is_that_of_the_reported_share(method):
     assert result.best.distance == distances.min()
 
 
+@pytest.mark.slow
 def test_choosing_for_each_query_beats_every_fixed_share_on_objects_on_black():
     covers = [("bar", 0.2), ("photo", 0.55)]
     queries = [

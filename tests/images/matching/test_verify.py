@@ -104,6 +104,7 @@ def alike(photos):
     return pictures, uploaded(pictures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("frame", [lookalikes.on_screen, partial(lookalikes.captioned, caption=CAPTION)])
 def test_a_shared_frame_is_not_a_copy_and_does_not_hide_one(alike, photos, frame):
     present, absent = (alike[1].search(frame(photos[row])) for row in (3, 11))
@@ -111,6 +112,7 @@ def test_a_shared_frame_is_not_a_copy_and_does_not_hide_one(alike, photos, frame
     assert absent.best.name in ("screen", "meme") and (absent.verdict, absent.confident) == ("partial", False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", LAYOUTS)
 def test_pictures_of_one_layout_are_told_apart(alike, kind):
     (pictures, gallery), random = alike, np.random.default_rng(1)
@@ -119,6 +121,7 @@ def test_pictures_of_one_layout_are_told_apart(alike, kind):
     assert [gallery.search(LAYOUTS[kind](random)).verdict for _ in range(2)] == ["none"] * 2
 
 
+@pytest.mark.slow
 def test_a_blank_picture_does_not_win_by_matching_the_cover(alike, photos):
     covered = rc.occlude(np.asarray(photos[2]), "bar", 0.5, noise=3).pixels
     result = alike[1].search(covered)

@@ -37,6 +37,7 @@ def test_a_neighbour_planted_at_r_is_found(kind, r, early_exit):
     assert lsh.levels(queries).tolist() == [answer.level for answer in answers]
 
 
+@pytest.mark.slow
 @given(st.integers(0, 2**32), st.integers(1, 70), st.integers(1, 140), st.sampled_from([0.1, 1, 5]))
 def test_on_any_small_set_the_steps_follow_the_definition(seed, n, d, eps):
     random = np.random.default_rng(seed)
@@ -60,6 +61,7 @@ def test_on_any_small_set_the_steps_follow_the_definition(seed, n, d, eps):
     assert near_enough[answer.index] if near_enough.any() else answer.index is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("r", [3, 40])
 def test_measured_collisions_agree_with_the_formula(r):
     bits = rc.synthetic_bits("crowded", 1500, 256, r=r)

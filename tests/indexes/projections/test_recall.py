@@ -110,6 +110,7 @@ def assert_recall(answers, exact, recall):
     assert np.median(are_found.sum(axis=1), axis=0).min() >= binom.ppf(1e-4, len(exact.indices), recall)
 
 
+@pytest.mark.slow
 @every_opponent
 @pytest.mark.parametrize(("n_neighbors", "built_for", "p"), [(1, K, 1), (10, K, 1), (1, 3, 1), (1, K, 2)])
 def test_the_robust_index_keeps_its_recall(opponent, n_neighbors, built_for, p):
@@ -120,6 +121,7 @@ def test_the_robust_index_keeps_its_recall(opponent, n_neighbors, built_for, p):
     assert_recall(answers, rc.ExactIndex(rows, p).query(queries, K, n_neighbors), 0.95)
 
 
+@pytest.mark.slow
 @every_opponent
 def test_the_budgeted_index_keeps_its_recall(opponent):
     rows, queries = opponent(np.random.default_rng(0))
@@ -128,6 +130,7 @@ def test_the_budgeted_index_keeps_its_recall(opponent):
     assert_recall(answers, rc.ExactIndex(rows).query(queries[:30], costs=costs), 0.95)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("recall", [0.5, 0.9])
 @pytest.mark.parametrize("n_unknown", [0, 8])
 def test_one_query_keeps_the_recall_over_seeds_where_the_bound_is_tight(recall, n_unknown):
@@ -171,6 +174,7 @@ def test_saved_indexes_keep_the_recall(name):
     assert_recall([index.query(queries, 2), rc.load(file).query(queries, 2)], exact, index.recall)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", [None, np.nan, -999])
 @pytest.mark.parametrize("make", [table, walks])
 def test_a_near_copy_ranks_few_rows(make, missing):

@@ -165,6 +165,7 @@ def test_promise_of_section_4(sampling):
     assert share >= 0.9 if sampling == "right" else share <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampling", ["right", "keeps too many"])
 def test_promise_of_appendix_a(sampling):
     """No point is heavy under 138,240 coordinates, so this has few rows, and eps and delta near 1."""

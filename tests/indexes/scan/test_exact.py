@@ -92,6 +92,7 @@ def test_a_batch_equals_brute_force(kind, n):
     assert_array_equal(found.indices, expected)
 
 
+@pytest.mark.slow
 @every_kind
 @settings(max_examples=12)
 @given(seed=seeds, n=st.sampled_from([1, 32, 600]), width=st.sampled_from([1, 17, 130]), p=norms)
