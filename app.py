@@ -1,11 +1,15 @@
 """The robust-nn app. Start it with ``robust-nn`` or ``streamlit run app.py``."""
 
-from contextlib import suppress
+import streamlit as st
 
+from pages.ui.server import start
 from pages.ui.shell import frame
 from pages.ui.views import warm_up
 
-frame.set_up()
-with suppress(frame.PageEnded):
-    frame.navigation().run()
-warm_up.prepare_ahead()
+# Streamlit imports this file once to get the server, and then runs it for every view of a page.
+if __name__ != "__main__":
+    app = st.App(__file__, middleware=start.guards(), lifespan=start.announce)
+else:
+    with frame.around_a_page():
+        frame.navigation().run()
+    warm_up.prepare_ahead()

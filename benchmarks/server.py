@@ -35,11 +35,11 @@ def _is_healthy(port: int) -> bool:
 
 
 @contextmanager
-def running_app(*arguments: str, **environment: str) -> Iterator[Server]:
-    """Start ``robust-nn`` on a free port, and stop it afterwards."""
-    with socket.create_server(("127.0.0.1", 0)) as listener:
+def running_app(port: int = 0, **environment: str) -> Iterator[Server]:
+    """Start ``robust-nn``, by default on a free port, and stop it afterwards."""
+    with socket.create_server(("127.0.0.1", port)) as listener:
         port = listener.getsockname()[1]
-    command = [sys.executable, "-m", "robust_core", "--port", str(port), "--no-browser", *arguments]
+    command = [sys.executable, "-m", "robust_core", "--port", str(port), "--no-browser"]
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen(
             command,

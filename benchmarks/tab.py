@@ -3,7 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import requests
@@ -14,17 +14,22 @@ from websockets.sync.client import connect
 from websockets.typing import Subprotocol
 
 _TIMEOUT_SECONDS = 300
+_ASK_AGAIN_SECONDS = 0.4
 
 
 class Tab:
-    """Each action returns when the server has finished with it, and leaves what it sent in ``elements``."""
+    """Each action returns when the server has finished with it, and leaves what it sent in ``elements``.
+
+    With ``patience``, an action returns after that many seconds instead, like a student who gives up.
+    """
 
     def __init__(self, url: str, http: requests.Session, socket: Any) -> None:
         self._url, self._http, self._socket = url, http, socket
-        self._session = self._page = self._link = self._polling = ""
+        self._session = self._page = self._link = ""
         self._states: dict[str, Any] = {}
         self._uploaders: dict[str, str] = {}
-        self._component, self._interval = ("", ""), 0.0
+        self._component = ("", "")
+        self.patience: float | None = None
         self.elements: list[Any] = []
         self.playground: dict[str, Any] = {}
 
@@ -39,6 +44,14 @@ class Tab:
         value = json.dumps({"request": request | {"isMoving": False} | changes})
         self._states[widget] = WidgetState(id=widget, json_value=value)
         self._run(fragment)
+
+    def poll(self) -> None:
+        """Ask again, as the playground's script does, for as long as the page waits for a search."""
+        while self.playground.get("isAwaiting"):
+            time.sleep(_ASK_AGAIN_SECONDS)
+            shown = self.elements
+            self.play()
+            self.elements = shown + self.elements
 
     def upload(self, label: str, name: str, data: bytes) -> None:
         """Give a file to the uploader with these words in its label."""
@@ -57,34 +70,24 @@ class Tab:
             file_id=urls[0].file_id, name=name, size=len(data), file_urls=urls[0]
         )
         self._run()
+        del self._states[widget]  # The page has replaced that uploader with an empty one.
 
-    def poll(self) -> None:
-        """Ask again, as a browser does, for as long as the page waits for a search."""
-        while self._polling:
-            time.sleep(self._interval)
-            self._run(self._polling, keep=True)
-
-    def _run(self, fragment: str = "", *, keep: bool = False) -> None:
+    def _run(self, fragment: str = "") -> None:
         message = BackMsg()
         rerun = message.rerun_script
         rerun.page_name, rerun.query_string, rerun.fragment_id = self._page, self._link, fragment
         rerun.widget_states.widgets.extend(self._states.values())
         self._socket.send(message.SerializeToString())
-        self.elements = self.elements if keep else []
-        while True:
-            reply = self._receive()
-            if reply.HasField("script_finished") and reply.script_finished != reply.FINISHED_EARLY_FOR_RERUN:
-                return
+        self.elements, deadline = [], time.monotonic() + (self.patience or _TIMEOUT_SECONDS)
+        with suppress(*[TimeoutError] * bool(self.patience)):
+            while not _is_the_end(self._receive(deadline - time.monotonic())):
+                pass
 
-    def _receive(self) -> Any:
-        reply = ForwardMsg.FromString(self._socket.recv(_TIMEOUT_SECONDS))
+    def _receive(self, seconds: float = _TIMEOUT_SECONDS) -> Any:
+        reply = ForwardMsg.FromString(self._socket.recv(max(0, seconds)))
         self._session = reply.new_session.initialize.session_id or self._session
-        if reply.HasField("navigation"):  # the whole page runs
-            self._polling = ""
-        elif reply.HasField("page_info_changed"):
+        if reply.HasField("page_info_changed"):
             self._link = reply.page_info_changed.query_string
-        elif reply.HasField("auto_rerun"):
-            self._polling, self._interval = reply.auto_rerun.fragment_id, reply.auto_rerun.interval
         elif reply.delta.HasField("new_element"):
             self.elements.append(element := reply.delta.new_element)
             if element.HasField("file_uploader"):
@@ -93,6 +96,10 @@ class Tab:
                 self._component = element.bidi_component.id, reply.delta.fragment_id
                 self.playground = json.loads(element.bidi_component.json)
         return reply
+
+
+def _is_the_end(reply: Any) -> bool:
+    return reply.HasField("script_finished") and reply.script_finished != reply.FINISHED_EARLY_FOR_RERUN
 
 
 @contextmanager

@@ -1,13 +1,11 @@
 """A certainty map to paint, and the gallery's ranking at every budget."""
 
-import streamlit as st
-
 from pages.ui.display import downloads
 from pages.ui.display.text import show_code
 from pages.ui.inputs.galleries import offer_picture
 from pages.ui.inputs.scene import choose_scene
 from pages.ui.playground import component as playground
-from pages.ui.shell import frame, memo, settings
+from pages.ui.shell import frame, settings
 from pages.ui.shell.tour import SPARSE
 from pages.ui.views import certainty_views as views
 from pages.ui.views import plain
@@ -21,8 +19,7 @@ gallery, query = choose_scene()
 ignore, budget = settings.get("ignore") / 100, settings.get("budget") / 100
 with frame.extras("map", horizontal=True, vertical_alignment="center"):
     source = views.choose_source(query)
-    with st.spinner("The very first run compiles the search…", show_time=True):
-        guess = memo.latest("no map", (query, ignore), lambda: views.without_a_map(gallery, query, ignore))
+    guess = views.without_a_map(gallery, query, ignore)
     start = views.starting_map(source, gallery, query, guess)
 
 baselines = dict(

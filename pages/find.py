@@ -25,7 +25,10 @@ if full_search := answer.start(gallery, query, switches):
     code.append(answer.code(switches))
 source = found.original if found and query.source is None else query.source
 lead = "Now with no alignment, pixel against pixel. " if full_search else ""
-ranked = playground.show(gallery, lambda: playground.Board(current_query(gallery), source, lead=lead))
+awaited = answer.awaited(full_search, query)
+ranked = playground.show(
+    gallery, lambda: playground.Board(current_query(gallery), source, lead=lead, awaited=awaited)
+)
 
 with frame.extras("downloads", horizontal=True):
     if not found or found.original is None:
@@ -35,7 +38,7 @@ with above:
     if views.is_race(query):
         code.append(race.show(gallery, query, step / 100))
     elif not full_search:
-        views.greet_added(gallery, query)
+        views.greet_added(query)
 show_code(
     *code,
     plain.CODE,

@@ -2,8 +2,10 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 from .checks import as_count
@@ -11,6 +13,8 @@ from .checks import as_count
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _CHUNKS_PER_THREAD = 8
+Turn = Callable[[], AbstractContextManager[object]]
+_TURN: ContextVar[Turn | None] = ContextVar("turn", default=None)
 
 
 def count_threads(n_threads: int | None) -> int:
@@ -25,11 +29,39 @@ def as_threads(n_threads: int | None) -> int | None:
     return None if n_threads is None else count_threads(n_threads)
 
 
+@contextmanager
+def taking_turns(turn: Turn | None) -> Iterator[None]:
+    """Within this block, each item that is spread over threads is worked on inside ``with turn():``.
+
+    A server uses this to pause long work between its items, or to end it by raising an error.
+    """
+    before = _TURN.set(turn)
+    try:
+        yield
+    finally:
+        _TURN.reset(before)
+
+
+def _in_turns(function: Callable[[_Item], _Result]) -> Callable[[_Item], _Result]:
+    if (turn := _TURN.get()) is None:
+        return function
+
+    def in_its_turn(item: _Item) -> _Result:
+        # An item that waited for a second turn while it holds the first could wait for ever.
+        with turn(), taking_turns(None):
+            return function(item)
+
+    return in_its_turn
+
+
 def map_threads(
     function: Callable[[_Item], _Result], items: Sequence[_Item], n_threads: int | None
 ) -> list[_Result]:
     """Return ``[function(item) for item in items]``."""
-    if len(items) <= 1 or (n_workers := count_threads(n_threads)) == 1:
+    if len(items) <= 1:
+        return [function(item) for item in items]
+    function, n_workers = _in_turns(function), count_threads(n_threads)
+    if n_workers == 1:
         return [function(item) for item in items]
     size = max(1, len(items) // (n_workers * _CHUNKS_PER_THREAD))
 
@@ -44,7 +76,7 @@ def stream_threads(
     function: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Generator[_Result, None, None]:
     """Yield the results in order, as they come. Only a few wait in memory, however many items there are."""
-    n_workers = count_threads(None)
+    function, n_workers = _in_turns(function), count_threads(None)
     pool = ThreadPoolExecutor(n_workers)
     pending: deque[Future[_Result]] = deque()
     try:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from .._support.locations import CLASSROOM_VARIABLE, app_folder
 
-_CLASSROOM_UPLOAD_MB = 20
+_CLASSROOM_MESSAGE_MB = 20
 
 
 def serve(port: int | None, *, open_browser: bool, classroom: bool) -> None:
@@ -23,10 +23,9 @@ def serve(port: int | None, *, open_browser: bool, classroom: bool) -> None:
         os.environ[CLASSROOM_VARIABLE] = "1"
         settings |= {
             "server.address": "0.0.0.0",
-            # Without an address to print, Streamlit asks an outside service for one.
+            "server.allowedHosts": "*",
             "browser.serverAddress": _local_address(),
-            "server.maxUploadSize": _CLASSROOM_UPLOAD_MB,
-            "server.maxMessageSize": _CLASSROOM_UPLOAD_MB,
+            "server.maxMessageSize": _CLASSROOM_MESSAGE_MB,
             "client.showErrorDetails": "none",
         }
     if port:

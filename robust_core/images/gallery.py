@@ -17,13 +17,13 @@ from ..indexes.projections.robust import RobustIndex
 from ..storage.file_format import Saved, Target, is_saved_file, write
 from ..storage.opening import open_saved
 from ..storage.savable import Savable
-from . import datasets, saving, updating
+from . import datasets, joining, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
 from .files.names import as_globs
 from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
 from .files.sources import entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
-from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress, load_entries, preview_of
+from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress
 from .matching import pipeline
 from .matching.collection import Collection
 from .matching.options import SearchOptions, as_ignore
@@ -160,7 +160,8 @@ class Gallery(Savable):
 
     def _succeeded_by(self, loaded: Loaded, old_rows: Sequence[int | None]) -> Self:
         gallery = self._from_loaded(loaded)
-        gallery._pictures.reuse_keypoints(self._pictures, old_rows)
+        if keypoints := self._pictures.keypoints_so_far:
+            gallery._pictures.reuse_keypoints(keypoints, old_rows)
         return gallery
 
     def _without(self, exclude: Sequence[str]) -> Self:
@@ -188,25 +189,19 @@ class Gallery(Savable):
         max_pictures: int | None = None,
         max_pixels: int | None = None,
     ) -> Self:
-        """Read pictures and zips, or one saved gallery, from named binary files or (name, bytes) pairs.
+        """Read pictures, zips and saved galleries as one, from named binary files or (name, bytes) pairs.
 
         For a server, ``max_pictures`` refuses a larger gallery before any of it is decoded, and
         ``max_pixels`` skips a larger picture.
         """
-        entries = entries_of_uploads(files)
-        loaded = saving.from_upload(entries)
-        count = len(loaded.names if loaded else entries)
-        if max_pictures is not None and count > max_pictures:
-            raise ValueError(
-                f"The upload holds {count:,} files, over the limit of {max_pictures:,}; choose fewer."
-            )
-        return cls._from_loaded(loaded or load_entries(entries, "The upload", size, progress, max_pixels))
+        parts = joining.read_parts(entries_of_uploads(files), size, progress, max_pictures, max_pixels)
+        return cls._from_loaded(joining.joined(parts)[0])
 
     def _restore(self, saved: Saved) -> None:
         self._adopt(saving.from_saved(saved))
 
     def _as_saved(self) -> Saved:
-        return saving.as_saved(replace(self._loaded, keypoints=self._pictures.keypoints_so_far))
+        return saving.as_saved(contents_of(self))
 
     def save(self, path: Target) -> None:
         """Write the gallery, with its keypoints, to a path or a binary file, for `load` or `from_path`."""
@@ -223,21 +218,6 @@ class Gallery(Savable):
             raise ValueError(f"name={name!r} is not a bundled gallery; choose from {', '.join(BUNDLED)}.")
         names, pixels = _BUNDLED[name]()
         return cls._from_loaded(Loaded(list(names), pixels, [], []))
-
-    def _with_picture(self, name: str, image: Image.Image) -> Self:
-        """Return a gallery of these pictures and one more. A grey gallery stays grey."""
-        fitted = fit_original(image, self.size)
-        fitted = (
-            to_grey(fitted) if self.pixels.shape[-1] == 1 else np.broadcast_to(fitted, self.pixels.shape[1:])
-        )
-        grown = replace(
-            self._loaded,
-            names=[*self.names, name],
-            pixels=np.concatenate([self.pixels, fitted[None]]),
-            previews=[*(self._loaded.previews or [b""] * len(self)), preview_of(image.copy())],
-            keypoints=None,
-        )
-        return self._succeeded_by(grown, [*range(len(self)), None])
 
     def __len__(self) -> int:
         return len(self.names)
@@ -351,3 +331,18 @@ class Gallery(Savable):
         query = self.fit(image)
         costs, budget = as_costs_and_budget(read_certainty(certainty, self.size), query, as_ignore(ignore))
         return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
+
+
+def contents_of(gallery: Gallery) -> Loaded:
+    """Return what a gallery holds, with its keypoints if they have been found."""
+    return replace(gallery._loaded, keypoints=gallery._pictures.keypoints_so_far)
+
+
+def gallery_of(loaded: Loaded, others: Iterable[Loaded] = ()) -> Gallery:
+    """Return a gallery of these contents. It takes over keypoints from the largest of the ``others``."""
+    gallery = Gallery._from_loaded(loaded)
+    donor = max((each for each in others if each.keypoints), key=lambda each: len(each.names), default=None)
+    if donor and donor.keypoints and not loaded.keypoints:
+        rows = {content: row for row, content in enumerate(joining.fingerprints(donor))}
+        gallery._pictures.reuse_keypoints(donor.keypoints, [*map(rows.get, joining.fingerprints(loaded))])
+    return gallery

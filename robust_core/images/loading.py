@@ -54,16 +54,27 @@ class Loaded:
     """Whether the user gave the working size."""
     origin: Origin | None = None
 
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.pixels.shape[2], self.pixels.shape[1]
+
+    def preview(self, row: int) -> bytes | memoryview:
+        """Return a picture's preview file, which is empty if the pixels are all that is kept of it."""
+        return self.previews[row] if self.previews else b""
+
 
 def load_entries(
     entries: Sequence[Entry],
-    label: str,
+    label: str | None,
     size: tuple[int, int] | None,
     progress: Progress | None,
     max_pixels: int | None = None,
     known: Mapping[str, Outcome] | None = None,
 ) -> Loaded:
-    """Read those ``entries`` that are not ``known``, on all cores. ``label`` is what an error calls them."""
+    """Read those ``entries`` that are not ``known``, on all cores.
+
+    If none can be read, the error calls them ``label``. Without a label, the result is then empty.
+    """
     size = choose_size(entries, len(entries)) if size is None else _as_size(size)
     quality = _QUALITY if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
     known = known or {}
@@ -88,9 +99,9 @@ def load_entries(
             pixels[len(names)] = fitted
             names.append(entry.name)
             previews.append(preview)
-    if not names:
+    if label is not None and not names:
         reason = f" {skipped[0]}" if skipped else " Add some pictures to it."
-        raise ValueError(f"{label} holds no picture that can be read.{reason}")
+        raise ValueError(f"{label} holds no picture that can be read.{reason}") from next(iter(skipped), None)
     return Loaded(names, pixels[: len(names)], previews if any(previews) else [], skipped)
 
 

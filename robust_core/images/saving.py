@@ -1,17 +1,17 @@
 """A gallery's contents as named arrays, and back."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..storage.file_format import MAGIC, Saved, require
+from ..storage.file_format import MAGIC, Saved, SavedFileError, require
 from ..storage.opening import open_saved
 from ..storage.pieces import joined, joined_texts, split, split_texts
 from .files.errors import PictureError
 from .files.origin import Origin
-from .files.sources import Entry
+from .files.sources import SAVED_ENDING, Entry
 from .loading import FEW, Loaded, was_shrunk
 from .matching.keypoints import KeypointIndex
+
+_MOST_HEADER_BYTES = 20_000
 
 
 def as_saved(loaded: Loaded) -> Saved:
@@ -57,12 +57,29 @@ def from_saved(saved: Saved) -> Loaded:
     )
 
 
-def from_upload(entries: Sequence[Entry]) -> Loaded | None:
-    """Open the only upload if it is a saved file."""
+def open_if_saved(entry: Entry, *, is_alone: bool) -> Loaded | PictureError | None:
+    """Open an upload if it is a saved gallery. Among a zip's many members, its name must say so too.
+
+    The error of a damaged one is raised if it came alone, and otherwise returned, so that it can be skipped.
+    """
+    is_in_a_zip = any(entry.stamp)
+    if is_in_a_zip and not is_alone and not entry.name.lower().endswith(SAVED_ENDING):
+        return None
     try:
-        data = entries[0].open() if len(entries) == 1 else None
+        data = entry.open()
+        if isinstance(data, bytes) and data.startswith(MAGIC):
+            return open_saved(data, {"Gallery": from_saved}, entry.name)
     except PictureError:
-        return None  # reported when it is read as a picture
-    if isinstance(data, bytes) and data.startswith(MAGIC):
-        return open_saved(data, {"Gallery": from_saved}, entries[0].name)
+        pass  # It is reported when the entry is read as a picture.
+    except SavedFileError as error:
+        if is_alone:
+            raise
+        return PictureError(entry.name, str(error).removeprefix(entry.name).strip())
     return None
+
+
+def most_saved_bytes(loaded: Loaded) -> int:
+    """Return an upper bound on the size of a gallery's file, without finding its keypoints."""
+    texts = [*loaded.names, *map(str, loaded.skipped), *(loaded.origin.stamps if loaded.origin else ())]
+    stored = loaded.pixels.nbytes + sum(map(len, loaded.previews)) + sum(4 * len(text) + 64 for text in texts)
+    return stored + KeypointIndex.most_bytes(len(loaded.names)) + _MOST_HEADER_BYTES

@@ -11,7 +11,6 @@ from .files.names import is_excluded
 from .files.origin import UNREAD, Origin
 from .files.sources import Entry, entries_of_path
 from .loading import Loaded, Outcome, Progress, choose_size, grey_if_plain, load_entries
-from .matching.geometry import size_of
 
 __all__ = ["Changes"]
 
@@ -54,7 +53,7 @@ def read_again(
     earlier: Loaded, path: str | os.PathLike[str], exclude: Sequence[str], progress: Progress | None
 ) -> tuple[Loaded, Changes]:
     entries = entries_of_path(path, exclude)
-    known, size = _unchanged(earlier, entries), size_of(earlier.pixels[0])
+    known, size = _unchanged(earlier, entries), earlier.size
     n_kept = sum(isinstance(outcome, tuple) for outcome in known.values())
     unread = [entry for entry in entries if entry.name not in known]
     # A gallery that began with a few icons must not hold a whole library to their size.
@@ -80,10 +79,7 @@ def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
     known: dict[str, Outcome] = {error.name: error for error in earlier.skipped if error.name in names}
     for row, name in enumerate(earlier.names):
         if name in names:
-            known[name] = (
-                grey_if_plain(earlier.pixels[row]),
-                earlier.previews[row] if earlier.previews else b"",
-            )
+            known[name] = grey_if_plain(earlier.pixels[row]), earlier.preview(row)
     return known
 
 

@@ -59,9 +59,23 @@ def run_shown_code(app):
     return printed.getvalue()
 
 
+def assert_no_crash(app):
+    """After its first run AppTest skips app.py, which would catch a page's early end."""
+    assert [each.message for each in app.exception if not each.proto.type.endswith("PageEnded")] == []
+
+
+def give(app, slot, files):
+    """Upload files, by name, as the "query", the "map" or the "gallery"."""
+    [uploader] = (each for each in app.file_uploader if each.key.startswith(f"inbox-{slot}-"))
+    given = [(name, contents, "application/octet-stream") for name, contents in files.items()]
+    uploader.set_value(given if slot == "gallery" else given[0]).run()
+    assert_no_crash(app)
+    return app
+
+
 def click(app, label, number=0):
     [button for button in app.button if button.label == label][number].click().run()
-    assert not app.exception
+    assert_no_crash(app)
 
 
 def figure(app, number=0):

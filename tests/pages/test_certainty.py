@@ -5,7 +5,7 @@ import robust_core as rc
 from pages.ui.playground import payloads
 from robust_core.images.drawing import as_png
 from robust_core.teaching.rankings import rank_at
-from tests.pages.reading import card_caption, is_found, playground, run_shown_code
+from tests.pages.reading import card_caption, click, give, is_found, playground, run_shown_code
 
 
 def test_opens_on_a_case_that_only_the_map_gets_right(open_page):
@@ -15,7 +15,7 @@ def test_opens_on_a_case_that_only_the_map_gets_right(open_page):
 
 def test_the_index_is_built_only_when_someone_looks(open_page):
     app = open_page("certainty")
-    assert "index" not in app.session_state["latest"]
+    assert "index" not in app.session_state["session"].results
     app.session_state["index_view"] = True
     assert "same as the exact scan" in card_caption(app.run(), "The index's answer")
 
@@ -34,14 +34,12 @@ def test_uploaded_maps(open_page):
     app, covered = open_page("certainty"), {}
     exec(app.code[-1].value, covered)
     assert not is_found(app.selectbox(key="map").set_value("upload").run())
-    app.file_uploader(key="map_file").set_value(
-        ("map.png", as_png(rc.read_picture(covered["certainty"])), "image/png")
-    ).run()
-    assert is_found(app)
-    app.file_uploader(key="map_file").set_value(
-        ("black.png", as_png(rc.read_picture(np.zeros((5, 5)))), "image/png")
-    ).run()
+    assert is_found(give(app, "map", {"map.png": as_png(rc.read_picture(covered["certainty"]))}))
+    give(app, "map", {"black.png": as_png(rc.read_picture(np.zeros((5, 5))))})
     assert "black.png" in app.error[0].value and "every pixel as unknown" in app.error[0].value
+    assert is_found(app)
+    click(app, "Remove ` map.png `")
+    assert not is_found(app) and not app.error
 
 
 def test_a_budget_that_buys_everything_has_no_ranking(open_page):

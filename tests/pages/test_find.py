@@ -11,7 +11,16 @@ from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png, enlarged
 from robust_core.teaching.edits import EDITS
 from tests.images.files.writers import zipped
-from tests.pages.reading import card_caption, card_name, click, is_found, playground, run_shown_code, text_of
+from tests.pages.reading import (
+    card_caption,
+    card_name,
+    click,
+    give,
+    is_found,
+    playground,
+    run_shown_code,
+    text_of,
+)
 
 FACES = rc.Gallery.bundled("faces")
 
@@ -89,7 +98,7 @@ def test_own_gallery_from_a_zip_with_a_broken_file(open_page):
     archive = zipped(people | {"people/broken.png": b"no"})
     app = open_page(gallery="own", picture=2)
     assert "Add your pictures" in app.info[0].value
-    app.file_uploader(key="gallery_files").set_value([("my.zip", archive, "application/zip")]).run()
+    give(app, "gallery", {"my.zip": archive})
     assert playground(app).first == "people/20.png"
     assert "people/broken.png" in text_of(app)
 
@@ -97,17 +106,16 @@ def test_own_gallery_from_a_zip_with_a_broken_file(open_page):
 def test_a_gallery_of_one_tiny_picture_works(open_page):
     app = open_page(gallery="own")
     dot = as_png(rc.read_picture(np.zeros((1, 1), np.uint8)))
-    app.file_uploader(key="gallery_files").set_value([("dot.png", dot, "image/png")]).run()
-    assert not app.exception
+    give(app, "gallery", {"dot.png": dot})
     assert playground(app).first == "dot.png"
 
 
 def test_a_saved_gallery_opens(open_page):
     rc.Gallery(["a", "b"], FACES.pixels[[0, 50]]).save(file := io.BytesIO())
     app = open_page(gallery="own", picture=1)
-    app.file_uploader(key="gallery_files").set_value([("my.rnn", file.getvalue(), "")]).run()
+    give(app, "gallery", {"my.rnn": file.getvalue()})
     assert playground(app).first == "b"
-    app.file_uploader(key="gallery_files").set_value([("*cut*.rnn", file.getvalue()[:-9], "")]).run()
+    give(app, "gallery", {"*cut*.rnn": file.getvalue()[:-9]})
     assert app.error[0].value.startswith("` *cut*.rnn ` is cut short")
     assert playground(app).first == "b"
 
@@ -119,7 +127,7 @@ def test_a_classroom_refuses_too_many_pictures_and_too_many_pixels(open_page, mo
     assert "limit of 50 megapixels" in app.error[0].value
     archive = zipped({f"{number}.png": b"" for number in range(301)})
     app = open_page(gallery="own")
-    app.file_uploader(key="gallery_file").set_value(("many.zip", archive, "application/zip")).run()
+    give(app, "gallery", {"many.zip": archive})
     assert "limit of 300" in app.error[0].value
 
 
@@ -139,11 +147,8 @@ def test_not_in_here_stands_beside_no_match(open_page):
 def test_a_shared_frame_is_said_to_be_a_part(open_page):
     screens = [on_screen(photograph(name).convert("RGB")) for name in ("coffee", "rocket")]
     app = open_page(gallery="own")
-    files = [("screen.png", as_png(screens[0]), ""), ("cat.png", as_png(photograph("chelsea")), "")]
-    app.file_uploader(key="gallery_files").set_value(files).run()
-    next(each for each in app.file_uploader if each.key != "gallery_files").set_value(
-        ("mine.png", as_png(screens[1]), "")
-    ).run()
+    give(app, "gallery", {"screen.png": as_png(screens[0]), "cat.png": as_png(photograph("chelsea"))})
+    give(app, "query", {"mine.png": as_png(screens[1])})
     assert "Only a part is shared" in text_of(app) and card_name(app, "Shares a part") == "screen.png"
     assert not app.warning and not app.success
 
@@ -192,10 +197,34 @@ def test_an_edit_is_made_to_the_upload_and_the_upload_can_be_returned_to(open_pa
         assert playground(app).query == query and app.segmented_control(key="edit").value == "none"
 
 
-def test_an_added_picture_outlasts_a_new_upload_of_the_gallery(open_page):
-    app, files = open_page(gallery="own"), [(f"{row}.png", png(FACES.pixels[row]), "") for row in (0, 50)]
-    app.file_uploader(key="gallery_files").set_value(files[:1]).run()
-    app.file_uploader(key="query_file").set_value(("cat.png", as_png(photograph("chelsea")), "")).run()
+def test_an_added_picture_outlasts_more_uploads_and_goes_when_the_gallery_is_cleared(open_page):
+    app = give(open_page(gallery="own"), "gallery", {"0.png": png(FACES.pixels[0])})
+    give(app, "query", {"cat.png": as_png(photograph("chelsea"))})
     click(app, "Add it to the gallery")
-    app.file_uploader(key="gallery_files").set_value(files).run()
-    assert "Pictures: 3." in text_of(app)
+    assert "Pictures: 3." in text_of(give(app, "gallery", {"50.png": png(FACES.pixels[50])}))
+    click(app, "Remove ` 0.png `")
+    assert "Pictures: 2." in text_of(app) and playground(app).query == "cat.png"
+    click(app, "Remove all my pictures")
+    assert "Add your pictures" in text_of(app) and not app.error
+    assert "Pictures: 1." in text_of(give(app, "gallery", {"9.png": png(FACES.pixels[9])}))
+
+
+@pytest.mark.parametrize(("page", "link"), [("find", {"gallery": "own"}), ("certainty", {"map": "upload"})])
+def test_a_first_visit_is_not_told_that_an_upload_is_gone(open_page, page, link):
+    assert "gone" not in text_of(open_page(page, **link))
+    assert "is gone" in text_of(open_page(page, **link, added=1, own_map=1))
+
+
+@pytest.mark.parametrize("way_on", ["Dismiss", "a good file", "another gallery", "another page"])
+def test_an_error_goes_when_the_user_moves_on(open_page, way_on):
+    app = give(open_page(), "query", {"bad.png": b"no"})
+    assert app.run().error
+    if way_on == "a good file":
+        upload(app, FACES.pixels[3])
+    elif way_on == "another gallery":
+        app.selectbox(key="gallery").set_value("fashion").run()
+    elif way_on == "another page":
+        app.switch_page("pages/certainty.py").run()
+    else:
+        click(app, way_on)
+    assert not app.error and not app.exception

@@ -1,7 +1,6 @@
 """Keeping users' text as text in Markdown."""
 
 import re
-from collections.abc import Iterable
 
 import streamlit as st
 
@@ -20,14 +19,11 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def error_text(error: Exception, names: Iterable[str] = ()) -> str:
-    """Return an error as Markdown, with the file names in it kept literal."""
-    message = str(error)
-    known = [error.name] if isinstance(error, rc.PictureError) else sorted(names, key=len, reverse=True)
-    name = next((name for name in map(printable, known) if name and message.startswith(name)), None)
-    if name is None:
-        return literal(message) if known else _escaped(message)
-    return literal(name) + _escaped(message[len(name) :])
+def error_text(error: Exception) -> str:
+    """Return an error as Markdown, with the name of its file kept literal."""
+    if isinstance(error, rc.PictureError):
+        return f"{literal(error.name)} {_escaped(error.cause)}"
+    return _escaped(str(error))
 
 
 def _escaped(text: str) -> str:

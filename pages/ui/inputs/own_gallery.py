@@ -1,7 +1,6 @@
-"""Reading a gallery that the user uploads."""
+"""The side panel's part for a gallery with the visitor's own pictures in it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import io
 from functools import partial
 from typing import Any
 
@@ -10,73 +9,95 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.loading import FEW
 
+from ..brought.album import Album
+from ..brought.visitor import OWN
+from ..display import downloads
 from ..display.text import error_text
-from ..shell import limits, queues
+from ..server import jobs
+from ..shell import memo, session, settings
+from . import uploads
 
-Files = Sequence[tuple[str, bytes]]
-
-
-@dataclass
-class _Progress:
-    share: float = 0.0
-    doing: str = "Reading your pictures…"
-
-    def advance(self, done: int, total: int, doing: str = "Reading") -> None:
-        self.share, self.doing = done / total, f"{doing} picture {done:,} of {total:,}…"
+_MOST_SKIPS_LISTED = 20
+_MOST_UNFOLDED = 4
 
 
-def read_uploads(panel: Any) -> tuple[rc.Gallery, Files] | None:
-    """Show the uploader in ``panel``. Return the gallery of a new upload, with its files, once it is read."""
-    state, uploads = st.session_state, _choose_files(panel)
-    ids = [upload.file_id for upload in uploads]
-    if ids and ids != state.get("own_file_ids"):
-        files, progress = [(upload.name, upload.getvalue()) for upload in uploads], _Progress()
-        job = queues.job_for("gallery", ids, "galleries", partial(_read, files, progress))
-        state.update(own_file_ids=ids, own_problem=None, own_reading=(job, files, progress))
-    return _when_read() if "own_reading" in state else None
+def show(name: str, panel: Any) -> None:
+    """Take in uploads for the visitor's own gallery, and say what the chosen one holds of theirs."""
+    visitor = session.visitor()
+    if name == OWN:
+        panel = uploads.uploader("gallery", "Add pictures, zips or saved galleries", panel)
+        button = panel.empty()
+        if delivery := visitor.next_unread("gallery"):
+            label = f"Stop reading {uploads.named(*delivery.label)}"
+            uploads.removal(button, label, "unread", partial(uploads.stop_reading, "gallery"))
+        uploads.read("gallery", st, None, {"added": True})
+        button.empty()
+    if settings.get("added") and not visitor.albums and not visitor.next_unread("gallery"):
+        what = "The gallery that you uploaded" if name == OWN else "The picture that you added"
+        uploads.say_gone("gallery", what, added=None, picture=None, size=None)
+    if name == OWN or visitor.albums or "gallery" in visitor.problems:
+        panel = uploads.show_outcome("gallery", panel)
+    if album := visitor.albums.get(name):
+        _describe(album.gallery, panel)
+        _offer_removal(name, album, panel)
+        _find_keypoints(album)
+    elif album := visitor.albums.get(OWN):
+        panel.caption(f"“Your own pictures” still holds the {len(album.gallery):,} that you brought.")
 
 
-def problem() -> str | None:
-    """Return why the file in the uploader was refused, if it was."""
-    return None if is_uploader_empty() else st.session_state.get("own_problem")
+def _describe(gallery: rc.Gallery, panel: Any) -> None:
+    panel.caption(f"Pictures: {len(gallery):,}. Only this browser session sees this gallery.")
+    if gallery.skipped:
+        lines = [f"- {error_text(error)}" for error in gallery.skipped[:_MOST_SKIPS_LISTED]]
+        more = len(gallery.skipped) - len(lines)
+        with panel.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
+            st.warning("\n".join([*lines, f"- and {more:,} more"] if more else lines))
+    if gallery._advice:
+        panel.info(gallery._advice)
+    with panel:
+        downloads.file("Save this gallery", partial(_as_file, gallery), "gallery.rnn")
 
 
-def is_uploader_empty() -> bool:
-    return not st.session_state.get(_uploader_key())
+def _as_file(gallery: rc.Gallery) -> bytes:
+    gallery.save(file := io.BytesIO())
+    return file.getvalue()
 
 
-def _uploader_key() -> str:
-    return "gallery_file" if limits.is_classroom() else "gallery_files"
+def _offer_removal(name: str, album: Album, panel: Any) -> None:
+    keys, place = [addition.key for addition in album.additions], panel.container(gap=None)
+    if len(keys) > 1:
+        uploads.removal(place, "Remove all my pictures", "all", partial(_take_out, name, keys))
+    if len(keys) > _MOST_UNFOLDED:
+        place = place.expander("Remove some", on_change="rerun", key="additions")
+        if not place.open:
+            return
+    for addition in album.additions:
+        label = f"Remove {uploads.named(*addition.label)}"
+        uploads.removal(place, label, addition.key, partial(_take_out, name, [addition.key]))
 
 
-def _choose_files(panel: Any) -> list[Any]:
-    """Streamlit limits the size of a file but not their number, so a classroom takes one at a time."""
-    if limits.is_classroom():
-        file = panel.file_uploader("A zip of pictures, or a saved gallery", key=_uploader_key())
-        return [file] if file else []
-    return panel.file_uploader(
-        "Pictures, a zip, or a saved gallery", accept_multiple_files=True, key=_uploader_key()
-    )
+def _take_out(name: str, keys: list[str]) -> None:
+    """The pictures get other numbers, so the query's is looked up again by its name."""
+    visitor, row = session.visitor(), settings.get("picture")
+    if not (before := visitor.albums.get(name)):
+        return
+    visitor.take_out(name, keys)
+    left = visitor.albums[name].gallery if name in visitor.albums else before.bundled
+    query = before.gallery.names[row % len(before.gallery)]
+    choices: dict[str, Any] = {"picture": left.names.index(query) if left and query in left.names else None}
+    if choices["picture"] is None and not settings.get("upload"):
+        choices["size"] = None
+    settings.choose(added=bool(visitor.albums) or None, **choices)
 
 
-def _when_read() -> tuple[rc.Gallery, Files] | None:
-    """Wait for the job, which keeps its place in the queue if a click or another page cuts this short."""
-    (job, files, progress), bar, read = st.session_state["own_reading"], st.empty(), None
-    try:
-        read = job.wait(lambda: bar.progress(progress.share, job.news(progress.doing))), files
-    except ValueError as error:
-        st.session_state["own_problem"] = error_text(error, [name for name, _ in files])
-    bar.empty()
-    del st.session_state["own_reading"]
-    return read
+def _find_keypoints(album: Album) -> None:
+    """For a large gallery this takes too long to leave to the first search."""
 
-
-def _read(files: Files, progress: _Progress) -> rc.Gallery:
-    gallery = rc.Gallery.from_uploads(
-        files, progress=progress.advance, max_pictures=limits.most_pictures(), max_pixels=limits.most_pixels()
-    )
-    limits.check_working_size(gallery.size)
-    if len(gallery) > FEW:  # too long a wait to leave to the first search
-        gallery._pictures.on_progress = partial(progress.advance, doing="Finding keypoints in")
+    def find(gallery: rc.Gallery) -> None:
+        gallery._pictures.on_progress = partial(jobs.report, "Finding keypoints in picture")
         gallery._pictures.keypoints  # noqa: B018
-    return gallery
+
+    if len(album.gallery) > FEW:
+        tab = session.current()
+        job = memo.job("keypoints", album.key, partial(find, album.gallery), is_needed=tab.is_present)
+        memo.wait(job, "Finding keypoints…")

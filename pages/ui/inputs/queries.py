@@ -1,5 +1,6 @@
 """The query, built up in layers: a picture, a cover on it, and the user's strokes on both."""
 
+import io
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,10 +20,10 @@ from robust_core.images.loading import DECODED_SIDE
 from robust_core.teaching.edits import EDITS
 from robust_core.teaching.pen import drawn_on
 
+from ..brought.files import Upload, content_of
+from ..brought.visitor import OWN
 from ..display.text import literal
-from . import drawings
 from .galleries import gallery_code
-from .uploads import Upload
 
 Scene = Mapping[str, Any]
 SHADES = {"usual": None, "white": 255, "grey": 128, "black": 0}
@@ -40,9 +41,9 @@ class Picture:
     code: str
     """Lines that define ``gallery`` and ``picture``."""
     identity: str
-    """Equal for pictures on which the same strokes make sense."""
+    """Stands for its content before any shift or noise. Strokes belong to this."""
     source: int | None = None
-    file: bytes | None = None
+    file: io.BytesIO | None = None
     is_edited: bool = False
     key: str = field(default_factory=secrets.token_hex, init=False)
 
@@ -79,7 +80,7 @@ class Query:
     code: str
     """Lines that define ``gallery``, ``query`` and, if it is known, ``damage``."""
     damage: Bools | None = None
-    file: bytes | None = None
+    file: io.BytesIO | None = None
     """The query as it came, while nothing has been put on it."""
     key: str = field(default_factory=secrets.token_hex, init=False)
 
@@ -97,14 +98,14 @@ class Query:
         return literal(self.picture.name) + share
 
 
-def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene) -> Picture:
+def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene, is_own: bool = False) -> Picture:
     """Return the picture that ``scene`` names, edited, shifted and noisy. ``opening`` defines ``gallery``."""
     row, edit = scene["picture"] % len(gallery), scene["edit"]
     image, code, lines = gallery.picture(row), f"gallery.picture({row})", [opening]
     if edit != "none":
         image, code = EDITS[edit](image), f'EDITS["{edit}"]({code})'
         lines.insert(0, "from robust_core.teaching.edits import EDITS\n")
-    pixels = np.asarray(image)
+    pixels, identity = np.asarray(image), OWN * is_own + content_of(image)
     lines.append(f"picture = np.asarray({code})")
     if shift := scene["shift"] / 100:
         pixels = rc.shifted(pixels, shift)
@@ -113,27 +114,27 @@ def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene) -> Picture:
         pixels = rc.occlude(pixels, share=0, noise=noise, seed=scene["seed"]).pixels
         lines.append(f"picture = rc.occlude(picture, share=0, noise={noise}, seed={scene['seed']}).pixels")
     name, image = gallery.names[row], Image.fromarray(pixels)
-    return Picture(image, name, "\n".join(lines), f"{row} {name!r} {edit}", row, is_edited=edit != "none")
+    return Picture(image, name, "\n".join(lines), identity, row, is_edited=edit != "none")
 
 
 def sample_picture(gallery: rc.Gallery, sample: SampleQuery) -> Picture:
-    name, file = sample.path.name, sample.path.read_bytes()
+    name, file = sample.path.name, io.BytesIO(sample.path.read_bytes())
     code = (
         f"from robust_core.images.datasets import sample_queries\n\n{gallery_code()}\n"
         "samples = {sample.path.name: sample.path for sample in sample_queries()}\n"
         f'picture = samples["{name}"]'
     )
     image = rc.read_picture(file, longest=DECODED_SIDE)
-    return Picture(image, name, code, name, gallery.names.index(sample.source), file)
+    return Picture(image, name, code, content_of(image), gallery.names.index(sample.source), file)
 
 
 def uploaded_picture(upload: Upload, edit: str) -> Picture:
     if edit != "none":
         image = EDITS[edit](Image.fromarray(as_shown(upload.image)))
         code = f"{gallery_code()}\npicture = {_DOWNLOADED}"
-        return Picture(image, upload.name, code, f"{upload.key} {edit}", file=as_png(image))
+        return Picture(image, upload.name, code, OWN + content_of(image), file=io.BytesIO(as_png(image)))
     code = f"{gallery_code()}\npicture = {upload.name!r}"
-    return Picture(upload.image, upload.name, code, upload.key, file=upload.contents)
+    return Picture(upload.image, upload.name, code, OWN + content_of(upload.image), file=upload.file)
 
 
 def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:
@@ -158,7 +159,7 @@ def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) 
     lines = [picture.code, cover.code]
     if strokes:
         covered = drawn_on(covered, picture.pixels, strokes, cover.ink)
-        lines += ["from robust_core.teaching.pen import drawn_on", drawings.as_code(strokes)]
+        lines += ["from robust_core.teaching.pen import drawn_on", strokes_code(strokes)]
         lines.append(f"covered = drawn_on(covered, picture, strokes, ink={cover.ink})")
     image, code = Image.fromarray(covered.pixels), "\n".join([*lines, "query = covered.pixels"])
     if picture.file is not None and covered.mask.any():
@@ -169,6 +170,11 @@ def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) 
         return Query(cover, image, code)
     damage = gallery.fit(covered.mask)[..., 0] > 0
     return Query(cover, image, f"{code}\ndamage = gallery.fit(covered.mask)[..., 0] > 0", damage)
+
+
+def strokes_code(strokes: Sequence[Stroke]) -> str:
+    listed = "".join(f"    {stroke!r},\n" for stroke in strokes)
+    return f"from robust_core.images.certainty import Stroke\n\nstrokes = [\n{listed}]"
 
 
 def scene_query(gallery: rc.Gallery, scene: Scene) -> Query:

@@ -8,10 +8,11 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images.datasets import SampleQuery, sample_queries
 
-from ..display.text import error_text
-from ..shell import memo, schema, settings, widgets
-from . import drawings, queries, uploads
-from .galleries import choose_gallery, gallery_code, gallery_key
+from ..brought.files import Upload
+from ..brought.visitor import check_query
+from ..shell import frame, memo, schema, session, settings, widgets
+from . import queries, uploads
+from .galleries import choose_gallery, gallery_code, is_own
 from .queries import Picture, Query
 
 _OCCLUDERS = {
@@ -23,20 +24,22 @@ _OCCLUDERS = {
     "noise": "Scattered noise",
 }
 _SAMPLES = {sample.path.stem: sample for sample in sample_queries()}
+_TO_THE_UPLOAD = {"upload": True, "size": 0, "edit": None}
 
 
 def choose_scene() -> tuple[rc.Gallery, Query]:
     """Show the gallery and query controls in the sidebar."""
-    panel, notices = st.sidebar.container(), st.container()
-    with notices:  # one container, so that a notice does not make the browser rebuild what follows it
-        if problem := uploads.uploader("query", "Search for your own picture", panel, _take_up_upload):
-            st.error(problem)
-        if settings.get("upload") and not uploads.kept("query"):
-            example = " This is an example in its place." * (settings.get("gallery") != "own")
-            st.warning(f"Your uploaded picture {uploads.GONE}{example}")
-            settings.try_out(**from_the_gallery())
+    panel = st.sidebar.container()
+    place = uploads.uploader("query", "Search for your own picture", panel)
+    with st.container():  # one container, so that a notice does not make the browser rebuild what follows it
         gallery = choose_gallery(panel)
-        _refuse_blank_upload(gallery)
+        _take_in_upload(gallery, place)
+        if gallery is None:
+            st.info(
+                "Add your pictures, or a zip of them, in the side panel (hidden in the presenter view). "
+                "They stay in this browser session."
+            )
+            raise frame.PageEnded
     _show_details(gallery, panel)
     return gallery, current_query(gallery)
 
@@ -47,13 +50,13 @@ def current_query(gallery: rc.Gallery) -> Query:
     looks = [scene[name] for name in ("picture", "edit", "shift", "noise", "seed")]
     picture = memo.latest("picture", (gallery, upload(), sample(), looks), partial(_picture, gallery, scene))
     cover = memo.latest("cover", (picture, scene), partial(queries.cover_of, gallery, picture, scene))
-    strokes = drawings.strokes_on("query", picture.identity)
+    strokes = session.visitor().strokes_on(picture.identity)
     return memo.latest("query", (cover, strokes), partial(queries.query_of, gallery, cover, strokes))
 
 
-def upload() -> uploads.Upload | None:
+def upload() -> Upload | None:
     """Return the upload if it is the query."""
-    return uploads.kept("query") if settings.get("upload") else None
+    return session.visitor().pictures.get("query") if settings.get("upload") else None
 
 
 def sample() -> SampleQuery | None:
@@ -72,31 +75,40 @@ def _picture(gallery: rc.Gallery, scene: queries.Scene) -> Picture:
         return queries.uploaded_picture(uploaded, scene["edit"])
     if chosen := sample():
         return queries.sample_picture(gallery, chosen)
-    return queries.gallery_picture(gallery, gallery_code(), scene)
+    return queries.gallery_picture(gallery, gallery_code(), scene, is_own(scene["picture"] % len(gallery)))
 
 
-def _take_up_upload() -> None:
-    if uploads.kept("query"):
-        settings.choose(upload=True, size=0, edit=None)
-    elif settings.get("upload"):
+def _take_in_upload(gallery: rc.Gallery | None, place: Any) -> None:
+    visitor = session.visitor()
+    uploads.read("query", place, gallery.size if gallery else None, _TO_THE_UPLOAD)
+    if settings.get("upload") and not upload():
+        uploads.say_gone("query", "Your uploaded picture", **from_the_gallery())
+    if gallery and (uploaded := upload()):
+        try:  # The little that shows of a picture can vanish at another gallery's size.
+            memo.latest("upload fits", (gallery.size, uploaded), partial(check_query, uploaded, gallery.size))
+        except rc.PictureError as error:
+            visitor.refuse("query", error)
+            settings.try_out(**from_the_gallery())
+    place = uploads.show_outcome("query", place)
+    if kept := visitor.pictures.get("query"):
+        uploads.removal(place, f"Remove {uploads.named(kept.name)}", "query", _remove_upload)
+    if gallery and upload():
+        place.button("Back to a gallery picture", on_click=_leave_upload, width="stretch")
+    elif gallery and kept:
+        place.button("Back to your upload", on_click=settings.choose, kwargs=_TO_THE_UPLOAD, width="stretch")
+
+
+def _leave_upload() -> None:
+    if settings.get("upload"):
         settings.choose(**from_the_gallery())
 
 
-def _refuse_blank_upload(gallery: rc.Gallery) -> None:
-    if uploaded := upload():
-        try:
-            memo.latest("upload fits", (gallery_key(), uploaded), partial(gallery.fit, uploaded.image))
-        except rc.PictureError as error:
-            st.error(error_text(rc.PictureError(uploaded.name, error.cause)))
-            settings.try_out(**from_the_gallery())
+def _remove_upload() -> None:
+    session.visitor().remove("query")
+    _leave_upload()
 
 
 def _show_details(gallery: rc.Gallery, panel: Any) -> None:
-    if upload():
-        back = partial(settings.choose, **from_the_gallery())
-        panel.button("Back to a gallery picture", on_click=back, width="stretch")
-    elif uploads.kept("query"):
-        panel.button("Back to your upload", on_click=_take_up_upload, width="stretch")
     samples = [name for name, each in _SAMPLES.items() if each.gallery == settings.get("gallery")]
     details = panel.expander("Cover and picture", on_change="rerun", key="details")
     if not details.open:  # these ten widgets would be a quarter of the work of every click

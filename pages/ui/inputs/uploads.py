@@ -1,61 +1,117 @@
-"""Uploaded pictures. An uploader forgets its file on another page, so the session keeps the picture."""
+"""The uploaders. Each is an inbox: its files go to the visitor at once, and it is empty again.
 
-import secrets
-from collections.abc import Callable
-from dataclasses import dataclass, field
+``shell/inbox.js`` is the browser's side. It reads the keys that are made here, which become CSS classes.
+"""
+
+import io
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
-from PIL import Image
 
-import robust_core as rc
-from robust_core.images.files.reading import name_of, read_file
-from robust_core.images.loading import DECODED_SIDE
+from ..brought.files import Delivery, Slot
+from ..display.text import error_text, literal
+from ..server import guards, jobs, memory
+from ..shell import memo, session, settings
 
-from ..display.text import error_text
-from ..shell import limits, settings
-
-GONE = "is gone: uploads last only until the page is reloaded, and are not part of a link."
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    """A file, and its picture at the size at which a search reads it."""
-
-    name: str
-    contents: bytes
-    image: Image.Image
-    key: str = field(default_factory=secrets.token_hex, init=False)
+_CONTAINERS = {"query": "query_file", "map": "map_file", "gallery": "gallery_files"}
+# The browser gives a file one of these types to say something about it. The first two are empty files.
+_TOO_LARGE, _LOST, _SENT_AGAIN = "inbox/too-large", "inbox/lost", "inbox/again"
+_GONE = "is gone. An upload is not part of a link, and a reload or a restart of the app can lose it."
+_USUAL_SIZE = (64, 64)
 
 
-def uploader(slot: str, label: str, panel: Any, changed: Callable[[], None] = lambda: None) -> str | None:
-    """Show an uploader in ``panel``, and return what is wrong with its file, if anything.
-
-    ``changed`` is called when the picture that is `kept` in ``slot`` has been replaced or removed.
-    """
-    read = settings.on_this_page(_read, slot, changed)
-    file = panel.file_uploader(label, key=f"{slot}_file", on_change=read)
-    return st.session_state.get(f"{slot}_problem") if file else None
-
-
-def kept(slot: str) -> Upload | None:
-    return st.session_state.get(f"{slot}_kept")
+def uploader(slot: Slot, label: str, panel: Any) -> Any:
+    """Show an uploader in ``panel``, and receive its files. Returns the place under it."""
+    sent = st.session_state.get(_key(slot))
+    if files := sent if isinstance(sent, list) else [sent] * (sent is not None):
+        _receive(slot, files)
+    place, megabytes = panel.container(key=_CONTAINERS[slot]), session.visitor().megabytes_for(slot)
+    place.file_uploader(
+        label, key=_key(slot), accept_multiple_files=slot == "gallery", max_upload_size=megabytes
+    )
+    return place
 
 
-def _read(slot: str, changed: Callable[[], None]) -> None:
-    """An unreadable file, or taking one away again, leaves the last picture where it is."""
-    state, file = st.session_state, st.session_state.get(f"{slot}_file")
-    if state.pop(f"{slot}_problem", None) and file is None:
-        return
-    try:
-        state[f"{slot}_kept"] = file and _decoded(file)
-    except rc.PictureError as error:
-        state[f"{slot}_problem"] = error_text(error)
+def _key(slot: Slot) -> str:
+    """Return the uploader's key. A new key is the only way to empty it."""
+    tab = session.current()
+    return f"inbox-{slot}-{tab.visitor.key}-{tab.n_files[slot]}-{tab.visitor.megabytes_for(slot)}"
+
+
+def _receive(slot: Slot, files: list[Any]) -> None:
+    tab = session.current()
+    number, tab.n_files[slot] = tab.n_files[slot], tab.n_files[slot] + len(files)
+    # A file that found no room is reported without contents.
+    arrived: list[Any] = [file for file in files if isinstance(file, io.BytesIO)]
+    real = [(file.name, file.getvalue()) for file in arrived if file.type not in (_TOO_LARGE, _LOST)]
+    types = {file.type for file in arrived}
+    if len(arrived) < len(files):
+        tab.visitor.problems[slot] = memory.full()
+    elif _LOST in types:
+        tab.visitor.problems[slot] = ValueError("Not all of the upload arrived; please try it again.")
     else:
-        changed()
+        too_large = [file.name for file in arrived if file.type == _TOO_LARGE]
+        tab.visitor.receive(Delivery(slot, real, number, types == {_SENT_AGAIN}), too_large)
+    for file in arrived:
+        guards.claim(file.file_id)
 
 
-def _decoded(file: Any) -> Upload:
-    with limits.decoding():
-        image = read_file(file, name_of(file), DECODED_SIDE, limits.most_pixels())
-    return Upload(file.name, file.getvalue(), image)
+def read(slot: Slot, place: Any, size: tuple[int, int] | None, choices: Mapping[str, Any]) -> None:
+    """Read what has been received, for a gallery of this ``size``. A new upload makes the ``choices``."""
+    tab, news = session.current(), place.empty()
+    while delivery := tab.visitor.next_unread(slot):
+        options: dict[str, Any] = {"is_needed": tab.is_present}
+        if slot == "gallery":
+            options |= {"megabytes": 2 * delivery.megabytes + 1, "share": memory.FOR_GALLERIES}
+        work = partial(
+            tab.visitor.read, delivery, size or _USUAL_SIZE, partial(jobs.report, "Reading picture")
+        )
+        try:
+            memo.wait(memo.job(f"reading {slot}", delivery, work, **options), "Reading your upload…", news)
+        except memory.MemoryFull as error:
+            tab.visitor.withdraw(delivery, error)
+    memo.forget(f"reading {slot}")
+    if slot not in tab.visitor.arrivals:
+        return
+    if not (is_sent_again := tab.visitor.arrivals[slot]):
+        settings.choose(**choices)
+    del tab.visitor.arrivals[slot]  # Only now, because a click can end this run of the page at any moment.
+    if (link := tab.links_before.pop(slot, None)) and is_sent_again:
+        settings.go_back_to(link)
+
+
+def stop_reading(slot: Slot) -> None:
+    while delivery := session.visitor().next_unread(slot):
+        session.visitor().withdraw(delivery)
+    memo.forget(f"reading {slot}")
+
+
+def say_gone(slot: Slot, what: str, **choices: Any) -> None:
+    """Explain why an upload that the link speaks of is missing, and make ``choices`` that do without it."""
+    tab = session.current()
+    tab.visitor.problems.setdefault(slot, ValueError(f"{what} {_GONE}"))
+    tab.links_before[slot] = st.query_params.to_dict()
+    settings.try_out(**choices)
+
+
+def show_outcome(slot: Slot, place: Any) -> Any:
+    """Show what was refused. Returns the place under it, for what was accepted."""
+    visitor = session.visitor()
+    place = place.container(key="-".join(["held", slot, visitor.key, *map(str, visitor.numbers_in(slot))]))
+    if problem := visitor.problems.get(slot):
+        with place.container(key=f"refusal-{slot}", gap=None):
+            st.error(error_text(problem))
+            dismiss = partial(visitor.dismiss, slot)
+            st.button("Dismiss", key=f"dismiss-{slot}", on_click=dismiss, type="tertiary")
+    return place
+
+
+def named(name: str, n_more: int = 0) -> str:
+    return literal(name) + f" and {n_more:,} more" * bool(n_more)
+
+
+def removal(place: Any, label: str, key: str, remove: Callable[[], object]) -> None:
+    """Show a button that names something of the visitor's, and removes it."""
+    place.button(label, key=f"remove-{key}", on_click=remove, type="tertiary", icon=":material/close:")

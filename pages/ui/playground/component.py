@@ -16,10 +16,11 @@ from robust_core.images.drawing import enlarged
 from robust_core.images.files.errors import printable
 
 from ..display import components
-from ..inputs import drawings, scene
+from ..inputs import scene
 from ..inputs.galleries import gallery_key, is_original
 from ..inputs.queries import Query
-from ..shell import schema, settings
+from ..server.jobs import Job
+from ..shell import schema, session, settings
 from . import payloads, requests
 from .search import Answer, answer_for
 
@@ -49,24 +50,33 @@ class Board:
     """What other searches find first, by their labels, ordinary search first. Without a map it is step 0."""
     lead: str = ""
     """Words before the verdict."""
+    awaited: Job[Any] | None = None
+    """Work for the rest of the page, which runs again when this is done and the hand is at rest.
+
+    The browser asks about it through the playground. If a second fragment asked, a run of the page could
+    meet a request of the pen's, and then Streamlit takes the playground off the screen.
+    """
 
     @property
     def slider(self) -> str:
         return "budget" if self.certainty_map else "ignore"
 
     @property
-    def surface(self) -> tuple[str, str]:
-        """What the pen draws on, and the scene that this shows."""
-        return (
-            ("map", self.certainty_map.identity)
-            if self.certainty_map
-            else ("query", self.query.picture.identity)
-        )
+    def surface(self) -> str:
+        """What the pen draws on."""
+        return "map" if self.certainty_map else "query"
+
+    @property
+    def scene(self) -> str:
+        """Stands for the content of that surface. Strokes belong to this."""
+        return self.certainty_map.identity if self.certainty_map else self.query.picture.identity
 
 
 @st.fragment
 def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     """Show the playground. ``set_out`` is called again for every move of the pen."""
+    if not session.current().is_present():  # The tab has been away, and its gallery may have been freed.
+        st.rerun()
     state, board = st.session_state, set_out()
     key = settings.key_for(_KEY)
     request = requests.parsed((state.get(key) or {}).get("request"))
@@ -82,12 +92,14 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
 
 
 def _receive(key: str, board: Board) -> None:
-    state = st.session_state
+    state, visitor = st.session_state, session.visitor()
     request = requests.parsed(state[key].get("request"))
     state["in_browser"] = state.get("in_browser", set()) - request.missing
     choices: dict[str, Any] = dict(request.choices)
-    if request.strokes is not None and request.scene == board.surface[1]:
-        drawings.keep(*board.surface, request.strokes)
+    if request.tool and request.scene == board.scene:
+        visitor.tools[board.surface] = request.tool
+    if request.strokes is not None and request.scene == board.scene:
+        visitor.draw(board.scene, request.strokes)
         if not board.certainty_map:  # the query is now the user's own, so it follows them to the other pages
             choices["seed"] = settings.get("seed")
     if "picture" in choices:
@@ -98,13 +110,15 @@ def _receive(key: str, board: Board) -> None:
     elif request.is_finished:
         settings.choose(**choices)
         st.rerun()
+    elif board.awaited and (not board.awaited.renew() or board.awaited.is_done):
+        st.rerun()
 
 
 def _described(
     gallery: rc.Gallery, board: Board, answer: Answer, request: requests.Request, packed: payloads.Payloads
 ) -> dict[str, Any]:
     """Return all that the browser shows. Users' text reaches it only through this."""
-    query, source, key = board.query, board.source, gallery_key()
+    query, source, key, tab = board.query, board.source, gallery_key(), session.current()
     baselines = board.baselines or {ORDINARY: answer.first_at(0) or 0}
     ranked = {*answer.rows, *baselines.values()}
     for row in {*ranked, *(row for row in request.grid if row < len(gallery))}:
@@ -117,8 +131,12 @@ def _described(
         "gallery": {"key": key, "count": len(gallery), "size": gallery.size},
         "query": {"name": printable(query.picture.name), "source": source, **_layers(board, packed)},
         "originals": [row for row in ranked if is_original(gallery, row, source)],
-        "scene": board.surface[1],
-        "strokes": [vars(stroke) for stroke in drawings.strokes_on(*board.surface)],
+        "visitor": tab.visitor.key,
+        "connection": tab.connection,
+        "isAwaiting": board.awaited is not None,
+        "scene": board.scene,
+        "strokes": [vars(stroke) for stroke in tab.visitor.strokes_on(board.scene)],
+        "tool": vars(tab.visitor.tools[board.surface]),
         "slider": {
             "name": board.slider,
             "value": settings.get(board.slider),
@@ -128,7 +146,7 @@ def _described(
         "curve": curve,
         "baselines": list(baselines.items()),
         "lead": board.lead,
-        "limits": {"strokes": requests.MOST_STROKES, "megabytes": st.get_option("server.maxUploadSize")},
+        "mostStrokes": requests.MOST_STROKES,
         "used": sorted(packed.used),
         "new": packed.new,
     }

@@ -8,6 +8,7 @@ import numpy as np
 
 from robust_core.images.certainty import Stroke
 
+from ..brought.visitor import Tool
 from ..shell.schema import SETTINGS
 
 MOST_STROKES = 300
@@ -30,6 +31,7 @@ class Request:
     """Whether a gesture has just ended."""
     grid: range = range(0)
     missing: frozenset[str] = frozenset()
+    tool: Tool | None = None
 
 
 def parsed(sent: Any) -> Request:
@@ -46,6 +48,7 @@ def parsed(sent: Any) -> Request:
             bool(sent.get("isFinished")),
             range(first, min(end, first + _MOST_IN_THE_GRID)),
             frozenset(sent["missing"]),
+            _tool(sent["tool"]) if "tool" in sent else None,
         )
     except (TypeError, ValueError, LookupError, OverflowError):
         return Request()
@@ -56,6 +59,11 @@ _CHOICES = ("ignore", "budget", "picture", "x", "y", "size")
 
 def _setting(name: str, value: float) -> int:
     return round(_within(value, SETTINGS[name].least, SETTINGS[name].most))
+
+
+def _tool(sent: Any) -> Tool:
+    name = sent["name"] if sent["name"] in ("pen", "cover", "eraser") else "pen"
+    return Tool(name, round(_within(sent["width"], 1, 100)), round(_within(sent["sure"], 0, 100)))
 
 
 def _stroke(sent: Any) -> Stroke:

@@ -13,7 +13,7 @@ from robust_core.images.certainty import read_certainty
 from robust_core.teaching.rankings import Rankings, rank_at
 
 from ..inputs.queries import Query
-from ..shell import queues, schema, settings
+from ..shell import memo, schema, settings
 from . import payloads
 
 _DOING = "Ranking the gallery… The very first time, this also compiles the search."
@@ -53,12 +53,7 @@ def answer_for(
         steps = sorted({settings.get(slider), *([0] if certainty is None else [])})
     key = (query, None if certainty is None else certainty.tobytes(), steps)
     search = partial(_search, gallery, query, certainty, steps, not is_moving)
-    # Pens take turns too: left to run at once, forty would starve every other queue of the processor.
-    slot = "moving" if is_moving else "rankings"
-    job = queues.job_for(slot, key, f"rankings of {settings.get('gallery')}", search)
-    answer = job.wait(lambda: news.info(job.news(_DOING)))
-    news.empty()
-    return answer
+    return memo.wait(memo.job("moving" if is_moving else "rankings", key, search), _DOING, news)
 
 
 def _search(

@@ -1,1 +1,1 @@
-"""What surrounds every page: the frame, settings in links, the tour and a classroom's limits."""
+"""What surrounds every page: the frame, the session, settings in links and the tour."""

@@ -1,15 +1,18 @@
 """What surrounds every page: navigation, style, the title, the presenter view and the tour."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from . import settings, tour_bar, widgets
+from ..server.memory import MemoryFull
+from . import session, settings, tour_bar, widgets
 from .links import script
 from .tour import STOPS
 
-_SCRIPTS = ("history", "clicker", "watchdog")
+_SCRIPTS = ("history", "clicker", "watchdog", "inbox")
 TITLES = {
     "find": "Find the original",
     "certainty": "Certainty",
@@ -23,8 +26,20 @@ class PageEnded(Exception):
     """Ends a page early. ``st.stop`` would keep its last fragments, whose next run breaks the browser."""
 
 
-def set_up() -> None:
-    """Configure the browser tab and the style."""
+@contextmanager
+def around_a_page() -> Iterator[None]:
+    """Set up the browser tab, and let the page inside this block end early."""
+    _set_up()
+    try:
+        yield
+    except PageEnded:
+        pass
+    except MemoryFull as error:
+        st.error(str(error))
+
+
+def _set_up() -> None:
+    session.arrive()
     st.set_page_config(
         page_title="robust-nn", page_icon=str(Path(__file__).with_name("icon.png")), layout="wide"
     )

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from . import schema, settings
+from . import schema, session, settings
 
 _PAGES_FOLDER = Path(__file__).parents[2]
 
@@ -17,8 +17,8 @@ def script(page: str) -> Path:
 
 def go(page: str, values: dict[str, Any]) -> NoReturn:
     """Open ``page`` on its own example, changed by ``values`` alone."""
-    for left_over in ("drawings", "lsh_running"):
-        st.session_state.pop(left_over, None)
+    session.visitor().wipe_examples()
+    st.session_state.pop("lsh_running", None)
     values = {**values, "present": True} if settings.get("present") else values
     settings.leave_page()
     st.switch_page(script(page), query_params=schema.as_link(values))

@@ -88,6 +88,7 @@ SETTINGS: dict[str, Any] = {
     "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
     "upload": _switch(False),
     "added": _switch(False),
+    "own_map": _switch(False),
     "present": _switch(False),
     "tour": Whole(0, 0, len(STOPS)),
     "answer": _switch(False),

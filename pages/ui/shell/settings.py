@@ -4,10 +4,11 @@ Only what the user chose is kept, so each page can open on its own example until
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 import streamlit as st
 
+from . import session
 from .schema import SCENE, as_link, as_text, parsed, resolved
 from .tour import STOPS, Stop
 
@@ -27,7 +28,6 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
         leave_page()
     state.update(page=page, page_defaults=defaults)
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
-    state.setdefault("first_link", link)
     if link != state.get("link"):
         state.update(link=link, chosen=parsed(link))
     suggest()
@@ -75,17 +75,13 @@ def on_this_page(callback: Callable[..., None], *arguments: Any) -> Callable[[],
 def leave_page() -> None:
     """Stop listening to the widgets that are on screen, even if the next page is this one again."""
     st.session_state["visit"] = object()
+    session.visitor().problems.clear()
 
 
 def key_for(name: str, *more: str) -> str:
     """Return a widget's key. Each stop has its own, so that a late report from the last one is not heard."""
     places = (get(each) for each in ("tour", "aside", *more))
     return "-".join([name, *map(as_text, places)]) if get("tour") else name
-
-
-def was_in_first_link(name: str) -> bool:
-    """Tell whether the session opened with a setting as it is now, as it does after a reload."""
-    return st.session_state["first_link"].get(name) == as_text(get(name))
 
 
 def carried() -> dict[str, str]:
@@ -121,6 +117,15 @@ def try_out(**values: Any) -> None:
 def choose(**values: Any) -> None:
     """Record choices, and keep the URL in step."""
     try_out(**values)
+    if values.keys() & {"gallery", "picture"}:  # The user has moved on from whatever was refused.
+        session.visitor().problems.clear()
     link = st.session_state["link"] = as_link(_chosen())
     if link != st.query_params.to_dict():
         st.query_params.from_dict(link)
+
+
+def go_back_to(link: Mapping[str, str]) -> NoReturn:
+    """Show the view of an earlier link of this page."""
+    st.session_state["chosen"] = parsed(link)
+    choose()
+    st.rerun()

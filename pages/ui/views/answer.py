@@ -1,6 +1,5 @@
 """The full search, as the command runs it: automatic k, the verdict, lighting and alignment."""
 
-from concurrent import futures
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,16 +12,16 @@ from robust_core.images.wording import how_it_was_searched, what_helped
 
 from ..display import cards
 from ..display.text import literal
-from ..inputs import drawings, galleries, scene
+from ..inputs import galleries, scene
 from ..inputs.queries import Picture, Query
-from ..shell import queues, settings, widgets
+from ..server.jobs import Job
+from ..shell import memo, session, widgets
 
 Switches = dict[str, bool | None]
 _SWITCH = {"auto": None, "on": True, "off": False}
 _SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}
 _DOING = "Searching… The first moved copy also has to wait for the gallery's keypoints."
 _SECONDS_WORTH_WAITING = 1.0
-_SECONDS_BETWEEN_LOOKS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,38 +45,36 @@ def choose_switches() -> Switches:
     return {"lighting": _SWITCH[lighting], "align": _SWITCH[align]}
 
 
-def start(gallery: rc.Gallery, query: Query, switches: Switches) -> queues.Job | None:
+def start(gallery: rc.Gallery, query: Query, switches: Switches) -> Job[Found] | None:
     """Search in the background: for a real picture, or once lighting or alignment is switched on."""
     if not query.picture.is_real and not any(switches.values()):
-        queues.cancel("full search")
+        memo.forget("full search")
         return None
-    # A gallery of the user's own has to find its keypoints first, which should keep no other one waiting.
-    queue = f"full searches of {settings.get('gallery')}"
-    return queues.job_for("full search", (query, switches), queue, partial(_search, gallery, query, switches))
+    return memo.job("full search", (query, switches), partial(_search, gallery, query, switches))
 
 
-def latest(job: queues.Job, gallery: rc.Gallery, query: Query) -> Found | None:
+def latest(job: Job[Found], gallery: rc.Gallery, query: Query) -> Found | None:
     """Return the job's result or, until it comes, the last one for this picture before the newest strokes."""
     if not _is_drawn_on(query):  # most searches are quick, and then the page need not run twice
-        futures.wait([job.future], _SECONDS_WORTH_WAITING)
-    if job.future.done():
-        st.session_state["found"] = job, job.future.result()
-    found = st.session_state.get("found", (None, None))[1]
+        job.finishes_within(_SECONDS_WORTH_WAITING)
+    if job.is_done:
+        memo.latest("found", job, job.result)
+    found = session.current().results.get("found", (None, None))[1]
     return found if found and (found.gallery, found.picture) == (gallery, query.picture) else None
 
 
-def show(job: queues.Job, found: Found | None, gallery: rc.Gallery) -> Any:
+def show(job: Job[Found], found: Found | None, gallery: rc.Gallery) -> Any:
     """Show the verdict in words, and its evidence in pictures. Returns the verdict's place, for `wait`."""
     with st.container(key="evidence"):
         with st.container(horizontal=True, vertical_alignment="center", key="verdict"):
-            verdict = st.container()
+            verdict = st.container().empty()
             if found and _is_shown(job):
                 _show_verdict(verdict, found.result)
             if found:
                 galleries.offer_picture(gallery, found.original, found.original)
-            if (upload := scene.upload()) and not (found and found.original is not None):
+            if scene.upload() and not (found and found.original is not None):
                 label = "Add it to the " + ("gallery" if galleries.takes_pictures(gallery) else "faces")
-                st.button(label, on_click=galleries.add, args=(gallery, upload), type="primary")
+                st.button(label, on_click=galleries.add_query, args=(gallery,), type="primary")
         if found:
             for place, (column, panel) in enumerate(zip(st.columns(4), found.panels, strict=False)):
                 with column:
@@ -85,24 +82,19 @@ def show(job: queues.Job, found: Found | None, gallery: rc.Gallery) -> Any:
     return verdict
 
 
-def wait(job: queues.Job, verdict: Any, query: Query) -> None:
-    """Rerun the page when the search is done. A page that waits cannot answer the pen, so it may poll."""
+def awaited(job: Job[Found] | None, query: Query) -> Job[Found] | None:
+    """Return the job if the playground must ask after it. A page that waits cannot answer the pen."""
+    return job if job and not _is_shown(job) and _is_drawn_on(query) else None
+
+
+def wait(job: Job[Found], verdict: Any, query: Query) -> None:
+    """Say that the search is under way and, unless the playground does, rerun the page when it is done."""
     if _is_shown(job):
         return
-    with verdict:
-        if _is_drawn_on(query) or job.place():
-            _look_now_and_then(job)
-            return
-        news = st.info(_DOING)
-    job.wait(lambda: news.info(_DOING))
-    st.rerun()
-
-
-@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
-def _look_now_and_then(job: queues.Job) -> None:
-    if job.future.done():
+    verdict.info(memo.news_of(job, _DOING))
+    if not _is_drawn_on(query):
+        memo.wait(job, _DOING, verdict)
         st.rerun()
-    st.info(job.news(_DOING))
 
 
 def code(switches: Switches) -> str:
@@ -111,11 +103,11 @@ def code(switches: Switches) -> str:
 
 
 def _is_drawn_on(query: Query) -> bool:
-    return bool(drawings.strokes_on("query", query.picture.identity))
+    return bool(session.visitor().strokes_on(query.picture.identity))
 
 
-def _is_shown(job: queues.Job) -> bool:
-    return st.session_state.get("found", (None,))[0] is job
+def _is_shown(job: Job[Found]) -> bool:
+    return session.current().results.get("found", (None,))[0] is job
 
 
 def _show_verdict(place: Any, result: rc.SearchResult) -> None:

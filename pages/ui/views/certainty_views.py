@@ -1,7 +1,7 @@
 """The parts of the page "Certainty"."""
 
-import zlib
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -12,12 +12,15 @@ from robust_core.images import certainty as maps
 from robust_core.images.drawing import heat
 from robust_core.teaching.rankings import Rankings, rank_at
 
+from ..brought.files import content_of
+from ..brought.visitor import as_map
 from ..display import cards
-from ..display.text import error_text, literal
-from ..inputs import drawings, uploads
-from ..inputs.queries import Query
+from ..display.text import literal
+from ..inputs import uploads
+from ..inputs.galleries import index_megabytes
+from ..inputs.queries import Query, strokes_code
 from ..playground.component import CertaintyMap
-from ..shell import limits, memo, settings, widgets
+from ..shell import memo, session, settings, widgets
 
 _SOURCES = {
     "occluder": "The cover, exactly",
@@ -49,13 +52,12 @@ class Map:
     """Equal for maps on which the same strokes make sense."""
 
     def with_strokes(self) -> CertaintyMap:
-        return CertaintyMap(
-            self.identity, self.values, maps.painted(self.values, drawings.strokes_on("map", self.identity))
-        )
+        strokes = session.visitor().strokes_on(self.identity)
+        return CertaintyMap(self.identity, self.values, maps.painted(self.values, strokes))
 
     def painted_code(self) -> str:
-        if strokes := drawings.strokes_on("map", self.identity):
-            return f"{self.code}\n{drawings.as_code(strokes)}\ncertainty = maps.painted(certainty, strokes)"
+        if strokes := session.visitor().strokes_on(self.identity):
+            return f"{self.code}\n{strokes_code(strokes)}\ncertainty = maps.painted(certainty, strokes)"
         return self.code
 
 
@@ -69,7 +71,8 @@ def choose_source(query: Query) -> str:
 
 def without_a_map(gallery: rc.Gallery, query: Query, ignore: float) -> Rankings:
     """Return ordinary search, and the search that has to guess what to ignore."""
-    return rank_at(gallery, query.image, [0, ignore], count=1)
+    job = memo.job("no map", (query, ignore), partial(rank_at, gallery, query.image, [0, ignore], count=1))
+    return memo.wait(job, "The very first run compiles the search…")
 
 
 def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings) -> Map:
@@ -87,22 +90,34 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings
     elif source == "upload":
         uploaded = _uploaded_map(gallery)
         values, source = (values, "blank") if uploaded is None else (uploaded, source)
-    kind = zlib.crc32(values.tobytes()) if source == "upload" else source
+    kind = f"map {source}"
+    if source == "upload":
+        kind += f" {content_of(session.visitor().pictures['map'].image)}"
     return Map(values, f"certainty = {_CODE[source]}", f"{query.picture.identity} {kind}")
 
 
 def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
-    if problem := uploads.uploader("map", "A map: white is certain, black is unknown", st.sidebar):
-        st.error(problem)
-    if (upload := uploads.kept("map")) is None:
-        gone = f"Any map that you uploaded before {uploads.GONE} " * settings.was_in_first_link("map")
-        st.info(f"{gone}Upload a map in the side panel.")
-        return None
-    try:
-        return maps.read_certainty(upload.image, gallery.size)
-    except rc.PictureError as error:
-        st.error(error_text(rc.PictureError(upload.name, error.cause)))
-        return None
+    visitor, values = session.visitor(), None
+    place = uploads.uploader("map", "A map: white is certain, black is unknown", st.sidebar)
+    uploads.read("map", place, gallery.size, {"own_map": True})
+    if upload := visitor.pictures.get("map"):
+        try:  # The little that is white in a map can vanish at another gallery's size.
+            values = memo.latest("map", (upload, gallery.size), partial(as_map, upload, gallery.size))
+        except rc.PictureError as error:
+            visitor.refuse("map", error)
+    elif settings.get("own_map"):
+        uploads.say_gone("map", "Your uploaded map", own_map=None)
+    place = uploads.show_outcome("map", place)
+    if upload:
+        uploads.removal(place, f"Remove {uploads.named(upload.name)}", "map", _remove_map)
+    else:
+        st.info("Upload a map in the side panel.")
+    return values
+
+
+def _remove_map() -> None:
+    session.visitor().remove("map")
+    settings.choose(own_map=None)
 
 
 def offer_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: float, first: int) -> None:
@@ -112,7 +127,9 @@ def offer_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: fl
         return
     with folded:
         key = (query, certainty.tobytes(), budget)
-        samples, count, row = memo.latest("index", key, lambda: _ask_index(gallery, query, certainty, budget))
+        work = partial(_ask_index, gallery, query, certainty, budget)
+        job = memo.job("index", key, work, megabytes=index_megabytes(gallery))
+        samples, count, row = memo.wait(job, "Building the index for this map…")
         left, middle, right = st.columns(3)
     with left:
         shades = cards.unsquashed(np.rint(255 * certainty), query.image)
@@ -126,13 +143,11 @@ def offer_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: fl
         cards.card("The index's answer", gallery.picture(row), caption)
 
 
-@limits.building()
 def _ask_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: float) -> tuple[Array, int, int]:
     """Return how often the projections sample each pixel, how many there are, and the index's answer."""
     fitted = gallery.fit(query.image)
-    with st.spinner("Building the index for this map…"):
-        index = gallery.budgeted_index(query.image, certainty, budget)
-        row = int(index.query(fitted.ravel()).indices[0])
+    index = gallery.budgeted_index(query.image, certainty, budget)
+    row = int(index.query(fitted.ravel()).indices[0])
     samples = np.zeros(fitted.size)
     for projection in index.projections:
         samples[projection.coordinates] += projection.counts

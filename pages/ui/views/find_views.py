@@ -33,7 +33,7 @@ def offer_experiments(gallery: rc.Gallery, query: Query) -> None:
         if edit == "none" or settings.get("edit") == "none":  # an edit is shown alone at first
             choices["size"] = None if edit == "none" else 0
         # The bundled grey pictures are too small to show what real edits do.
-        if settings.get("gallery") not in ("photos", "own") and not galleries.was_added(gallery, row):
+        if settings.get("gallery") not in ("photos", "own") and not galleries.was_added(row):
             choices["gallery"] = "photos"
         return choices
 
@@ -47,8 +47,8 @@ def is_race(query: Query) -> bool:
     return settings.get("gallery") == "tiles" and not query.picture.is_real
 
 
-def greet_added(gallery: rc.Gallery, query: Query) -> None:
-    if query.source is not None and galleries.was_added(gallery, query.source):
+def greet_added(query: Query) -> None:
+    if query.source is not None and galleries.was_added(query.source):
         st.success(
             "**Your picture is in the gallery,** for this browser session only. Now cover it: draw on it, "
             "or take another with a hand over your face."

@@ -15,8 +15,8 @@ START = {"gallery": "tiles", "picture": 10_000, "upload": None}
 
 def show(gallery: rc.Gallery, query: Query, ignore: float) -> str:
     """Run the race and show it. Returns its code."""
-    with st.spinner("Building the index. The very first run also compiles it…", show_time=True):
-        runners = memo.latest("race", (query, ignore), lambda: race(gallery, query.image, ignore))
+    job = memo.job("race", (query, ignore), lambda: race(gallery, query.image, ignore))
+    runners = memo.wait(job, "Building the index. The very first run also compiles it…")
     index, scan = runners["index"], runners["scan"]
     work = {
         "Index": (index, f"{counted(index.tables, 'table')} looked up"),

@@ -15,6 +15,7 @@ from robust_core.teaching.race import Lane, relay
 from ..display import cards
 from ..display.text import show_code
 from ..inputs.galleries import bundled
+from ..server.jobs import Job
 from ..shell import memo, settings
 
 N_QUERIES = 10_000
@@ -25,17 +26,16 @@ _TRACK = threading.Lock()
 """One race at a time, so that a whole class racing takes only one core."""
 
 
-def queries() -> Array:
+def queries() -> Job[Array]:
     def made() -> Array:
         copies = covered_copies(bundled("tiles").pixels, "block", _COVERED, N_QUERIES, seed=0)
         return np.array([copy.pixels for _, copy in copies])
 
-    return memo.shared("relay", made)
+    return memo.shared_job("relay", made)
 
 
 def show() -> None:
-    with st.spinner("Covering the queries…"):
-        gallery, covered = bundled("tiles"), queries()
+    covered, gallery = memo.wait(queries(), "Covering the queries…"), bundled("tiles")
     heading = f"{N_QUERIES:,} queries like these, among {len(gallery):,} pieces of photographs"
     with st.container(key="small-pictures"):
         cards.card(
@@ -48,7 +48,7 @@ def show() -> None:
     if settings.is_asking():
         memo.forget("relay")
         return
-    lanes = memo.latest("relay", None, lambda: _run(bars, verdict))
+    lanes = memo.latest("relay", None, lambda: _run(covered, bars, verdict))
     _show_lanes(bars, lanes)
     (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: -len(lane[1].distances))
     both = len(slowest.distances)
@@ -68,11 +68,11 @@ def show() -> None:
     )
 
 
-def _run(bars: dict[str, Any], news: Any) -> dict[str, Lane]:
+def _run(covered: Array, bars: dict[str, Any], news: Any) -> dict[str, Lane]:
     news.markdown("On your marks…")
     with _TRACK:
         told = None
-        for lanes in relay(bundled("tiles"), queries(), IGNORED):
+        for lanes in relay(bundled("tiles"), covered, IGNORED):
             if told is None:
                 news.empty()
             if told is None or time.monotonic() - told > _SECONDS_BETWEEN_NEWS:

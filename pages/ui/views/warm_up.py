@@ -49,7 +49,7 @@ def _warm_up(stop: Stop) -> None:
     gallery = bundled(scene["gallery"])
     query = scene_query(gallery, scene)
     if stop.page == "race":
-        list(race.relay(bundled("tiles"), relay.queries()[:_FIRST_QUERIES], relay.IGNORED))
+        list(race.relay(bundled("tiles"), relay.queries().result()[:_FIRST_QUERIES], relay.IGNORED))
     elif stop.page in ("find", "certainty"):
         shares = [step / 100 for step in range(schema.SETTINGS["budget"].most + 1)]
         certainty = 1.0 - np.asarray(query.damage, float) if stop.page == "certainty" else None
@@ -57,13 +57,13 @@ def _warm_up(stop: Stop) -> None:
         found.ignored_pixels()
         found.distances_of(0)
     elif stop.page == "levels":
-        stream.described(data.shared_experiment(scene["gallery"], scene))
+        stream.described(data.shared_experiment(scene["gallery"], scene)).result()
     elif stop.case == "small":
         rc.robust_distance(small_cases.spoilt([]), small_cases.PICTURES, scene["k"])
     elif LESSONS[scene["lesson"]] is failures.LESSON:
         failures.prepare()
     elif LESSONS[scene["lesson"]] is accuracy.LESSON:
-        accuracy.measured(gallery, scene["gallery"], scene)
+        accuracy.measured(gallery, scene["gallery"], scene).result()
     elif LESSONS[scene["lesson"]] is full_search.LESSON:
         gallery, query = full_search.example(scene["move"])
         stages.stages(gallery, query.image)

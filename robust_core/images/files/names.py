@@ -3,12 +3,13 @@
 import os
 import posixpath
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
+from itertools import count
 from pathlib import Path
 from unicodedata import normalize
 
-__all__ = ["as_globs", "is_clutter", "is_excluded", "natural_key", "tidy", "without_repeats"]
+__all__ = ["as_globs", "is_clutter", "is_excluded", "natural_key", "numbered", "tidy", "without_repeats"]
 
 _CLUTTER = (
     r"\.[^/]*",  # hidden, which covers .Trash, .thumbnails and .@__thumb
@@ -87,17 +88,20 @@ def natural_key(path: str) -> tuple[str, str]:
     return _NUMBER.sub(by_value, path.casefold()).replace("/", "\0"), path
 
 
+def numbered(path: str) -> Iterator[str]:
+    """Yield a path, and then the names for its repeats without end: "a.png", "a (2).png", "a (3).png"."""
+    yield path
+    stem, extension = posixpath.splitext(path)
+    yield from (f"{stem} ({number}){extension}" for number in count(2))
+
+
 def without_repeats(paths: Sequence[str]) -> list[str]:
     """Number the repeats of a path, as in "a (2).png"."""
     taken, distinct = set(paths), []
-    copies: dict[str, int] = {}
+    spare: dict[str, Iterator[str]] = {}
     for path in paths:
-        name, number = path, copies.get(path, 0)
-        while number and name in taken:
-            number += 1
-            stem, extension = posixpath.splitext(path)
-            name = f"{stem} ({number}){extension}"
-        copies[path] = max(number, 1)
+        name = next(each for each in spare[path] if each not in taken) if path in spare else path
+        spare.setdefault(path, numbered(path))
         taken.add(name)
         distinct.append(name)
     return distinct

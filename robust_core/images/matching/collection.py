@@ -89,10 +89,9 @@ class Collection:
                 return rows
             asked *= 4
 
-    def reuse_keypoints(self, earlier: "Collection", old_rows: Sequence[int | None]) -> None:
-        """Take over the keypoints that were found, of pictures that had these rows in another collection."""
-        if keypoints := earlier.keypoints_so_far:
-            self._from_earlier = partial(keypoints.rearranged, old_rows)
+    def reuse_keypoints(self, keypoints: KeypointIndex, old_rows: Sequence[int | None]) -> None:
+        """Take over the keypoints of the pictures that had these rows in another collection."""
+        self._from_earlier = partial(keypoints.rearranged, old_rows)
 
     @property
     def index(self) -> RobustIndex:
@@ -123,20 +122,14 @@ class Collection:
 
     def picture(self, row: int) -> Image.Image:
         """Return a picture as sharp as it is kept, with its transparency."""
-        # A search reads many previews, so they are decoded here and not in another process.
-        with suppress(Exception):  # there may be none, and a saved file may hold anything in its place
-            opener = WebPImageFile if self.has_transparency(row) else JpegImageFile
-            if max((preview := opener(io.BytesIO(self.previews[row]))).size) <= PREVIEW_SIDE:
-                return read_picture(preview)
-        return read_picture(self.pixels[row])
+        return stored_picture(self.previews[row] if self.previews else b"", self.pixels[row])
 
     def copy_of(self, row: int) -> bytes | Bytes:
         """Return a picture's preview file or its pixels, in a form that does not keep a mapped file open."""
         return bytes(self.previews[row] if self.previews else b"") or self.pixels[row].copy()
 
     def has_transparency(self, row: int) -> bool:
-        """Only a picture with transparency has a WebP file as its preview."""
-        return bool(self.previews) and self.previews[row][:4] == b"RIFF"
+        return bool(self.previews) and _is_webp(self.previews[row])
 
     def grey(self, row: int) -> Array:
         grey = grey_of(self.picture(row))
@@ -149,6 +142,21 @@ class Collection:
         pixels = self.pixels[row].astype(np.float32)
         grey = cv2.cvtColor(pixels, cv2.COLOR_RGB2GRAY) if pixels.shape[-1] == 3 else pixels[..., 0]
         return resized(grey, self.small_size)
+
+
+def stored_picture(preview: bytes | memoryview, pixels: Bytes) -> Image.Image:
+    """Return a picture from its preview file or, failing that, from its pixels at the working size."""
+    # A search reads many previews, so they are decoded here and not in another process.
+    with suppress(Exception):  # there may be none, and a saved file may hold anything in its place
+        opener = WebPImageFile if _is_webp(preview) else JpegImageFile
+        if max((opened := opener(io.BytesIO(preview))).size) <= PREVIEW_SIDE:
+            return read_picture(opened)
+    return read_picture(pixels)
+
+
+def _is_webp(preview: bytes | memoryview) -> bool:
+    """Only a picture with transparency has a WebP file as its preview."""
+    return preview[:4] == b"RIFF"
 
 
 def _tuned_index(pictures: Collection) -> RobustIndex:

@@ -128,6 +128,13 @@ class KeypointIndex:
             **{name: np.concatenate(pieces) for name, pieces in gathered.items()},
         )
 
+    @staticmethod
+    def most_bytes(count: int) -> int:
+        """Return an upper bound on the size of the `arrays` for that many pictures."""
+        for_a_keypoint, for_a_picture = 8 + 2 + _CODE + 4, 8 + 8
+        shared = 4 * _CODE * (129 + _cells_for(count * _COUNT))
+        return count * (_COUNT * for_a_keypoint + for_a_picture) + shared
+
     def arrays(self) -> dict[str, Array]:
         return {f"keypoint_{field.name}": getattr(self, field.name) for field in fields(self)}
 

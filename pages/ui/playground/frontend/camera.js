@@ -24,22 +24,18 @@ export class OwnPicture {
     document.addEventListener("paste", (event) => this.upload(event.clipboardData.files[0]), { signal });
   }
 
-  update({ gallery, limits }) {
-    [this.shape, this.megabytes] = [gallery.size[0] / gallery.size[1], limits.megabytes];
+  update({ gallery }) {
+    this.shape = gallery.size[0] / gallery.size[1];
   }
 
   upload(file) {
     if (!file) return;
-    if (file.size > this.megabytes * 2 ** 20) {
-      this.onProblem(`${file.name} is over the limit of ${this.megabytes} MB; choose a smaller file.`);
-      return;
-    }
     this.onProblem("");
     const [uploader, transfer] = [document.querySelector(UPLOADER), new DataTransfer()];
     transfer.items.add(file);
     uploader.files = transfer.files;
     uploader.dispatchEvent(new Event("change", { bubbles: true }));
-    // The verdict, or what is wrong with the file, will stand at the top of the page.
+    // The verdict will stand at the top of the page.
     scrollToTop();
   }
 
@@ -55,6 +51,7 @@ export class OwnPicture {
       this.chooseFile({ accept: "image/*", capture: "user" });
       return;
     }
+    this.onProblem("");
     this.shutter.disabled = true;
     this.video.style.setProperty("--shape", this.shape);
     this.dialog.showModal();

@@ -15,7 +15,10 @@ class Playground {
       root.querySelector(".problem").textContent = text;
     };
     this.channel = new Channel(
-      () => ({ scene: this.sketch.scene ?? "", isMoving: this.sketch.isMoving, grid: this.grid.range }),
+      () => {
+        const { scene = "", isMoving, tool } = this.sketch;
+        return { scene, isMoving, tool, grid: this.grid.range };
+      },
       (isWaiting) => root.classList.toggle("is-waiting", isWaiting),
     );
     const ask = (changes) => this.channel.ask({ ...this.sliderChange(), ...changes });

@@ -8,10 +8,21 @@ const RESIZE_KEYS = { "+": 2, "=": 2, "-": -2 };
 const KEY_STEP = 0.04;
 const LEAST_MOVE = 0.008;
 
+// The tab's own copy of its drawings, by scene, in case the app is restarted.
+const drawings = new Map();
+
 export class Sketch {
   // `onChange` gets the changes for Python, and `onDraw` the canvas with the query alone.
   constructor(root, { onChange, onDraw, onProblem }) {
-    Object.assign(this, { root, onChange, onDraw, onProblem, tool: "pen", nib: [0.5, 0.5], gesture: null });
+    Object.assign(this, {
+      root,
+      onChange,
+      onDraw,
+      onProblem,
+      toolName: "pen",
+      nib: [0.5, 0.5],
+      gesture: null,
+    });
     this.canvas = root.querySelector(".query canvas");
     [this.layer, this.flat] = [0, 1].map(() => document.createElement("canvas"));
     this.layer.getContext("2d", { willReadFrequently: true });
@@ -21,9 +32,15 @@ export class Sketch {
     this.sure.oninput = () => {
       root.querySelector(".sure output").textContent = `${this.sure.value}%`;
     };
-    this.sure.oninput();
+    this.width.onchange = this.sure.onchange = () => onChange({});
     this.undoButton.onclick = () => this.undo();
-    for (const button of root.querySelectorAll("[data-tool]")) button.onclick = () => this.pick(button);
+    for (const button of root.querySelectorAll("[data-tool]")) {
+      button.onclick = () => {
+        this.pick(button.dataset.tool);
+        if (this.toolName === "cover" && !this.cover.box) this.step(newCover(this.shape));
+        else onChange({});
+      };
+    }
     root.addEventListener("keydown", (event) => {
       if ((event.ctrlKey || event.metaKey) && event.key === "z") this.undo();
     });
@@ -49,21 +66,32 @@ export class Sketch {
     return this.gesture !== null;
   }
 
+  get tool() {
+    return { name: this.toolName, width: this.width.valueAsNumber, sure: this.sure.valueAsNumber };
+  }
+
   // Python's copy lags behind the hand, so it is taken only when it has heard everything, or for a new scene.
   update(data, isBehind) {
-    const { query } = data;
+    const { query, tool, visitor } = data;
+    const own = drawings.get(data.scene);
+    const wasLost = own?.strokes.length > 0 && own.visitor !== visitor;
+    const strokes = wasLost ? own.strokes : data.strokes;
     if (data.scene !== this.scene) {
       [this.gesture, this.scene] = [null, data.scene];
-      this.history = data.strokes.map((_, count) => ({ strokes: data.strokes.slice(0, count) }));
+      this.history = strokes.map((_, count) => ({ strokes: strokes.slice(0, count) }));
+      this.onProblem("");
       isBehind = false;
     }
-    if (!this.query) this.width.value = query.map ? 25 : 14;
-    [this.query, this.mostStrokes] = [query, data.limits.strokes];
+    if (!this.query) {
+      [this.toolName, this.width.value, this.sure.value] = [tool.name, tool.width, tool.sure];
+      this.sure.oninput();
+    }
+    Object.assign(this, { query, visitor, mostStrokes: data.mostStrokes });
     [this.picture, this.map, this.sprite] = [query.picture, query.map, query.cover].map((key) =>
       payloads.get(key),
     );
     if (!isBehind && !this.isMoving) {
-      this.strokes = data.strokes;
+      this.strokes = strokes;
       this.cover = { box: this.sprite?.box, place: query.place };
     }
     this.root.querySelector('[data-tool="cover"]').hidden = !query.place;
@@ -72,15 +100,17 @@ export class Sketch {
       ? "Paint your doubt"
       : "Query: draw on it";
     this.root.querySelector(".query .name").textContent = query.name;
-    if (this.tool === "cover" && !query.place) this.pick(this.root.querySelector('[data-tool="pen"]'));
-    this.draw();
+    this.pick(this.toolName === "cover" && !query.place ? "pen" : this.toolName);
+    if (wasLost) this.change({ strokes });
+    else if (own || strokes.length) drawings.set(this.scene, { visitor, strokes: this.strokes });
   }
 
-  pick(chosen) {
-    this.tool = chosen.dataset.tool;
-    for (const button of this.root.querySelectorAll("[data-tool]")) button.ariaPressed = button === chosen;
-    this.canvas.style.cursor = this.tool === "cover" ? "move" : "";
-    if (this.tool === "cover" && !this.cover.box) this.step(newCover(this.shape));
+  pick(name) {
+    this.toolName = name;
+    for (const button of this.root.querySelectorAll("[data-tool]")) {
+      button.ariaPressed = button.dataset.tool === name;
+    }
+    this.canvas.style.cursor = name === "cover" ? "move" : "";
     this.draw();
   }
 
@@ -95,14 +125,14 @@ export class Sketch {
 
   begin(start) {
     this.end();
-    if (this.tool === "cover") {
+    if (this.toolName === "cover") {
       const drag = grabbed(this.cover, start, this.shape);
       this.history.push({ cover: this.cover });
       this.gesture = (point) => this.change({ cover: drag(point) });
     } else if (this.strokes.length >= this.mostStrokes) {
       this.onProblem(`A picture takes ${this.mostStrokes} strokes. Undo some, or choose another picture.`);
     } else {
-      const certainty = this.tool === "eraser" ? 1 : this.sure.value / 100;
+      const certainty = this.toolName === "eraser" ? 1 : this.sure.value / 100;
       const [before, stroke] = [this.strokes, { points: [], width: this.width.value / 100, certainty }];
       this.history.push({ strokes: before });
       this.gesture = ([x, y]) => {
@@ -129,11 +159,13 @@ export class Sketch {
 
   undo() {
     this.end();
+    this.onProblem("");
     if (this.history.length) this.change(this.history.pop());
   }
 
   change({ strokes, cover }) {
     [this.strokes, this.cover] = [strokes ?? this.strokes, cover ?? this.cover];
+    drawings.set(this.scene, { visitor: this.visitor, strokes: this.strokes });
     this.draw();
     this.onChange({ ...(strokes ? { strokes } : cover.place), isFinished: !this.isMoving });
   }
@@ -141,7 +173,7 @@ export class Sketch {
   press(event) {
     const arrow = ARROWS[event.key]?.map((way) => way * KEY_STEP);
     if (event.ctrlKey || event.metaKey || event.altKey) return;
-    if (this.tool === "cover") {
+    if (this.toolName === "cover") {
       if (!this.cover.box || !(arrow || event.key in RESIZE_KEYS)) return;
       this.step(arrow ? moved(this.cover, arrow) : grown(this.cover, RESIZE_KEYS[event.key]));
     } else if (arrow) {
@@ -169,7 +201,7 @@ export class Sketch {
     if (!this.map) stretch(flat, this.layer);
     stretch(view, this.flat);
     if (this.map) stretch(view, this.layer);
-    if (this.tool === "cover" && this.cover.box) drawHandles(view, this.cover.box);
+    if (this.toolName === "cover" && this.cover.box) drawHandles(view, this.cover.box);
     else if (this.showsNib) drawNib(view, this.nib, this.width.value / 100);
     this.undoButton.disabled = !this.history.length;
     this.onDraw(this.flat);

@@ -1,6 +1,7 @@
 """Lesson 7: how much cover each of four searches survives."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -8,13 +9,13 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.images.loading import Progress
 from robust_core.teaching import experiments, small_cases
 
 from ...display import cards, charts, downloads
 from ...figures import frames, html
 from ...inputs.galleries import gallery_code, gallery_key
 from ...inputs.queries import SHADES, Query
+from ...server.jobs import Job, report
 from ...shell import frame, memo, schema, settings
 from . import eight_pixels
 from .lesson import Lesson
@@ -65,15 +66,13 @@ def _with_covered(count: int) -> str:
     return html.table([*rows, html.cells("Finds A?", [""] * len(query)) + html.results(*marks)], "narrow")
 
 
-def measured(
-    gallery: rc.Gallery, key: str, scene: Mapping[str, Any], progress: Progress | None = None
-) -> dict[str, list[float]]:
-    damage = scene["occluder"], SHADES[scene["paint"]], scene["seed"]
-    return memo.for_gallery(
-        key,
-        ("accuracy", damage),
-        lambda: experiments.accuracy_by_share(gallery, *damage, _N_QUERIES, progress),
+def measured(gallery: rc.Gallery, key: str, scene: Mapping[str, Any]) -> Job[dict[str, list[float]]]:
+    damage, progress = (
+        (scene["occluder"], SHADES[scene["paint"]], scene["seed"]),
+        partial(report, "Searching: share"),
     )
+    work = partial(experiments.accuracy_by_share, gallery, *damage, _N_QUERIES, progress)
+    return memo.job_on(key, "accuracy", damage, work)
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
@@ -83,11 +82,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         label = "Use scribbled clothes, on which all four curves part"
         frame.extras("example").button(label, on_click=settings.choose, kwargs=_EXAMPLE)
 
-    def advance(done: int, total: int) -> None:
-        bar.progress(done / total, f"Searching: share {done} of {total}…")
-
-    table = measured(gallery, gallery_key(), scene, advance)
-    bar.empty()
+    table = memo.wait(measured(gallery, gallery_key(), scene), "Searching…", bar)
     shown = list(_SEARCHES)[: 2 if settings.is_asking() else None]
     covered = 100 * np.array(table["covered"])
     traces = [

@@ -14,6 +14,7 @@ from ...display import cards
 from ...figures import frames
 from ...inputs.galleries import bundled, is_original
 from ...inputs.queries import Query, scene_query
+from ...server.jobs import Job
 from ...shell import links, memo, schema, settings
 from ...shell.tour import SPARSE
 from . import eight_pixels
@@ -80,14 +81,14 @@ def _search(failure: _Failure, is_repaired: bool) -> tuple[Query, int, str]:
     return query, row, f"{query.code}\nprint(gallery.search(query, {arguments}).best.row == {query.source})"
 
 
-def _searched(number: int, is_repaired: bool) -> tuple[Query, int, str]:
-    return memo.shared(("failure", number, is_repaired), partial(_search, _FAILURES[number], is_repaired))
+def _searched(number: int, is_repaired: bool) -> Job[tuple[Query, int, str]]:
+    return memo.shared_job(("failure", number, is_repaired), partial(_search, _FAILURES[number], is_repaired))
 
 
 def prepare() -> None:
     for number in range(len(_FAILURES)):
         for is_repaired in (False, True):
-            _searched(number, is_repaired)
+            _searched(number, is_repaired).result()
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
@@ -97,8 +98,10 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     for number, (column, failure) in enumerate(zip(columns, _FAILURES, strict=True)):
         is_repaired = bool(settings.get("repaired") >> number & 1) and not is_asking
         scene = failure.scene | (failure.repair_settings if is_repaired else {})
-        with column, st.spinner("The very first run compiles the search…", show_time=True):
-            covered, row, lines = _searched(number, is_repaired)
+        with column:
+            covered, row, lines = memo.wait(
+                _searched(number, is_repaired), "The first run compiles the search…"
+            )
         pictures = bundled(scene["gallery"])
         with column:
             has_map = is_repaired and failure.repair_page == "certainty"

@@ -69,7 +69,7 @@ def _small() -> None:
 def example(edit: str) -> tuple[rc.Gallery, Query]:
     """The lesson has a scene of its own, since the small bundled pictures have too few keypoints."""
     photos, scene = bundled("photos"), schema.completed({"gallery": "photos", "edit": edit, "size": 20})
-    return photos, memo.shared(("moved", edit), lambda: scene_query(photos, scene))
+    return photos, memo.shared_job(("moved", edit), lambda: scene_query(photos, scene)).result()
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
@@ -82,8 +82,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
             gallery, query = example(
                 widgets.buttons("move", "Edit", labels, label_visibility="collapsed", wrap=True)
             )
-    with st.spinner("Finding the gallery's keypoints…", show_time=True):
-        found = memo.latest("stages", query, lambda: stages.stages(gallery, query.image))
+    job = memo.job("stages", query, lambda: stages.stages(gallery, query.image))
+    found = memo.wait(job, "Finding the gallery's keypoints…")
     if found is None:
         st.info(f"This query's keypoints fit no picture. {_OTHER_ROUNDS}")
         return query.code

@@ -12,9 +12,9 @@ from robust_core.teaching.guarantees import THEOREMS, Promised
 from ...display import charts
 from ...display.text import counted
 from ...figures import frames, html
-from ...inputs.galleries import bundled
+from ...inputs.galleries import bundled, index_megabytes
 from ...inputs.queries import Query
-from ...shell import limits, memo, settings, widgets
+from ...shell import memo, settings, widgets
 from . import eight_pixels
 from .lesson import Lesson
 
@@ -60,13 +60,11 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     if known.sum() < 2:
         raise ValueError("The query has a single pixel, so there is nothing to ignore; use a larger one.")
     data = gallery.comparable_to(fitted).vectors[sample_rows(gallery)][:, known]
-    with st.spinner("Building and running the theorems' indexes…", show_time=True):
-        here = memo.latest(
-            "promises",
-            (query, k),
-            lambda: [guarantees.promised(each, data, fitted.ravel()[known], k) for each in THEOREMS],
-        )
-        trials = memo.shared("recordings", _on_recordings)
+    doing, vector = "Building and running the theorems' indexes…", fitted.ravel()[known]
+    job = memo.job(
+        "promises", (query, k), lambda: [guarantees.promised(each, data, vector, k) for each in THEOREMS]
+    )
+    here, trials = memo.wait(job, doing), memo.wait(memo.shared_job("recordings", _on_recordings), doing)
     rows = [("Theorem", "On the recordings, k = 1", f"On this query, k = {k:,}"), ("---",) * 3]
     for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
         run = f"{_told(there, 'recording')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
@@ -81,7 +79,6 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     )
 
 
-@limits.building()
 def _on_recordings() -> list[tuple[Promised, list[bool]]]:
     return [guarantees.on_recordings(theorem) for theorem in THEOREMS]
 
@@ -94,10 +91,11 @@ def _told(promise: Promised, thing: str) -> str:
 
 
 def _show_growth() -> None:
-    with st.spinner("Building an index for each size…", show_time=True):
-        work = memo.shared(
-            "work", limits.building()(lambda: guarantees.work_by_size(bundled("tiles"), _SIZES))
-        )
+    tiles = bundled("tiles")
+    job = memo.shared_job(
+        "work", lambda: guarantees.work_by_size(tiles, _SIZES), megabytes=index_megabytes(tiles)
+    )
+    work = memo.wait(job, "Building an index for each size…")
     figure, words = st.columns([3, 2], vertical_alignment="center")
     with words:
         delta = widgets.steps("delta", "δ: more samples, for a tighter promise")

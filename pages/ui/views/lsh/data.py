@@ -1,7 +1,7 @@
 """The data, the index and the query of the page "LSH levels"."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +17,7 @@ from ...display.text import counted
 from ...inputs.galleries import bundled, gallery_key
 from ...inputs.queries import Query
 from ...inputs.scene import choose_scene
+from ...server import memory
 from ...shell import memo, settings, widgets
 
 _DATA = {
@@ -32,6 +33,7 @@ _QUERIES = {
     "picture": "The covered or uploaded picture",
 }
 _MAX_BYTES = 160_000_000
+_BYTES_AN_ENTRY = 5
 _MOST_QUERIES = 600
 _COLOURS = ("#7A6FE0", "#2B8FD0", "#1FB58F", "#E6B400", "#F2711C", "#D7263D")
 _SETTINGS = ("r", "eps", "lsh_seed", "crowding")
@@ -67,47 +69,48 @@ class Experiment:
 
     key: str
     """The name of bundled or synthetic data, or the key of a gallery that only this session sees."""
-    uncrowded: Codes
+    codes: Codes
     r: int
     eps: float
     seed: int
     crowding: int
 
-    @cached_property
-    def codes(self) -> Codes:
-        if not self.crowding:
-            return self.uncrowded
-        share, codes = self.crowding / 100, self.uncrowded
-        lines = ("from robust_core.teaching.bit_sets import squeezed", f"bits = squeezed(bits, {share})")
-        code = "\n".join([codes.code, *lines])
-        return replace(codes, bits=squeezed(codes.bits, share), code=code)
+    @property
+    def parameters(self) -> tuple[str, int, float, int, int]:
+        return self.key, self.r, self.eps, self.seed, self.crowding
 
-    def crowded(self, crowding: int) -> "Experiment":
-        return replace(self, crowding=crowding)
+    @property
+    def schedule(self) -> rc.LevelSchedule:
+        return rc.LevelSchedule(len(self.codes.bits), self.r, self.eps)
+
+    @property
+    def megabytes(self) -> float:
+        """About how much memory it takes to build one index: its tables, and two copies of the codes."""
+        bits, schedule = self.codes.bits, self.schedule
+        n_tables = sum(map(schedule.tables, range(1, schedule.n_levels + 1)))
+        return (min(_MAX_BYTES, _BYTES_AN_ENTRY * n_tables * len(bits)) + 2 * bits.nbytes) / 1e6
+
+    def crowded(self, bits: Bools) -> Bools:
+        return squeezed(bits, self.crowding / 100) if self.crowding else bits
 
     def built(self, classical: bool) -> rc.DataSensitiveLSH:
-        bits = self.codes.bits
+        bits = self.crowded(self.codes.bits)
         return rc.DataSensitiveLSH(
             bits, self.r, self.eps, self.seed, classical=classical, max_bytes=_MAX_BYTES
         )
 
-    def index(self, classical: bool) -> rc.DataSensitiveLSH:
-        """Fetch the classical or the data-sensitive index. Holding it here would defeat the cache's limit."""
-        identity = (self.key, self.r, self.eps, self.seed, self.crowding)
-        if memo.is_shared(self.key):
-            return _shared_index(identity, classical, self)
-        return memo.latest(f"lsh {classical}", identity, lambda: self.built(classical))
-
-    @property
-    def lsh(self) -> rc.DataSensitiveLSH:
-        return self.index(False)
+    def index(self) -> rc.DataSensitiveLSH:
+        """Return the data-sensitive index. That of the app's own data keeps its levels for the next query."""
+        return _shared_index(self.parameters, self) if memo.is_shared(self.key) else self.built(False)
 
     @property
     def flips(self) -> int:
         return max(1, self.r // 2)
 
     def queries(self, rows: Ints | list[int]) -> Bools:
-        return rc.near_copies(self.codes.bits, rows, self.flips, self.seed)
+        """Return near copies of these points once they are crowded, without crowding all the others."""
+        points = self.codes.bits[rows]
+        return self.crowded(points) ^ points ^ rc.near_copies(self.codes.bits, rows, self.flips, self.seed)
 
     def queries_code(self, count: int = _MOST_QUERIES) -> str:
         return (
@@ -118,7 +121,10 @@ class Experiment:
     @property
     def code(self) -> str:
         arguments = f"r={self.r}, eps={self.eps}, seed={self.seed}, max_bytes={_MAX_BYTES:_}"
-        return f"{self.codes.code}\nlsh = rc.DataSensitiveLSH(bits, {arguments})"
+        lines = [self.codes.code]
+        if share := self.crowding / 100:
+            lines += ["from robust_core.teaching.bit_sets import squeezed", f"bits = squeezed(bits, {share})"]
+        return "\n".join([*lines, f"lsh = rc.DataSensitiveLSH(bits, {arguments})"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,6 +196,9 @@ def _shared_codes(name: str) -> Codes:
     return _gallery_codes(bundled(name))
 
 
-@st.cache_resource(show_spinner=False, max_entries=8)
-def _shared_index(identity: tuple[Any, ...], classical: bool, _experiment: Experiment) -> rc.DataSensitiveLSH:
-    return _experiment.built(classical)
+@st.cache_resource(show_spinner=False, max_entries=4)
+def _shared_index(parameters: tuple[Any, ...], _experiment: Experiment) -> rc.DataSensitiveLSH:
+    return _experiment.built(False)
+
+
+memory.cache_clearers.append(_shared_index.clear)

@@ -1,17 +1,19 @@
 """One query climbing the levels, with run, pause and step."""
 
 import math
-from itertools import islice
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
 import robust_core as rc
+from robust_core._support.types import Bools, Floats, Ints
 from robust_core.images.drawing import BLUE, mosaic, tinted
 
 from ...display import cards, charts
 from ...display.text import counted
-from ...shell import limits, schema, settings
+from ...shell import memo, schema, settings
 from .data import BitQuery, Experiment
 
 _SECONDS_A_LEVEL = 1.5
@@ -23,6 +25,30 @@ _ENDINGS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class _Climb:
+    """A query's steps and, for each level, one table's sampled bits and the points that collide."""
+
+    steps: list[rc.LSHStep]
+    sampled: dict[int, Bools]
+    crowds: dict[int, Ints]
+    predicted: Floats
+    nearest: int
+
+
+def _climb(experiment: Experiment, bits: Bools) -> _Climb:
+    lsh = experiment.index()
+    steps, distances = list(lsh.trace(bits)), lsh.distances(bits)
+    levels = [step.level for step in steps if step.tables]
+    return _Climb(
+        steps,
+        {level: lsh.sampled_bits(level) for level in levels},
+        {level: np.flatnonzero(lsh.colliding(bits, level)) for level in levels},
+        rc.expected_collisions(distances, experiment.r, experiment.eps),
+        int(distances.min()),
+    )
+
+
 def show(experiment: Experiment, query: BitQuery) -> None:
     """The setting "step" is how many levels have run; 0 is all of them."""
     st.markdown(
@@ -30,8 +56,10 @@ def show(experiment: Experiment, query: BitQuery) -> None:
         "it, and counts once for each such table. The query stops where the collisions stay under the "
         "threshold."
     )
+    key, work = (experiment.parameters, query.bits.tobytes()), partial(_climb, experiment, query.bits)
+    climb = memo.wait(memo.job("climb", key, work, megabytes=experiment.megabytes), "Building the tables…")
     running = st.session_state.get("lsh_running", False)
-    st.fragment(_show_levels, run_every=_SECONDS_A_LEVEL if running else None)(experiment, query)
+    st.fragment(_show_levels, run_every=_SECONDS_A_LEVEL if running else None)(experiment, query, climb)
 
 
 def start_running() -> None:
@@ -39,13 +67,11 @@ def start_running() -> None:
     st.session_state.update(lsh_running=True, lsh_just_started=True)
 
 
-@limits.building()
-def _show_levels(experiment: Experiment, query: BitQuery) -> None:
+def _show_levels(experiment: Experiment, query: BitQuery, climb: _Climb) -> None:
     running = st.session_state.get("lsh_running", False)
     if running and not st.session_state.pop("lsh_just_started", False):
         settings.choose(step=settings.get("step") + 1)
-    with st.spinner("Building this level's tables…"):
-        steps = list(islice(experiment.lsh.trace(query.bits), settings.get("step") or None))
+    steps = climb.steps[: settings.get("step") or None]
     if running and steps[-1].stopped:
         st.session_state["lsh_running"] = False
         settings.choose(step=0)
@@ -54,14 +80,14 @@ def _show_levels(experiment: Experiment, query: BitQuery) -> None:
     level, collisions = st.columns([2, 3])
     with level:
         with st.container(horizontal=True, vertical_alignment="bottom", key="level"):
-            st.metric(f"Level, of {experiment.lsh.schedule.n_levels}", steps[-1].level, width="content")
+            st.metric(f"Level, of {experiment.schedule.n_levels}", steps[-1].level, width="content")
             _show_transport(steps[-1], running)
         _show_story(steps[-1])
     with collisions:
-        _show_collisions(experiment, query, steps)
-    _show_pictures(experiment, query, steps[-1])
+        _show_collisions(experiment.schedule, climb.predicted, steps)
+    _show_pictures(experiment, query, climb, steps[-1])
     if steps[-1].stopped:
-        _show_check(experiment, query, steps[-1])
+        _show_check(experiment, climb.nearest, steps[-1])
 
 
 def _show_story(step: rc.LSHStep) -> None:
@@ -95,10 +121,8 @@ def _hold() -> None:
     st.session_state["lsh_just_started"] = True
 
 
-def _show_collisions(experiment: Experiment, query: BitQuery, steps: list[rc.LSHStep]) -> None:
-    schedule = experiment.lsh.schedule
+def _show_collisions(schedule: rc.LevelSchedule, predicted: Floats, steps: list[rc.LSHStep]) -> None:
     levels = list(range(1, schedule.n_levels + 1))
-    predicted = rc.expected_collisions(experiment.lsh.distances(query.bits), experiment.r, experiment.eps)
     looked = [step for step in steps if step.tables]
     thresholds = [schedule.threshold(level) for level in levels]
     most = max(*thresholds, *predicted, *(step.collisions for step in steps))
@@ -114,35 +138,33 @@ def _show_collisions(experiment: Experiment, query: BitQuery, steps: list[rc.LSH
     charts.show("collisions", traces, x, y, height=225)
 
 
-def _show_pictures(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> None:
-    codes, lsh = experiment.codes, experiment.lsh
+def _show_pictures(experiment: Experiment, query: BitQuery, climb: _Climb, step: rc.LSHStep) -> None:
+    codes = experiment.codes
     picture = codes.picture(query.bits)
     with st.container(key="small-pictures"):
         columns = st.columns([3, 3, 4, 3])
     with columns[0]:
         cards.card("Query", picture, query.caption)
     if step.tables:
-        sampled, colliding = lsh.sampled_bits(step.level), lsh.colliding(query.bits, step.level)
-        crowd = np.flatnonzero(colliding)
+        sampled, crowd = climb.sampled[step.level], climb.crowds[step.level]
         rows = crowd[:: max(1, len(crowd) // math.prod(_GRID))][: math.prod(_GRID)]
         with columns[1]:
             caption = f"{sampled.sum()} in table 1 of {step.tables:,}"
             cards.card("Sampled bits", tinted(picture, sampled.reshape(codes.shape), BLUE), caption)
         with columns[2]:
-            tiles = mosaic([codes.picture(codes.bits[row]) for row in rows], codes.shape, _GRID)
+            tiles = mosaic([*map(codes.picture, experiment.crowded(codes.bits[rows]))], codes.shape, _GRID)
             caption = counted(len(crowd), "point") + f", {len(rows)} shown" * (len(rows) < len(crowd))
             cards.card("Still colliding", tiles, caption)
     if step.index is not None:
         with columns[3]:
             cards.card(
                 "Answer",
-                codes.picture(codes.bits[step.index]),
+                codes.picture(experiment.crowded(codes.bits[step.index])),
                 f"point {step.index}, {counted(step.distance or 0, 'bit')} away",
             )
 
 
-def _show_check(experiment: Experiment, query: BitQuery, step: rc.LSHStep) -> None:
-    nearest = int(experiment.lsh.distances(query.bits).min())
+def _show_check(experiment: Experiment, nearest: int, step: rc.LSHStep) -> None:
     if step.distance == nearest:
         st.success(f"Brute force agrees: no point is nearer than {counted(nearest, 'bit')}.")
     elif step.distance is not None:

@@ -1,21 +1,24 @@
 """A stream of queries, each landing on its level, with a slider that crowds the data."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-import streamlit as st
 
 from robust_core.teaching.bit_sets import climbs
 
 from ...figures import figure
-from ...shell import limits, memo, schema
+from ...server.jobs import Job, report
+from ...shell import memo, schema
 from .data import Experiment, colour_of
 from .one_query import start_running
 
 
 def show(experiment: Experiment) -> None:
-    with st.spinner("Running the queries. The very first run also compiles the search…", show_time=True):
-        data = described(experiment)
+    data = memo.wait(
+        described(experiment), "Running the queries. The very first run also compiles the search…"
+    )
     figure.mount("stream", "stream", data, ["crowding", "lsh_view", "lsh_query", "point"], _replay)
 
 
@@ -24,19 +27,20 @@ def _replay(choices: dict[str, Any]) -> None:
         start_running()
 
 
-def described(experiment: Experiment) -> dict[str, Any]:
-    """Return the queries' levels at every step of the slider."""
-    key = (experiment.key, experiment.r, experiment.eps, experiment.seed)
-    return memo.for_gallery(
-        experiment.key, ("stream", key), lambda: _run(experiment) | {"identity": str(key)}
+def described(experiment: Experiment) -> Job[dict[str, Any]]:
+    """Return the job that finds the queries' levels at every step of the slider."""
+    key = replace(experiment, crowding=0).parameters
+    return memo.job_on(
+        experiment.key, "stream", key, partial(_run, experiment), megabytes=experiment.megabytes
     )
 
 
-@limits.building()
 def _run(experiment: Experiment) -> dict[str, Any]:
-    codes, runs = experiment.uncrowded, []
-    for crowding in schema.SETTINGS["crowding"].options:
-        crowded = experiment.crowded(crowding)
+    codes, crowdings = experiment.codes, schema.SETTINGS["crowding"].options
+    runs: list[dict[str, Any]] = []
+    for crowding in crowdings:
+        report("Running the queries at crowding", len(runs) + 1, len(crowdings))
+        crowded = replace(experiment, crowding=crowding)
         lsh = crowded.built(False)
         levels, alike = climbs(lsh, crowded.queries(codes.sample))
         note = f"Look-alikes differ in at most {2 * experiment.r} of {codes.bits.shape[1]:,} pixels"
@@ -49,8 +53,9 @@ def _run(experiment: Experiment) -> dict[str, Any]:
         )
     low, high = codes.places.min(axis=0), codes.places.max(axis=0)
     places = (2 * codes.places - low - high) / np.maximum(high - low, 1e-9)
-    colours = [colour_of(level) for level in range(1, lsh.schedule.n_levels + 1)]
+    colours = [colour_of(level) for level in range(1, experiment.schedule.n_levels + 1)]
     return {
+        "identity": str(replace(experiment, crowding=0).parameters),
         "runs": runs,
         "points": codes.sample.tolist(),
         "places": places.round(3).tolist(),

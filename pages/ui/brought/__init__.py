@@ -1,0 +1,1 @@
+"""What a visitor has brought. Nothing here imports Streamlit."""

@@ -1,0 +1,123 @@
+"""A gallery that one visitor has put together, upload by upload."""
+
+import math
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import Any, Self
+
+import robust_core as rc
+from robust_core.images import datasets, joining
+from robust_core.images.files.sources import SAVED_ENDING, Entry, entries_of_uploads
+from robust_core.images.gallery import contents_of, gallery_of
+from robust_core.images.loading import Loaded, Progress
+from robust_core.images.saving import most_saved_bytes
+
+from ..server.limits import Limits
+from .files import Delivery, Upload
+
+_MOST_WORKING_PIXELS = 128 * 128
+
+
+@dataclass(frozen=True, eq=False)
+class Addition:
+    """What one upload, or one press of "Add it to the gallery", puts in a gallery."""
+
+    label: tuple[str, int]
+    parts: Sequence[Loaded]
+    originals: Mapping[str, Callable[[], str | bytes]]
+    """Opens the files of the first part's pictures. A saved gallery has none."""
+    number: int | None
+    """That of its `Delivery`, or None for a query that was added."""
+    key: str = field(default_factory=secrets.token_hex, init=False)
+
+    @classmethod
+    def read(cls, delivery: Delivery, limits: Limits, progress: Progress) -> Self:
+        entries = entries_of_uploads(delivery.files)
+        if limits.pictures and len(entries) > limits.pictures:
+            raise _too_many(len(entries), limits.pictures)
+        unzipped = sum(each.stamp[0] for each in entries if each.name.lower().endswith(SAVED_ENDING))
+        _check_size(unzipped, limits)
+        parts = _read_parts(entries, progress, limits)
+        for width, height in (part.size for part in parts):
+            if width * height > _MOST_WORKING_PIXELS:
+                raise ValueError(
+                    f"This gallery works at {width} × {height}, over the app's limit of "
+                    f"{_MOST_WORKING_PIXELS:,} pixels; save it at the default size."
+                )
+        return cls(delivery.label, parts, {each.name: each.open for each in entries}, delivery.number)
+
+    @classmethod
+    def of_query(cls, upload: Upload, gallery: rc.Gallery) -> Self:
+        part = joining.one_picture(upload.name, upload.image, contents_of(gallery))
+        return cls((upload.name, 0), [part], {upload.name: partial(bytes, upload.file.getvalue())}, None)
+
+
+class Album:
+    """The pictures of some additions, after those of a bundled gallery if there is one. It never changes."""
+
+    def __init__(
+        self, bundled: rc.Gallery | None, additions: Sequence[Addition], earlier: "Album | None" = None
+    ) -> None:
+        self.bundled, self.additions, self.key = bundled, tuple(additions), secrets.token_hex()
+        self._parts: list[tuple[Addition | None, Loaded]] = [(None, contents_of(bundled))] if bundled else []
+        self._parts += [(addition, part) for addition in additions for part in addition.parts]
+        parts = [part for _, part in self._parts]
+        whole, self._sources = joining.joined(parts)
+        self.most_saved_bytes = most_saved_bytes(whole)
+        self.gallery: rc.Gallery = gallery_of(
+            whole, [*parts, contents_of(earlier.gallery)] if earlier else parts
+        )
+
+    def check(self, limits: Limits) -> None:
+        """Refuse a gallery that is over the limits, and so could not be saved and opened again."""
+        if limits.pictures and (count := len({*self.gallery.names} - _bundled_names())) > limits.pictures:
+            raise _too_many(count, limits.pictures)
+        _check_size(self.most_saved_bytes, limits)
+
+    def addition_of(self, row: int) -> Addition | None:
+        return self._parts[self._sources[row][0]][0]
+
+    def has_file(self, row: int) -> bool:
+        """Tell whether a picture's own file was uploaded, as against a saved gallery that holds it."""
+        return self._opener(row) is not None
+
+    def file_of(self, row: int) -> Any:
+        return opener() if (opener := self._opener(row)) else None
+
+    def _opener(self, row: int) -> Callable[[], str | bytes] | None:
+        number, old_row = self._sources[row]
+        addition, part = self._parts[number]
+        return addition.originals.get(part.names[old_row]) if addition and part is addition.parts[0] else None
+
+
+def _read_parts(entries: Sequence[Entry], progress: Progress, limits: Limits) -> list[Loaded]:
+    """Read uploaded files. An error that names one is a `PictureError`, so that the name is shown as text."""
+    try:
+        return joining.read_parts(entries, progress=progress, max_pixels=limits.pixels)
+    except rc.SavedFileError as error:
+        raise rc.PictureError(entries[0].name, str(error).removeprefix(entries[0].name).strip()) from None
+    except ValueError as error:
+        if not isinstance(first := error.__cause__, rc.PictureError):
+            raise
+        others = " No other file of the upload can be read either." * (len(entries) > 1)
+        raise rc.PictureError(first.name, first.cause + others) from None
+
+
+@cache
+def _bundled_names() -> set[str]:
+    """The pictures that a saved gallery may hold besides the visitor's own."""
+    return {*datasets.faces()[0], *(path.name for path in datasets.photo_files())}
+
+
+def _too_many(count: int, most: int) -> ValueError:
+    return ValueError(f"That would make {count:,} pictures, over the limit of {most:,}; choose fewer.")
+
+
+def _check_size(n_bytes: int, limits: Limits) -> None:
+    if n_bytes > limits.gallery_megabytes * 1e6:
+        raise ValueError(
+            f"That would make a gallery of {math.ceil(n_bytes / 1e6):,} MB, over the limit of "
+            f"{limits.gallery_megabytes:,} MB; choose fewer pictures."
+        )

@@ -1,0 +1,60 @@
+"""An uploaded file, and the picture in it."""
+
+import hashlib
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from PIL import Image
+
+from robust_core.images.files.reading import read_file
+from robust_core.images.loading import DECODED_SIDE
+
+Slot = Literal["query", "map", "gallery"]
+"""What a file was uploaded as."""
+Files = Sequence[tuple[str, bytes]]
+
+
+@dataclass(frozen=True, eq=False)
+class Delivery:
+    """The files that came together through one uploader, not yet read."""
+
+    slot: Slot
+    files: Files
+    number: int = 0
+    """Tells the browser which of its uploads this is."""
+    is_sent_again: bool = False
+    """Whether the browser sent it unasked, because the server had lost it."""
+
+    @property
+    def label(self) -> tuple[str, int]:
+        """The first file's name, and how many more there are."""
+        return self.files[0][0], len(self.files) - 1
+
+    @property
+    def megabytes(self) -> float:
+        return sum(len(contents) for _, contents in self.files) / 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file, and its picture at the size at which a search reads it."""
+
+    name: str
+    file: io.BytesIO
+    """Closing it frees the bytes, even where a page that is no longer shown still refers to the upload."""
+    image: Image.Image
+    number: int
+    """That of its `Delivery`."""
+
+    @classmethod
+    def read(cls, delivery: Delivery, most_pixels: int | None) -> Self:
+        [(name, contents)] = delivery.files
+        image = read_file(contents, name, DECODED_SIDE, most_pixels)
+        return cls(name, io.BytesIO(contents), image, delivery.number)
+
+
+def content_of(image: Image.Image) -> str:
+    """Return a text that is equal for equal pictures, whatever their names and whichever server runs."""
+    return hashlib.sha256(f"{image.mode}{image.size}".encode() + image.tobytes()).hexdigest()[:24]

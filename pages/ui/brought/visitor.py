@@ -1,0 +1,194 @@
+"""All that one visitor has brought: galleries, a query, a certainty map, strokes and the tool in hand.
+
+A file is first *received*, then read and checked, and only then replaces anything. Whatever is refused
+leaves a message in ``problems``, and changes nothing else.
+"""
+
+import secrets
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+import robust_core as rc
+from robust_core.images.certainty import Stroke, read_certainty
+from robust_core.images.fitting import fit_query
+from robust_core.images.loading import Progress
+
+from ..server.limits import Limits
+from .album import Addition, Album
+from .files import Delivery, Slot, Upload
+
+OWN = "own"
+"""The name of the gallery that holds uploads alone. It also begins the scenes of a visitor's own pictures."""
+MOST_DRAWINGS = 50
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str = "pen"
+    width: int = 14
+    """In percent of the picture's width."""
+    sure: int = 0
+    """The certainty that the pen paints on a map, in percent."""
+
+
+class Visitor:
+    """One browser session's belongings. Files are read in other threads than the page's."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.key = secrets.token_hex(4)
+        """Changes when the files have been freed, which tells the browser to send them again."""
+        self.pictures: dict[Slot, Upload] = {}
+        self.albums: dict[str, Album] = {}
+        """By the name of the bundled gallery that was added to, or `OWN`."""
+        self.unread: list[Delivery] = []
+        self.arrivals: dict[Slot, bool] = {}
+        """What has been accepted but not yet shown, and whether it was only sent again."""
+        self.problems: dict[Slot, ValueError] = {}
+        self.tools = {"query": Tool(), "map": Tool(width=25)}
+        self._drawings: dict[str, tuple[Stroke, ...]] = {}
+        self._changing = threading.RLock()
+
+    def megabytes_for(self, slot: Slot) -> int:
+        return self.limits.gallery_megabytes if slot == "gallery" else self.limits.picture_megabytes
+
+    def receive(self, delivery: Delivery, too_large: Sequence[str] = ()) -> None:
+        """Keep files until they are read. That outlasts a click, another page and a lost connection.
+
+        ``too_large`` names the files that the browser has held back.
+        """
+        slot, megabytes = delivery.slot, self.megabytes_for(delivery.slot)
+        fitting = [(name, contents) for name, contents in delivery.files if len(contents) <= megabytes * 1e6]
+        too_large = [
+            *too_large,
+            *(name for name, contents in delivery.files if len(contents) > megabytes * 1e6),
+        ]
+        with self._changing:
+            self.dismiss(slot)
+            if too_large:
+                others = f", like {len(too_large) - 1:,} more" * (len(too_large) > 1)
+                cause = f"is over the limit of {megabytes:,} MB{others}; choose a smaller file."
+                self.problems[slot] = rc.PictureError(too_large[0], cause)
+            if fitting:
+                self.unread = [*self.unread, replace(delivery, files=fitting)]
+
+    def next_unread(self, slot: Slot) -> Delivery | None:
+        return next((each for each in self.unread if each.slot == slot), None)
+
+    def numbers_in(self, slot: Slot) -> list[int]:
+        """Return the numbers of the deliveries that are held, whether or not they have been read."""
+        held: list[Any] = [each for each in self.unread if each.slot == slot]
+        held += [self.pictures[slot]] if slot in self.pictures else []
+        held += self.albums[OWN].additions if slot == "gallery" and OWN in self.albums else []
+        return sorted(each.number for each in held if each.number is not None)
+
+    def read(self, delivery: Delivery, size: tuple[int, int], progress: Progress = lambda *_: None) -> None:
+        """Take up received files, or refuse them. A query or a map must be of use at the working ``size``."""
+        try:
+            read = self._checked(delivery, size, progress)
+            with self._changing:
+                if delivery not in self.unread:  # The visitor has withdrawn it meanwhile.
+                    return
+                if isinstance(read, Upload):
+                    self.pictures[delivery.slot] = read
+                else:
+                    self._grow(OWN, None, read)
+                self.arrivals[delivery.slot] = delivery.is_sent_again
+                self.withdraw(delivery)
+        except ValueError as error:
+            self.withdraw(delivery, error)
+
+    def withdraw(self, delivery: Delivery, problem: ValueError | None = None) -> None:
+        with self._changing:
+            if problem and delivery in self.unread:
+                self.refuse(delivery.slot, problem)
+            self.unread = [each for each in self.unread if each is not delivery]
+
+    def refuse(self, slot: Slot, problem: ValueError) -> None:
+        # A copy, because the error's traceback would keep the refused file in memory.
+        self.problems[slot] = type(problem)(*problem.args)
+
+    def dismiss(self, slot: Slot) -> None:
+        self.problems.pop(slot, None)
+
+    def _checked(self, delivery: Delivery, size: tuple[int, int], progress: Progress) -> Upload | Addition:
+        if delivery.slot == "gallery":
+            return Addition.read(delivery, self.limits, progress)
+        upload = Upload.read(delivery, self.limits.pixels)
+        (check_query if delivery.slot == "query" else as_map)(upload, size)
+        return upload
+
+    def remove(self, slot: Slot) -> None:
+        """Remove the query or the map. Its strokes come back if the same picture does."""
+        self.pictures.pop(slot, None)
+        self.dismiss(slot)
+
+    def add_query_to(self, name: str, bundled: rc.Gallery | None) -> bool:
+        """Put the query at the end of a gallery, and tell whether that was allowed."""
+        with self._changing:
+            gallery = self.albums[name].gallery if name in self.albums else bundled
+            if gallery is None or "query" not in self.pictures:
+                return False
+            self.dismiss("gallery")
+            try:
+                self._grow(name, bundled, Addition.of_query(self.pictures["query"], gallery))
+            except ValueError as error:
+                self.refuse("gallery", error)
+            return "gallery" not in self.problems
+
+    def _grow(self, name: str, bundled: rc.Gallery | None, addition: Addition) -> None:
+        before = self.albums.get(name)
+        grown = Album(bundled, [*(before.additions if before else ()), addition], before)
+        grown.check(self.limits)
+        if before and len(grown.gallery) == len(before.gallery):
+            raise rc.PictureError(addition.label[0], "adds nothing: the gallery has all of this already.")
+        self.albums[name] = grown
+
+    def take_out(self, name: str, keys: Sequence[str]) -> None:
+        """Remove the additions with these keys from a gallery."""
+        with self._changing:
+            self.dismiss("gallery")
+            if before := self.albums.get(name):
+                if rest := [each for each in before.additions if each.key not in keys]:
+                    self.albums[name] = Album(before.bundled, rest, before)
+                else:
+                    del self.albums[name]
+
+    def strokes_on(self, scene: str) -> tuple[Stroke, ...]:
+        """Return what was drawn on a picture or a map. A ``scene`` stands for its content, not its name."""
+        return self._drawings.get(scene, ())
+
+    def draw(self, scene: str, strokes: Sequence[Stroke]) -> None:
+        """Keep a drawing, and the latest others, which Back may return to."""
+        others = [each for each in self._drawings.items() if each[0] != scene]
+        self._drawings = dict([*others, (scene, tuple(strokes))][-MOST_DRAWINGS:])
+
+    def wipe_examples(self) -> None:
+        """Erase the strokes on the bundled pictures, so that an example shows what it is meant to."""
+        self._drawings = {scene: each for scene, each in self._drawings.items() if scene.startswith(OWN)}
+
+    def free_files(self) -> None:
+        """Give up all but the strokes and the tools, to make room for other visitors."""
+        with self._changing:
+            for upload in self.pictures.values():
+                upload.file.close()
+            for album in self.albums.values():
+                album.gallery.close()
+            self.pictures, self.albums, self.unread, self.arrivals = {}, {}, [], {}
+            self.key = secrets.token_hex(4)
+
+
+def check_query(upload: Upload, size: tuple[int, int]) -> None:
+    if upload.image.has_transparency_data and np.isnan(fit_query(upload.image, size)).all():
+        raise rc.PictureError(upload.name, "is transparent all over; leave some of it visible.")
+
+
+def as_map(upload: Upload, size: tuple[int, int]) -> np.ndarray:
+    try:
+        return read_certainty(upload.image, size)
+    except rc.PictureError as error:
+        raise rc.PictureError(upload.name, error.cause) from None

@@ -1,0 +1,1 @@
+"""What all sessions share: the limits, the processor, the memory and the way in."""

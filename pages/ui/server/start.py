@@ -1,0 +1,32 @@
+"""Starting the server."""
+
+import threading
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+import streamlit as st
+from starlette.middleware import Middleware
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+from . import limits
+from .guards import BoundedUploads, SameOrigin
+
+
+def guards() -> list[Middleware]:
+    """Return the checks on every request. Streamlit itself checks the host name of connections alone."""
+    limits.current()  # A bad setting is reported now, and not at the first upload.
+    hosts = Middleware(TrustedHostMiddleware, allowed_hosts=st.get_option("server.allowedHosts") or ["*"])
+    return [hosts, Middleware(SameOrigin), Middleware(BoundedUploads)]
+
+
+@asynccontextmanager
+async def announce(app: object) -> AsyncIterator[None]:
+    """Print the app's address and open it. Streamlit's own greeting is off, since it brings adverts."""
+    address = st.get_option("server.address")
+    host = st.get_option("browser.serverAddress") if address in (None, "0.0.0.0", "::") else address
+    url = f"http://{host}:{st.get_option('server.port')}"
+    print(f"robust-nn is at {url}. Ctrl+C stops it.", flush=True)
+    if not st.get_option("server.headless"):
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+    yield

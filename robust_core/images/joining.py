@@ -1,0 +1,104 @@
+"""Making one gallery of several: loose pictures, zips and saved galleries add up."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from .files.errors import PictureError
+from .files.names import numbered
+from .files.sources import Entry
+from .fitting import fit_original, to_grey
+from .loading import Loaded, Progress, load_entries, preview_of
+from .matching.collection import stored_picture
+from .saving import open_if_saved
+
+
+def read_parts(
+    entries: Sequence[Entry],
+    size: tuple[int, int] | None = None,
+    progress: Progress | None = None,
+    max_pictures: int | None = None,
+    max_pixels: int | None = None,
+) -> list[Loaded]:
+    """Return the pictures among uploaded files as one part, followed by a part for each saved gallery."""
+    opened = {entry.name: open_if_saved(entry, is_alone=len(entries) == 1) for entry in entries}
+    saved = {name: each for name, each in opened.items() if isinstance(each, Loaded)}
+    damaged = {name: each for name, each in opened.items() if isinstance(each, PictureError)}
+    others = [entry for entry in entries if entry.name not in saved]
+    count = len(others) + sum(len(each.names) for each in saved.values())
+    if max_pictures is not None and count > max_pictures:
+        raise ValueError(
+            f"The upload holds {count:,} files, over the limit of {max_pictures:,}; choose fewer."
+        )
+    if saved and not others:
+        return [*saved.values()]
+    pictures = load_entries(others, None if saved else "The upload", size, progress, max_pixels, damaged)
+    return [pictures, *saved.values()]
+
+
+def one_picture(name: str, image: Image.Image, like: Loaded) -> Loaded:
+    """Return a picture as a part at the size of ``like``, and in grey if that is grey."""
+    return Loaded(
+        [name], _fitted(image, like.size, like.pixels.shape[-1])[None], [preview_of(image.copy())], []
+    )
+
+
+def joined(parts: Sequence[Loaded]) -> tuple[Loaded, list[tuple[int, int]]]:
+    """Return the parts as one, and for each of its pictures the part and the row that it came from.
+
+    The working size is the median over all pictures. A picture that is there already under its name is
+    left out, and another picture of that name is numbered, as in "a (2).png".
+    """
+    if len(parts) == 1:
+        return parts[0], [(0, row) for row in range(len(parts[0].names))]
+    sizes = np.repeat([part.size for part in parts], [len(part.names) for part in parts], axis=0)
+    width, height = np.median(sizes, axis=0).astype(int).tolist()
+    parts = [_resized(part, (width, height)) for part in parts]
+    taken: dict[str, bytes] = {}
+    sources = []
+    for number, part in enumerate(parts):
+        for row, (name, content) in enumerate(zip(part.names, fingerprints(part), strict=True)):
+            name = next(each for each in numbered(name) if taken.get(each, content) == content)
+            if name not in taken:
+                taken[name] = content
+                sources.append((number, row))
+    channels = max(parts[number].pixels.shape[-1] for number, _ in sources)
+    pixels = np.empty((len(sources), height, width, channels), np.uint8)
+    for place, (number, row) in enumerate(sources):
+        pixels[place] = parts[number].pixels[row]
+    previews = [parts[number].preview(row) for number, row in sources]
+    whole = Loaded(
+        list(taken),
+        pixels,
+        previews if any(previews) else [],
+        list({str(error): error for part in parts for error in part.skipped}.values()),
+        lacks_previews=any(part.lacks_previews for part in parts),
+    )
+    return whole, sources
+
+
+def fingerprints(loaded: Loaded) -> list[bytes]:
+    """Return a hash of each picture in the sharpest form that is kept of it."""
+    # A grey picture has three equal channels in a colour gallery, which must not change its hash.
+    sharpest = (loaded.preview(row) or to_grey(pixels).tobytes() for row, pixels in enumerate(loaded.pixels))
+    return [hashlib.sha256(each).digest() for each in sharpest]
+
+
+def _resized(part: Loaded, size: tuple[int, int]) -> Loaded:
+    if part.size == size:
+        return part
+    pixels = np.empty((len(part.names), size[1], size[0], part.pixels.shape[-1]), np.uint8)
+    previews = []
+    for row in range(len(pixels)):
+        picture = stored_picture(part.preview(row), part.pixels[row])
+        pixels[row] = _fitted(picture, size, pixels.shape[-1])
+        previews.append(part.preview(row) or preview_of(picture))
+    return replace(part, pixels=pixels, previews=previews)
+
+
+def _fitted(image: Image.Image, size: tuple[int, int], channels: int) -> np.ndarray:
+    fitted = fit_original(image, size)
+    return to_grey(fitted) if channels == 1 else fitted

@@ -1,0 +1,64 @@
+"""The memory cap, on a process whose size the tests decide."""
+
+from weakref import WeakKeyDictionary
+
+import pytest
+
+from pages.ui.server import limits, memory
+from robust_core.images.datasets import photograph
+from robust_core.images.drawing import as_png
+from tests.pages.reading import click, give, playground, text_of
+
+CAP = 1000
+
+
+class Holder:
+    def __init__(self, megabytes):
+        self.megabytes = megabytes
+
+    def free(self):
+        self.megabytes = 0
+
+
+@pytest.fixture
+def holders(monkeypatch):
+    monkeypatch.setenv(limits.MEMORY_VARIABLE, str(CAP))
+    monkeypatch.setattr(memory, "_DEPARTED", WeakKeyDictionary())
+    monkeypatch.setattr(memory, "used_megabytes", lambda: sum(each.megabytes for each in holding))
+    return (holding := [])
+
+
+def test_caches_go_first_then_the_longest_gone_and_never_who_is_here(holders, monkeypatch):
+    holders += [Holder(150) for _ in range(5)]
+    cache, back, first, second, _ = holders
+    monkeypatch.setattr(memory, "cache_clearers", [cache.free])
+    for holder in (back, first, second):
+        memory.may_free(holder)
+    memory.must_keep(back)
+    for megabytes, left in ((250, "11111"), (251, "01111"), (401, "01011"), (700, "01001")):
+        with memory.reserved(megabytes, 1, pause=pytest.fail):
+            assert "".join(str(int(each.megabytes > 0)) for each in holders) == left
+    with pytest.raises(memory.MemoryFull, match="cap of 1,000 MB"), memory.reserved(701, 1, pytest.fail):
+        pytest.fail("the cap was passed")
+
+
+def test_work_waits_for_memory_that_other_work_will_give_back(holders):
+    assert memory.reserve(600) and not memory.reserve(600)
+    with memory.reserved(600, 1, pause=lambda: memory.release(600)):
+        assert not memory.reserve(600)
+
+
+def test_a_full_server_refuses_a_gallery_in_words_and_still_takes_a_query(holders, open_page):
+    cat, coffee = (as_png(photograph(name).resize((60, 40))) for name in ("chelsea", "coffee"))
+    app = give(open_page(gallery="own"), "gallery", {"cat.png": cat})
+    holders.append(Holder(memory.FOR_GALLERIES * CAP))
+    give(app, "gallery", {"coffee.png": coffee})
+    assert "no room" in app.error[0].value and "Pictures: 1." in text_of(app)
+    click(app, "Dismiss")
+    assert playground(give(app, "query", {"mine.png": cat})).query == "mine.png" and not app.error
+
+
+def test_a_cap_that_is_no_number_is_refused_by_name(monkeypatch):
+    monkeypatch.setenv(limits.MEMORY_VARIABLE, "2GB")
+    with pytest.raises(SystemExit, match="ROBUST_NN_MEMORY_MB=2GB"):
+        limits.current()
