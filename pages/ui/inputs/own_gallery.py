@@ -33,7 +33,7 @@ def show(name: str, panel: Any) -> None:
         uploads.read("gallery", st, None, {"added": True})
         button.empty()
     if settings.get("added") and not visitor.albums and not visitor.next_unread("gallery"):
-        what = "The gallery that you uploaded" if name == OWN else "The picture that you added"
+        what = "Any gallery that you uploaded before" if name == OWN else "The picture that you added"
         uploads.say_gone("gallery", what, added=None, picture=None, size=None)
     if name == OWN or visitor.albums or "gallery" in visitor.problems:
         panel = uploads.show_outcome("gallery", panel)

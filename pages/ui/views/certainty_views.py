@@ -106,7 +106,7 @@ def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
         except rc.PictureError as error:
             visitor.refuse("map", error)
     elif settings.get("own_map"):
-        uploads.say_gone("map", "Your uploaded map", own_map=None)
+        uploads.say_gone("map", "Any map that you uploaded before", own_map=None)
     place = uploads.show_outcome("map", place)
     if upload:
         uploads.removal(place, f"Remove {uploads.named(upload.name)}", "map", _remove_map)
