@@ -1,7 +1,8 @@
-"""Forty sessions at once on one server."""
+"""Forty sessions at once on one server, and then what one student's heavy work costs another."""
 
 import numpy as np
 
+from . import neighbours
 from .harness import peak_megabytes, print_table, spread
 from .server import running_app
 from .students import ZIP, Student, hold_class
@@ -21,6 +22,7 @@ _HEADER = [
     f"% within {_QUICK_SECONDS} s",
     "Median s",
     "95% within, s",
+    "Slowest, s",
     "95% of uploaded queries, s",
     "The last zip, s",
 ]
@@ -35,7 +37,12 @@ def _figures(students: list[Student]) -> list[float]:
         [each for one in students for each in one.seconds[step]] for step in ("Upload a query", ZIP)
     )
     quick = 100 * np.mean(np.less_equal(answers, _QUICK_SECONDS))
-    return [quick, *np.percentile(answers, [50, 95]), np.percentile(queries, 95), max(zips, default=np.nan)]
+    return [
+        quick,
+        *np.percentile(answers, [50, 95, 100]),
+        np.percentile(queries, 95),
+        max(zips, default=np.nan),
+    ]
 
 
 def run() -> None:
@@ -52,9 +59,7 @@ def run() -> None:
             everyone += [student for students in runs for student in students]
         peak = sum(peak_megabytes(server.pid).values())
     print_table(f"{_STUDENTS} students at once", _HEADER, rows)
-    told = sum(each.saw_the_queue for each in everyone)
-    zips = sum(len(each.seconds[ZIP]) for each in everyone)
     problems = [problem for student in everyone for problem in student.problems]
-    print(f"\nOf {zips} who brought a zip, {told} were told their place in the queue.")
-    print(f"Peak memory: {peak:,.0f} MB. Crashes, wrong answers and leaks: {len(problems)}.")
+    print(f"\nPeak memory: {peak:,.0f} MB. Crashes, wrong answers and leaks: {len(problems)}.")
     print(*problems, sep="\n")
+    neighbours.run()

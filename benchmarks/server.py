@@ -1,4 +1,4 @@
-"""Running the app in a process of its own, and Chromium to look at it. The browser tests use this too."""
+"""Running the app in a process of its own, and a browser to look at it. The browser tests use this too."""
 
 import os
 import shutil
@@ -15,7 +15,7 @@ from typing import Any
 
 from robust_core._support.locations import app_folder
 
-TIMEOUT_SECONDS = 90
+TIMEOUT_SECONDS = 20
 """Generous, because the first search compiles its kernels."""
 
 
@@ -62,20 +62,25 @@ def running_app(port: int = 0, **environment: str) -> Iterator[Server]:
             process.wait()
 
 
-def find_chromium() -> str | None:
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+def find_browser(name: str) -> str | None:
+    """Return the path of "chromium" or "firefox", under any of the names that systems give it."""
+    return next(filter(None, map(shutil.which, (name, f"{name}-browser", f"{name}-esr"))), None)
+
+
+def launch(playwright: Any, name: str) -> Any:
+    if name == "firefox":  # This channel drives an ordinary Firefox, not Playwright's own build.
+        return playwright.firefox.launch(channel="moz-firefox", executable_path=find_browser(name))
+    return playwright.chromium.launch(
+        executable_path=find_browser(name),
+        args=["--disable-background-networking", "--use-fake-device-for-media-stream"],
+        # Chromium refuses to start its sandbox as root.
+        chromium_sandbox=os.name != "posix" or os.geteuid() != 0,
+    )
 
 
 @contextmanager
 def running_chromium() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=find_chromium(),
-            args=["--disable-background-networking", "--use-fake-device-for-media-stream"],
-            # Chromium refuses to start its sandbox as root.
-            chromium_sandbox=os.name != "posix" or os.geteuid() != 0,
-        )
-        with closing(browser):
-            yield browser
+    with sync_playwright() as playwright, closing(launch(playwright, "chromium")) as browser:
+        yield browser

@@ -5,7 +5,7 @@ import re
 import time
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -33,7 +33,6 @@ class Student:
     """Before each action the student thinks for up to this many seconds."""
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     problems: list[str] = field(default_factory=list)
-    saw_the_queue: bool = False
 
     def __post_init__(self) -> None:
         self.random = np.random.default_rng(self.number)
@@ -46,7 +45,6 @@ class Student:
         tab.poll()
         self.seconds[step].append(time.perf_counter() - start)
         shown = b"".join(element.SerializeToString() for element in tab.elements)
-        self.saw_the_queue |= step == ZIP and b"in the queue" in shown
         strangers = {int(other) for other in re.findall(rb"student-(\d+)", shown)} - {self.number}
         problems = [each.exception.message for each in tab.elements if each.HasField("exception")]
         problems += [f"saw a picture of student {other}" for other in strangers]
@@ -54,13 +52,13 @@ class Student:
         self.problems += [f"student {self.number}, {step}: {problem}" for problem in problems]
 
 
-def _as_jpeg(image: Image.Image) -> bytes:
-    image.save(file := io.BytesIO(), "JPEG", quality=85)
+def as_jpeg(image: Image.Image, quality: int = 85) -> bytes:
+    image.save(file := io.BytesIO(), "JPEG", quality=quality)
     return file.getvalue()
 
 
 def _scribbled(picture: Image.Image, seed: int) -> bytes:
-    return _as_jpeg(Image.fromarray(rc.occlude(np.asarray(picture), "scribble", 0.2, seed=seed).pixels))
+    return as_jpeg(Image.fromarray(rc.occlude(np.asarray(picture), "scribble", 0.2, seed=seed).pixels))
 
 
 def _draw(student: Student, tab: Tab) -> None:
@@ -92,22 +90,34 @@ def _play(student: Student, faces: rc.Gallery) -> Callable[[Tab], None]:
     return attend
 
 
-def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]:
+def zip_of(files: Mapping[str, bytes]) -> bytes:
     with zipfile.ZipFile(archive := io.BytesIO(), "w") as zipped:
-        for count in range(n_pictures):
-            left, top = student.random.integers(140, size=2).tolist()
-            turned = photograph(_PHOTOGRAPHS[count % len(_PHOTOGRAPHS)]).rotate(
-                student.random.uniform(0, 360)
-            )
-            picture = turned.crop((left + 60, top, left + 260, top + 150)).resize((400, 300))
-            zipped.writestr(name := f"student-{student.number}/{count}.jpg", _as_jpeg(picture))
-    query = _scribbled(picture, student.number)
+        for name, contents in files.items():
+            zipped.writestr(name, contents)
+    return archive.getvalue()
+
+
+def album(number: int, n_pictures: int, quality: int = 85) -> dict[str, bytes]:
+    """Return a student's own pictures by name: turned parts of a few photographs, as JPEG files."""
+    random, files = np.random.default_rng(number), {}
+    for count in range(n_pictures):
+        left, top = random.integers(140, size=2).tolist()
+        turned = photograph(_PHOTOGRAPHS[count % len(_PHOTOGRAPHS)]).rotate(random.uniform(0, 360))
+        picture = turned.crop((left + 60, top, left + 260, top + 150)).resize((400, 300))
+        files[f"student-{number}/{count}.jpg"] = as_jpeg(picture, quality)
+    return files
+
+
+def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]:
+    files = album(student.number, n_pictures)
+    name, archive = [*files][-1], zip_of(files)
+    query = _scribbled(rc.read_picture(files[name]), student.number)
 
     def attend(tab: Tab) -> None:
         with student.doing(tab, "Open the first page", "Add your pictures"):
             tab.open("", "gallery=own")
         with student.doing(tab, ZIP, f"student-{student.number}/0.jpg"):
-            tab.upload("zip", "mine.zip", archive.getvalue())
+            tab.upload("zip", "mine.zip", archive)
         with student.doing(tab, "Upload a query", f"**Found:** ` {name} `"):
             tab.upload("own picture", "query.jpg", query)
         for page, link, expected in (("certainty", "", '"name": "query.jpg"'), ("how", "&lesson=4", name)):

@@ -2,22 +2,35 @@
 
 import os
 from contextlib import ExitStack, closing
+from functools import cache
 
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.server import TIMEOUT_SECONDS, find_chromium, running_app, running_chromium
+from benchmarks.server import TIMEOUT_SECONDS, find_browser, launch, running_app
+
+
+def pytest_generate_tests(metafunc):
+    if metafunc.definition.get_closest_marker("firefox_too"):
+        metafunc.parametrize("browser", ["chromium", "firefox"], indirect=True)
 
 
 @pytest.fixture(scope="session")
-def browser():
-    """Without Chromium a test skips, except in CI, where a skip would go unnoticed."""
-    if find_chromium() is None:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("Browser tests need Chromium on PATH; on Debian, run `apt-get install chromium`.")
+def launched():
+    """``launched(name)`` is that browser, started once for all tests."""
     expect.set_options(timeout=TIMEOUT_SECONDS * 1000)
-    with running_chromium() as launched:
-        yield launched
+    with sync_playwright() as playwright, ExitStack() as browsers:
+        yield cache(lambda name: browsers.enter_context(closing(launch(playwright, name))))
+
+
+@pytest.fixture
+def browser(request, launched):
+    """Without its browser a test skips, except in CI, where a skip would go unnoticed."""
+    name = getattr(request, "param", "chromium")
+    if find_browser(name) is None:
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up(f"This test needs {name} on PATH; on Debian, run `apt-get install chromium firefox-esr`.")
+    return launched(name)
 
 
 @pytest.fixture
@@ -28,14 +41,14 @@ def start_server(browser):
 
 
 @pytest.fixture(scope="session")
-def server(browser):
+def server():
     """The base URL, with no trailing slash, of one app that all tests use."""
     with running_app() as running:
         yield running.url
 
 
 @pytest.fixture(scope="session")
-def classroom(browser):
+def classroom():
     """The classroom's limits without its flag, so that a test never listens beyond this machine."""
     with running_app(ROBUST_NN_CLASSROOM="1") as running:
         yield running.url

@@ -3,7 +3,10 @@
 import io
 from contextlib import redirect_stdout
 
+from playwright.sync_api import expect
+
 from benchmarks.hand import settle
+from robust_core.images.drawing import as_png
 
 
 def card(page, heading):
@@ -35,6 +38,20 @@ def ranking(page):
 def press(page, name):
     page.locator(".playground").get_by_role("button", name=name, exact=True).click()
     settle(page)
+
+
+def uploader(page, slot):
+    """The query's is the page's first file input."""
+    return page.locator("input[type=file]" if slot == "query" else f"[class*=st-key-{slot}_file] input").first
+
+
+def give(file_input, name, contents):
+    file_input.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": contents})
+
+
+def upload_query(page, name, picture):
+    give(uploader(page, "query"), name, as_png(picture))
+    expect(query_name(page)).to_have_text(name)
 
 
 def downloaded(page, label):

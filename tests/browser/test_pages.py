@@ -12,6 +12,7 @@ def level(page):
     return page.locator('.st-key-level [data-testid="stMetricValue"]')
 
 
+@pytest.mark.firefox_too
 def test_stepping_and_running_change_the_level(page, server):
     page.goto(f"{server}/levels?lsh_view=one")
     expect(page.get_by_text("Brute force agrees")).to_be_visible()
@@ -64,6 +65,7 @@ def test_a_query_of_the_stream_climbs_to_the_same_level_when_followed(page, serv
     assert by_map or level(page).inner_text() == top
 
 
+@pytest.mark.firefox_too
 def test_spoiling_pixels_and_moving_k_change_the_winner(page, server):
     page.goto(f"{server}/how?spoilt=0")
     verdict = page.locator(".figure .verdict")

@@ -25,6 +25,7 @@ def looks(page):
     return mask, page.locator(".curve .cursor").get_attribute("transform")
 
 
+@pytest.mark.firefox_too
 def test_dragging_k_sends_nothing_until_the_hand_lets_go(page, server):
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
@@ -51,6 +52,7 @@ def test_the_ranking_on_screen_is_that_of_gallery_search(page, server, link):
         assert ranking(page) == searched(shown, step / 100)
 
 
+@pytest.mark.firefox_too
 def test_the_ranking_changes_while_the_pen_is_down_and_eraser_and_undo_take_it_back(page, server):
     visit(page, f"{server}/?size=0&ignore=20")
     clean = ranking(page)
@@ -68,6 +70,7 @@ def test_the_ranking_changes_while_the_pen_is_down_and_eraser_and_undo_take_it_b
         assert ranking(page) == expected
 
 
+@pytest.mark.firefox_too
 def test_the_cover_is_dragged_and_resized(page, server):
     visit(page, f"{server}/?size=16&x=50&y=50&ignore=20")
     press(page, "Cover")
@@ -82,6 +85,7 @@ def test_the_cover_is_dragged_and_resized(page, server):
     assert ranking(page) == searched(shown_variables(page), 0.2)
 
 
+@pytest.mark.firefox_too
 def test_the_same_pen_paints_the_certainty_map(page, start_server):
     visit(page, f"{start_server()}/certainty?map=blank")  # also a cold deep link
     expect(nearest(page).first).to_contain_text("wrong")
@@ -106,6 +110,7 @@ def test_a_finger_draws_on_a_phone_without_scrolling_the_page(new_page, server):
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
 
 
+@pytest.mark.firefox_too
 def test_the_keyboard_moves_k_the_pen_the_cover_and_the_grid(page, server):
     visit(page, f"{server}/?picture=7&size=10&x=50")
     slider(page).press("ArrowLeft")
@@ -148,6 +153,7 @@ def test_the_race_shows_both_runners_and_their_work(page, server):
 
 
 @pytest.mark.parametrize("path", ["", "certainty"])
+@pytest.mark.firefox_too
 def test_the_main_figure_fits_a_projector_and_asks_nothing_of_the_network(page, server, path):
     requested = []
     page.on("request", lambda request: requested.append(request.url))

@@ -13,26 +13,27 @@ import robust_core as rc
 from benchmarks.hand import canvas, drag, settle, slider, visit
 from robust_core.images.datasets import photo_files, photograph
 from robust_core.images.drawing import as_png
-from tests.browser.seeing import card, downloaded, first_name, nearest, press, query_name
+from tests.browser.seeing import (
+    card,
+    downloaded,
+    first_name,
+    give,
+    nearest,
+    press,
+    query_name,
+    upload_query,
+    uploader,
+)
 from tests.images.files.writers import encode, zipped
 
 FACES = rc.Gallery.bundled("faces")
 MARKUP = "<img src=x onerror=alert(1)><b>**a**_`b`_$x$ &amp; 猫.png"
 
 
-def give(uploader, name, contents):
-    uploader.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": contents})
-
-
-def upload_query(page, name, picture):
-    give(page.locator('input[type="file"]').first, name, as_png(picture))
-    expect(query_name(page)).to_have_text(name)
-
-
 def upload_gallery(page, server, pictures):
     archive = zipped({name: as_png(picture) for name, picture in pictures.items()})
     page.goto(f"{server}/?gallery=own")
-    give(page.locator('[class*="st-key-gallery_file"] input'), "mine.zip", archive)
+    give(uploader(page, "gallery"), "mine.zip", archive)
     settle(page)
 
 
@@ -59,6 +60,7 @@ def click_on(page):
     yield
 
 
+@pytest.mark.firefox_too
 def test_download_deface_upload_and_get_the_original_back(page, either_server):
     visit(page, f"{either_server}/?picture=123&size=0")
     picture = Image.open(io.BytesIO(downloaded(page, "Download the query"))).convert("RGB")
@@ -74,18 +76,20 @@ def test_download_deface_upload_and_get_the_original_back(page, either_server):
     expect(page.get_by_text("Your uploaded picture is gone")).to_be_visible()
 
 
+@pytest.mark.firefox_too
 def test_an_uploaded_map_stays(page, either_server):
     visit(page, f"{either_server}/certainty")
     exact = downloaded(page, "Download the map")
     visit(page, f"{either_server}/certainty?map=upload")
     expect(nearest(page).first).to_contain_text("wrong")
-    give(page.locator(".st-key-map_file input"), "map.png", exact)
+    give(uploader(page, "map"), "map.png", exact)
     for _ in click_on(page):
         expect(nearest(page).first).to_contain_text("the original")
     page.reload()
     expect(page.get_by_text("Any map that you uploaded before is gone")).to_be_visible()
 
 
+@pytest.mark.firefox_too
 def test_an_uploaded_gallery_stays_and_its_names_stay_text(page, either_server):
     pictures = {MARKUP: photograph("coffee"), "tall.png": photograph("astronaut").crop((100, 0, 300, 500))}
     upload_gallery(page, either_server, pictures)
@@ -109,12 +113,11 @@ def test_a_cut_jpeg_finds_a_jpeg_xl_whose_name_is_not_utf8(page, server):
     original = encode(photograph("coffee"), "JXL")
     archive = zipped({"cafX.jxl": original, "other.png": as_png(photograph("astronaut"))})
     page.goto(f"{server}/?gallery=own")
-    uploader = page.locator('[class*="st-key-gallery_file"] input')
-    give(uploader, "old.zip", archive.replace(b"cafX", b"caf\xe9"))
+    give(uploader(page, "gallery"), "old.zip", archive.replace(b"cafX", b"caf\xe9"))
     expect(query_name(page)).to_have_text("caf\ufffd.jxl")
     settle(page)
     whole = encode(photograph("coffee"), "JPEG")
-    give(page.locator('input[type="file"]').first, "cut.jpg", whole[: len(whole) // 2])
+    give(uploader(page, "query"), "cut.jpg", whole[: len(whole) // 2])
     expect(query_name(page)).to_have_text("cut.jpg")
     expect(card(page, "The original")).to_contain_text("caf\ufffd.jxl")
     settle(page)
@@ -174,7 +177,7 @@ def test_choosing_an_own_gallery_from_the_playground_shows_its_uploader(page, se
     page.get_by_role("combobox", name="Gallery").click()
     page.get_by_role("option", name="Your own pictures").click()
     expect(page.locator(".playground")).to_have_count(0)
-    give(page.locator(".st-key-gallery_files input"), "cat.png", as_png(photograph("chelsea")))
+    give(uploader(page, "gallery"), "cat.png", as_png(photograph("chelsea")))
     expect(query_name(page)).to_have_text("cat.png")
 
 

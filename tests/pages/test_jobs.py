@@ -6,7 +6,7 @@ from itertools import count
 
 import pytest
 
-from pages.ui.server import jobs
+from pages.ui.server import jobs, turns
 from pages.ui.server.jobs import Job
 from robust_core._support.threads import map_threads, stream_threads
 
@@ -28,11 +28,11 @@ def without_end(has_begun):
     return lambda: all(True for _ in stream_threads(lambda _: has_begun.set(), count()))
 
 
-def test_whoever_waits_has_a_place_and_cancelled_work_never_starts(gate, monkeypatch):
-    monkeypatch.setattr(jobs, "_SHORT_SECONDS", LONG_ENOUGH)
+def test_whoever_waits_has_a_place_and_cancelled_work_never_starts(gate):
     done = []
-    queued = [Job(lambda name=name: gate.wait() and done.append(name)) for name in "abcd"]
+    queued = [Job(lambda name=name: gate.wait() and done.append(name), queue="one") for name in "abcd"]
     assert [job.place for job in queued] == [0, 0, 1, 2]
+    assert Job(lambda: 42, queue="another").finishes_within(LONG_ENOUGH)
     queued[2].cancel()
     gate.set()
     assert all(job.finishes_within(LONG_ENOUGH) for job in queued)
@@ -77,3 +77,20 @@ def test_a_waiter_hears_the_progress_and_gets_the_error(gate):
     job = Job(work)
     with pytest.raises(ValueError, match="no good"):
         job.result(lambda: job.progress == (0.25, "Reading picture 1 of 4…") and gate.set())
+
+
+@pytest.mark.parametrize(
+    ("waited", "chosen"),
+    [([0.9, 0.2], 0), ([1.4, 1.1], 0), ([3, 2, 0.5], 0), ([3, 2, 1.4, 1.1], 2), ([6, 1.4], 0)],
+)
+def test_pages_run_in_order_except_that_a_late_one_lets_an_urgent_one_pass(waited, chosen):
+    assert turns.next_of(waited) == chosen
+
+
+def test_a_page_keeps_its_turn_until_it_waits_for_a_job(gate, monkeypatch):
+    monkeypatch.setattr(turns, "_LONGEST_TURN", 10 * LONG_ENOUGH)
+    other_page = threading.Thread(target=turns.turn()(gate.set), daemon=True)
+    with turns.turn(), turns.turn():
+        other_page.start()
+        assert not gate.wait(0.05)
+        assert Job(gate.wait).finishes_within(LONG_ENOUGH)

@@ -1,5 +1,6 @@
 """Choosing the gallery: a bundled one, shared by all sessions, or one that only this session sees."""
 
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -14,7 +15,7 @@ from robust_core.images.loading import FEW
 from ..brought.album import Album
 from ..brought.visitor import OWN
 from ..display import downloads
-from ..shell import session, settings, widgets
+from ..shell import memo, session, settings, widgets
 from . import own_gallery
 
 _LABELS = {
@@ -49,8 +50,7 @@ def choose_gallery(panel: Any) -> rc.Gallery | None:
         return album.gallery
     if name == OWN:
         return None
-    with st.spinner("Loading the gallery…"):
-        return bundled(name)
+    return memo.wait(memo.shared_job(("gallery", name), partial(bundled, name)), "Loading the gallery…")
 
 
 def takes_pictures(gallery: rc.Gallery) -> bool:

@@ -104,7 +104,9 @@ def show_outcome(slot: Slot, place: Any) -> Any:
         with place.container(key=f"refusal-{slot}", gap=None):
             st.error(error_text(problem))
             dismiss = partial(visitor.dismiss, slot)
-            st.button("Dismiss", key=f"dismiss-{slot}", on_click=dismiss, type="tertiary")
+            st.button(
+                "Dismiss", key=f"dismiss-{slot}", on_click=dismiss, type="tertiary", icon=":material/close:"
+            )
     return place
 
 

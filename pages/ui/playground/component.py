@@ -19,6 +19,7 @@ from ..display import components
 from ..inputs import scene
 from ..inputs.galleries import gallery_key, is_original
 from ..inputs.queries import Query
+from ..server import turns
 from ..server.jobs import Job
 from ..shell import schema, session, settings
 from . import payloads, requests
@@ -73,6 +74,7 @@ class Board:
 
 
 @st.fragment
+@turns.turn()
 def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     """Show the playground. ``set_out`` is called again for every move of the pen."""
     if not session.current().is_present():  # The tab has been away, and its gallery may have been freed.

@@ -12,6 +12,7 @@ from robust_core._support.types import Floats
 from robust_core.images.certainty import read_certainty
 from robust_core.teaching.rankings import Rankings, rank_at
 
+from ..inputs.galleries import gallery_key
 from ..inputs.queries import Query
 from ..shell import memo, schema, settings
 from . import payloads
@@ -53,7 +54,8 @@ def answer_for(
         steps = sorted({settings.get(slider), *([0] if certainty is None else [])})
     key = (query, None if certainty is None else certainty.tobytes(), steps)
     search = partial(_search, gallery, query, certainty, steps, not is_moving)
-    return memo.wait(memo.job("moving" if is_moving else "rankings", key, search), _DOING, news)
+    slot = "moving" if is_moving else "rankings"
+    return memo.wait(memo.job(slot, key, search, queue=(slot, gallery_key())), _DOING, news)
 
 
 def _search(

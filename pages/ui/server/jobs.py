@@ -1,15 +1,13 @@
 """Sharing the processor, so that nobody's long work holds up another's short work.
 
-Jobs start in the order that they came, one for each core. A job that outlasts `_SHORT_SECONDS` is *long*:
-it no longer keeps others from starting, and goes on in steps, such as one picture or one hash table. The
-next step goes to the long job that has had least time, and long jobs leave a core to short ones. A job
-that nobody waits for ends at its next step.
+A job that outlasts `_SHORT_SECONDS` is *long*, and goes on in steps, such as one picture or one hash table.
+The next step goes to the long job that has had least time, and long jobs leave a core to all short work.
+A job that nobody waits for ends at its next step. Work that has no steps waits in a queue with its like.
 """
 
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from concurrent import futures
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -17,7 +15,7 @@ from typing import Generic, TypeVar
 
 from robust_core._support.threads import count_threads, taking_turns
 
-from . import memory
+from . import memory, turns
 
 _Result = TypeVar("_Result")
 _CORES = count_threads(None)
@@ -25,9 +23,11 @@ _SHORT_SECONDS = 0.5
 _PATIENCE_SECONDS = 2.0
 """How long a job outlives its last waiter. A page that reruns stops waiting for a moment."""
 _SECONDS_BETWEEN_NEWS = 0.25
+_SECONDS_IN_TURN = 0.1
+"""How long a page waits for a job before it lets other pages run."""
 
 _CHANGED = threading.Condition()
-_QUEUED: deque["Job"] = deque()
+_QUEUED: list["Job"] = []
 _RUNNING: list["Job"] = []
 _WANTING_A_STEP: list["Job"] = []
 _IN_A_STEP: list["Job"] = []
@@ -37,20 +37,22 @@ _CURRENT: ContextVar["Job | None"] = ContextVar("job", default=None)
 class Job(Generic[_Result]):
     """Work in a thread of its own, which goes on while the page reruns.
 
-    It first reserves ``megabytes``, within ``share`` of the memory cap. It is cancelled once nobody waits
-    for it, unless ``is_needed`` says otherwise.
+    Jobs with an equal ``queue`` run in order, one for each core. A job first reserves ``megabytes``, within
+    ``share`` of the memory cap. It is cancelled once nobody waits for it, unless it ``is_needed``.
     """
 
     def __init__(
         self,
         work: Callable[[], _Result],
+        *,
+        queue: Hashable = None,
         megabytes: float = 0,
         share: float = memory.FOR_THE_REST,
         is_needed: Callable[[], bool] = lambda: False,
     ) -> None:
         self.progress: tuple[float, str] | None = None
         self._future: futures.Future[_Result] = futures.Future()
-        self._is_needed, self._is_cancelled = is_needed, False
+        self._queue, self._is_needed, self._is_cancelled = queue, is_needed, False
         self._n_waiters, self._wanted_at = 0, time.monotonic()
         self._started_at, self._seconds_in_steps = 0.0, 0.0
         room = memory.reserved(megabytes, share, self._wait_for_memory) if megabytes else nullcontext()
@@ -65,12 +67,13 @@ class Job(Generic[_Result]):
             with _CHANGED:
                 _RUNNING.remove(self)
                 _CHANGED.notify_all()
-            _start_next()
+            _start_next(queue)
 
         # A daemon, so that Ctrl+C need not wait for it.
         self._thread = threading.Thread(target=run, daemon=True)
-        _QUEUED.append(self)
-        _start_next()
+        with _CHANGED:
+            _QUEUED.append(self)
+            _start_next(queue)
 
     @property
     def is_done(self) -> bool:
@@ -78,8 +81,8 @@ class Job(Generic[_Result]):
 
     @property
     def place(self) -> int:
-        """The job's place in the queue, or 0 once it has started."""
-        queued = list(_QUEUED)
+        """The job's place in its queue, or 0 once it has started."""
+        queued = [job for job in list(_QUEUED) if job._queue == self._queue]
         return queued.index(self) + 1 if self in queued else 0
 
     def renew(self) -> bool:
@@ -94,10 +97,9 @@ class Job(Generic[_Result]):
     def finishes_within(self, seconds: float) -> bool:
         with _CHANGED:
             self._n_waiters += 1
-        deadline = time.monotonic() + seconds
-        while not self.is_done and (left := deadline - time.monotonic()) > 0:
-            futures.wait([self._future], min(left, _SECONDS_BETWEEN_NEWS))
-            _start_next()  # A running job may have become long meanwhile.
+        if futures.wait([self._future], min(seconds, _SECONDS_IN_TURN)).not_done:
+            turns.give_way()
+            futures.wait([self._future], seconds - _SECONDS_IN_TURN)
         with _CHANGED:
             self._n_waiters, self._wanted_at = self._n_waiters - 1, time.monotonic()
         return self.is_done
@@ -130,7 +132,7 @@ class Job(Generic[_Result]):
     def _may_step(self) -> bool:
         if self._is_short():
             return True
-        cores = max(1, _CORES - any(job._is_short() for job in _RUNNING))
+        cores = max(1, _CORES - (turns.is_taken() or any(job._is_short() for job in _RUNNING)))
         neediest = min(_WANTING_A_STEP, key=lambda job: job._seconds_in_steps)
         return neediest is self and len(_IN_A_STEP) < cores
 
@@ -154,16 +156,18 @@ class Job(Generic[_Result]):
                 _CHANGED.notify_all()
 
 
-def _start_next() -> None:
+def _start_next(queue: Hashable) -> None:
     with _CHANGED:
-        while _QUEUED and sum(job._is_short() for job in _RUNNING) < _CORES:
-            job = _QUEUED.popleft()
+        for job in [each for each in _QUEUED if each._queue == queue]:
             if job._is_abandoned():
                 job._future.set_exception(futures.CancelledError())
-            else:
+            elif queue is None or sum(each._queue == queue for each in _RUNNING) < _CORES:
                 job._started_at = time.monotonic()
                 _RUNNING.append(job)
                 job._thread.start()
+            else:
+                return
+            _QUEUED.remove(job)
 
 
 def report(doing: str, done: int, total: int) -> None:

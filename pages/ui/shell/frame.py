@@ -1,12 +1,15 @@
 """What surrounds every page: navigation, style, the title, the presenter view and the tour."""
 
+import base64
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
+from ..server import turns
 from ..server.memory import MemoryFull
 from . import session, settings, tour_bar, widgets
 from .links import script
@@ -28,10 +31,11 @@ class PageEnded(Exception):
 
 @contextmanager
 def around_a_page() -> Iterator[None]:
-    """Set up the browser tab, and let the page inside this block end early."""
-    _set_up()
+    """Wait for a turn and set up the browser tab. The page inside this block may end early."""
     try:
-        yield
+        with turns.turn():
+            _set_up()
+            yield
     except PageEnded:
         pass
     except MemoryFull as error:
@@ -40,14 +44,21 @@ def around_a_page() -> Iterator[None]:
 
 def _set_up() -> None:
     session.arrive()
-    st.set_page_config(
-        page_title="robust-nn", page_icon=str(Path(__file__).with_name("icon.png")), layout="wide"
-    )
-    st.html(Path(__file__).with_name("style.css"))
-    scripts = "".join(Path(__file__).with_name(f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
+    icon, style, scripts = _files()
+    st.set_page_config(page_title="robust-nn", page_icon=icon, layout="wide")
+    st.html(f"<style>{style}</style>")
     with st.container(key="unseen"):
         st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
     st.session_state["is_set_up"] = True
+
+
+@cache
+def _files() -> tuple[str, str, str]:
+    """Return the icon as a URL, the style sheet and the scripts."""
+    folder = Path(__file__).parent
+    icon = f"data:image/png;base64,{base64.b64encode((folder / 'icon.png').read_bytes()).decode()}"
+    scripts = "".join((folder / f"{name}.js").read_text("utf-8") for name in _SCRIPTS)
+    return icon, (folder / "style.css").read_text("utf-8"), scripts
 
 
 def navigation() -> Any:

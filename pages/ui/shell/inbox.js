@@ -81,19 +81,27 @@ if (!window.hasInbox) {
   );
   banner.lastChild.onclick = () => document.querySelector("[class*=st-key-refusal-] button")?.click();
 
-  function repeatRefusal() {
+  let lastRefusal = "";
+
+  function showRefusal() {
     const refusal = document.querySelector("[class*=st-key-refusal-] [data-testid=stAlert]");
-    const isHidden =
-      refusal && !(refusal.offsetParent && refusal.closest("[data-testid=stSidebar][aria-expanded=true]"));
-    if (!isHidden) banner.remove();
-    else if (!banner.isConnected || banner.firstChild.textContent !== refusal.textContent) {
-      banner.firstChild.textContent = refusal.textContent;
-      document.body.prepend(banner);
+    const isHidden = refusal && refusal.getBoundingClientRect().right <= 0;
+    const words = refusal?.textContent ?? "";
+    if (words !== lastRefusal) {
+      banner.firstChild.textContent = lastRefusal = words;
+      if (!isHidden) refusal?.scrollIntoView({ block: "nearest" });
     }
+    if (!isHidden) banner.remove();
+    else if (!banner.isConnected) document.body.prepend(banner);
   }
 
   function look() {
-    repeatRefusal();
+    showRefusal();
+    // While a phone shows its picker, the uploader may be replaced, and its events no longer reach the window.
+    for (const uploader of document.querySelectorAll(UPLOADER)) {
+      const input = uploader.querySelector("input");
+      if (input) input.onchange ??= (event) => takeOver(uploader, event);
+    }
     for (const [slot, inbox] of inboxes) {
       const input = document.querySelector(
         `[data-test-connection-state=CONNECTED] [class*=st-key-inbox-${slot}-] input:enabled`,
@@ -111,15 +119,6 @@ if (!window.hasInbox) {
   }
 
   addEventListener("change", (event) => takeOver(event.target.closest(UPLOADER), event), true);
-  // While a phone shows its picker, the uploader may be replaced, and its events no longer reach the window.
-  addEventListener(
-    "click",
-    ({ target }) => {
-      const uploader = target.matches("input[type=file]") && target.closest(UPLOADER);
-      if (uploader) target.onchange = (event) => takeOver(uploader, event);
-    },
-    true,
-  );
   addEventListener(
     "drop",
     (event) => {

@@ -50,7 +50,8 @@ def start(gallery: rc.Gallery, query: Query, switches: Switches) -> Job[Found] |
     if not query.picture.is_real and not any(switches.values()):
         memo.forget("full search")
         return None
-    return memo.job("full search", (query, switches), partial(_search, gallery, query, switches))
+    search = partial(_search, gallery, query, switches)
+    return memo.job("full search", (query, switches), search, queue=("full search", galleries.gallery_key()))
 
 
 def latest(job: Job[Found], gallery: rc.Gallery, query: Query) -> Found | None:
@@ -70,6 +71,8 @@ def show(job: Job[Found], found: Found | None, gallery: rc.Gallery) -> Any:
             verdict = st.container().empty()
             if found and _is_shown(job):
                 _show_verdict(verdict, found.result)
+            else:
+                verdict.info(memo.news_of(job, _DOING))
             if found:
                 galleries.offer_picture(gallery, found.original, found.original)
             if scene.upload() and not (found and found.original is not None):
@@ -88,11 +91,8 @@ def awaited(job: Job[Found] | None, query: Query) -> Job[Found] | None:
 
 
 def wait(job: Job[Found], verdict: Any, query: Query) -> None:
-    """Say that the search is under way and, unless the playground does, rerun the page when it is done."""
-    if _is_shown(job):
-        return
-    verdict.info(memo.news_of(job, _DOING))
-    if not _is_drawn_on(query):
+    """Rerun the page when the search is done, unless the playground sees to that."""
+    if not _is_shown(job) and not _is_drawn_on(query):
         memo.wait(job, _DOING, verdict)
         st.rerun()
 

@@ -72,7 +72,7 @@ def measured(gallery: rc.Gallery, key: str, scene: Mapping[str, Any]) -> Job[dic
         partial(report, "Searching: share"),
     )
     work = partial(experiments.accuracy_by_share, gallery, *damage, _N_QUERIES, progress)
-    return memo.job_on(key, "accuracy", damage, work)
+    return memo.job_on(key, "accuracy", damage, work, queue=("accuracy", key))
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:
