@@ -136,7 +136,7 @@ def _delays() -> None:
             for _ in range(1 + _RUNS):  # the first compiles the kernels
                 with new_tab(server.url) as first, new_tab(server.url) as second:
                     alone, act = light(first)(), light(second)
-                    with heavy(server.url):  # type: ignore[operator]
+                    with heavy(server.url):
                         beside = act()
                 runs.append((alone, beside, _seconds_until_idle(server.pid)))
             rows.append([label, _LIGHT_WORK[light], *map(spread, zip(*runs[1:], strict=True))])

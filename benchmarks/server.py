@@ -15,7 +15,7 @@ from typing import Any
 
 from robust_core._support.locations import app_folder
 
-TIMEOUT_SECONDS = 20
+TIMEOUT_SECONDS = 90
 """Generous, because the first search compiles its kernels."""
 
 

@@ -1,6 +1,7 @@
 """Nothing that a user brought is lost: to a bad file, a quick hand, a locked phone or a restart."""
 
 import io
+import re
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,7 +13,7 @@ from benchmarks.hand import canvas, drag, holding, settle, visit
 from benchmarks.server import running_app
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
-from tests.browser.seeing import card, downloaded, give, press, query_name, ranking, upload_query, uploader
+from tests.browser.seeing import downloaded, give, press, query_name, ranking, upload_query, uploader
 from tests.images.files.writers import zipped
 
 FACES = rc.Gallery.bundled("faces")
@@ -149,7 +150,7 @@ def test_a_tab_that_was_cut_off_goes_on_where_it_was(page, server):
     assert as_seen(page) == before
 
 
-@pytest.mark.parametrize("case", ["an example", "a map", "own pictures"])
+@pytest.mark.parametrize("case", ["an example", "a map", "own pictures", "an added picture"])
 def test_after_a_restart_the_tab_searches_again_with_all_that_it_had(page, case):
     with running_app() as first:
         if case == "own pictures":
@@ -160,16 +161,22 @@ def test_after_a_restart_the_tab_searches_again_with_all_that_it_had(page, case)
             upload_query(page, "mine.png", FACES.picture(7))
         else:
             visit(page, f"{first.url}/{'certainty?map=blank' * (case == 'a map')}")
+        if case == "an added picture":
+            upload_query(page, "cat.png", photograph("chelsea"))
+            page.get_by_role("button", name="Add it to the gallery").click()
+            has_pictures(page, 399)
         settle(page)
         drag(canvas(page), STROKE)
         before = as_seen(page)
+        old_key = re.compile(re.search(r"inbox-query-\w+", page.content())[0])
     expect(page.locator("[data-test-connection-state=CONNECTED]")).to_have_count(0)
     with running_app(urlsplit(first.url).port):
         expect(page.locator("[data-test-connection-state=CONNECTED]")).to_be_attached()
-        if case == "own pictures":
-            expect(page.locator(".playground")).to_have_count(0)
-            has_pictures(page, 2)
-            expect(card(page, "The original")).to_contain_text("7.png")
+        if case in ("own pictures", "an added picture"):
+            expect(page.locator(".st-key-query_file [class*=st-key-inbox]").first).not_to_have_class(old_key)
+            has_pictures(page, 2 if case == "own pictures" else 399)
+            expect(query_name(page)).to_have_text(before[0])
+            expect(page.get_by_role("button", name="Undo")).to_be_enabled()
         drag(canvas(page), OTHER_STROKE)
         assert as_seen(page)[2] != before[2]
         press(page, "Undo")

@@ -15,7 +15,7 @@ from robust_core.images.loading import Loaded, Progress
 from robust_core.images.saving import most_saved_bytes
 
 from ..server.limits import Limits
-from .files import Delivery, Upload
+from .files import Delivery, Slot, Upload
 
 _MOST_WORKING_PIXELS = 128 * 128
 
@@ -28,12 +28,13 @@ class Addition:
     parts: Sequence[Loaded]
     originals: Mapping[str, Callable[[], str | bytes]]
     """Opens the files of the first part's pictures. A saved gallery has none."""
-    number: int | None
-    """That of its `Delivery`, or None for a query that was added."""
+    slot: Slot
+    number: int
+    """The uploader that its `Delivery` came through, and that one's number."""
     key: str = field(default_factory=secrets.token_hex, init=False)
 
     @classmethod
-    def read(cls, delivery: Delivery, limits: Limits, progress: Progress) -> Self:
+    def read(cls, delivery: Delivery, limits: Limits, progress: Progress | None = None) -> Self:
         entries = entries_of_uploads(delivery.files)
         if limits.pictures and len(entries) > limits.pictures:
             raise _too_many(len(entries), limits.pictures)
@@ -46,12 +47,20 @@ class Addition:
                     f"This gallery works at {width} × {height}, over the app's limit of "
                     f"{_MOST_WORKING_PIXELS:,} pixels; save it at the default size."
                 )
-        return cls(delivery.label, parts, {each.name: each.open for each in entries}, delivery.number)
+        return cls(
+            delivery.label, parts, {each.name: each.open for each in entries}, delivery.slot, delivery.number
+        )
 
     @classmethod
     def of_query(cls, upload: Upload, gallery: rc.Gallery) -> Self:
         part = joining.one_picture(upload.name, upload.image, contents_of(gallery))
-        return cls((upload.name, 0), [part], {upload.name: partial(bytes, upload.file.getvalue())}, None)
+        return cls(
+            (upload.name, 0),
+            [part],
+            {upload.name: partial(bytes, upload.file.getvalue())},
+            "query",
+            upload.number,
+        )
 
 
 class Album:
@@ -92,7 +101,7 @@ class Album:
         return addition.originals.get(part.names[old_row]) if addition and part is addition.parts[0] else None
 
 
-def _read_parts(entries: Sequence[Entry], progress: Progress, limits: Limits) -> list[Loaded]:
+def _read_parts(entries: Sequence[Entry], progress: Progress | None, limits: Limits) -> list[Loaded]:
     """Read uploaded files. An error that names one is a `PictureError`, so that the name is shown as text."""
     try:
         return joining.read_parts(entries, progress=progress, max_pixels=limits.pixels)

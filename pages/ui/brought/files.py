@@ -8,6 +8,7 @@ from typing import Literal, Self
 
 from PIL import Image
 
+import robust_core as rc
 from robust_core.images.files.reading import read_file
 from robust_core.images.loading import DECODED_SIDE
 
@@ -26,6 +27,8 @@ class Delivery:
     """Tells the browser which of its uploads this is."""
     is_sent_again: bool = False
     """Whether the browser sent it unasked, because the server had lost it."""
+    added_to: tuple[str, rc.Gallery | None] | None = None
+    """For a query that is sent again because it had been added to a gallery: the arguments of that adding."""
 
     @property
     def label(self) -> tuple[str, int]:

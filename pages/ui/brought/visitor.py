@@ -8,7 +8,6 @@ import secrets
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -79,25 +78,32 @@ class Visitor:
     def next_unread(self, slot: Slot) -> Delivery | None:
         return next((each for each in self.unread if each.slot == slot), None)
 
-    def numbers_in(self, slot: Slot) -> list[int]:
-        """Return the numbers of the deliveries that are held, whether or not they have been read."""
-        held: list[Any] = [each for each in self.unread if each.slot == slot]
-        held += [self.pictures[slot]] if slot in self.pictures else []
-        held += self.albums[OWN].additions if slot == "gallery" and OWN in self.albums else []
-        return sorted(each.number for each in held if each.number is not None)
+    def uses_of(self, slot: Slot) -> list[str]:
+        """Return the numbers of the deliveries that are held. An added query's is followed by its gallery."""
+        uses = [
+            str(each.number) + f"_{name}" * (slot == "query")
+            for name, album in list(self.albums.items())
+            for each in album.additions
+            if each.slot == slot
+        ]
+        uses += [str(self.pictures[slot].number)] if slot in self.pictures else []
+        return uses + [str(each.number) for each in self.unread if each.slot == slot]
 
-    def read(self, delivery: Delivery, size: tuple[int, int], progress: Progress = lambda *_: None) -> None:
+    def read(self, delivery: Delivery, size: tuple[int, int], progress: Progress | None = None) -> None:
         """Take up received files, or refuse them. A query or a map must be of use at the working ``size``."""
         try:
             read = self._checked(delivery, size, progress)
             with self._changing:
                 if delivery not in self.unread:  # The visitor has withdrawn it meanwhile.
                     return
-                if isinstance(read, Upload):
-                    self.pictures[delivery.slot] = read
-                else:
+                slot: Slot = "gallery" if delivery.added_to else delivery.slot
+                if isinstance(read, Addition):
                     self._grow(OWN, None, read)
-                self.arrivals[delivery.slot] = delivery.is_sent_again
+                elif delivery.added_to:
+                    self._add(read, *delivery.added_to)
+                else:
+                    self.pictures[slot] = read
+                self.arrivals[slot] = delivery.is_sent_again
                 self.withdraw(delivery)
         except ValueError as error:
             self.withdraw(delivery, error)
@@ -115,7 +121,9 @@ class Visitor:
     def dismiss(self, slot: Slot) -> None:
         self.problems.pop(slot, None)
 
-    def _checked(self, delivery: Delivery, size: tuple[int, int], progress: Progress) -> Upload | Addition:
+    def _checked(
+        self, delivery: Delivery, size: tuple[int, int], progress: Progress | None
+    ) -> Upload | Addition:
         if delivery.slot == "gallery":
             return Addition.read(delivery, self.limits, progress)
         upload = Upload.read(delivery, self.limits.pixels)
@@ -130,15 +138,22 @@ class Visitor:
     def add_query_to(self, name: str, bundled: rc.Gallery | None) -> bool:
         """Put the query at the end of a gallery, and tell whether that was allowed."""
         with self._changing:
-            gallery = self.albums[name].gallery if name in self.albums else bundled
-            if gallery is None or "query" not in self.pictures:
+            if "query" not in self.pictures:
                 return False
-            self.dismiss("gallery")
             try:
-                self._grow(name, bundled, Addition.of_query(self.pictures["query"], gallery))
+                self._add(self.pictures["query"], name, bundled)
             except ValueError as error:
                 self.refuse("gallery", error)
             return "gallery" not in self.problems
+
+    def _add(self, upload: Upload, name: str, bundled: rc.Gallery | None) -> None:
+        self.dismiss("gallery")
+        if gallery := self.albums[name].gallery if name in self.albums else bundled:
+            addition = Addition.of_query(upload, gallery)
+        else:
+            file = Delivery("query", [(upload.name, upload.file.getvalue())], upload.number)
+            addition = Addition.read(file, self.limits)
+        self._grow(name, bundled, addition)
 
     def _grow(self, name: str, bundled: rc.Gallery | None, addition: Addition) -> None:
         before = self.albums.get(name)

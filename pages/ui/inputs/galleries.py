@@ -5,7 +5,6 @@ from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
-import streamlit as st
 
 import robust_core as rc
 from robust_core.images.datasets import photo_files
@@ -17,6 +16,7 @@ from ..brought.visitor import OWN
 from ..display import downloads
 from ..shell import memo, session, settings, widgets
 from . import own_gallery
+from .bundled import bundled
 
 _LABELS = {
     "faces": "Faces",
@@ -25,11 +25,6 @@ _LABELS = {
     "tiles": "Photo tiles (large)",
     OWN: "Your own pictures",
 }
-
-
-@st.cache_resource(show_spinner=False)
-def bundled(name: str) -> rc.Gallery:
-    return rc.Gallery.bundled(name)
 
 
 def _album() -> Album | None:
@@ -79,7 +74,7 @@ def is_own(row: int) -> bool:
 def was_added(row: int) -> bool:
     """Tell whether a picture of the chosen gallery was the query before it was added."""
     addition = album.addition_of(row) if (album := _album()) else None
-    return addition is not None and addition.number is None
+    return addition is not None and addition.slot == "query"
 
 
 def is_original(gallery: rc.Gallery, row: int, source: int | None) -> bool:

@@ -30,7 +30,7 @@ def show(name: str, panel: Any) -> None:
         if delivery := visitor.next_unread("gallery"):
             label = f"Stop reading {uploads.named(*delivery.label)}"
             uploads.removal(button, label, "unread", partial(uploads.stop_reading, "gallery"))
-        uploads.read("gallery", st, None, {"added": True})
+        uploads.read("gallery", st)
         button.empty()
     if settings.get("added") and not visitor.albums and not visitor.next_unread("gallery"):
         what = "Any gallery that you uploaded before" if name == OWN else "The picture that you added"

@@ -24,7 +24,6 @@ _OCCLUDERS = {
     "noise": "Scattered noise",
 }
 _SAMPLES = {sample.path.stem: sample for sample in sample_queries()}
-_TO_THE_UPLOAD = {"upload": True, "size": 0, "edit": None}
 
 
 def choose_scene() -> tuple[rc.Gallery, Query]:
@@ -80,7 +79,7 @@ def _picture(gallery: rc.Gallery, scene: queries.Scene) -> Picture:
 
 def _take_in_upload(gallery: rc.Gallery | None, place: Any) -> None:
     visitor = session.visitor()
-    uploads.read("query", place, gallery.size if gallery else None, _TO_THE_UPLOAD)
+    uploads.read("query", place, gallery.size if gallery else None)
     if settings.get("upload") and not upload():
         uploads.say_gone("query", "Your uploaded picture", **from_the_gallery())
     if gallery and (uploaded := upload()):
@@ -95,7 +94,9 @@ def _take_in_upload(gallery: rc.Gallery | None, place: Any) -> None:
     if gallery and upload():
         place.button("Back to a gallery picture", on_click=_leave_upload, width="stretch")
     elif gallery and kept:
-        place.button("Back to your upload", on_click=settings.choose, kwargs=_TO_THE_UPLOAD, width="stretch")
+        place.button(
+            "Back to your upload", on_click=settings.choose, kwargs=uploads.SHOWING["query"], width="stretch"
+        )
 
 
 def _leave_upload() -> None:

@@ -4,20 +4,30 @@
 """
 
 import io
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from robust_core.images.gallery import BUNDLED
+
 from ..brought.files import Delivery, Slot
+from ..brought.visitor import OWN
 from ..display.text import error_text, literal
 from ..server import guards, jobs, memory
 from ..shell import memo, session, settings
+from .bundled import bundled
 
+SHOWING: dict[Slot, dict[str, Any]] = {
+    "query": {"upload": True, "size": 0, "edit": None},
+    "map": {"own_map": True},
+    "gallery": {"added": True},
+}
+"""The choices that put an upload on screen, and in the link."""
 _CONTAINERS = {"query": "query_file", "map": "map_file", "gallery": "gallery_files"}
 # The browser gives a file one of these types to say something about it. The first two are empty files.
-_TOO_LARGE, _LOST, _SENT_AGAIN = "inbox/too-large", "inbox/lost", "inbox/again"
+_TOO_LARGE, _LOST, _SENT_AGAIN = "inbox/too-large", "inbox/lost", "inbox/again-"
 _GONE = "is gone. An upload is not part of a link, and a reload or a restart of the app can lose it."
 _USUAL_SIZE = (64, 64)
 
@@ -28,9 +38,9 @@ def uploader(slot: Slot, label: str, panel: Any) -> Any:
     if files := sent if isinstance(sent, list) else [sent] * (sent is not None):
         _receive(slot, files)
     place, megabytes = panel.container(key=_CONTAINERS[slot]), session.visitor().megabytes_for(slot)
-    place.file_uploader(
-        label, key=_key(slot), accept_multiple_files=slot == "gallery", max_upload_size=megabytes
-    )
+    options: dict[str, Any] = {"accept_multiple_files": slot == "gallery", "max_upload_size": megabytes}
+    if place.file_uploader(label, key=_key(slot), **options):
+        st.rerun()  # The last run did not show this uploader, so its files could not be seen until now.
     return place
 
 
@@ -46,20 +56,21 @@ def _receive(slot: Slot, files: list[Any]) -> None:
     # A file that found no room is reported without contents.
     arrived: list[Any] = [file for file in files if isinstance(file, io.BytesIO)]
     real = [(file.name, file.getvalue()) for file in arrived if file.type not in (_TOO_LARGE, _LOST)]
-    types = {file.type for file in arrived}
     if len(arrived) < len(files):
         tab.visitor.problems[slot] = memory.full()
-    elif _LOST in types:
+    elif any(file.type == _LOST for file in arrived):
         tab.visitor.problems[slot] = ValueError("Not all of the upload arrived; please try it again.")
     else:
         too_large = [file.name for file in arrived if file.type == _TOO_LARGE]
-        tab.visitor.receive(Delivery(slot, real, number, types == {_SENT_AGAIN}), too_large)
+        _, is_sent_again, name = arrived[0].type.partition(_SENT_AGAIN)
+        added_to = (name, bundled(name) if name != OWN else None) if name in (*BUNDLED, OWN) else None
+        tab.visitor.receive(Delivery(slot, real, number, bool(is_sent_again), added_to), too_large)
     for file in arrived:
         guards.claim(file.file_id)
 
 
-def read(slot: Slot, place: Any, size: tuple[int, int] | None, choices: Mapping[str, Any]) -> None:
-    """Read what has been received, for a gallery of this ``size``. A new upload makes the ``choices``."""
+def read(slot: Slot, place: Any, size: tuple[int, int] | None = None) -> None:
+    """Read what has been received, for a gallery of this ``size``, and make the choices that show it."""
     tab, news = session.current(), place.empty()
     while delivery := tab.visitor.next_unread(slot):
         options: dict[str, Any] = {"is_needed": tab.is_present}
@@ -73,13 +84,12 @@ def read(slot: Slot, place: Any, size: tuple[int, int] | None, choices: Mapping[
         except memory.MemoryFull as error:
             tab.visitor.withdraw(delivery, error)
     memo.forget(f"reading {slot}")
-    if slot not in tab.visitor.arrivals:
-        return
-    if not (is_sent_again := tab.visitor.arrivals[slot]):
-        settings.choose(**choices)
-    del tab.visitor.arrivals[slot]  # Only now, because a click can end this run of the page at any moment.
-    if (link := tab.links_before.pop(slot, None)) and is_sent_again:
-        settings.go_back_to(link)
+    for arrived, is_sent_again in list(tab.visitor.arrivals.items()):
+        if not is_sent_again:
+            settings.choose(**SHOWING[arrived])
+        tab.visitor.arrivals.pop(arrived, None)  # Only now, since a click can end this run at any moment.
+        if (link := tab.links_before.pop(arrived, None)) and is_sent_again:
+            settings.go_back_to(link)
 
 
 def stop_reading(slot: Slot) -> None:
@@ -99,7 +109,7 @@ def say_gone(slot: Slot, what: str, **choices: Any) -> None:
 def show_outcome(slot: Slot, place: Any) -> Any:
     """Show what was refused. Returns the place under it, for what was accepted."""
     visitor = session.visitor()
-    place = place.container(key="-".join(["held", slot, visitor.key, *map(str, visitor.numbers_in(slot))]))
+    place = place.container(key="-".join(["held", slot, visitor.key, *visitor.uses_of(slot)]))
     if problem := visitor.problems.get(slot):
         with place.container(key=f"refusal-{slot}", gap=None):
             st.error(error_text(problem))

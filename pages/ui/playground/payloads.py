@@ -18,7 +18,7 @@ from robust_core.indexes.scan.scanning import Measure
 from robust_core.teaching.rankings import Rankings
 
 from ..display.text import counted
-from ..inputs.galleries import bundled
+from ..inputs.bundled import bundled
 from ..inputs.queries import Cover
 
 _THUMBNAIL_SIDE = 144

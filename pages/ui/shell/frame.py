@@ -15,7 +15,7 @@ from . import session, settings, tour_bar, widgets
 from .links import script
 from .tour import STOPS
 
-_SCRIPTS = ("history", "clicker", "watchdog", "inbox")
+_SCRIPTS = ("history", "clicker", "watchdog", "inbox", "refusal")
 TITLES = {
     "find": "Find the original",
     "certainty": "Certainty",

@@ -17,7 +17,8 @@ if (!window.hasInbox) {
 
   function choose(uploader, chosen) {
     const [slot, visitor, , megabytes] = factsOf(uploader);
-    if (!inboxes.has(slot)) inboxes.set(slot, { visitor, waiting: [], sent: null, held: new Map() });
+    if (!inboxes.has(slot))
+      inboxes.set(slot, { visitor, waiting: [], sent: null, held: new Map(), uses: [] });
     // Streamlit would refuse a large file with an icon alone, so Python is asked to say it in words.
     const files = [...chosen].map((file) =>
       file.size > megabytes * 1e6 ? marked([], file.name, "too-large") : file,
@@ -32,7 +33,7 @@ if (!window.hasInbox) {
     const isShown = Boolean(uploader.querySelector("[data-testid=stFileChip]"));
     const lost = [marked([], "lost", "lost")];
     if (count > first) {
-      inbox.held.set(first, files);
+      inbox.held.set(`${first}`, files);
       if (count - first < files.length) inbox.waiting.unshift(lost);
     } else if (!input.isConnected || (!isShown && !wasShown && Date.now() - at > PATIENCE_MS)) {
       inbox.waiting.unshift(files);
@@ -45,21 +46,29 @@ if (!window.hasInbox) {
     inbox.sent = null;
   }
 
+  // Each use is an upload's number, followed by the name of the gallery if a query was added to one.
+  function sendAgain(inbox, visitor) {
+    const again = inbox.uses
+      .filter(([number]) => inbox.held.has(number))
+      .map(([number, gallery = ""]) =>
+        inbox.held.get(number).map((each) => marked([each], each.name, `again-${gallery}`)),
+      );
+    inbox.waiting.unshift(...again, ...(inbox.sent ? [inbox.sent.files] : []));
+    Object.assign(inbox, { visitor, sent: null, held: new Map(), uses: [] });
+  }
+
   function serve(inbox, slot, uploader) {
     const [, visitor, count] = factsOf(uploader);
-    if (visitor !== inbox.visitor) {
-      const again = [...inbox.held.values()].map((files) =>
-        files.map((each) => marked([each], each.name, "again")),
-      );
-      inbox.waiting.unshift(...again, ...(inbox.sent ? [inbox.sent.files] : []));
-      Object.assign(inbox, { visitor, sent: null, held: new Map() });
-    }
+    if (visitor !== inbox.visitor) sendAgain(inbox, visitor);
     if (inbox.sent) follow(inbox, uploader, Number(count));
-    const held = document.querySelector(
-      `[data-test-script-state=notRunning] [class*=st-key-held-${slot}-${visitor}]`,
-    );
-    for (const number of held ? inbox.held.keys() : []) {
-      if (!factsOf(held).slice(2).includes(`${number}`)) inbox.held.delete(number);
+    const list = `[data-test-script-state=notRunning] [class*=st-key-held-${slot}-${visitor}]`;
+    for (const held of document.querySelectorAll(list)) {
+      inbox.uses = factsOf(held)
+        .slice(2)
+        .map((use) => use.split("_"));
+      for (const number of inbox.held.keys()) {
+        if (!inbox.uses.some(([used]) => used === number)) inbox.held.delete(number);
+      }
     }
     if (inbox.sent || !inbox.waiting.length) return;
     const [input, files, transfer] = [
@@ -73,31 +82,8 @@ if (!window.hasInbox) {
     input.dispatchEvent(Object.assign(new Event("change", { bubbles: true }), { isFromInbox: true }));
   }
 
-  // A refusal stands beside its uploader. While the side panel is shut, it is repeated over the page.
-  const banner = Object.assign(document.createElement("div"), { className: "refusal-banner", role: "alert" });
-  banner.append(
-    document.createElement("span"),
-    Object.assign(document.createElement("button"), { textContent: "Dismiss" }),
-  );
-  banner.lastChild.onclick = () => document.querySelector("[class*=st-key-refusal-] button")?.click();
-
-  let lastRefusal = "";
-
-  function showRefusal() {
-    const refusal = document.querySelector("[class*=st-key-refusal-] [data-testid=stAlert]");
-    const isHidden = refusal && refusal.getBoundingClientRect().right <= 0;
-    const words = refusal?.textContent ?? "";
-    if (words !== lastRefusal) {
-      banner.firstChild.textContent = lastRefusal = words;
-      if (!isHidden) refusal?.scrollIntoView({ block: "nearest" });
-    }
-    if (!isHidden) banner.remove();
-    else if (!banner.isConnected) document.body.prepend(banner);
-  }
-
   function look() {
-    showRefusal();
-    // While a phone shows its picker, the uploader may be replaced, and its events no longer reach the window.
+    // An uploader may be replaced while its picker is open. Its events then no longer reach the window.
     for (const uploader of document.querySelectorAll(UPLOADER)) {
       const input = uploader.querySelector("input");
       if (input) input.onchange ??= (event) => takeOver(uploader, event);
@@ -135,4 +121,7 @@ if (!window.hasInbox) {
     true,
   );
   setInterval(look, LOOK_EVERY_MS);
+  // The page may be at rest for less time than lies between two looks.
+  const app = document.querySelector("[data-test-script-state]");
+  new MutationObserver(look).observe(app, { attributeFilter: ["data-test-script-state"] });
 }

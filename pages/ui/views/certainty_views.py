@@ -99,7 +99,7 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings
 def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
     visitor, values = session.visitor(), None
     place = uploads.uploader("map", "A map: white is certain, black is unknown", st.sidebar)
-    uploads.read("map", place, gallery.size, {"own_map": True})
+    uploads.read("map", place, gallery.size)
     if upload := visitor.pictures.get("map"):
         try:  # The little that is white in a map can vanish at another gallery's size.
             values = memo.latest("map", (upload, gallery.size), partial(as_map, upload, gallery.size))

@@ -14,7 +14,7 @@ from robust_core.teaching.race import Lane, relay
 
 from ..display import cards
 from ..display.text import show_code
-from ..inputs.galleries import bundled
+from ..inputs.bundled import bundled
 from ..server.jobs import Job
 from ..shell import memo, settings
 

@@ -10,7 +10,7 @@ import robust_core as rc
 from robust_core.teaching import race, small_cases, stages
 from robust_core.teaching.rankings import rank_at
 
-from ..inputs.galleries import bundled
+from ..inputs.bundled import bundled
 from ..inputs.queries import scene_query
 from ..shell import schema, settings
 from ..shell.tour import STOPS, Stop

@@ -12,7 +12,8 @@ from robust_core.teaching import small_cases
 
 from ...display import cards
 from ...figures import frames
-from ...inputs.galleries import bundled, is_original
+from ...inputs.bundled import bundled
+from ...inputs.galleries import is_original
 from ...inputs.queries import Query, scene_query
 from ...server.jobs import Job
 from ...shell import links, memo, schema, settings

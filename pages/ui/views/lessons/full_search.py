@@ -14,7 +14,8 @@ from robust_core.teaching.edits import EDITS
 from ...display import cards
 from ...display.text import counted, literal
 from ...figures import frames, html
-from ...inputs.galleries import bundled, is_original
+from ...inputs.bundled import bundled
+from ...inputs.galleries import is_original
 from ...inputs.queries import Query, scene_query
 from ...inputs.scene import from_the_gallery
 from ...shell import frame, memo, schema, settings, widgets

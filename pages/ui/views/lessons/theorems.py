@@ -12,7 +12,8 @@ from robust_core.teaching.guarantees import THEOREMS, Promised
 from ...display import charts
 from ...display.text import counted
 from ...figures import frames, html
-from ...inputs.galleries import bundled, index_megabytes
+from ...inputs.bundled import bundled
+from ...inputs.galleries import index_megabytes
 from ...inputs.queries import Query
 from ...shell import memo, settings, widgets
 from . import eight_pixels

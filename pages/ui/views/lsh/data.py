@@ -14,7 +14,8 @@ from robust_core.images.gallery import BUNDLED
 from robust_core.teaching.bit_sets import flat_map, squeezed
 
 from ...display.text import counted
-from ...inputs.galleries import bundled, gallery_key
+from ...inputs.bundled import bundled
+from ...inputs.galleries import gallery_key
 from ...inputs.queries import Query
 from ...inputs.scene import choose_scene
 from ...server import memory
