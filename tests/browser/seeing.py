@@ -46,6 +46,7 @@ def uploader(page, slot):
 
 
 def give(file_input, name, contents):
+    file_input.page.wait_for_function("window.hasInbox")  # No hand is as quick as a test.
     file_input.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": contents})
 
 

@@ -70,7 +70,9 @@ if (!window.hasInbox) {
         if (!inbox.uses.some(([used]) => used === number)) inbox.held.delete(number);
       }
     }
-    if (inbox.sent || !inbox.waiting.length) return;
+    // Files can reach an uploader without passing through here, as those of a dropped folder do.
+    const isBusy = inbox.sent || uploader.querySelector("[data-testid=stFileChip]:not([aria-invalid])");
+    if (isBusy || !inbox.waiting.length) return;
     const [input, files, transfer] = [
       uploader.querySelector("input"),
       inbox.waiting.shift(),
