@@ -2,6 +2,7 @@
 
 import os
 import runpy
+import signal
 import socket
 import sys
 from contextlib import suppress
@@ -34,6 +35,9 @@ def serve(port: int | None, *, open_browser: bool, classroom: bool) -> None:
         settings["server.headless"] = "true"
     flags = [f"--{name}={value}" for name, value in settings.items()]
     sys.argv = ["streamlit", "run", str(app_folder() / "app.py"), *flags]
+    # The server shuts down first, and then passes the signal on. Being stopped is no failure.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit())
     runpy.run_module("streamlit", run_name="__main__")
 
 

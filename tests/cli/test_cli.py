@@ -136,10 +136,11 @@ def test_only_the_classroom_flag_opens_the_app_to_the_network(flags, address, mo
     monkeypatch.setattr("runpy.run_module", lambda *arguments, **options: None)
     monkeypatch.setattr("socket.gethostbyname_ex", lambda name: (name, [], ["127.0.1.1"]))
     monkeypatch.setattr("sys.argv", [])
+    monkeypatch.setattr("signal.signal", lambda number, handler: None)
     monkeypatch.setenv("ROBUST_NN_CLASSROOM", "")
     assert CliRunner().invoke(main, flags).exit_code == 0
     assert {f"--server.address={address}", "--browser.gatherUsageStats=false"} <= set(sys.argv)
-    assert bool(os.environ["ROBUST_NN_CLASSROOM"]) == bool(flags)
+    assert bool(os.environ["ROBUST_NN_CLASSROOM"]) == ("--server.allowedHosts=*" in sys.argv) == bool(flags)
 
 
 @pytest.mark.slow

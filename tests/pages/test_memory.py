@@ -1,6 +1,6 @@
 """The memory cap, on a process whose size the tests decide."""
 
-from weakref import WeakKeyDictionary
+import weakref
 
 import pytest
 
@@ -23,7 +23,7 @@ class Holder:
 @pytest.fixture
 def holders(monkeypatch):
     monkeypatch.setenv(limits.MEMORY_VARIABLE, str(CAP))
-    monkeypatch.setattr(memory, "_DEPARTED", WeakKeyDictionary())
+    monkeypatch.setattr(memory, "_DEPARTED", weakref.WeakKeyDictionary())
     monkeypatch.setattr(memory, "used_megabytes", lambda: sum(each.megabytes for each in holding))
     return (holding := [])
 
@@ -62,3 +62,15 @@ def test_a_cap_that_is_no_number_is_refused_by_name(monkeypatch):
     monkeypatch.setenv(limits.MEMORY_VARIABLE, "2GB")
     with pytest.raises(SystemExit, match="ROBUST_NN_MEMORY_MB=2GB"):
         limits.current()
+
+
+def test_a_tab_that_has_left_keeps_its_files_until_the_memory_is_needed(holders, open_page):
+    app = give(open_page(gallery="own"), "gallery", {"cat.png": as_png(photograph("chelsea"))})
+    tab = app.session_state["session"]
+    tab.leave()
+    assert memory.reserve(1) and tab.visitor.albums and not tab.results
+    memory.release(1)
+    files = weakref.ref(tab.visitor.albums["own"].additions[0])
+    holders.append(Holder(CAP))
+    assert not memory.reserve(1)
+    assert files() is None, "something that the page left behind still holds the files"

@@ -228,3 +228,13 @@ def test_a_bundled_gallery_with_an_added_picture_opens_again_under_the_same_limi
     give(visitor, "gallery", {"gallery.rnn": saved(visitor.albums[name].gallery)})
     assert visitor.albums[OWN].gallery.names == (*bundled.names, "me.png")
     assert visitor.albums[OWN].gallery.pixels.shape[1:] == bundled.pixels.shape[1:]
+
+
+def test_a_picture_keeps_its_strokes_when_later_ones_change_the_gallerys_size_and_colours():
+    noise = Image.fromarray(np.random.default_rng(0).integers(256, size=(9, 9), dtype=np.uint8))
+    give(visitor := Visitor(LIMITS), "gallery", {"small.png": as_png(noise)})
+    before = visitor.albums[OWN]
+    give(visitor, "gallery", {"large.png": as_png(Image.new("RGB", (90, 70), "red"))})
+    after = visitor.albums[OWN]
+    assert content_of(after.gallery.picture(0)) != content_of(before.gallery.picture(0))
+    assert before.own_content(0) == after.own_content(0) != after.own_content(1)

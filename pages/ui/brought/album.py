@@ -12,10 +12,11 @@ from robust_core.images import datasets, joining
 from robust_core.images.files.sources import SAVED_ENDING, Entry, entries_of_uploads
 from robust_core.images.gallery import contents_of, gallery_of
 from robust_core.images.loading import Loaded, Progress
+from robust_core.images.matching.collection import stored_picture
 from robust_core.images.saving import most_saved_bytes
 
 from ..server.limits import Limits
-from .files import Delivery, Slot, Upload
+from .files import Delivery, Slot, Upload, content_of
 
 _MOST_WORKING_PIXELS = 128 * 128
 
@@ -87,6 +88,12 @@ class Album:
 
     def addition_of(self, row: int) -> Addition | None:
         return self._parts[self._sources[row][0]][0]
+
+    def own_content(self, row: int) -> str | None:
+        """Return `content_of` a picture of the visitor's as it came, which later additions do not change."""
+        number, old_row = self._sources[row]
+        addition, part = self._parts[number]
+        return content_of(stored_picture(part.preview(old_row), part.pixels[old_row])) if addition else None
 
     def has_file(self, row: int) -> bool:
         """Tell whether a picture's own file was uploaded, as against a saved gallery that holds it."""

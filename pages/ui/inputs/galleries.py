@@ -66,9 +66,9 @@ def index_megabytes(gallery: rc.Gallery) -> float:
     return 2 * gallery.pixels.nbytes / 1e6
 
 
-def is_own(row: int) -> bool:
-    """Tell whether a picture of the chosen gallery is one that the visitor brought."""
-    return (album := _album()) is not None and album.addition_of(row) is not None
+def own_content(row: int) -> str | None:
+    """Return what stands for the content of a picture of the chosen gallery, if the visitor brought it."""
+    return album.own_content(row) if (album := _album()) else None
 
 
 def was_added(row: int) -> bool:

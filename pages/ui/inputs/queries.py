@@ -98,14 +98,17 @@ class Query:
         return literal(self.picture.name) + share
 
 
-def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene, is_own: bool = False) -> Picture:
-    """Return the picture that ``scene`` names, edited, shifted and noisy. ``opening`` defines ``gallery``."""
+def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene, own: str | None = None) -> Picture:
+    """Return the picture that ``scene`` names, edited, shifted and noisy. ``opening`` defines ``gallery``.
+
+    ``own`` stands for its content if the visitor brought it.
+    """
     row, edit = scene["picture"] % len(gallery), scene["edit"]
     image, code, lines = gallery.picture(row), f"gallery.picture({row})", [opening]
     if edit != "none":
         image, code = EDITS[edit](image), f'EDITS["{edit}"]({code})'
         lines.insert(0, "from robust_core.teaching.edits import EDITS\n")
-    pixels, identity = np.asarray(image), OWN * is_own + content_of(image)
+    pixels, identity = np.asarray(image), f"{OWN}{own} {edit}" if own else content_of(image)
     lines.append(f"picture = np.asarray({code})")
     if shift := scene["shift"] / 100:
         pixels = rc.shifted(pixels, shift)

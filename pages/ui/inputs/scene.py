@@ -12,7 +12,7 @@ from ..brought.files import Upload
 from ..brought.visitor import check_query
 from ..shell import frame, memo, schema, session, settings, widgets
 from . import queries, uploads
-from .galleries import choose_gallery, gallery_code, is_own
+from .galleries import choose_gallery, gallery_code, own_content
 from .queries import Picture, Query
 
 _OCCLUDERS = {
@@ -74,7 +74,9 @@ def _picture(gallery: rc.Gallery, scene: queries.Scene) -> Picture:
         return queries.uploaded_picture(uploaded, scene["edit"])
     if chosen := sample():
         return queries.sample_picture(gallery, chosen)
-    return queries.gallery_picture(gallery, gallery_code(), scene, is_own(scene["picture"] % len(gallery)))
+    return queries.gallery_picture(
+        gallery, gallery_code(), scene, own_content(scene["picture"] % len(gallery))
+    )
 
 
 def _take_in_upload(gallery: rc.Gallery | None, place: Any) -> None:

@@ -1,6 +1,7 @@
 """Running the searches of the tour's stops ahead of the class, so that they are compiled and remembered."""
 
 import threading
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from robust_core.teaching.rankings import rank_at
 
 from ..inputs.bundled import bundled
 from ..inputs.queries import scene_query
+from ..server.memory import MemoryFull
 from ..shell import schema, settings
 from ..shell.tour import STOPS, Stop
 from . import relay
@@ -40,7 +42,8 @@ def prepare_ahead() -> None:
 
 def _warm_up_all(stops: tuple[Stop, ...]) -> None:
     for stop in stops:
-        _warm_up(stop)
+        with suppress(MemoryFull):  # The stop itself will say so.
+            _warm_up(stop)
 
 
 def _warm_up(stop: Stop) -> None:
