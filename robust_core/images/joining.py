@@ -57,14 +57,14 @@ def joined(parts: Sequence[Loaded]) -> tuple[Loaded, list[tuple[int, int]]]:
     sizes = np.repeat([part.size for part in parts], [len(part.names) for part in parts], axis=0)
     width, height = np.median(sizes, axis=0).astype(int).tolist()
     parts = [_resized(part, (width, height)) for part in parts]
-    taken: dict[str, bytes] = {}
-    sources = []
+    taken: dict[str, tuple[int, int]] = {}
     for number, part in enumerate(parts):
-        for row, (name, content) in enumerate(zip(part.names, fingerprints(part), strict=True)):
-            name = next(each for each in numbered(name) if taken.get(each, content) == content)
-            if name not in taken:
-                taken[name] = content
-                sources.append((number, row))
+        for row, name in enumerate(part.names):
+            for candidate in numbered(name):
+                other, other_row = taken.setdefault(candidate, (number, row))
+                if (other, other_row) == (number, row) or _is_same(part, row, parts[other], other_row):
+                    break
+    sources = list(taken.values())
     channels = max(parts[number].pixels.shape[-1] for number, _ in sources)
     pixels = np.empty((len(sources), height, width, channels), np.uint8)
     for place, (number, row) in enumerate(sources):
@@ -80,9 +80,18 @@ def joined(parts: Sequence[Loaded]) -> tuple[Loaded, list[tuple[int, int]]]:
     return whole, sources
 
 
+def _is_same(part: Loaded, row: int, other: Loaded, other_row: int) -> bool:
+    """Tell whether two pictures are one, though one may be kept as a preview and the other as pixels."""
+    pair = [(part.preview(row), part.pixels[row]), (other.preview(other_row), other.pixels[other_row])]
+    if any(preview for preview, _ in pair):
+        pair = [(preview or preview_of(stored_picture(b"", pixels)), pixels) for preview, pixels in pair]
+    first, second = (stored_picture(*each).convert("RGBA") for each in pair)
+    return np.array_equal(first, second)
+
+
 def fingerprints(loaded: Loaded) -> list[bytes]:
-    """Return a hash of each picture in the sharpest form that is kept of it."""
-    # A grey picture has three equal channels in a colour gallery, which must not change its hash.
+    """Return for each picture a hash of what its keypoints are found in."""
+    # A grey picture has three equal channels in a colour gallery. Keypoints are found in grey anyway.
     sharpest = (loaded.preview(row) or to_grey(pixels).tobytes() for row, pixels in enumerate(loaded.pixels))
     return [hashlib.sha256(each).digest() for each in sharpest]
 

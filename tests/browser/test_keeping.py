@@ -78,7 +78,7 @@ def test_galleries_add_up_however_quickly_they_come_and_can_be_cleared(page, eit
         give(uploader(page, "gallery"), "image.png", as_png(photograph(name)))
     has_pictures(page, 33)
     give(uploader(page, "gallery"), "again.rnn", downloaded(page, "Save this gallery"))
-    expect(refusal(page)).to_contain_text("has all of this already")
+    expect(refusal(page)).to_contain_text("holds no picture that the gallery lacks")
     page.get_by_role("button", name="Remove all my pictures").click()
     expect(page.get_by_text("Add your pictures")).to_be_visible()
     expect(refusal(page)).to_have_count(0)
@@ -150,38 +150,62 @@ def test_a_tab_that_was_cut_off_goes_on_where_it_was(page, server):
     assert as_seen(page) == before
 
 
-@pytest.mark.parametrize("case", ["an example", "a map", "own pictures", "an added picture"])
-def test_after_a_restart_the_tab_searches_again_with_all_that_it_had(page, case):
-    with running_app() as first:
-        if case == "own pictures":
-            page.goto(f"{first.url}/?gallery=own")
-            for row in (7, 50):
-                give(uploader(page, "gallery"), f"{row}.png", face(row))
-            has_pictures(page, 2)
-            upload_query(page, "mine.png", FACES.picture(7))
-        else:
-            visit(page, f"{first.url}/{'certainty?map=blank' * (case == 'a map')}")
-        if case == "an added picture":
-            upload_query(page, "cat.png", photograph("chelsea"))
-            page.get_by_role("button", name="Add it to the gallery").click()
-            has_pictures(page, 399)
-        settle(page)
+def bring(page, url, case):
+    if case != "own pictures":
+        visit(page, f"{url}/{'certainty?map=blank' * (case == 'a map')}")
+    else:
+        page.goto(f"{url}/?gallery=own")
+        give(uploader(page, "gallery"), "7.png", face(7))
+        has_pictures(page, 1)
+    if case in ("own pictures", "an added picture"):
+        upload_query(page, "cat.png", photograph("chelsea"))
         drag(canvas(page), STROKE)
-        before = as_seen(page)
-        old_key = re.compile(re.search(r"inbox-query-\w+", page.content())[0])
-    expect(page.locator("[data-test-connection-state=CONNECTED]")).to_have_count(0)
-    with running_app(urlsplit(first.url).port):
-        expect(page.locator("[data-test-connection-state=CONNECTED]")).to_be_attached()
-        if case in ("own pictures", "an added picture"):
-            expect(page.locator(".st-key-query_file [class*=st-key-inbox]").first).not_to_have_class(old_key)
-            has_pictures(page, 2 if case == "own pictures" else 399)
+        page.get_by_role("button", name="Add it to the gallery").click()
+        expect(page.get_by_text("Your picture is in the gallery")).to_be_visible()
+        expect(page.get_by_role("button", name="Undo")).to_be_enabled()
+    if case == "own pictures":
+        give(uploader(page, "gallery"), "50.png", face(50))
+        has_pictures(page, 3)
+    if case == "an upload":
+        upload_query(page, "mine.png", FACES.picture(7))
+    settle(page)
+
+
+@pytest.mark.parametrize("case", ["an example", "a map", "an upload", "an added picture", "own pictures"])
+def test_after_each_restart_the_tab_searches_again_with_all_that_it_had(page, case):
+    connected = page.locator("[data-test-connection-state=CONNECTED]")
+    inbox, about = page.locator("[class*=st-key-inbox-query]").first, page.locator(".playground .about")
+    with running_app() as first:
+        bring(page, first.url, case)
+        drag(canvas(page), STROKE)
+        before, size = as_seen(page), about.text_content()
+    for _ in range(2):
+        expect(connected).to_have_count(0)
+        old_key = re.compile(re.search(r"inbox-query-\w+", inbox.get_attribute("class"))[0])
+        with running_app(urlsplit(first.url).port):
+            expect(inbox).not_to_have_class(old_key)
+            expect(about).to_have_text(size)
             expect(query_name(page)).to_have_text(before[0])
             expect(page.get_by_role("button", name="Undo")).to_be_enabled()
-        drag(canvas(page), OTHER_STROKE)
-        assert as_seen(page)[2] != before[2]
-        press(page, "Undo")
-        assert as_seen(page) == before
-        expect(refusal(page)).to_have_count(0)
+            settle(page)
+            drag(canvas(page), OTHER_STROKE)
+            assert as_seen(page)[2] != before[2]
+            press(page, "Undo")
+            assert as_seen(page) == before
+            expect(refusal(page)).to_have_count(0)
+
+
+def test_a_refusal_outlasts_a_file_that_was_chosen_before_it_came(page, server):
+    page.goto(f"{server}/?gallery=own")
+    held = []
+    page.route("**/upload_file/**", lambda route: held.append(route), times=1)
+    give(uploader(page, "gallery"), "cut.zip", b"PK\x03\x04")
+    give(uploader(page, "gallery"), "good.png", face(0))
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    has_pictures(page, 1)
+    expect(refusal(page)).to_contain_text("cut.zip")
 
 
 def test_on_a_phone_a_file_that_is_too_large_is_refused_in_words_that_can_be_seen(new_page, classroom):

@@ -53,7 +53,8 @@ def test_a_full_server_refuses_a_gallery_in_words_and_still_takes_a_query(holder
     app = give(open_page(gallery="own"), "gallery", {"cat.png": cat})
     holders.append(Holder(memory.FOR_GALLERIES * CAP))
     give(app, "gallery", {"coffee.png": coffee})
-    assert "no room" in app.error[0].value and "Pictures: 1." in text_of(app)
+    assert app.error[0].value.startswith("` coffee.png ` was not taken. The server has no room")
+    assert "Pictures: 1." in text_of(app)
     click(app, "Dismiss")
     assert playground(give(app, "query", {"mine.png": cat})).query == "mine.png" and not app.error
 

@@ -13,7 +13,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 from PIL import Image
 
 import robust_core as rc
-from pages.ui.brought.files import Delivery, content_of
+from pages.ui.brought.files import Delivery, Place, content_of
 from pages.ui.brought.visitor import MOST_DRAWINGS, OWN, Visitor
 from pages.ui.server.limits import Limits
 from robust_core.images.certainty import Stroke
@@ -45,6 +45,7 @@ def saved(gallery):
 
 
 def give(visitor, slot, files):
+    visitor.dismiss(slot)
     visitor.receive(Delivery(slot, list(files.items())))
     while delivery := visitor.next_unread(slot):
         visitor.read(delivery, SIZE)
@@ -68,16 +69,18 @@ class Belongings(RuleBasedStateMachine):
         super().__init__()
         self.visitor = Visitor(LIMITS)
         self.pictures, self.additions, self.strokes, self.refused = {}, [], {}, set()
+        self.files_of = {}
 
     @property
     def album(self):
         return self.visitor.albums[OWN]
 
-    def expect_to_add(self, pairs):
+    def expect_to_add(self, pairs, files):
         before, after = gallery_after(self.additions), gallery_after([*self.additions, pairs])
         self.refused -= {"gallery"}
         if len(before) < len(after) <= LIMITS.pictures:
             self.additions.append(pairs)
+            self.files_of[self.album.additions[-1].key] = list(files.items())
         else:
             self.refused.add("gallery")
 
@@ -104,21 +107,22 @@ class Belongings(RuleBasedStateMachine):
         assert dict(pairs) == batch
         if "saved" in form:
             files = {"gallery.rnn": saved(read)}
-        give(self.visitor, "gallery", {"some.zip": zipped(files)} if "zip" in form else files)
-        self.expect_to_add(pairs)
+        files = {"some.zip": zipped(files)} if "zip" in form else files
+        give(self.visitor, "gallery", files)
+        self.expect_to_add(pairs, files)
 
     @rule(slot=st.sampled_from(["query", "map", "gallery"]), shade=shades)
     def upload_and_call_it_off(self, slot, shade):
         self.visitor.receive(Delivery(slot, [("never.png", FILES[shade])]))
         self.visitor.withdraw(delivery := self.visitor.next_unread(slot))
         self.visitor.read(delivery, SIZE)
-        self.refused -= {slot}
 
     @precondition(lambda self: self.additions and "query" in self.pictures)
     @rule()
     def add_the_query(self):
         is_added = self.visitor.add_query_to(OWN, None)
-        self.expect_to_add([self.pictures["query"]])
+        name, shade = self.pictures["query"]
+        self.expect_to_add([(name, shade)], {name: FILES[shade]})
         assert is_added == ("gallery" not in self.refused)
 
     @precondition(lambda self: self.additions)
@@ -130,7 +134,7 @@ class Belongings(RuleBasedStateMachine):
             self.visitor.take_out(OWN, [each.key for each in self.album.additions])
             self.additions = []
         give(self.visitor, "gallery", {"gallery.rnn": file})
-        self.expect_to_add(pairs)
+        self.expect_to_add(pairs, {"gallery.rnn": file})
         assert list(gallery_after(self.additions).items()) == pairs
 
     @precondition(lambda self: self.additions)
@@ -157,6 +161,23 @@ class Belongings(RuleBasedStateMachine):
     @rule()
     def take_the_tour(self):
         self.visitor.wipe_examples()
+
+    @precondition(lambda self: self.additions)
+    @rule(random=st.randoms())
+    def be_freed_and_sent_everything_again_in_any_order(self, random):
+        additions = list(self.album.additions)
+        if len({name for pairs in self.additions for name, _ in pairs}) < sum(map(len, self.additions)):
+            return  # Of two uploads that overlap, the first to come back may make the other needless.
+        self.visitor.free_files()
+        self.pictures = {}
+        for addition in random.sample(additions, len(additions)):
+            files = self.files_of[addition.key]
+            self.visitor.receive(Delivery(addition.slot, files, 0, True, Place(OWN, None, addition.position)))
+            self.visitor.read(self.visitor.next_unread(addition.slot), SIZE)
+            self.refused -= {"gallery"} if addition.slot == "query" else set()
+        self.files_of |= {
+            new.key: self.files_of[old.key] for old, new in zip(additions, self.album.additions, strict=True)
+        }
 
     @rule()
     def be_freed(self):
@@ -185,7 +206,7 @@ class Belongings(RuleBasedStateMachine):
         assert set(self.visitor.problems) == self.refused and not self.visitor.unread
 
 
-TestBelongings = Belongings.TestCase
+TestBelongings = pytest.mark.slow(Belongings.TestCase)
 TestBelongings.settings = settings(max_examples=40, stateful_step_count=25)
 
 

@@ -4,7 +4,7 @@ import math
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from typing import Any, Self
 
 import robust_core as rc
@@ -32,7 +32,11 @@ class Addition:
     slot: Slot
     number: int
     """The uploader that its `Delivery` came through, and that one's number."""
-    key: str = field(default_factory=secrets.token_hex, init=False)
+    content: str | None = None
+    """For a query, its `content_of`, so that it keeps its strokes."""
+    position: int = 0
+    """A gallery's additions stand in the order of these."""
+    key: str = field(default_factory=secrets.token_hex)
 
     @classmethod
     def read(cls, delivery: Delivery, limits: Limits, progress: Progress | None = None) -> Self:
@@ -53,15 +57,15 @@ class Addition:
         )
 
     @classmethod
-    def of_query(cls, upload: Upload, gallery: rc.Gallery) -> Self:
-        part = joining.one_picture(upload.name, upload.image, contents_of(gallery))
-        return cls(
-            (upload.name, 0),
-            [part],
-            {upload.name: partial(bytes, upload.file.getvalue())},
-            "query",
-            upload.number,
-        )
+    def of_query(cls, upload: Upload, like: rc.Gallery | None) -> Self:
+        """Return a query as an addition, at the size and in the colours of the gallery that it joins."""
+        contents = upload.file.getvalue()
+        if like is None:
+            [part] = joining.read_parts(entries_of_uploads([(upload.name, contents)]))
+        else:
+            part = joining.one_picture(upload.name, upload.image, contents_of(like))
+        originals = {part.names[0]: lambda: contents}
+        return cls((upload.name, 0), [part], originals, "query", upload.number, content_of(upload.image))
 
 
 class Album:
@@ -93,7 +97,9 @@ class Album:
         """Return `content_of` a picture of the visitor's as it came, which later additions do not change."""
         number, old_row = self._sources[row]
         addition, part = self._parts[number]
-        return content_of(stored_picture(part.preview(old_row), part.pixels[old_row])) if addition else None
+        if addition is None:
+            return None
+        return addition.content or content_of(stored_picture(part.preview(old_row), part.pixels[old_row]))
 
     def has_file(self, row: int) -> bool:
         """Tell whether a picture's own file was uploaded, as against a saved gallery that holds it."""
@@ -117,6 +123,8 @@ def _read_parts(entries: Sequence[Entry], progress: Progress | None, limits: Lim
     except ValueError as error:
         if not isinstance(first := error.__cause__, rc.PictureError):
             raise
+        if first.name.lower().endswith(SAVED_ENDING) and len(entries) == 1:
+            raise rc.PictureError(first.name, "is not a saved gallery; save or copy it again.") from None
         others = " No other file of the upload can be read either." * (len(entries) > 1)
         raise rc.PictureError(first.name, first.cause + others) from None
 

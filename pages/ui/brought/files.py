@@ -18,6 +18,16 @@ Files = Sequence[tuple[str, bytes]]
 
 
 @dataclass(frozen=True, eq=False)
+class Place:
+    """A gallery's name, the bundled pictures that it begins with, and a position among its additions."""
+
+    name: str
+    bundled: rc.Gallery | None = None
+    position: int | None = None
+    """None is after all the others."""
+
+
+@dataclass(frozen=True, eq=False)
 class Delivery:
     """The files that came together through one uploader, not yet read."""
 
@@ -27,8 +37,8 @@ class Delivery:
     """Tells the browser which of its uploads this is."""
     is_sent_again: bool = False
     """Whether the browser sent it unasked, because the server had lost it."""
-    added_to: tuple[str, rc.Gallery | None] | None = None
-    """For a query that is sent again because it had been added to a gallery: the arguments of that adding."""
+    place: Place | None = None
+    """Where it stood, if it is sent again and had been part of a gallery."""
 
     @property
     def label(self) -> tuple[str, int]:

@@ -18,7 +18,7 @@ from robust_core.images.loading import Progress
 
 from ..server.limits import Limits
 from .album import Addition, Album
-from .files import Delivery, Slot, Upload
+from .files import Delivery, Place, Slot, Upload
 
 OWN = "own"
 """The name of the gallery that holds uploads alone. It also begins the scenes of a visitor's own pictures."""
@@ -67,7 +67,6 @@ class Visitor:
             *(name for name, contents in delivery.files if len(contents) > megabytes * 1e6),
         ]
         with self._changing:
-            self.dismiss(slot)
             if too_large:
                 others = f", like {len(too_large) - 1:,} more" * (len(too_large) > 1)
                 cause = f"is over the limit of {megabytes:,} MB{others}; choose a smaller file."
@@ -79,15 +78,15 @@ class Visitor:
         return next((each for each in self.unread if each.slot == slot), None)
 
     def uses_of(self, slot: Slot) -> list[str]:
-        """Return the numbers of the deliveries that are held. An added query's is followed by its gallery."""
-        uses = [
-            str(each.number) + f"_{name}" * (slot == "query")
+        """Return the numbers of the deliveries that are held, each with its `Place` if it has one."""
+        unread = [str(each.number) for each in self.unread if each.slot == slot]
+        placed = [
+            f"{each.number}_{name}_{each.position}"
             for name, album in list(self.albums.items())
             for each in album.additions
             if each.slot == slot
         ]
-        uses += [str(self.pictures[slot].number)] if slot in self.pictures else []
-        return uses + [str(each.number) for each in self.unread if each.slot == slot]
+        return [*placed, *([str(self.pictures[slot].number)] if slot in self.pictures else []), *unread]
 
     def read(self, delivery: Delivery, size: tuple[int, int], progress: Progress | None = None) -> None:
         """Take up received files, or refuse them. A query or a map must be of use at the working ``size``."""
@@ -96,11 +95,11 @@ class Visitor:
             with self._changing:
                 if delivery not in self.unread:  # The visitor has withdrawn it meanwhile.
                     return
-                slot: Slot = "gallery" if delivery.added_to else delivery.slot
+                slot: Slot = "gallery" if delivery.place else delivery.slot
                 if isinstance(read, Addition):
-                    self._grow(OWN, None, read)
-                elif delivery.added_to:
-                    self._add(read, *delivery.added_to)
+                    self._grow(delivery.place or Place(OWN), read)
+                elif delivery.place:
+                    self._add(read, delivery.place)
                 else:
                     self.pictures[slot] = read
                 self.arrivals[slot] = delivery.is_sent_again
@@ -141,27 +140,28 @@ class Visitor:
             if "query" not in self.pictures:
                 return False
             try:
-                self._add(self.pictures["query"], name, bundled)
+                self._add(self.pictures["query"], Place(name, bundled))
             except ValueError as error:
                 self.refuse("gallery", error)
             return "gallery" not in self.problems
 
-    def _add(self, upload: Upload, name: str, bundled: rc.Gallery | None) -> None:
+    def _add(self, upload: Upload, place: Place) -> None:
         self.dismiss("gallery")
-        if gallery := self.albums[name].gallery if name in self.albums else bundled:
-            addition = Addition.of_query(upload, gallery)
-        else:
-            file = Delivery("query", [(upload.name, upload.file.getvalue())], upload.number)
-            addition = Addition.read(file, self.limits)
-        self._grow(name, bundled, addition)
+        like = self.albums[place.name].gallery if place.name in self.albums else place.bundled
+        self._grow(place, Addition.of_query(upload, like))
 
-    def _grow(self, name: str, bundled: rc.Gallery | None, addition: Addition) -> None:
-        before = self.albums.get(name)
-        grown = Album(bundled, [*(before.additions if before else ()), addition], before)
+    def _grow(self, place: Place, addition: Addition) -> None:
+        before = self.albums.get(place.name)
+        others = before.additions if before else ()
+        last = others[-1].position + 1 if others else 0
+        addition = replace(addition, position=last if place.position is None else place.position)
+        grown = Album(place.bundled, sorted([*others, addition], key=lambda each: each.position), before)
         grown.check(self.limits)
         if before and len(grown.gallery) == len(before.gallery):
-            raise rc.PictureError(addition.label[0], "adds nothing: the gallery has all of this already.")
-        self.albums[name] = grown
+            # A file that could not be read is the likelier cause, and the more important.
+            unread = (error for error in addition.parts[0].skipped if error.name in addition.originals)
+            raise next(unread, rc.PictureError(addition.label[0], "holds no picture that the gallery lacks."))
+        self.albums[place.name] = grown
 
     def take_out(self, name: str, keys: Sequence[str]) -> None:
         """Remove the additions with these keys from a gallery."""

@@ -108,7 +108,7 @@ def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene, own: str | 
     if edit != "none":
         image, code = EDITS[edit](image), f'EDITS["{edit}"]({code})'
         lines.insert(0, "from robust_core.teaching.edits import EDITS\n")
-    pixels, identity = np.asarray(image), f"{OWN}{own} {edit}" if own else content_of(image)
+    pixels, identity = np.asarray(image), _own_identity(own, edit) if own else content_of(image)
     lines.append(f"picture = np.asarray({code})")
     if shift := scene["shift"] / 100:
         pixels = rc.shifted(pixels, shift)
@@ -132,12 +132,17 @@ def sample_picture(gallery: rc.Gallery, sample: SampleQuery) -> Picture:
 
 
 def uploaded_picture(upload: Upload, edit: str) -> Picture:
+    identity = _own_identity(content_of(upload.image), edit)
     if edit != "none":
         image = EDITS[edit](Image.fromarray(as_shown(upload.image)))
         code = f"{gallery_code()}\npicture = {_DOWNLOADED}"
-        return Picture(image, upload.name, code, OWN + content_of(image), file=io.BytesIO(as_png(image)))
+        return Picture(image, upload.name, code, identity, file=io.BytesIO(as_png(image)))
     code = f"{gallery_code()}\npicture = {upload.name!r}"
-    return Picture(upload.image, upload.name, code, OWN + content_of(upload.image), file=upload.file)
+    return Picture(upload.image, upload.name, code, identity, file=upload.file)
+
+
+def _own_identity(content: str, edit: str) -> str:
+    return f"{OWN} {content} {edit}"
 
 
 def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:

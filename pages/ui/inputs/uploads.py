@@ -5,14 +5,16 @@
 
 import io
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+import robust_core as rc
 from robust_core.images.gallery import BUNDLED
 
-from ..brought.files import Delivery, Slot
+from ..brought.files import Delivery, Place, Slot
 from ..brought.visitor import OWN
 from ..display.text import error_text, literal
 from ..server import guards, jobs, memory
@@ -27,8 +29,8 @@ SHOWING: dict[Slot, dict[str, Any]] = {
 """The choices that put an upload on screen, and in the link."""
 _CONTAINERS = {"query": "query_file", "map": "map_file", "gallery": "gallery_files"}
 # The browser gives a file one of these types to say something about it. The first two are empty files.
-_TOO_LARGE, _LOST, _SENT_AGAIN = "inbox/too-large", "inbox/lost", "inbox/again-"
-_GONE = "is gone. An upload is not part of a link, and a reload or a restart of the app can lose it."
+_TOO_LARGE, _LOST, _QUEUED, _SENT_AGAIN = "inbox/too-large", "inbox/lost", "inbox/queued", "inbox/again-"
+_GONE = "is gone. An upload is not part of a link, and lasts until it is removed or the page is reloaded."
 _USUAL_SIZE = (64, 64)
 
 
@@ -55,18 +57,32 @@ def _receive(slot: Slot, files: list[Any]) -> None:
     number, tab.n_files[slot] = tab.n_files[slot], tab.n_files[slot] + len(files)
     # A file that found no room is reported without contents.
     arrived: list[Any] = [file for file in files if isinstance(file, io.BytesIO)]
-    real = [(file.name, file.getvalue()) for file in arrived if file.type not in (_TOO_LARGE, _LOST)]
     if len(arrived) < len(files):
-        tab.visitor.problems[slot] = memory.full()
-    elif any(file.type == _LOST for file in arrived):
-        tab.visitor.problems[slot] = ValueError("Not all of the upload arrived; please try it again.")
+        tab.visitor.refuse(slot, memory.full())
+    elif (mark := arrived[0].type) == _LOST:
+        tab.visitor.refuse(slot, ValueError("Not all of the upload arrived; please try it again."))
     else:
-        too_large = [file.name for file in arrived if file.type == _TOO_LARGE]
-        _, is_sent_again, name = arrived[0].type.partition(_SENT_AGAIN)
-        added_to = (name, bundled(name) if name != OWN else None) if name in (*BUNDLED, OWN) else None
-        tab.visitor.receive(Delivery(slot, real, number, bool(is_sent_again), added_to), too_large)
+        real = [(file.name, file.getvalue()) for file in arrived if file.type != _TOO_LARGE]
+        delivery = Delivery(slot, real, number)
+        if mark.startswith(_SENT_AGAIN):
+            delivery = _sent_again(delivery, mark.removeprefix(_SENT_AGAIN))
+        if slot in tab.links_before:  # The upload was said to be gone.
+            tab.visitor.dismiss(slot)
+        # A file that was chosen before the last one was refused is no answer to that refusal.
+        if not delivery.is_sent_again and not (slot == "gallery" and mark == _QUEUED):
+            tab.visitor.problems.clear()
+        tab.visitor.receive(delivery, [file.name for file in arrived if file.type == _TOO_LARGE])
     for file in arrived:
         guards.claim(file.file_id)
+
+
+def _sent_again(delivery: Delivery, note: str) -> Delivery:
+    """Return a delivery that goes where the note from `Visitor.uses_of` says that it was."""
+    name, _, position = note.partition("_")
+    if name not in (*BUNDLED, OWN) or not position.isdecimal():
+        return replace(delivery, is_sent_again=True)
+    place = Place(name, None if name == OWN else bundled(name), int(position))
+    return replace(delivery, is_sent_again=True, place=place)
 
 
 def read(slot: Slot, place: Any, size: tuple[int, int] | None = None) -> None:
@@ -82,7 +98,12 @@ def read(slot: Slot, place: Any, size: tuple[int, int] | None = None) -> None:
         try:
             memo.wait(memo.job(f"reading {slot}", delivery, work, **options), "Reading your upload…", news)
         except memory.MemoryFull as error:
-            tab.visitor.withdraw(delivery, error)
+            name, n_more = delivery.label
+            outcome = (
+                "was freed while you were away; add it again" if delivery.is_sent_again else "was not taken"
+            )
+            more = f"(with {n_more:,} more) " * bool(n_more)
+            tab.visitor.withdraw(delivery, rc.PictureError(name, f"{more}{outcome}. {error}"))
     memo.forget(f"reading {slot}")
     for arrived, is_sent_again in list(tab.visitor.arrivals.items()):
         if not is_sent_again:
@@ -90,6 +111,8 @@ def read(slot: Slot, place: Any, size: tuple[int, int] | None = None) -> None:
         tab.visitor.arrivals.pop(arrived, None)  # Only now, since a click can end this run at any moment.
         if (link := tab.links_before.pop(arrived, None)) and is_sent_again:
             settings.go_back_to(link)
+        if is_sent_again:  # It may belong to a part of the page that has been shown already.
+            st.rerun()
 
 
 def stop_reading(slot: Slot) -> None:
@@ -108,8 +131,8 @@ def say_gone(slot: Slot, what: str, **choices: Any) -> None:
 
 def show_outcome(slot: Slot, place: Any) -> Any:
     """Show what was refused. Returns the place under it, for what was accepted."""
-    visitor = session.visitor()
-    place = place.container(key="-".join(["held", slot, visitor.key, *visitor.uses_of(slot)]))
+    visitor, count = session.visitor(), session.current().n_files[slot]
+    place = place.container(key="-".join([f"held-{slot}-{visitor.key}-{count}-uses", *visitor.uses_of(slot)]))
     if problem := visitor.problems.get(slot):
         with place.container(key=f"refusal-{slot}", gap=None):
             st.error(error_text(problem))

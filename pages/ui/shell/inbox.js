@@ -19,11 +19,13 @@ if (!window.hasInbox) {
     const [slot, visitor, , megabytes] = factsOf(uploader);
     if (!inboxes.has(slot))
       inboxes.set(slot, { visitor, waiting: [], sent: null, held: new Map(), uses: [] });
-    // Streamlit would refuse a large file with an icon alone, so Python is asked to say it in words.
-    const files = [...chosen].map((file) =>
-      file.size > megabytes * 1e6 ? marked([], file.name, "too-large") : file,
-    );
-    if (files.length) inboxes.get(slot).waiting.push(slot === "gallery" ? files : files.slice(0, 1));
+    const inbox = inboxes.get(slot);
+    const files = [...chosen].map((file) => {
+      // Streamlit would refuse a large file with an icon alone, so Python is asked to say it in words.
+      if (file.size > megabytes * 1e6) return marked([], file.name, "too-large");
+      return inbox.sent || inbox.waiting.length ? marked([file], file.name, "queued") : file;
+    });
+    if (files.length) inbox.waiting.push(slot === "gallery" ? files : files.slice(0, 1));
     look();
   }
 
@@ -46,30 +48,34 @@ if (!window.hasInbox) {
     inbox.sent = null;
   }
 
-  // Each use is an upload's number, followed by the name of the gallery if a query was added to one.
+  // Each use is the number of an upload, and then a note on where it belongs, which Python gets back.
   function sendAgain(inbox, visitor) {
     const again = inbox.uses
       .filter(([number]) => inbox.held.has(number))
-      .map(([number, gallery = ""]) =>
-        inbox.held.get(number).map((each) => marked([each], each.name, `again-${gallery}`)),
+      .map(([number, ...note]) =>
+        inbox.held.get(number).map((each) => marked([each], each.name, `again-${note.join("_")}`)),
       );
     inbox.waiting.unshift(...again, ...(inbox.sent ? [inbox.sent.files] : []));
     Object.assign(inbox, { visitor, sent: null, held: new Map(), uses: [] });
+  }
+
+  // Let go of the files that the server does not hold. Its list counts only if it is as new as the uploader.
+  function noteUses(inbox, slot, visitor, count) {
+    const list = document.querySelector(`[class*=st-key-held-${slot}-${visitor}-${count}-]`);
+    if (!list) return;
+    inbox.uses = factsOf(list)
+      .slice(4)
+      .map((use) => use.split("_"));
+    for (const number of inbox.held.keys()) {
+      if (!inbox.uses.some(([used]) => used === number)) inbox.held.delete(number);
+    }
   }
 
   function serve(inbox, slot, uploader) {
     const [, visitor, count] = factsOf(uploader);
     if (visitor !== inbox.visitor) sendAgain(inbox, visitor);
     if (inbox.sent) follow(inbox, uploader, Number(count));
-    const list = `[data-test-script-state=notRunning] [class*=st-key-held-${slot}-${visitor}]`;
-    for (const held of document.querySelectorAll(list)) {
-      inbox.uses = factsOf(held)
-        .slice(2)
-        .map((use) => use.split("_"));
-      for (const number of inbox.held.keys()) {
-        if (!inbox.uses.some(([used]) => used === number)) inbox.held.delete(number);
-      }
-    }
+    noteUses(inbox, slot, visitor, count);
     // Files can reach an uploader without passing through here, as those of a dropped folder do.
     const isBusy = inbox.sent || uploader.querySelector("[data-testid=stFileChip]:not([aria-invalid])");
     if (isBusy || !inbox.waiting.length) return;
@@ -123,7 +129,4 @@ if (!window.hasInbox) {
     true,
   );
   setInterval(look, LOOK_EVERY_MS);
-  // The page may be at rest for less time than lies between two looks.
-  const app = document.querySelector("[data-test-script-state]");
-  new MutationObserver(look).observe(app, { attributeFilter: ["data-test-script-state"] });
 }

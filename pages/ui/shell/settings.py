@@ -4,7 +4,7 @@ Only what the user chose is kept, so each page can open on its own example until
 """
 
 from collections.abc import Callable, Mapping
-from typing import Any, NoReturn
+from typing import Any
 
 import streamlit as st
 
@@ -30,6 +30,7 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     if link != state.get("link"):
         state.update(link=link, chosen=parsed(link))
+        session.visitor().problems.clear()
     suggest()
     _keep_scene()
 
@@ -124,8 +125,7 @@ def choose(**values: Any) -> None:
         st.query_params.from_dict(link)
 
 
-def go_back_to(link: Mapping[str, str]) -> NoReturn:
-    """Show the view of an earlier link of this page."""
+def go_back_to(link: Mapping[str, str]) -> None:
+    """Make the choices of an earlier link of this page."""
     st.session_state["chosen"] = parsed(link)
     choose()
-    st.rerun()
