@@ -48,6 +48,7 @@ def test_public_names_exist():
     assert set(robust_core.__all__) <= set(dir(robust_core))
 
 
+@pytest.mark.slow
 def test_importing_compiles_nothing_and_leaves_the_app_out():
     finished = subprocess.run([sys.executable, "-c", IMPORT], capture_output=True, text=True, check=False)
     assert finished.returncode == 0, finished.stderr

@@ -17,6 +17,7 @@ from robust_core.images.drawing import BLUE
 from tests.cli.conftest import NAMES, lines, search
 
 
+@pytest.mark.slow
 def test_json_has_one_line_for_each_query_in_order():
     Path("ü.png").write_bytes(Path("album/sub/ü.png").read_bytes())
     result = search("album", "q.png", "ü.png", "--json", "--ignore", "30%")
@@ -89,6 +90,7 @@ def test_skipped_files_go_to_stderr():
     assert "broken.jpg" in result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["png", "JPG", "webp"])
 def test_figure_has_a_row_for_each_answer(suffix):
     assert search("album", "q.png", "--figure", f"one.{suffix}").exit_code == 0
@@ -97,6 +99,7 @@ def test_figure_has_a_row_for_each_answer(suffix):
         assert two.size == (one.width, pytest.approx(2 * one.height, rel=0.1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("row", "verdict"), [(30, "copy"), (99, "none")])
 def test_the_figure_outlines_only_what_the_verdict_claims(row, verdict):
     Image.fromarray(faces()[1][row, ..., 0]).rotate(20).save("tilted.png")

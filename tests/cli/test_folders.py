@@ -42,6 +42,7 @@ def test_a_folder_of_queries_keeps_its_order(monkeypatch):
     assert firsts(search("album", "inbox/0.zip/q.png", "--json")) == {"inbox/0.zip/q.png": "sub/d.png"}
 
 
+@pytest.mark.slow
 def test_many_queries_show_progress(monkeypatch):
     totals = []
     monkeypatch.setattr("tqdm.tqdm", lambda **options: (totals.append(options), tqdm(**options))[1])

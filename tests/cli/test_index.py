@@ -64,6 +64,7 @@ def test_a_folder_that_is_gone_or_empty_leaves_the_saved_gallery_alone():
     assert search("album.rnn", "q.png").stderr == ""
 
 
+@pytest.mark.slow
 def test_a_killed_update_leaves_the_old_file_whole():
     run("index", "album", "album.rnn")
     before = Path("album.rnn").read_bytes()

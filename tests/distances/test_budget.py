@@ -24,6 +24,7 @@ def check_promise(gaps, costs, budget, eps, least):
     assert dropped[costs == 0].all() and not dropped[costs > budget].any()
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(
     st.integers(0, 2**32), st.integers(1, 12), st.sampled_from([1e-9, 0.01, 0.1, 1, 10]), st.integers(0, 3)

@@ -37,6 +37,7 @@ def test_half_blacked_out_fashion_is_found_with_a_map(make_map, wanted):
     assert np.mean(found) >= wanted
 
 
+@pytest.mark.slow
 def test_a_white_map_is_the_k_robust_search():
     query = half_black(3).pixels
     assert FASHION.search(query, "30%", np.ones((5, 9))).matches == FASHION.search(query, "30%").matches

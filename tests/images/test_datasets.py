@@ -95,6 +95,7 @@ def test_the_erased_sample_has_a_transparent_hole():
         assert np.mean(np.asarray(image.getchannel("A")) == 0) == pytest.approx(0.4, abs=0.005)
 
 
+@pytest.mark.slow
 def test_every_photograph_is_in_colour_and_credited_and_the_assets_stay_small():
     files = datasets.photo_files()
     assets = files[0].parents[1]

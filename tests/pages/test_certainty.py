@@ -30,6 +30,7 @@ def test_the_code_gives_the_result_on_screen(open_page, source):
     assert run_shown_code(app).split() == [shown.baselines[1], shown.first]
 
 
+@pytest.mark.slow
 def test_uploaded_maps(open_page):
     app, covered = open_page("certainty"), {}
     exec(app.code[-1].value, covered)

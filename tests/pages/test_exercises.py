@@ -13,6 +13,8 @@ from robust_core._support.locations import app_folder
 from robust_core.images.drawing import as_png
 from tests.pages.reading import figure, is_found, playground, text_of
 
+pytestmark = pytest.mark.slow
+
 GUIDE = (app_folder() / "docs" / "teaching.md").read_text(encoding="utf-8")
 EXERCISES = re.findall(
     r"^\d\. \[.*?\]\(http://localhost:8501/(\w*)\?(.*?)\).*?^   \*(.*?)\*$", GUIDE, re.M | re.S

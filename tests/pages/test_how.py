@@ -21,6 +21,8 @@ from tests.pages.reading import (
     text_of,
 )
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     "link", [{}, {"gallery": "fashion"}, {"gallery": "photos"}, {"sample": "faces-erased"}], ids=str
@@ -36,7 +38,6 @@ def check_code(app):
     assert printed and all(word in text_of(app).replace(",", "") for word in printed)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("lesson", [5, 8])
 def test_the_later_lessons_code_prints_what_is_on_screen(open_page, lesson):
     check_code(open_page("how", lesson=lesson))
@@ -53,7 +54,6 @@ def test_eight_pixels_show_the_sums_of_the_definition(open_page, spoilt, k):
     assert ("✓" in shown) == (sums[0] < sums[1:].min())
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("spoilt", [0, 255])
 @pytest.mark.parametrize("lesson", [2, 3, 4])
 def test_small_cases_bear_no_damage_and_nothing_else(open_page, lesson, spoilt):
@@ -85,7 +85,6 @@ def test_drawing_samples_at_full_size(open_page):
     assert clean > 0.7 > 0.2 > spoilt
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     "link", [{}, {"gallery": "tiles"}, {"size": 70, "width": 2}, {"delta": 0.2}], ids=str
 )
@@ -95,7 +94,6 @@ def test_both_lessons_on_sampling_give_one_chance_and_measure_it(open_page, link
     assert second == third and float(second[0]) == pytest.approx(float(second[1]), rel=0.1)
 
 
-@pytest.mark.slow
 def test_a_promise_says_something_until_it_ignores_too_much(open_page):
     app = open_page("how", lesson=5)
     assert text_of(app).count("Says something") == text_of(app).count("Empty.") == 3
@@ -103,7 +101,6 @@ def test_a_promise_says_something_until_it_ignores_too_much(open_page):
     assert "the promise is empty" in drawing(open_page("how", lesson=5, promised=6))
 
 
-@pytest.mark.slow
 def test_mixing_loses_the_original(open_page):
     assert re.findall("✓|✗", text_of(open_page("how", lesson=4))) == ["✓", "✗"]
 
@@ -122,7 +119,6 @@ def test_each_failure_fails_and_its_link_shows_it(open_page, number):
     assert not is_found(app)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "repair"), list(enumerate(["a certainty map", "a smaller k", "align it"]))
 )
@@ -135,7 +131,6 @@ def test_a_repair_mends_its_own_failure_and_its_link_shows_that(open_page, numbe
     assert card_name(app, "The original") == playground(app).query if "align" in repair else is_found(app)
 
 
-@pytest.mark.slow
 def test_the_accuracy_curves_are_the_codes_and_come_apart(open_page):
     app = open_page("how", lesson=7)
     _, *curves = ast.literal_eval(run_shown_code(app)).values()
@@ -147,13 +142,11 @@ def test_the_accuracy_curves_are_the_codes_and_come_apart(open_page):
     assert told == pytest.approx(100 * np.diff(curves, axis=0).max(axis=1))
 
 
-@pytest.mark.slow
 def test_the_small_searches_lose_the_original_in_the_order_of_the_curves(open_page):
     marks = [drawing(open_page("how", lesson=7, covered=count)).split()[-4:] for count in (0, 1, 2, 4)]
     assert ["".join(each) for each in marks] == ["✓✓✓✓", "✗✓✓✓", "✗✗✓✓", "✗✗✗✓"]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("move", EDITS)
 def test_the_full_search_finds_its_own_photograph_whatever_the_gallery(open_page, move):
     assert "hedgehog.jpg ` :blue-background[**✓" in text_of(
@@ -161,7 +154,6 @@ def test_the_full_search_finds_its_own_photograph_whatever_the_gallery(open_page
     )
 
 
-@pytest.mark.slow
 def test_the_full_search_takes_a_real_query_and_says_when_it_has_no_keypoints(open_page):
     app = open_page("how", lesson=8, gallery="fashion", sample="fashion-block")
     assert "keypoints fit no picture" in app.info[0].value
@@ -169,7 +161,6 @@ def test_the_full_search_takes_a_real_query_and_says_when_it_has_no_keypoints(op
     assert "✓ the original" in text_of(app)
 
 
-@pytest.mark.slow
 def test_accuracy_says_where_curves_do_not_part_and_offers_damage_on_which_they_do(open_page):
     app = open_page("how", lesson=7, gallery="faces")
     assert "**Add a map:** next to no gap" in text_of(app)

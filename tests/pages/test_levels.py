@@ -60,6 +60,7 @@ def test_crowding_and_look_alikes_both_raise_the_levels(open_page):
     assert (np.diff([np.median(alike[levels == level]) for level in (2, 3, 4)]) > 0).all()
 
 
+@pytest.mark.slow
 def test_crowding_is_explained_by_queries_whose_levels_rise_with_it(open_page):
     shown = re.findall(
         r"Δ = (\S+) (\S+) points? .*? level (\d)", drawing(open_page("levels", lsh_view="work"))
@@ -78,6 +79,7 @@ def test_synthetic_data_in_every_view(open_page, data):
     assert f'"{float(run_shown_code(app)):,.0f}"' in app.get("plotly_chart")[1].proto.spec
 
 
+@pytest.mark.slow
 def test_the_work_view_says_where_classical_lsh_wins_and_where_it_loses(open_page):
     text = text_of(open_page("levels", data="spread", lsh_view="work"))
     assert "first hit, and wins by" in text and "all its tables. It loses by" in text

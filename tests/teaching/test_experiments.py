@@ -22,6 +22,7 @@ def test_clean_projections_propose_the_original_far_more_often(faces):
     assert clean > 0.5 > 0.2 > spoilt
 
 
+@pytest.mark.slow
 def test_the_papers_projections_are_clean_as_often_as_predicted(faces):
     curves = experiments.success_by_projections(faces, 0.4, 0.5)
     assert curves.measured_clean == pytest.approx(curves.predicted_clean, abs=0.15)

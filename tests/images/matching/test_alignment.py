@@ -64,6 +64,7 @@ def test_a_covered_crop_is_placed_to_a_fraction_of_a_pixel(gallery, photos, mirr
     assert np.nanmean(np.abs(found.apply(query, gallery.size) - gallery.pixels[CAT])) < 1.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("degrees", "turns"), [(1, 0), (-3, 0), (30, 0), (-100, 1), (200, 2)])
 def test_the_corners_of_a_rotated_copy(gallery, photos, degrees, turns):
     found = gallery.search(uploaded(photos[CAT].rotate(degrees, Image.Resampling.BICUBIC))).alignment
@@ -81,6 +82,7 @@ def test_fill_inside_the_frame_is_unknown(gallery, photos):
     assert result.unknown_pixels.mean() == pytest.approx(0.25, abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marked_by", ["map", "transparency", "nothing"])
 def test_a_cover_follows_the_transform_there_and_back(gallery, photos, marked_by):
     """The top left quarter is covered, and the picture is then put upside down on a larger sheet."""

@@ -77,6 +77,7 @@ def test_a_query_inside_the_folder_finds_its_original(edit, options, folder, pho
     assert gallery.search(query.read_bytes()).best.name == "edited.png"
 
 
+@pytest.mark.slow
 def test_a_picture_with_no_other_copy_is_not_in_here(folder):
     assert rc.Gallery.from_path(folder).search(folder / "8.png").verdict == "none"
 

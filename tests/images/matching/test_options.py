@@ -43,6 +43,7 @@ def test_a_forbidden_remedy_is_not_tried():
     assert (dark.lighting, dark.confident, turned.alignment, turned.confident) == (False, False, None, False)
 
 
+@pytest.mark.slow
 def test_remedies_that_fail_leave_the_plain_answer():
     others = rc.Gallery(FACES.names[:40], FACES.pixels[:40])
     result = others.search(FACE)
@@ -66,6 +67,7 @@ def test_a_certainty_map_turns_with_its_query():
     assert_array_equal(result.ignored_pixels[covered.mask], True)
 
 
+@pytest.mark.slow
 def test_a_clearly_better_alignment_is_the_answer_even_if_unsure():
     result = FACES.search(np.rot90(rc.occlude(FACE, "noise", 0.4, seed=0).pixels))
     assert (result.best.row, result.confident, result.remedy) == (42, False, "alignment")

@@ -55,6 +55,7 @@ def test_a_copy_that_lines_up_does_not_pay_for_keypoints(photos, monkeypatch):
         assert (result.best.row, result.verdict, result.alignment) == (4, "copy", None)
 
 
+@pytest.mark.slow
 def test_duplicates_do_not_cancel_each_others_votes(photos):
     gallery = uploaded({str(row): photo for row, photo in enumerate([*photos, *[photos[2]] * 3])})
     result = gallery.search(photos[2].rotate(33))
@@ -72,6 +73,7 @@ def test_mirrored_keypoints_are_those_of_the_mirror_image(photos):
     assert np.median(np.abs(derived.poses - real.poses[partner])) <= 1
 
 
+@pytest.mark.slow
 def test_threads_get_the_same_answer(gallery, photos):
     fresh, query = uploaded(dict(zip(gallery.names, photos, strict=True))), photos[2].rotate(50)
     with ThreadPoolExecutor(3) as pool:

@@ -38,6 +38,7 @@ def damaged(row, share=0.3):
     return recompressed(rc.occlude(FACES.pixels[row], OCCLUDERS[row % 6], share, seed=row).pixels, 80)
 
 
+@pytest.mark.slow
 def test_copies_are_claimed_and_other_photos_of_the_same_people_seldom_are():
     rows = range(0, len(FACES), 11)
     without = gallery_of(np.delete(FACES.pixels, rows, axis=0))
@@ -137,6 +138,7 @@ def test_colour_decides_between_versions_with_the_same_detail(photos):
     assert [gallery.search(tint.rotate(20)).best.name for tint in tints.values()] == list(tints)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("width", "is_flat", "verdict"), [(220, True, "copy"), (220, False, "partial"), (256, True, "partial")]
 )

@@ -145,6 +145,7 @@ def test_one_query_keeps_the_recall_over_seeds_where_the_bound_is_tight(recall, 
     assert binom.ppf(1e-4, 150, recall) <= n_found < 150
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_before", [1, N // 2, N - N_QUERIES])
 def test_the_recall_holds_after_rows_of_another_kind_are_added(n_before):
     random = np.random.default_rng(0)
