@@ -8,7 +8,7 @@ from pages.ui.views import warm_up
 
 # Streamlit imports this file once to get the server, and then runs it for every view of a page.
 if __name__ != "__main__":
-    app = st.App(__file__, middleware=start.guards(), lifespan=start.announce)
+    app = st.App(__file__, middleware=start.guards(), lifespan=start.lifespan)
 else:
     with frame.around_a_page():
         frame.navigation().run()

@@ -78,7 +78,7 @@ def _timed(tab: Tab, expected: str, act: Callable[[], None]) -> float:
     with (student := Student(0, 0)).doing(tab, "act", expected):
         act()
     if student.problems:
-        raise RuntimeError(student.problems)
+        raise RuntimeError(student.problems, [each.alert.body for each in tab.elements if each.alert.body])
     return student.seconds["act"][0]
 
 

@@ -81,7 +81,7 @@ def test_a_waiter_hears_the_progress_and_gets_the_error(gate):
 
 @pytest.mark.parametrize(
     ("waited", "chosen"),
-    [([0.9, 0.2], 0), ([1.4, 1.1], 0), ([3, 2, 0.5], 0), ([3, 2, 1.4, 1.1], 2), ([6, 1.4], 0)],
+    [([0.9, 0.2], 0), ([1.4, 1.1], 0), ([3, 2, 0.5], 0), ([3, 2, 1.4, 1.1], 2), ([8, 1.4], 0)],
 )
 def test_pages_run_in_order_except_that_a_late_one_lets_an_urgent_one_pass(waited, chosen):
     assert turns.next_of(waited) == chosen

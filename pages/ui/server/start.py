@@ -1,5 +1,6 @@
 """Starting the server."""
 
+import gc
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
@@ -21,7 +22,15 @@ def guards() -> list[Middleware]:
 
 
 @asynccontextmanager
-async def announce(app: object) -> AsyncIterator[None]:
+async def lifespan(app: object) -> AsyncIterator[None]:
+    # With a class's sessions in memory, Python's usual search for garbage takes much of the processor.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    _announce()
+    yield
+
+
+def _announce() -> None:
     """Print the app's address and open it. Streamlit's own greeting is off, since it brings adverts."""
     address = st.get_option("server.address")
     host = st.get_option("browser.serverAddress") if address in (None, "0.0.0.0", "::") else address
@@ -29,4 +38,3 @@ async def announce(app: object) -> AsyncIterator[None]:
     print(f"robust-nn is at {url}. Ctrl+C stops it.", flush=True)
     if not st.get_option("server.headless"):
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    yield

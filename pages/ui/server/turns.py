@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 _LONGEST_TURN = 0.3
 """After this many seconds the next page starts anyway, so a slow page holds up nobody for long."""
-_URGENT, _LATE, _LONGEST_WAIT = 1.0, 1.5, 6.0
+_URGENT, _LATE, _LONGEST_WAIT = 1.0, 1.5, 8.0
 """Seconds of waiting. A late page lets urgent ones pass, until it has waited the longest that any may."""
 
 
