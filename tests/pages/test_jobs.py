@@ -1,6 +1,8 @@
 """Who runs when. The tests wait for events, and time nothing."""
 
+import gc
 import threading
+import weakref
 from concurrent.futures import CancelledError
 from itertools import count
 
@@ -66,6 +68,21 @@ def test_work_ends_once_nobody_waits_for_it(gate, monkeypatch):
     assert job.is_done
     with pytest.raises(CancelledError):
         job.result()
+
+
+def test_cancelled_work_lets_go_of_what_it_had_built(gate):
+    built, has_begun = weakref.WeakSet(), threading.Event()
+
+    def work():
+        built.add(_tables := threading.Event())
+        without_end(has_begun)()
+
+    job = Job(work)
+    assert has_begun.wait(LONG_ENOUGH) and built
+    job.cancel()
+    job._thread.join(LONG_ENOUGH)
+    gc.collect()
+    assert job.is_done and not built
 
 
 def test_a_waiter_hears_the_progress_and_gets_the_error(gate):

@@ -62,6 +62,9 @@ class Job(Generic[_Result]):
             try:
                 with room, taking_turns(self._step):
                     self._future.set_result(work())
+            except futures.CancelledError:
+                # A new error, because the traceback of this one holds all that the work had built.
+                self._future.set_exception(futures.CancelledError())
             except BaseException as error:
                 self._future.set_exception(error)
             with _CHANGED:
