@@ -85,7 +85,7 @@ def _is_same(part: Loaded, row: int, other: Loaded, other_row: int) -> bool:
     pair = [(part.preview(row), part.pixels[row]), (other.preview(other_row), other.pixels[other_row])]
     if any(preview for preview, _ in pair):
         pair = [(preview or preview_of(stored_picture(b"", pixels)), pixels) for preview, pixels in pair]
-    first, second = (stored_picture(*each).convert("RGBA") for each in pair)
+    first, second = (np.asarray(stored_picture(*each).convert("RGBA")) for each in pair)
     return np.array_equal(first, second)
 
 
