@@ -27,15 +27,21 @@ def looks(page):
 
 @pytest.mark.firefox_too
 def test_dragging_k_sends_nothing_until_the_hand_lets_go(page, server):
-    sent = []
-    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    # Playwright does not report a socket's frames in Firefox, so the page counts them.
+    page.add_init_script("""
+      const { send } = WebSocket.prototype;
+      WebSocket.prototype.send = function (frame) {
+        window.nSent = (window.nSent ?? 0) + 1;
+        send.call(this, frame);
+      };
+    """)
     visit(page, server)
     expect(verdict(page)).to_have_text("Ordinary search is misled, but ignoring 45% finds the original.")
-    before, n_sent = looks(page), len(sent)
+    before, n_sent = looks(page), page.evaluate("nSent")
     with holding(slider(page), [(0.5, 0.5), (0.05, 0.5)]):
         expect(nearest(page).first).to_contain_text("wrong")
         assert all(now != then for now, then in zip(looks(page), before, strict=True))
-        assert len(sent) == n_sent > 0
+        assert page.evaluate("nSent") == n_sent > 0
     expect(page).to_have_url(re.compile(f"ignore={slider(page).input_value()}"))
 
 
