@@ -94,6 +94,22 @@ def test_a_picture_arrives_though_its_picker_was_open_while_the_one_before_did(p
     has_pictures(page, 2)
 
 
+def test_an_upload_arrives_though_it_ends_in_the_same_moment_as_a_request_of_the_playground(page, server):
+    visit(page, server)
+    # Streamlit gathers the changes of one moment, and sends them from a timer of no delay.
+    page.evaluate("""() => {
+      const usual = setTimeout;
+      window.setTimeout = (act, delay, ...rest) => usual(act, delay === 0 ? 1500 : delay, ...rest);
+      window.hurry = () => { window.setTimeout = usual; };
+    }""")
+    give(uploader(page, "query"), "mine.png", face(0))
+    expect(page.get_by_test_id("stFileChipImagePreview")).to_be_visible()
+    page.wait_for_timeout(300)
+    page.get_by_role("button", name="Eraser").dispatch_event("click")
+    page.evaluate("hurry()")
+    expect(query_name(page)).to_have_text("mine.png")
+
+
 def test_an_upload_that_breaks_off_is_reported_and_the_next_one_works(page, server):
     visit(page, server)
     page.route("**/upload_file/**", lambda route: route.abort(), times=1)

@@ -1,11 +1,14 @@
-// Runs the page again in two cases that Streamlit leaves alone.
+// Runs the page again in three cases that Streamlit leaves alone.
 // - The tab has reconnected. The app may have been restarted, and would then ignore all that the tab asks.
 // - The screen has stayed blank, which happens if a fragment of the last page runs just as another loads.
+// - An uploader still holds a file. If its upload ended just as the playground asked for something, Streamlit
+//   has sent both together, and run only the playground.
 if (!window.hasWatchdog) {
   window.hasWatchdog = true;
   const LOOK_EVERY_MS = 250;
   const runAgain = () => dispatchEvent(new PopStateEvent("popstate"));
-  let [wasBlank, wasAway] = [false, false];
+  const has = (selector) => document.querySelector(selector) !== null;
+  let [wasStuck, wasAway] = [false, false];
   const app = document.querySelector("[data-test-connection-state]");
   const isConnected = () => app.dataset.testConnectionState === "CONNECTED";
   new MutationObserver(() => {
@@ -13,9 +16,12 @@ if (!window.hasWatchdog) {
   }).observe(app, { attributeFilter: ["data-test-connection-state"] });
   setInterval(() => {
     const isIdle = isConnected() && app.dataset.testScriptState === "notRunning";
-    const isBlank = isIdle && !document.querySelector('h1, [data-testid="stException"]');
-    if ((isBlank && wasBlank) || (isIdle && wasAway)) runAgain();
-    wasBlank = isBlank && !wasBlank;
+    const isBlank = !has("h1, [data-testid=stException]");
+    const holdsFile =
+      has("[data-testid=stFileChip]:not([aria-invalid=true])") && !has("[data-testid=stFileChipIconSpinner]");
+    const isStuck = isIdle && (isBlank || holdsFile);
+    if ((isStuck && wasStuck) || (isIdle && wasAway)) runAgain();
+    wasStuck = isStuck && !wasStuck;
     wasAway &&= !isIdle;
   }, LOOK_EVERY_MS);
 }
