@@ -5,6 +5,7 @@ from pages.ui.display.text import show_code
 from pages.ui.inputs.galleries import offer_picture
 from pages.ui.inputs.scene import choose_scene
 from pages.ui.playground import component as playground
+from pages.ui.playground.truth import truth_of
 from pages.ui.shell import frame, settings
 from pages.ui.shell.tour import SPARSE
 from pages.ui.views import certainty_views as views
@@ -23,11 +24,10 @@ with frame.extras("map", horizontal=True, vertical_alignment="center"):
     start = views.starting_map(source, gallery, query, guess)
 
 baselines = dict(
-    zip((playground.ORDINARY, f"With no map, {ignore:.0%} ignored"), guess.rows[:, 0].tolist(), strict=True)
+    zip((playground.ORDINARY, f"No map, k = {ignore:.0%}"), guess.rows[:, 0].tolist(), strict=True)
 )
-ranked = playground.show(
-    gallery, lambda: playground.Board(query, query.source, start.with_strokes(), baselines)
-)
+truth = truth_of(gallery, query.source)
+ranked = playground.show(gallery, lambda: playground.Board(query, truth, start.with_strokes(), baselines))
 certainty, first = start.with_strokes().painted, ranked.first_at(settings.get("budget"))
 
 with frame.extras("downloads", horizontal=True):
@@ -44,3 +44,4 @@ show_code(
     f"budgeted = gallery.search(query, ignore={budget}, certainty=certainty, **plain)",
     "print(robust.best.name, budgeted.best.name)",
 )
+frame.end()

@@ -13,3 +13,4 @@ with frame.extras("lessons"):
     labels = {number: f"{number} {lesson.label}" for number, lesson in LESSONS.items()}
     number = widgets.buttons("lesson", "Lesson", labels, label_visibility="collapsed", wrap=True)
 LESSONS[number].show(gallery, query)
+frame.end()

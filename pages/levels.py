@@ -41,3 +41,4 @@ else:
     work.show(experiment)
     mean = "print(np.mean([lsh.query(q).work for q in queries]))"
     show_code(*code, experiment.queries_code(work.MEASURED_QUERIES), mean)
+frame.end()

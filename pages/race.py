@@ -9,3 +9,4 @@ frame.begin(
     "propose.",
 )
 relay.show()
+frame.end()

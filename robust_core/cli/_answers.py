@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ..images.files.errors import printable
-from ..images.results import VERDICTS, SearchResult
+from ..images.results import SearchResult, verdict_in_words
 from ..images.wording import how_it_was_searched, what_helped
 
 
@@ -15,6 +15,7 @@ def as_json(query: str, result: SearchResult) -> str:
         "ignored": result.ignored,
         "confident": result.confident,
         "verdict": result.verdict,
+        "label": result.label,
     }
     alignment = result.alignment and {
         name: getattr(result.alignment, name) for name in ("mirrored", "quarter_turns", "box", "corners")
@@ -24,8 +25,7 @@ def as_json(query: str, result: SearchResult) -> str:
 
 
 def as_text(query: str, result: SearchResult) -> str:
-    verdict = VERDICTS[result.verdict]
-    summary = f"{verdict} {result.best.name}, {how_it_was_searched(result)}. {what_helped(result)}"
+    summary = f"{verdict_in_words(result)}, {how_it_was_searched(result)}. {what_helped(result)}"
     lines = [f"{query}: {summary.strip()}"]
     lines += [
         f"{rank:>4}. {match.distance:>12,.0f}  {match.name}" for rank, match in enumerate(result.matches, 1)

@@ -19,7 +19,7 @@ from ..storage.opening import open_saved
 from ..storage.savable import Savable
 from . import datasets, joining, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
-from .files.names import as_globs
+from .files.names import as_globs, label_of
 from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
 from .files.sources import entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
@@ -229,6 +229,11 @@ class Gallery(Savable):
     def size(self) -> tuple[int, int]:
         """The working size, (width, height)."""
         return self.pixels.shape[2], self.pixels.shape[1]
+
+    @cached_property
+    def labels(self) -> tuple[str | None, ...]:
+        """Each picture's first sub-folder, such as a person's name; None for a picture outside any."""
+        return tuple(map(label_of, self.names))
 
     @property
     def vectors(self) -> Array:

@@ -6,16 +6,10 @@ from typing import Literal
 from .._support.types import Array, Bools, Bytes, Floats
 from . import notebook
 from .drawing import tinted
+from .files.names import label_of
 from .matching.alignment import Alignment
 
 __all__ = ["Match", "SearchResult"]
-
-VERDICTS = {
-    "copy": "the original is",
-    "partial": "no sure copy, but a part is shared with",
-    "none": "not in here, it seems. The nearest is",
-}
-"""The words that go before the first match's name."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +54,8 @@ class SearchResult:
     ignored_pixels, unknown_pixels : bool arrays of shape (height, width)
         What was ignored for the first match, and what the query does not show.
     repaired : uint8 array of shape (height, width, channels)
-        The query, with both filled in from the first match.
+        The query, with its unknown pixels filled in from the first match, and the ignored ones too if the
+        query is a copy of it.
     n_candidates : int
         How many pictures were compared with the query.
     seconds : float
@@ -103,15 +98,31 @@ class SearchResult:
         """The nearest picture."""
         return self.matches[0]
 
+    @property
+    def label(self) -> str | None:
+        """The nearest picture's label. Unless the result is `confident`, that is only a resemblance."""
+        return label_of(self.best.name)
+
     def _repr_html_(self) -> str:
         panels: list[tuple[bytes | Array, str]] = [
             (self.query, "Query, aligned" if self.alignment else "Query"),
             (tinted(self.query, self.ignored_pixels), f"Ignored, in orange: {self.ignored:.0%}"),
         ]
-        if self.confident:
+        if self.confident or self.unknown_pixels.any():
             panels.append((self.repaired, "Repaired"))
         matches = [
             (picture, f"{rank}. {match.name}, at distance {match.distance:,.0f}")
             for rank, (picture, match) in enumerate(zip(self._shown, self.matches, strict=False), 1)
         ]
-        return notebook.as_html(f"Query: {VERDICTS[self.verdict]} {self.best.name}.", panels, matches)
+        return notebook.as_html(f"Query: {verdict_in_words(self)}.", panels, matches)
+
+
+def verdict_in_words(result: SearchResult) -> str:
+    """Return a clause that gives the verdict, and ends in the first match's name."""
+    resemblance = f"; it looks most like {result.label}" if result.label else ""
+    lead = {
+        "copy": "the original is",
+        "partial": "no sure copy, but a part is shared with",
+        "none": f"not in here, it seems{resemblance}. The nearest is",
+    }
+    return f"{lead[result.verdict]} {result.best.name}"

@@ -31,10 +31,13 @@ class Proposal:
         The coordinates that decided it. The tuned plan consults fewer as it widens its search.
     rows : int array
         The rows that it proposed and that were ranked.
+    bucket : int array or None
+        All rows in the query's bucket, each of which got a vote. None under a theorem's plan, which has none.
     """
 
     consulted: Ints
     rows: Ints
+    bucket: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,9 @@
 """Small measurements on a gallery, each of which shows one property of the paper's search."""
 
+import itertools
 import time
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -200,6 +203,22 @@ def _report(index: RobustIndex | BudgetedIndex, queries: Array, truth: Floats) -
             max(check.n_ignored for check in checks),
         )
     return PlanReport(index.plan, len(index.projections), index.nbytes, seconds, exact, kept, most_ignored)
+
+
+def accuracy_held_out(gallery: Gallery, n_stored: int, covered: float, shares: Sequence[float]) -> Bools:
+    """Store the first pictures of each label, and search for the others under a white block each.
+
+    Returns, for each of the ``shares`` ignored and each query, whether the nearest picture has its label.
+    """
+    labels, seen = np.array(gallery.labels), defaultdict[str | None, Iterator[int]](itertools.count)
+    is_stored = np.array([next(seen[label]) < n_stored for label in gallery.labels])
+    queries = [
+        occlude(gallery.pixels[row], "block", covered, shade=255, seed=row).pixels.ravel()
+        for row in np.flatnonzero(~is_stored).tolist()
+    ]
+    index, width = ExactIndex(gallery.vectors[is_stored]), gallery.vectors.shape[1]
+    firsts = [index.query(queries, k=round(share * width)).indices[:, 0] for share in shares]
+    return labels[is_stored][firsts] == labels[~is_stored]
 
 
 def accuracy_by_share(

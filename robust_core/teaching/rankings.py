@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._support.types import Bools, Floats, Ints
 from ..distances.budget import budgeted_distance
@@ -31,12 +32,16 @@ class Rankings:
         The fitted query.
     measures : sequence
         What each share comes to: a k, or costs and a budget.
+    rivals : array of shape (2, shares)
+        The distances of the nearest right picture and the nearest other one or, unless there are both, of the
+        first and the second. A gallery of one picture has no second row.
     """
 
     rows: Ints
     distances: Floats
     query: Floats
     measures: Sequence[Measure]
+    rivals: Floats
     _gallery: Gallery
 
     @cached_property
@@ -80,11 +85,14 @@ def rank_at(
     shares: Sequence[float],
     certainty: Floats | None = None,
     count: int = 5,
+    right: ArrayLike = (),
+    held_out: ArrayLike = (),
 ) -> Rankings:
     """Rank the gallery at each of the ascending ``shares``, which with a certainty map are budgets.
 
     ``certainty`` has the gallery's size. The result ends before the first budget that would buy the whole
-    query; if that is the very first, it is an error.
+    query; if that is the very first, it is an error. ``right`` are the rows that count as a right answer, and
+    the rows ``held_out`` are not ranked.
 
     Examples
     --------
@@ -98,5 +106,15 @@ def rank_at(
     with suppress(ValueError):
         for share in shares[1:]:
             measures.append(measure_for(query, share, certainty))
-    found = sweep(gallery._rows, query.ravel(), measures, count)
-    return Rankings(found.indices, found.distances, query, measures, gallery)
+    group_of = np.ones(len(gallery), np.int8)
+    group_of[np.asarray(right, int)] = 0
+    group_of[np.asarray(held_out, int)] = -1
+    groups = (np.flatnonzero(group_of == group) for group in (0, 1))
+    found = [sweep(gallery._rows, query.ravel(), measures, count, among) for among in groups if len(among)]
+    rows, distances = (
+        np.hstack([each.indices for each in found]),
+        np.hstack([each.distances for each in found]),
+    )
+    rivals = distances.T[:2] if len(found) == 1 else np.array([each.distances[:, 0] for each in found])
+    order = np.arange(len(measures))[:, None], np.lexsort((rows, distances))[:, :count]
+    return Rankings(rows[order], distances[order], query, measures, rivals, gallery)

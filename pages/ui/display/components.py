@@ -21,14 +21,17 @@ def mount(
 
 @cache
 def _sources(folder: Path, name: str, scripts: tuple[str, ...]) -> dict[str, Any]:
-    """A component takes one script and one style, so the files are joined."""
+    """A component takes one script and one style, so the files are joined. A script may have its own style."""
 
     def joined(*files: Path) -> str:
         return "".join(file.read_text("utf-8") for file in files)
 
     script = joined(*(folder / f"{each}.js" for each in scripts))
+    styles = (folder / f"{each}.css" for each in scripts if each != name)
     return {
         "html": joined(folder / f"{name}.html"),
-        "css": joined(Path(__file__).with_suffix(".css"), folder / f"{name}.css"),
+        "css": joined(
+            Path(__file__).with_suffix(".css"), folder / f"{name}.css", *filter(Path.exists, styles)
+        ),
         "js": re.sub(r"^import .*\n", "", script, flags=re.MULTILINE),
     }

@@ -1,5 +1,6 @@
 """Choosing the gallery: a bundled one, shared by all sessions, or one that only this session sees."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
@@ -7,8 +8,10 @@ from typing import Any
 import numpy as np
 
 import robust_core as rc
+from robust_core._support.types import Ints
 from robust_core.images.datasets import photo_files
 from robust_core.images.drawing import as_png
+from robust_core.images.files.names import label_of
 from robust_core.images.loading import FEW
 
 from ..brought.album import Album
@@ -58,7 +61,7 @@ def add_query(gallery: rc.Gallery) -> None:
     name, visitor = settings.get("gallery") if takes_pictures(gallery) else "faces", session.visitor()
     if visitor.add_query_to(name, None if name == OWN else bundled(name)):
         last = len(visitor.albums[name].gallery) - 1
-        settings.choose(gallery=name, picture=last, size=0, upload=None, added=True)
+        settings.choose(gallery=name, picture=last, size=0, upload=None, added=True, held_out=None)
 
 
 def index_megabytes(gallery: rc.Gallery) -> float:
@@ -80,6 +83,24 @@ def was_added(row: int) -> bool:
 def is_original(gallery: rc.Gallery, row: int, source: int | None) -> bool:
     """No search can tell a picture from its duplicate, so either is the right answer."""
     return source is not None and np.array_equal(gallery.pixels[row], gallery.pixels[source])
+
+
+def copies_of(gallery: rc.Gallery, source: int) -> Ints:
+    """Return all rows for which `is_original` holds. A few pixels rule out nearly all others."""
+    few = gallery.vectors[:, :: -(-gallery.vectors.shape[1] // 11)]
+    rows = np.flatnonzero((few == few[source]).all(axis=1))
+    return rows[(gallery.vectors[rows] == gallery.vectors[source]).all(axis=1)]
+
+
+def labels_of(gallery: rc.Gallery) -> Sequence[str | None]:
+    """Return the gallery's labels. A zip often holds one folder, whose sub-folders are the real labels."""
+
+    def telling() -> Sequence[str | None]:
+        if len(set(gallery.labels) - {None}) != 1:
+            return gallery.labels
+        return [label_of(name.partition("/")[2]) for name in gallery.names]
+
+    return memo.latest("labels", gallery, telling)
 
 
 def offer_picture(gallery: rc.Gallery, row: int | None, original: int | None) -> None:

@@ -18,6 +18,7 @@ from robust_core.images.drawing import as_png
 from robust_core.images.evidence import as_shown
 from robust_core.images.loading import DECODED_SIDE
 from robust_core.teaching.edits import EDITS
+from robust_core.teaching.lining_up import sampled
 from robust_core.teaching.pen import drawn_on
 
 from ..brought.files import Upload, content_of
@@ -45,6 +46,7 @@ class Picture:
     source: int | None = None
     file: io.BytesIO | None = None
     is_edited: bool = False
+    is_speckled: bool = False
     key: str = field(default_factory=secrets.token_hex, init=False)
 
     @property
@@ -68,6 +70,7 @@ class Cover:
     covered: rc.Occluded
     code: str
     ink: tuple[int, ...]
+    is_speckle: bool
     key: str = field(default_factory=secrets.token_hex, init=False)
 
 
@@ -79,9 +82,10 @@ class Query:
     image: Image.Image
     code: str
     """Lines that define ``gallery``, ``query`` and, if it is known, ``damage``."""
-    damage: Bools | None = None
-    file: io.BytesIO | None = None
-    """The query as it came, while nothing has been put on it."""
+    shown: Image.Image
+    """The query at the size at which it is drawn on."""
+    painted: Bools
+    """Where the cover and the strokes are, at the gallery's size."""
     key: str = field(default_factory=secrets.token_hex, init=False)
 
     @property
@@ -91,6 +95,10 @@ class Query:
     @property
     def source(self) -> int | None:
         return self.picture.source
+
+    @property
+    def damage(self) -> Bools | None:
+        return None if self.picture.is_real else self.painted
 
     @property
     def caption(self) -> str:
@@ -158,7 +166,8 @@ def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:
     usual = _RED if n_colours == gallery.pixels.shape[-1] == 3 else (255,) * n_colours
     ink = (*(usual if shade is None else (shade,) * n_colours), 255)[: bare.shape[-1]]
     arguments = ", ".join(f"{name}={value}" for name, value in options.items())
-    return Cover(picture, covered, f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})', ink)
+    code = f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})'
+    return Cover(picture, covered, code, ink, kind == "noise" and share > 0)
 
 
 def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) -> Query:
@@ -169,15 +178,23 @@ def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) 
         covered = drawn_on(covered, picture.pixels, strokes, cover.ink)
         lines += ["from robust_core.teaching.pen import drawn_on", strokes_code(strokes)]
         lines.append(f"covered = drawn_on(covered, picture, strokes, ink={cover.ink})")
-    image, code = Image.fromarray(covered.pixels), "\n".join([*lines, "query = covered.pixels"])
+    lines.append("query = covered.pixels")
+    image = shown = Image.fromarray(covered.pixels)
+    mask, mask_code = Image.fromarray(covered.mask), "covered.mask"
     if picture.file is not None and covered.mask.any():
-        return Query(cover, image, f"{gallery_code()}\nquery = {_DOWNLOADED}")
-    if picture.file is not None:
-        return Query(cover, picture.image, f"{picture.code}\nquery = picture", file=picture.file)
-    if picture.is_edited:
-        return Query(cover, image, code)
-    damage = gallery.fit(covered.mask)[..., 0] > 0
-    return Query(cover, image, f"{code}\ndamage = gallery.fit(covered.mask)[..., 0] > 0", damage)
+        lines = [gallery_code(), f"query = {_DOWNLOADED}"]
+    elif picture.file is not None:
+        image, lines = picture.image, [picture.code, "query = picture"]
+    if (picture.is_speckled or cover.is_speckle) and image.width > gallery.size[0]:
+        image, mask = sampled(image, gallery.size), sampled(mask, gallery.size)
+        mask_code = "sampled(covered.mask, gallery.size)"
+        lines += [
+            "from robust_core.teaching.lining_up import sampled",
+            "query = sampled(query, gallery.size)",
+        ]
+    if not picture.is_real:
+        lines.append(f"damage = gallery.fit({mask_code})[..., 0] > 0")
+    return Query(cover, image, "\n".join(lines), shown, gallery.fit(mask)[..., 0] > 0)
 
 
 def strokes_code(strokes: Sequence[Stroke]) -> str:

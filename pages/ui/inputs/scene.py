@@ -28,6 +28,12 @@ _SAMPLES = {sample.path.stem: sample for sample in sample_queries()}
 
 def choose_scene() -> tuple[rc.Gallery, Query]:
     """Show the gallery and query controls in the sidebar."""
+    gallery, picture = choose_picture()
+    return gallery, current_query(gallery, picture)
+
+
+def choose_picture() -> tuple[rc.Gallery, Picture]:
+    """Do the same, but return the query's picture before any cover or stroke."""
     panel = st.sidebar.container()
     place = uploads.uploader("query", "Search for your own picture", panel)
     with st.container():  # one container, so that a notice does not make the browser rebuild what follows it
@@ -40,14 +46,19 @@ def choose_scene() -> tuple[rc.Gallery, Query]:
             )
             raise frame.PageEnded
     _show_details(gallery, panel)
-    return gallery, current_query(gallery)
-
-
-def current_query(gallery: rc.Gallery) -> Query:
-    """Return the query that the settings and the strokes make. Only the layers that changed are redone."""
-    scene = {name: settings.get(name) for name in schema.SCENE} | ({"size": 0} if sample() else {})
+    scene = _scene()
     looks = [scene[name] for name in ("picture", "edit", "shift", "noise", "seed")]
-    picture = memo.latest("picture", (gallery, upload(), sample(), looks), partial(_picture, gallery, scene))
+    key = gallery, upload(), sample(), looks
+    return gallery, memo.latest("picture", key, partial(_picture, gallery, scene))
+
+
+def _scene() -> queries.Scene:
+    return {name: settings.get(name) for name in schema.SCENE} | ({"size": 0} if sample() else {})
+
+
+def current_query(gallery: rc.Gallery, picture: Picture) -> Query:
+    """Return the picture under its cover and strokes. Only the layers that changed are redone."""
+    scene = _scene()
     cover = memo.latest("cover", (picture, scene), partial(queries.cover_of, gallery, picture, scene))
     strokes = session.visitor().strokes_on(picture.identity)
     return memo.latest("query", (cover, strokes), partial(queries.query_of, gallery, cover, strokes))

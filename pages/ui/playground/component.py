@@ -17,18 +17,19 @@ from robust_core.images.files.errors import printable
 
 from ..display import components
 from ..inputs import scene
-from ..inputs.galleries import gallery_key, is_original
+from ..inputs.galleries import gallery_key, labels_of
 from ..inputs.queries import Query
 from ..server import turns
-from ..server.jobs import Job
 from ..shell import schema, session, settings
 from . import payloads, requests
 from .search import Answer, answer_for
+from .truth import Truth
+from .wall import Wall, wall_for
 
-ORDINARY = "With nothing ignored"
+ORDINARY = "Ordinary search"
 _KEY = "playground"
 _FRONTEND = Path(__file__).with_name("frontend")
-_SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "curve", "grid", "camera", "main")
+_SCRIPTS = ("channel", "paint", "cover", "sketch", "ranking", "wall", "curve", "grid", "camera", "main")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,18 +46,10 @@ class Board:
     """What a page puts on the playground. With a map, the pen paints that and the slider is a budget."""
 
     query: Query
-    source: int | None
+    truth: Truth
     certainty_map: CertaintyMap | None = None
     baselines: Mapping[str, int] = field(default_factory=dict)
     """What other searches find first, by their labels, ordinary search first. Without a map it is step 0."""
-    lead: str = ""
-    """Words before the verdict."""
-    awaited: Job[Any] | None = None
-    """Work for the rest of the page, which runs again when this is done and the hand is at rest.
-
-    The browser asks about it through the playground. If a second fragment asked, a run of the page could
-    meet a request of the pen's, and then Streamlit takes the playground off the screen.
-    """
 
     @property
     def slider(self) -> str:
@@ -84,9 +77,10 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     request = requests.parsed((state.get(key) or {}).get("request"))
     place, news = st.container(), st.container(key="news").empty()
     certainty = board.certainty_map.painted if board.certainty_map else None
-    answer = answer_for(gallery, board.query, certainty, board.slider, state.pop("is_moving", False), news)
+    answer = answer_for(gallery, board.query, board.truth, certainty, state.pop("is_moving", False), news)
+    wall = None if board.certainty_map else wall_for(gallery, board.query, board.truth, news)
     packed = payloads.Payloads(state.get("in_browser", set()))
-    data = _described(gallery, board, answer, request, packed)
+    data = _described(gallery, board, answer, wall, request, packed)
     with place:
         components.mount(_FRONTEND, _KEY, _SCRIPTS, key, data, partial(_receive, key, board))
     state["in_browser"] = packed.used
@@ -112,30 +106,33 @@ def _receive(key: str, board: Board) -> None:
     elif request.is_finished:
         settings.choose(**choices)
         st.rerun()
-    elif board.awaited and (not board.awaited.renew() or board.awaited.is_done):
-        st.rerun()
 
 
 def _described(
-    gallery: rc.Gallery, board: Board, answer: Answer, request: requests.Request, packed: payloads.Payloads
+    gallery: rc.Gallery,
+    board: Board,
+    answer: Answer,
+    wall: Wall | None,
+    request: requests.Request,
+    packed: payloads.Payloads,
 ) -> dict[str, Any]:
     """Return all that the browser shows. Users' text reaches it only through this."""
-    query, source, key, tab = board.query, board.source, gallery_key(), session.current()
+    query, key, tab, labels = board.query, gallery_key(), session.current(), labels_of(gallery)
     baselines = board.baselines or {ORDINARY: answer.first_at(0) or 0}
-    ranked = {*answer.rows, *baselines.values()}
+    firsts = {*answer.firsts, *baselines.values()}
+    ranked = {*answer.rows, *firsts, *(wall.rows_shown(request.pointed) if wall else ())}
     for row in {*ranked, *(row for row in request.grid if row < len(gallery))}:
         packed.add(f"{key}/{row}", partial(payloads.thumbnail, gallery, key, row))
-    curve = None
-    if source is not None and answer.is_whole:
-        curve = packed.add(f"{answer.key} of {source}", partial(answer.curve_of, source))
+    for row in firsts:
+        packed.add(f"{key}/{row} large", partial(payloads.thumbnail, gallery, key, row, is_large=True))
     return {
         "answered": request.number,
         "gallery": {"key": key, "count": len(gallery), "size": gallery.size},
-        "query": {"name": printable(query.picture.name), "source": source, **_layers(board, packed)},
-        "originals": [row for row in ranked if is_original(gallery, row, source)],
+        "query": {"name": printable(query.picture.name), "source": query.source, **_layers(board, packed)},
+        "truth": board.truth.payload(ranked),
+        "labels": {row: printable(labels[row] or gallery.names[row]) for row in firsts},
         "visitor": tab.visitor.key,
         "connection": tab.connection,
-        "isAwaiting": board.awaited is not None,
         "scene": board.scene,
         "strokes": [vars(stroke) for stroke in tab.visitor.strokes_on(board.scene)],
         "tool": vars(tab.visitor.tools[board.surface]),
@@ -145,9 +142,8 @@ def _described(
             "most": schema.SETTINGS[board.slider].most,
         },
         "rankings": packed.add(answer.key, answer.payload),
-        "curve": curve,
+        "wall": wall and wall.payload(request.pointed),
         "baselines": list(baselines.items()),
-        "lead": board.lead,
         "mostStrokes": requests.MOST_STROKES,
         "used": sorted(packed.used),
         "new": packed.new,
@@ -159,7 +155,7 @@ def _layers(board: Board, packed: payloads.Payloads) -> dict[str, Any]:
     if sure:
         key = f"map {zlib.crc32(sure.start.tobytes())} {sure.start.shape}"
         return {
-            "picture": packed.add(query.key, partial(payloads.picture, query.image)),
+            "picture": packed.add(query.key, partial(payloads.picture, query.shown)),
             "hasDoubt": bool(sure.painted.min() < 1),
             "map": packed.add(key, lambda: payloads.picture(enlarged(255 * sure.start, 1), lossless=True)),
         }

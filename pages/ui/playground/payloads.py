@@ -21,7 +21,7 @@ from ..display.text import counted
 from ..inputs.bundled import bundled
 from ..inputs.queries import Cover
 
-_THUMBNAIL_SIDE = 144
+_THUMBNAIL_SIDE, _LARGE_SIDE = 144, 384
 _MOST_LOSSLESS_PIXELS = 64 * 64
 
 
@@ -48,18 +48,23 @@ def picture(image: Image.Image, *, lossless: bool = False) -> dict[str, Any]:
     return {"url": f"data:image/{kind};base64,{_as_text(file.getvalue())}"}
 
 
-def thumbnail(gallery: rc.Gallery, gallery_key: str, row: int) -> dict[str, Any]:
-    return _shared_thumbnail(gallery_key, row) if gallery_key in BUNDLED else _thumbnail(gallery, row)
+def thumbnail(gallery: rc.Gallery, gallery_key: str, row: int, is_large: bool = False) -> dict[str, Any]:
+    side = _LARGE_SIDE if is_large else _THUMBNAIL_SIDE
+    return (
+        _shared_thumbnail(gallery_key, row, side)
+        if gallery_key in BUNDLED
+        else _thumbnail(gallery, row, side)
+    )
 
 
 @lru_cache(maxsize=4096)
-def _shared_thumbnail(name: str, row: int) -> dict[str, Any]:
-    return _thumbnail(bundled(name), row)
+def _shared_thumbnail(name: str, row: int, side: int) -> dict[str, Any]:
+    return _thumbnail(bundled(name), row, side)
 
 
-def _thumbnail(gallery: rc.Gallery, row: int) -> dict[str, Any]:
+def _thumbnail(gallery: rc.Gallery, row: int, side: int) -> dict[str, Any]:
     image = gallery.picture(row)
-    image.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE), Image.Resampling.BILINEAR)
+    image.thumbnail((side, side), Image.Resampling.BILINEAR)
     return {"name": printable(gallery.names[row]), **picture(image)}
 
 
@@ -82,6 +87,7 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), masks, notes, strict=False)
     return {
         "shape": masks.shape[1:],
+        "rivals": found.rivals.tolist(),
         "steps": {
             step: {
                 "rows": rows,
@@ -97,7 +103,7 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
 def _note(known: int, ignored: Bools, dropped: Bools, measure: Measure) -> str:
     count = counted(int(np.count_nonzero(ignored)), "pixel")
     if not isinstance(measure, BudgetMeasure):
-        return f"{count} of {known:,}"
+        return f"{count} of {known:,} ignored"
     cost = measure.costs[dropped].sum()
     return f"{count}, {cost / measure.budget:.0%} of budget" if measure.budget else f"{count}, all free"
 

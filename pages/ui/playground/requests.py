@@ -32,6 +32,8 @@ class Request:
     grid: range = range(0)
     missing: frozenset[str] = frozenset()
     tool: Tool | None = None
+    pointed: int | None = None
+    """The projection whose bucket is on screen."""
 
 
 def parsed(sent: Any) -> Request:
@@ -49,6 +51,7 @@ def parsed(sent: Any) -> Request:
             range(first, min(end, first + _MOST_IN_THE_GRID)),
             frozenset(sent["missing"]),
             _tool(sent["tool"]) if "tool" in sent else None,
+            None if sent.get("pointed") is None else int(sent["pointed"]),
         )
     except (TypeError, ValueError, LookupError, OverflowError):
         return Request()

@@ -16,12 +16,24 @@ from .links import script
 from .tour import STOPS
 
 _SCRIPTS = ("history", "clicker", "watchdog", "inbox", "refusal")
+_SIDE_PANEL_WIDTH = 260
 TITLES = {
     "find": "Find the original",
     "certainty": "Certainty",
     "levels": "LSH levels",
     "how": "How it works",
     "race": "Race",
+}
+_PAPER = (
+    "Sariel Har-Peled and Sepideh Mahabadi, "
+    "*Proximity in the Age of Distraction: Robust Approximate Nearest Neighbor Search*"
+)
+_SECTIONS = {
+    "find": "section 3, the k-robust search",
+    "certainty": "section 4, the budgeted version",
+    "levels": "section 5, data-sensitive LSH",
+    "how": "sections 2 to 4",
+    "race": "section 3, the k-robust search",
 }
 
 
@@ -37,7 +49,7 @@ def around_a_page() -> Iterator[None]:
             _set_up()
             yield
     except PageEnded:
-        pass
+        end()
     except MemoryFull as error:
         st.error(str(error))
 
@@ -45,7 +57,9 @@ def around_a_page() -> Iterator[None]:
 def _set_up() -> None:
     session.arrive()
     icon, style, scripts = _files()
-    st.set_page_config(page_title="robust-nn", page_icon=icon, layout="wide")
+    st.set_page_config(
+        page_title="robust-nn", page_icon=icon, layout="wide", initial_sidebar_state=_SIDE_PANEL_WIDTH
+    )
     st.html(f"<style>{style}</style>")
     with st.container(key="unseen"):
         st.html(f"<script>{scripts}</script>", unsafe_allow_javascript=True)
@@ -67,8 +81,11 @@ def navigation() -> Any:
     return st.navigation(pages, position="hidden")
 
 
-def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
-    """Start a page with its title and one sentence. ``defaults`` are the settings of its opening example."""
+def begin(page: str, what_to_look_at: str, **defaults: Any) -> Any:
+    """Start a page with its title and one sentence, and return the place beside that sentence.
+
+    ``defaults`` are the settings of the page's opening example.
+    """
     if not st.session_state.get("is_set_up"):
         # Until st.navigation has run once, a link to a fresh server skips app.py.
         navigation()
@@ -91,8 +108,15 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> None:
         widgets.toggle("present", "Presenter view")
     if number:
         tour_bar.show_line()
-    else:
-        st.markdown(what_to_look_at)
+    row = extras("lead", horizontal=True, vertical_alignment="center")
+    if not number:
+        row.markdown(what_to_look_at)
+    return row
+
+
+def end() -> None:
+    """Say where in the paper this page comes from."""
+    extras("foot").caption(f"{_PAPER}: {_SECTIONS[st.session_state['page']]}.")
 
 
 def extras(name: str, **options: Any) -> Any:

@@ -59,6 +59,7 @@ SCENE: dict[str, Any] = {
 SETTINGS: dict[str, Any] = {
     **SCENE,
     "ignore": Whole(45, 0, 90),
+    "held_out": _switch(False),
     "lighting": Choice("auto", ("auto", "on", "off")),
     "align": Choice("auto", ("auto", "on", "off")),
     "map": Choice("occluder", ("occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")),

@@ -83,7 +83,7 @@ STOPS = (
         "how",
         "Will ignoring the worst pixels find each of these originals? If not, what will go wrong?",
         "The pixels must line up, and those that are left must tell the pictures apart. We repair the first "
-        "failure next, and the third at the end.",
+        "failure next, and the third later.",
         {"lesson": 6},
         case="full",
     ),
@@ -146,5 +146,15 @@ STOPS = (
         "verifies it. Each step ignores its worst evidence, just as we ignored the k worst pixels.",
         {"lesson": 8},
         case="full",
+    ),
+    Stop(
+        "The whole index at work",
+        "find",
+        "Back to the face. Each tile is one of the index's samples, a *projection*, and votes for the pictures in "
+        "its bucket. What happens to the tiles, and to the work, if we cover much more?",
+        "Clean projections run out. So the index leaves pixels out of each, which widens its bucket. More "
+        "pictures get votes by chance, and all of those must be compared in full.",
+        {"size": 15, "ignore": 20},
+        {"size": 70, "ignore": 75},
     ),
 )

@@ -8,8 +8,8 @@ import robust_core as rc
 
 from ..inputs import galleries, scene
 from ..inputs.queries import Query
-from ..shell import settings, widgets
-from . import race
+from ..shell import links, session, settings, widgets
+from . import plain
 
 _EDITS = {
     "none": "No edit",
@@ -20,10 +20,30 @@ _EDITS = {
     "caption": "Caption",
     "light": "Another light",
 }
+HOW_TO_READ = (
+    "Each tile is one projection, with the shades of its pixels. Its *bucket* holds the pictures with about the "
+    "same shades there, and gives each a vote. Point at a tile to see both. Noise can move even a clean tile to "
+    "another bucket. While the votes leave doubt, the index widens the buckets by leaving pixels out. It is "
+    "never told where the damage is. The *scan* compares every picture: it checks the index, and it draws the "
+    "ranking and the curve."
+)
+_AFRESH = dict.fromkeys(("upload", "held_out", "occluder", "paint", "shift", "lighting", "align"))
+_EXAMPLES = {
+    "De-noise a photograph": {"gallery": "photos", "occluder": "noise", "size": 50, "ignore": 55},
+    "Fill a hole": {"gallery": "faces", "sample": "faces-erased", "ignore": 0},
+}
+"""The two uses with which the paper opens."""
 
 
-def offer_experiments(gallery: rc.Gallery, query: Query) -> None:
-    """Show the real edits and the race, each one click away."""
+def offer_examples() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Repair", anchor="repair", width="content")
+        for label, choices in _EXAMPLES.items():
+            st.button(label, on_click=settings.choose, kwargs=_AFRESH | choices)
+
+
+def offer_edits(gallery: rc.Gallery) -> None:
+    """Show the real edits, each one click away."""
 
     def with_edit(edit: str) -> dict[str, Any]:
         if scene.upload():
@@ -37,19 +57,45 @@ def offer_experiments(gallery: rc.Gallery, query: Query) -> None:
             choices["gallery"] = "photos"
         return choices
 
-    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Edit the query as people do", width="content")
         widgets.buttons("edit", "Real edits", _EDITS, also=with_edit, label_visibility="collapsed", wrap=True)
-        if not is_race(query):
-            st.button("Race the index", on_click=settings.choose, kwargs=race.START, icon=":material/speed:")
 
 
-def is_race(query: Query) -> bool:
-    return settings.get("gallery") == "tiles" and not query.picture.is_real
+def offer_adding(gallery: rc.Gallery) -> None:
+    label = "Add it to the " + ("gallery" if galleries.takes_pictures(gallery) else "faces")
+    st.button(label, on_click=galleries.add_query, args=(gallery,), type="primary")
 
 
-def greet_added(query: Query) -> None:
-    if query.source is not None and galleries.was_added(query.source):
+def show_notices(query: Query) -> None:
+    """Say what has become of the things that the visitor brought."""
+    if query.source is not None and galleries.was_added(query.source) and not scene.upload():
         st.success(
-            "**Your picture is in the gallery,** for this browser session only. Now cover it: draw on it, "
-            "or take another with a hand over your face."
+            "**Your picture is in the gallery,** for this session only. Now take another, with a hand up."
         )
+    if session.visitor().pictures.get("map"):
+        st.page_link(
+            links.script("certainty"),
+            label="Your certainty map is not used here. It is on the page Certainty.",
+            icon=":material/arrow_forward:",
+            query_params=settings.carried() | {"map": "upload"},
+        )
+
+
+def search_code(step: int, held_out: list[int]) -> list[str]:
+    """Return the lines that give the playground's ranking, and the index's work."""
+    apart = [
+        f"rows = np.delete(np.arange(len(gallery)), {held_out})",
+        "gallery = rc.Gallery([gallery.names[row] for row in rows], gallery.pixels[rows])",
+    ]
+    return [
+        "fitted = gallery.fit(query)",
+        f"k = round({step / 100} * np.isfinite(fitted).sum())",
+        f"wall = gallery.comparable_to(fitted).index.explain(fitted.ravel(), {1 + len(held_out)}, k=k)",
+        "print(len(wall.proposals), 'projections chose', wall.candidates)",
+        *apart * bool(held_out),
+        plain.CODE,
+        "ordinary = gallery.search(query, ignore=0, **plain)",
+        f"robust = gallery.search(query, ignore={step / 100}, **plain)",
+        "print(ordinary.best.name, robust.best.name)",
+    ]

@@ -21,6 +21,8 @@ from ..shell import memo, settings
 N_QUERIES = 10_000
 _COVERED, IGNORED = 0.25, 0.3
 _SHOWN = 12
+_LEAST_LEAD = 1.1
+"""Two runs of one search can differ by as much."""
 _SECONDS_BETWEEN_NEWS = 0.05
 _TRACK = threading.Lock()
 """One race at a time, so that a whole class racing takes only one core."""
@@ -50,13 +52,7 @@ def show() -> None:
         return
     lanes = memo.latest("relay", None, lambda: _run(covered, bars, verdict))
     _show_lanes(bars, lanes)
-    (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: -len(lane[1].distances))
-    both = len(slowest.distances)
-    same = np.isclose(fastest.distances[:both], slowest.distances).sum()
-    verdict.markdown(
-        f"**The {winner} wins: {N_QUERIES / both:.1f} times as fast.** "
-        f"The scan is exact, and the index matched it on {same:,} of the {both:,} queries that both answered."
-    )
+    verdict.markdown(outcome(lanes))
     st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
     show_code(
         "from robust_core.teaching.experiments import covered_copies",
@@ -65,6 +61,17 @@ def show() -> None:
         f'copies = covered_copies(gallery.pixels, "block", {_COVERED}, {N_QUERIES}, seed=0)',
         f"*_, lanes = relay(gallery, np.array([copy.pixels for _, copy in copies]), {IGNORED})",
         "print({name: len(lane.distances) for name, lane in lanes.items()})",
+    )
+
+
+def outcome(lanes: dict[str, Lane]) -> str:
+    (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: -len(lane[1].distances))
+    both = len(slowest.distances)
+    lead, same = len(fastest.distances) / both, np.isclose(fastest.distances[:both], slowest.distances).sum()
+    result = f"The {winner} wins: {lead:.1f} times as fast." if lead >= _LEAST_LEAD else "It is a tie."
+    return (
+        f"**{result}** "
+        f"The scan is exact, and the index matched it on {same:,} of the {both:,} queries that both answered."
     )
 
 

@@ -10,6 +10,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.teaching import race, small_cases, stages
 from robust_core.teaching.rankings import rank_at
+from robust_core.teaching.votes import hold_election
 
 from ..inputs.bundled import bundled
 from ..inputs.queries import scene_query
@@ -58,7 +59,7 @@ def _warm_up(stop: Stop) -> None:
         certainty = 1.0 - np.asarray(query.damage, float) if stop.page == "certainty" else None
         found = rank_at(gallery, query.image, shares, certainty)
         found.ignored_pixels()
-        found.distances_of(0)
+        hold_election(gallery, found.query, scene["ignore"] / 100)
     elif stop.page == "levels":
         stream.described(data.shared_experiment(scene["gallery"], scene)).result()
     elif stop.case == "small":

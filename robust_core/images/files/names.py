@@ -105,3 +105,15 @@ def without_repeats(paths: Sequence[str]) -> list[str]:
         taken.add(name)
         distinct.append(name)
     return distinct
+
+
+def label_of(name: str) -> str | None:
+    """Return the first folder in a picture's name, or None if it has none.
+
+    Examples
+    --------
+    >>> label_of("anna/2019/beach.jpg"), label_of("beach.jpg")
+    ('anna', None)
+    """
+    folder, slash, _ = name.lstrip("/").partition("/")
+    return folder if slash else None

@@ -75,6 +75,7 @@ class Explainer:
     ) -> SearchResult:
         ignored = whole_pixels(scan.compared, scan.pictures.pixels[ranking.first], ranking.dropped)
         unknown = np.isnan(scan.fitted[..., 0])
+        replaced = unknown | ignored if finding.is_copy else unknown
         unasked = {
             "lighting": scan.light and self.options.lighting is None,
             "alignment": alignment and self.options.align is None,
@@ -90,9 +91,9 @@ class Explainer:
             query=scan.fitted,
             ignored_pixels=ignored,
             unknown_pixels=unknown,
-            repaired=np.where(
-                (ignored | unknown)[..., None], scan.expected(ranking.first), scan.fitted
-            ).astype(np.uint8),
+            repaired=np.where(replaced[..., None], scan.expected(ranking.first), scan.fitted).astype(
+                np.uint8
+            ),
             n_candidates=ranking.n_candidates,
             seconds=ranking.seconds,
             lighting=scan.light is not None,

@@ -130,7 +130,8 @@ class Tables:
         for table, (level, first, last) in enumerate(opened):
             columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)]
             rows = rows_of(self.buckets.entries[table, first:last], self.buckets.row_bits)
-            proposals.append(Proposal(np.unique(columns), rows[ranked[rows >> 6] >> (rows & 63) & 1 == 1]))
+            was_ranked = ranked[rows >> 6] >> (rows & 63) & 1 == 1
+            proposals.append(Proposal(np.unique(columns), rows[was_ranked], rows))
         return tuple(proposals)
 
 

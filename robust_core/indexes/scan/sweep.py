@@ -18,29 +18,28 @@ _SMALL = 1 << 24
 _SCANS_PER_HISTOGRAM = 10
 
 
-def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int) -> Neighbors:
-    """Return the ``count`` nearest rows under each measure, as arrays of shape (measures, count)."""
-    count, queries = min(count, len(rows)), rows.placed(query[None])
+def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int, among: Ints) -> Neighbors:
+    """Return the ``count`` nearest of the rows ``among`` under each measure, with shape (measures, count)."""
+    count, queries = min(count, len(among)), rows.placed(query[None])
     heaps = empty_heaps(len(measures), count)
     ks = [measure.k for measure in measures if isinstance(measure, TailMeasure) and measure.p == 1]
     pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL
     if pays and queries.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
-        _sweep_tails(rows.codes, queries.low[0], queries.high[0], np.array(ks, np.int64), heaps)
+        _sweep_tails(rows.codes, among, queries.low[0], queries.high[0], np.array(ks, np.int64), heaps)
         return Neighbors(*nearest_first(heaps))
-    every = np.arange(len(rows))
     for step, measure in enumerate(measures):
         # The last step's neighbours go first: they make the bound tight from the start.
-        seeds = heaps.rows[step - 1] if step else every[:0]
+        seeds = heaps.rows[step - 1] if step else among[:0]
         own = Heaps._make([each[step : step + 1] for each in heaps])
-        scan(measure, rows.store, queries, 0, np.r_[seeds, np.delete(every, seeds)], own)
+        scan(measure, rows.store, queries, 0, np.r_[seeds, among[~np.isin(among, seeds)]], own)
     return Neighbors(*nearest_first(heaps))
 
 
 @kernel
-def _sweep_tails(codes: Array, low: Bytes, high: Bytes, ks: Ints, heaps: Heaps) -> None:
+def _sweep_tails(codes: Array, among: Ints, low: Bytes, high: Bytes, ks: Ints, heaps: Heaps) -> None:
     """Read the L1 tail for each of the ascending ``ks`` off one histogram of a row's differences."""
     gaps, counts = np.empty(len(low), np.uint8), np.empty(256, np.int64)
-    for row in range(len(codes)):
+    for row in among:
         tail = 0
         for column in range(len(gaps)):
             gaps[column] = gap(codes[row, column], low[column], high[column])

@@ -1,6 +1,5 @@
 // The way to Python and back: one request in flight, and the latest state wins.
 const PATIENCE_MS = 20000;
-const ASK_AGAIN_MS = 400;
 
 // What Python has sent outlives the component, since Python remembers it for the whole session.
 export const payloads = new Map();
@@ -66,9 +65,6 @@ export class Channel {
     const hasReconnected = data.connection !== this.connection;
     this.connection = data.connection;
     if (hasReconnected && this.inFlight) this.retry();
-    // The rest of the page waits for a search, and runs again when a request finds that done.
-    clearTimeout(this.reminder);
-    if (data.isAwaiting) this.reminder = setTimeout(() => this.inFlight || this.ask(), ASK_AGAIN_MS);
     this.missing = data.used.filter((key) => !payloads.has(key));
     if (this.missing.length) {
       this.ask();
@@ -80,7 +76,6 @@ export class Channel {
   }
 
   close() {
-    clearTimeout(this.reminder);
     clearTimeout(this.timer);
   }
 }

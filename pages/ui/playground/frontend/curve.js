@@ -1,4 +1,4 @@
-// Distance against k: the original and its runner-up, or with no original the first and the second.
+// Distance against k: the right answer and its nearest rival, or with no right answer the first and the second.
 const MARGIN = { left: 6, right: 6, top: 36, bottom: 19 };
 const DECADES = 3;
 
@@ -16,16 +16,16 @@ export class Curve {
   }
 
   // While the pen is down only one step is searched, so the lines fade until it lifts.
-  update(rankings, sourceCurve, data) {
+  update(rankings, data) {
     this.figure.classList.toggle("is-stale", !rankings.isWhole);
     if (!rankings.isWhole) return;
-    const [steps, { source, map }] = [Object.values(rankings.steps), data.query];
-    const isKnown = source !== null;
-    const runnerUpOf = ({ rows, distances }) =>
-      distances[isKnown ? rows.findIndex((row) => !data.originals.includes(row)) : 1];
-    this.own = isKnown ? sourceCurve : steps.map(({ distances }) => distances[0]);
-    this.runnerUp = steps.map(runnerUpOf);
-    this.names = isKnown ? ["the original", "the nearest other picture"] : ["the nearest", "the second"];
+    const [{ isKnown, isHeldOut, noun }, { map }] = [data.truth, data.query];
+    [this.own = [], this.runnerUp = []] = rankings.rivals;
+    if (!isKnown) this.names = ["the nearest", "the second"];
+    else
+      this.names = isHeldOut
+        ? [`the same ${noun}`, "the nearest other"]
+        : ["the original", "the nearest other"];
     [this.most, this.axis] = [data.slider.most, map ? "the budget" : "k"];
     this.draw();
   }
@@ -56,13 +56,13 @@ export class Curve {
     const label = (x, y, text, anchor = "start") => svg("text", { x, y, "text-anchor": anchor }, text);
     const key = (kind, x, text) => [line(kind, [x, 25, x + 20, 25]), label(x + 24, 30, text)];
 
-    const title = `Distance against ${this.axis}, on a log scale: the lower wins`;
+    const title = `Distance against ${this.axis} (log scale): the lower wins`;
     const plot = svg("svg", { role: "img", "aria-label": title });
     this.cursor = line("cursor", [0, MARGIN.top, 0, floor + 4]);
     plot.append(
       label(0, 13, title),
       ...key("own-line", 0, this.names[0]),
-      ...key("runner-up-line", 0.38 * this.width, this.names[1]),
+      ...key("runner-up-line", 0.46 * this.width, this.names[1]),
       line("", [MARGIN.left, MARGIN.top, MARGIN.left, floor, this.across(this.most), floor]),
       ...["start", "middle", "end"].map((anchor, half) =>
         label(this.across((half * this.most) / 2), floor + 17, `${(half * this.most) / 2}%`, anchor),

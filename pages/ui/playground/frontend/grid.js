@@ -16,18 +16,25 @@ export class Grid {
     new ResizeObserver(() => this.gallery && this.reveal(this.focused)).observe(this.view);
   }
 
-  update({ gallery, query }, pictureOf) {
+  update({ gallery, query, truth, wall }, pictureOf) {
     const isNew = gallery.key !== this.gallery?.key;
-    const hasMoved = query.source !== null && query.source !== this.chosen;
     Object.assign(this, { gallery, pictureOf, chosen: query.source });
+    const bucket = wall && wall.bucket.of !== null ? wall.bucket.rows : null;
+    const lit = bucket ?? wall?.candidates;
+    this.lit = lit && new Set(lit);
+    this.view.classList.toggle("shows-bucket", Boolean(bucket));
+    this.view.classList.toggle("holds-out", truth.isHeldOut);
     const count = `${gallery.count.toLocaleString("en")} picture${gallery.count === 1 ? "" : "s"}`;
-    this.about.textContent = `The gallery has ${count}. Click one to make it the query.`;
+    const key = bucket ? " Framed: the bucket." : lit ? " Bright: compared in full." : "";
+    this.about.textContent = `The gallery has ${count}. Click one to make it the query.${key}`;
     if (isNew) {
       this.cells.clear();
       this.sheet.replaceChildren();
     }
-    if (isNew || hasMoved) this.reveal(query.source ?? 0);
+    const sought = bucket?.[0] ?? query.source;
+    if (isNew || (sought !== null && sought !== this.sought)) this.reveal(sought ?? 0);
     else this.draw();
+    this.sought = sought;
   }
 
   get columns() {
@@ -90,6 +97,7 @@ export class Grid {
       const picture = cell.title ? null : this.pictureOf(row);
       if (picture) Object.assign(cell, { src: picture.url, alt: picture.name, title: picture.name });
       cell.ariaSelected = row === this.chosen;
+      cell.classList.toggle("is-dimmed", this.lit?.has(row) === false);
       cell.classList.toggle("is-focused", row === this.focused);
       const [left, top] = [(100 * (row % columns)) / columns, Math.floor(row / columns) * CELL_HEIGHT];
       cell.style.cssText = `left: ${left}%; top: ${top}px; width: ${100 / columns}%; height: ${CELL_HEIGHT}px`;

@@ -5,6 +5,7 @@ import { Curve } from "./curve.js";
 import { Grid } from "./grid.js";
 import { IgnoredPixels, showRanking, verdictOn } from "./ranking.js";
 import { Sketch } from "./sketch.js";
+import { Wall } from "./wall.js";
 
 const PAUSE_BETWEEN_KEYS_MS = 250;
 
@@ -17,13 +18,14 @@ class Playground {
     this.channel = new Channel(
       () => {
         const { scene = "", isMoving, tool } = this.sketch;
-        return { scene, isMoving, tool, grid: this.grid.range };
+        return { scene, isMoving, tool, grid: this.grid.range, pointed: this.wall.pointed };
       },
       (isWaiting) => root.classList.toggle("is-waiting", isWaiting),
     );
     const ask = (changes) => this.channel.ask({ ...this.sliderChange(), ...changes });
     this.ignored = new IgnoredPixels(root);
     this.curve = new Curve(root);
+    this.wall = new Wall(root, { onPoint: () => this.channel.ask() });
     this.sketch = new Sketch(root, {
       onChange: ask,
       onDraw: (query) => this.ignored.showQuery(query),
@@ -38,6 +40,8 @@ class Playground {
       },
     });
     this.ownPicture = new OwnPicture(root, { onProblem, signal: this.life.signal });
+    root.querySelector(".to-repair").onclick = () =>
+      document.querySelector(".st-key-extras-repair").scrollIntoView({ behavior: "smooth", block: "center" });
 
     // Dragging needs no server. Python hears of the new value afterwards, for the link and the code.
     this.slider = root.querySelector(".slider input");
@@ -66,15 +70,16 @@ class Playground {
     if (!this.isSliderAhead && !this.channel.owes(name)) Object.assign(this.slider, { max: most, value });
     // The payloads move on with the next answer, which the slider must not wait for.
     const held = new Map(payloads);
-    this.pictureOf = (row) => held.get(`${data.gallery.key}/${row}`);
+    this.pictureOf = (row, size = "") => held.get(`${data.gallery.key}/${row}${size}`);
     [this.data, this.rankings] = [data, held.get(data.rankings)];
     this.root.ariaBusy = false;
+    this.root.classList.toggle("has-map", Boolean(data.query.map));
     // A moving pen always has a request under way, so each answer puts off the verdict's fading.
     for (const fading of this.root.querySelector(".verdict").getAnimations()) fading.currentTime = 0;
     this.sketch.update(data, this.channel.owes("strokes", "size", "isFinished"));
-    this.curve.update(this.rankings, held.get(data.curve), data);
+    this.curve.update(this.rankings, data);
+    if (data.wall) this.wall.update(data, this.rankings, this.pictureOf);
     this.showStep();
-    this.ownPicture.update(data);
     this.grid.update(data, this.pictureOf);
     this.channel.flush();
   }
@@ -85,12 +90,14 @@ class Playground {
     const told = data.query.map ? `the doubted ones, and a budget of ${step}%` : `k = ${step}%`;
     root.querySelector(".told").textContent = `Pixels to ignore: ${told}`;
     this.slider.ariaValueText = told;
+    root.style.setProperty("--share", data.query.map ? '""' : `"${told}, "`);
     this.curve.moveTo(step);
+    if (data.wall) this.wall.moveTo(step);
     if (!rankings.asked.includes(step)) return; // the pen has only just lifted, and the other steps are coming
     const found = rankings.steps[step];
     showRanking(root, found, data, this.pictureOf);
-    root.querySelector(".verdict").textContent = data.lead + verdictOn(found, data, step);
-    this.ignored.show(found, rankings.shape, found && this.pictureOf(found.rows[0]));
+    root.querySelector(".verdict").textContent = verdictOn(found, data, step);
+    this.ignored.show(found, rankings.shape);
   }
 
   close() {

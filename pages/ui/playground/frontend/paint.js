@@ -6,7 +6,6 @@ const STRIPE = 20; // stripes leave the picture under a doubt visible
 export function sized(canvas, { width, height }) {
   const scale = SIDE / Math.max(width, height);
   [canvas.width, canvas.height] = [width, height].map((side) => Math.max(1, Math.round(scale * side)));
-  canvas.style.setProperty("--shape", width / height);
   return canvas.getContext("2d");
 }
 

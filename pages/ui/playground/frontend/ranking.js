@@ -1,58 +1,68 @@
 // The ranking, the verdict and the ignored pixels at one step of the slider. All of it is looked up.
 import { ORANGE, sized, stretch } from "./paint.js";
 
-const TINT = 215;
+const MOST_CRISP_WIDTH = 48; // a smaller picture would only be a blur
 
-function matchElement(tag) {
-  const element = document.createElement(tag);
-  element.className = "match";
-  for (const part of ["img", "name", "mark", "distance", "bar"]) {
-    const child = element.appendChild(document.createElement(part === "img" ? part : "span"));
-    child.className = part;
+// Give `parent` one child for each of `items`, and let `show` fill in its parts, which have these classes.
+export function showEach(parent, items, tag, parts, show) {
+  while (parent.children.length > items.length) parent.lastChild.remove();
+  while (parent.children.length < items.length) {
+    const element = parent.appendChild(document.createElement(tag));
+    for (const part of parts) {
+      if (part === "img") element.append(Object.assign(new Image(), { alt: "" }));
+      else element.appendChild(document.createElement("span")).className = part;
+    }
   }
-  element.firstChild.alt = "";
-  return element;
-}
-
-// Show `matches` in `parent`. Only what is first is called wrong: the rest never claimed to be right.
-function showMatches(parent, tag, matches, { originals, query }, pictureOf) {
-  while (parent.children.length > matches.length) parent.lastChild.remove();
-  matches.forEach(({ row, isFirst, distance, length, label }, place) => {
-    const element = parent.children[place] ?? parent.appendChild(matchElement(tag));
-    const [image, name, mark, number, bar] = element.children;
-    const picture = pictureOf(row);
-    if (image.src !== picture.url) image.src = picture.url;
-    name.textContent = name.title = picture.name;
-    const isOriginal = element.classList.toggle("is-original", originals.includes(row));
-    mark.textContent = isOriginal ? "✓ the original" : isFirst && query.source !== null ? "✗ wrong" : "";
-    number.textContent = distance === undefined ? "" : Math.round(distance).toLocaleString("en");
-    bar.textContent = label ?? "";
-    if (!label) bar.style.width = `${100 * length}%`;
+  items.forEach((item, place) => {
+    show(item, parent.children[place], ...parent.children[place].children);
   });
 }
 
-export function showRanking(root, found, data, pictureOf) {
-  const longest = Math.max(1, ...(found?.distances ?? []));
+export function showPicture(image, picture) {
+  if (image.src !== picture.url) image.src = picture.url;
+  image.title = picture.name;
+  image.style.imageRendering = picture.image.width < MOST_CRISP_WIDTH ? "pixelated" : "";
+}
+
+// Only what is first is called wrong: the rest never claimed to be right.
+function markOf({ row, isFirst, praise }, { right, isKnown }) {
+  if (right.includes(row)) return `✓ ${praise}`.trim();
+  return isFirst && isKnown ? "✗ wrong" : "";
+}
+
+export function showRanking(root, found, { truth, baselines }, pictureOf) {
+  const show = (match, element, image, name, mark, more) => {
+    const { row, isFirst, detail } = match;
+    showPicture(image, pictureOf(row, isFirst ? " large" : ""));
+    name.textContent = name.title = image.title;
+    element.className = truth.right.includes(row) ? "match is-right" : "match";
+    [mark.textContent, more.textContent] = [markOf(match, truth), detail];
+  };
+  const praise = truth.isHeldOut ? `same ${truth.noun}` : "the original";
   const nearest = (found?.rows ?? []).map((row, place) => {
-    const distance = found.distances[place];
-    return { row, isFirst: place === 0, distance, length: distance / longest };
+    const detail = Math.round(found.distances[place]).toLocaleString("en");
+    return { row, isFirst: place === 0, praise: place === 0 ? praise : "", detail };
   });
-  const baselines = data.baselines.map(([label, row]) => ({ row, isFirst: true, label }));
-  showMatches(root.querySelector("ol"), "li", nearest, data, pictureOf);
-  showMatches(root.querySelector(".baselines"), "div", baselines, data, pictureOf);
+  const others = baselines.map(([detail, row]) => ({ row, isFirst: true, praise: "right", detail }));
+  showEach(root.querySelector("ol"), nearest, "li", ["img", "name", "mark", "distance"], show);
+  showEach(root.querySelector(".baselines"), others, "div", ["img", "name", "mark", "detail"], show);
 }
 
-export function verdictOn(found, data, step) {
+export function verdictOn(found, { truth, labels, baselines, query }, step) {
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
-  const [first, ordinary, { source, map }] = [found.rows[0], data.baselines[0][1], data.query];
-  const [robustFinds, ordinaryFinds] = [first, ordinary].map((row) => data.originals.includes(row));
-  const mapped = `the search with ${data.query.hasDoubt ? "this map" : "nothing doubted"}`;
-  const robust = map ? mapped : `ignoring ${step}%`;
-  if (!map && step === 0) {
-    const outcome = source === null ? "" : ordinaryFinds ? " It finds the original." : " It is misled.";
-    return `With k = 0 nothing is ignored: this is ordinary search.${outcome}`;
+  const [first, ordinary, isOrdinary] = [found.rows[0], baselines[0][1], !query.map && step === 0];
+  if (truth.lacksCopy) {
+    const other = `Ordinary search ${labels[first] === labels[ordinary] ? "agrees" : "disagrees"}.`;
+    return `No copy of this one; it looks most like ${labels[first]}. ${isOrdinary ? "This is ordinary search." : other}`;
   }
-  if (source === null) {
+  const [robustFinds, ordinaryFinds] = [first, ordinary].map((row) => truth.right.includes(row));
+  const mapped = `the search with ${query.hasDoubt ? "this map" : "nothing doubted"}`;
+  const robust = query.map ? mapped : `ignoring ${step}%`;
+  if (isOrdinary) {
+    const outcome = ordinaryFinds ? "It finds the original." : "It is misled.";
+    return `With k = 0 nothing is ignored: this is ordinary search. ${outcome}`;
+  }
+  if (!truth.isKnown) {
     return `Ordinary search and ${robust} ${first === ordinary ? "agree" : "disagree"} on the nearest picture.`;
   }
   if (ordinaryFinds) {
@@ -61,47 +71,26 @@ export function verdictOn(found, data, step) {
   return `Ordinary search is misled, ${robustFinds ? `but ${robust} finds the original` : `and so is ${robust}`}.`;
 }
 
+// They are tinted on the query or, where that shows a certainty map, on a copy beside it.
 export class IgnoredPixels {
   constructor(root) {
-    [this.canvas, this.note, this.repair] = ["canvas", ".note", "input"].map((part) =>
-      root.querySelector(`.ignored ${part}`),
-    );
-    [this.mask, this.layer] = [0, 1].map(() => document.createElement("canvas"));
-    this.repair.onchange = () => this.draw();
+    this.root = root;
   }
 
   showQuery(query) {
-    this.query = query;
-    this.draw();
+    if (!this.root.classList.contains("has-map")) return;
+    stretch(sized(this.root.querySelector(".ignored canvas"), query), query);
   }
 
-  // `found.mask` has a bit for each pixel; `first` is the picture from which a repair takes them.
-  show(found, shape, first) {
-    this.note.textContent = found?.note ?? "";
-    this.first = first?.image;
-    if (found) {
-      const bits = atob(found.mask);
-      [this.mask.height, this.mask.width] = shape;
-      const tint = new ImageData(shape[1], shape[0]);
-      for (let pixel = 0; pixel < shape[0] * shape[1]; pixel += 1) {
-        if ((bits.charCodeAt(pixel >> 3) << (pixel & 7)) & 128) tint.data.set([...ORANGE, 255], 4 * pixel);
-      }
-      this.mask.getContext("2d").putImageData(tint, 0, 0);
+  // `found.mask` has a bit for each pixel.
+  show(found, shape) {
+    const section = this.root.querySelector(this.root.classList.contains("has-map") ? ".ignored" : ".query");
+    const [canvas, [height, width]] = [section.querySelector(".tint"), shape ?? [1, 1]];
+    section.querySelector(".count").textContent = found?.note ?? "";
+    const [bits, tint] = [atob(found?.mask ?? ""), new ImageData(width, height)];
+    for (let pixel = 0; pixel < width * height; pixel += 1) {
+      if ((bits.charCodeAt(pixel >> 3) << (pixel & 7)) & 128) tint.data.set([...ORANGE, 255], 4 * pixel);
     }
-    this.draw();
-  }
-
-  draw() {
-    const [view, layer] = [this.canvas, this.layer].map((canvas) => sized(canvas, this.query));
-    stretch(view, this.query);
-    if (!this.first) return;
-    stretch(layer, this.mask);
-    if (this.repair.checked) {
-      layer.globalCompositeOperation = "source-in";
-      stretch(layer, this.first);
-    } else {
-      view.globalAlpha = TINT / 255;
-    }
-    stretch(view, this.layer);
+    Object.assign(canvas, { width, height }).getContext("2d").putImageData(tint, 0, 0);
   }
 }

@@ -96,10 +96,9 @@ export class Sketch {
     }
     this.root.querySelector('[data-tool="cover"]').hidden = !query.place;
     this.root.querySelector(".sure").hidden = !query.map;
-    this.root.querySelector(".query figcaption").textContent = query.map
-      ? "Paint your doubt"
-      : "Query: draw on it";
+    this.root.querySelector(".query h2").textContent = query.map ? "Paint your doubt" : "Query: draw on it";
     this.root.querySelector(".query .name").textContent = query.name;
+    this.root.style.setProperty("--shape", this.shape);
     this.pick(this.toolName === "cover" && !query.place ? "pen" : this.toolName);
     if (wasLost) this.change({ strokes });
     else if (own || strokes.length) drawings.set(this.scene, { visitor, strokes: this.strokes });

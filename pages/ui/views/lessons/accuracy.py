@@ -13,10 +13,11 @@ from robust_core.teaching import experiments, small_cases
 
 from ...display import cards, charts, downloads
 from ...figures import frames, html
+from ...inputs.bundled import bundled
 from ...inputs.galleries import gallery_code, gallery_key
 from ...inputs.queries import SHADES, Query
 from ...server.jobs import Job, report
-from ...shell import frame, memo, schema, settings
+from ...shell import frame, links, memo, schema, settings
 from . import eight_pixels
 from .lesson import Lesson
 
@@ -24,6 +25,7 @@ _N_QUERIES = 50
 _EXAMPLE = {"gallery": "fashion", "occluder": "scribble", "paint": "usual"}
 """On faces, the two best searches both find every picture."""
 _SMALL_K = 2
+_N_STORED, _BLOCK, _IGNORED = 5, 0.4, 0.45
 _EXAMPLE_SHARES = (0.2, 0.6)
 _LEAST_GAP = 0.05
 _SEARCHES = {
@@ -107,11 +109,27 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     rows = [",".join(f"{value:.3f}" for value in row) for row in zip(*table.values(), strict=True)]
     with frame.extras("csv"):
         downloads.file("Download the CSV", "\n".join([",".join(table), *rows, ""]).encode, "accuracy.csv")
+    if not settings.stop():
+        _show_other_photos()
     arguments = f'"{scene["occluder"]}", shade={SHADES[scene["paint"]]}, seed={scene["seed"]}'
     return (
         f"from robust_core.images.experiments import accuracy_by_share\n\n{gallery_code()}\n"
         f"print(accuracy_by_share(gallery, {arguments}, n_queries={_N_QUERIES}))"
     )
+
+
+def _show_other_photos() -> None:
+    """Show how the searches do when the gallery has no copy of the query, only others of its person."""
+    work = partial(experiments.accuracy_held_out, bundled("faces"), _N_STORED, _BLOCK, [0, _IGNORED])
+    is_right = memo.wait(memo.shared_job("other photos", work), "Searching for other photos…")
+    st.markdown(
+        f"**Another photo of the same person.** Store {_N_STORED} photos of each face, and hold the other "
+        f"{is_right.shape[1]} out. Cover {_BLOCK:.0%} of each with a white block, at a random place. "
+        "How often does the nearest picture show the right person?"
+    )
+    for name, found in zip(("Ordinary search", f"Ignoring {_IGNORED:.0%}"), is_right, strict=True):
+        st.progress(found.mean(), f"**{name}:** {found.sum()} of {len(found)}")
+    links.button("Try it on one face", "find", {"held_out": True})
 
 
 def _gap(table: dict[str, list[float]], before: str, after: str, change: str, reason: str) -> str:

@@ -1,0 +1,143 @@
+// The index at work: its projections, the votes of their buckets, and how much was compared in full.
+import { within } from "./cover.js";
+import { showEach, showPicture } from "./ranking.js";
+
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const isSpoilt = ({ damaged }) => damaged.includes(1);
+
+// A stripe in the colour of each pixel. One that the index has left out, to widen the bucket, is a gap.
+function stripes({ colours, used }) {
+  const stops = colours.map((colour, place) => {
+    const shown = used[place] ? `#${colour.toString(16).padStart(6, "0")}` : "transparent";
+    return `${shown} 0 ${(100 * (place + 1)) / colours.length}%`;
+  });
+  return `linear-gradient(90deg, ${stops})`;
+}
+
+function workOf(wall, agrees, pictureOf) {
+  const { nCompared, nPictures } = wall;
+  const [compared, all] = [nCompared, nPictures].map((count) => count.toLocaleString("en"));
+  const work = nCompared < nPictures ? `${compared} of ${all}` : `All ${all} had to be`;
+  if (agrees) return `${work} compared in full; the scan agrees.`;
+  const promise = `Its recall promises the nearest ${Math.round(100 * wall.recall)} times in 100.`;
+  return `${work} compared in full; the scan beats its answer, ${pictureOf(wall.winner).name}. ${promise}`;
+}
+
+export class Wall {
+  // `onPoint` is told when `pointed` has changed, so that Python can send that projection's bucket.
+  constructor(root, { onPoint }) {
+    Object.assign(this, { onPoint, pointed: null, section: root.querySelector(".wall") });
+    [this.list, this.pins, this.answerHeading] = [".wall ul", ".pins", ".nearest h2"].map((part) =>
+      root.querySelector(part),
+    );
+    const pointAt = ({ target }) => {
+      const number = [...this.list.children].indexOf(target.closest("li"));
+      if (number >= 0) this.point(number);
+    };
+    this.list.onpointermove = this.list.onpointerdown = pointAt;
+    // A finger leaves as soon as it lifts, so its choice lasts until it touches something else.
+    this.list.onpointerleave = ({ pointerType }) => pointerType === "mouse" && this.point(null);
+    root.addEventListener("pointerdown", ({ target }) => this.list.contains(target) || this.point(null));
+    this.list.onblur = () => this.point(null);
+    this.list.onkeydown = (event) => this.press(event);
+  }
+
+  press(event) {
+    const { columns, pointed, list } = this;
+    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
+    if (step) this.point(pointed === null ? 0 : within(pointed + step, 0, list.children.length - 1));
+    else if (event.key === "Escape") this.point(null);
+    else return;
+    event.preventDefault();
+    event.stopPropagation();
+  }
+
+  point(number) {
+    if (number === this.pointed) return;
+    this.pointed = number;
+    this.showPointed();
+    this.onPoint();
+  }
+
+  update({ wall, gallery, query }, rankings, pictureOf) {
+    Object.assign(this, { wall, size: gallery.size });
+    const { projections } = wall;
+    this.columns = Math.ceil(Math.sqrt(1.6 * projections.length));
+    this.list.style.setProperty("--columns", this.columns);
+    showEach(this.list, projections, "li", ["pixels", "size"], (each, item, pixels, size) => {
+      item.className = `${isSpoilt(each) ? "is-spoilt" : ""} ${each.votes ? "votes" : ""}`;
+      item.ariaLabel = `${isSpoilt(each) ? "Reads damage" : "Clean"}; ${counted(each.size, "picture")} in its bucket`;
+      pixels.style.background = stripes(each);
+      size.style.width = `${(100 * Math.log1p(each.size)) / Math.log1p(wall.nPictures)}%`;
+    });
+    const width = counted(Math.max(...projections.map(({ pixels }) => pixels.length)), "pixel");
+    const nClean = projections.filter((each) => !isSpoilt(each)).length;
+    // Without an original, nobody can tell damage from the ways in which two photographs differ.
+    const [spoilt, damage] =
+      query.source === null ? ["far off", "what is far off"] : ["damaged", "the damage"];
+    const clean = `${nClean} ${nClean === 1 ? "misses" : "miss"} ${damage}`;
+    this.say(".spoilt-name", spoilt);
+    this.say("h2", `${projections.length} projections of ${width}; ${clean}`);
+    // The scan is exact, so the index is right if its answer is as near as the scan's.
+    this.agrees = wall.distance <= rankings.steps[wall.step].distances[0];
+    this.work = workOf(wall, this.agrees, pictureOf);
+    this.section.style.setProperty("--work", `${(100 * wall.nCompared) / wall.nPictures}%`);
+    if (projections[wall.bucket.of]) this.showBucket(pictureOf);
+    else this.showVotes(pictureOf);
+    this.showPointed();
+  }
+
+  // The slider needs no server, but the index does.
+  moveTo(step) {
+    const isStale = this.section.classList.toggle("is-stale", step !== this.wall.step);
+    this.say(".work", isStale ? `Let go, and the index searches with k = ${step}%.` : this.work);
+    this.answerHeading.textContent = `Answer: ${isStale || !this.agrees ? "scan alone" : "index and scan"}`;
+  }
+
+  say(part, text) {
+    const element = this.section.querySelector(part);
+    if (element.textContent !== text) element.textContent = text;
+  }
+
+  showVotes(pictureOf) {
+    const { leaders, votesNeeded, projections } = this.wall;
+    const nWidened = projections.filter(({ used }) => used.includes(0) && used.includes(1)).length;
+    const widened = nWidened ? ` ${counted(nWidened, "bucket")} had to widen.` : "";
+    this.say(".heading", `Votes: ${votesNeeded} earn a comparison.${widened}`);
+    this.showPictures(leaders, pictureOf);
+  }
+
+  showBucket(pictureOf) {
+    const { of, rows, nShown } = this.wall.bucket;
+    this.say(
+      ".heading",
+      `The bucket of projection ${of + 1} holds ${counted(this.wall.projections[of].size, "picture")}.`,
+    );
+    this.showPictures(
+      rows.slice(0, nShown).map((row) => [row]),
+      pictureOf,
+    );
+  }
+
+  showPictures(pictures, pictureOf) {
+    const parent = this.section.querySelector(".voted");
+    showEach(parent, pictures, "div", ["img", "number"], ([row, votes], item, image, number) => {
+      showPicture(image, pictureOf(row));
+      number.textContent = votes ?? "";
+      item.classList.toggle("is-winner", row === this.wall.winner);
+      item.classList.toggle("falls-short", votes < this.wall.votesNeeded);
+    });
+  }
+
+  showPointed() {
+    const { pixels = [], damaged } = this.wall.projections[this.pointed] ?? {};
+    const [width, height] = this.size;
+    this.list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+    this.list.children[this.pointed]?.setAttribute("aria-current", "true");
+    showEach(this.pins, [...pixels.entries()], "i", [], ([place, pixel], pin) => {
+      pin.className = damaged[place] ? "is-spoilt" : "";
+      pin.style.left = `${(100 * ((pixel % width) + 0.5)) / width}%`;
+      pin.style.top = `${(100 * (Math.floor(pixel / width) + 0.5)) / height}%`;
+    });
+  }
+}

@@ -1,0 +1,155 @@
+"""Registering a real picture: the full search finds its original, and the picture is lined up with that."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from PIL import Image
+
+import robust_core as rc
+from robust_core.images import evidence
+from robust_core.images.matching.scan import damaged_share
+from robust_core.images.wording import how_it_was_searched, what_helped
+from robust_core.teaching.lining_up import is_speckled, lined_up, sampled
+from robust_core.teaching.rankings import rank_at
+
+from ..display import cards
+from ..display.text import literal
+from ..inputs import galleries, scene
+from ..inputs.queries import Picture
+from ..shell import memo, settings, widgets
+
+Switches = dict[str, bool | None]
+_SWITCH = {"auto": None, "on": True, "off": False}
+_SWITCH_LABELS = {"auto": "If needed", "on": "On", "off": "Off"}
+_DOING = (
+    "Looking for a copy to line the picture up with… The first time, this also finds the gallery's keypoints."
+)
+_SPARE_STEPS = (45, 60, 30, 75, 15)
+
+
+@dataclass(frozen=True, eq=False)
+class Registration:
+    """The picture for the playground, the search that it came from, and that search's evidence."""
+
+    picture: Picture
+    result: rc.SearchResult
+    panels: list[tuple[str, bytes, str]]
+    step: int | None
+    """A value of the slider that suits the picture, and at which its original wins."""
+
+
+def choose_switches() -> Switches:
+    with st.sidebar.expander("Lighting and alignment"):
+        lighting = widgets.select("lighting", "Normalise the light", _SWITCH_LABELS)
+        align = widgets.select("align", "Allow for crops, turns and screenshots", _SWITCH_LABELS)
+    return {"lighting": _SWITCH[lighting], "align": _SWITCH[align]}
+
+
+def register(gallery: rc.Gallery, picture: Picture, switches: Switches, news: Any) -> Registration | None:
+    """Register a real picture, or any picture once lighting or alignment is switched on."""
+    if not picture.is_real and not any(switches.values()):
+        memo.forget("full search")
+        return None
+    work = partial(_register, gallery, picture, switches, settings.get("ignore"))
+    job = memo.job("full search", (picture, switches), work, queue=("full search", galleries.gallery_key()))
+    found = memo.wait(job, _DOING, news)
+    if scene.upload() and found.step is not None:  # This happens once, and then the slider is the user's.
+        memo.latest("first step", picture.identity, partial(settings.choose, ignore=found.step))
+    return found
+
+
+def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: int) -> Registration:
+    given = picture.file or picture.image
+    result = gallery.search(given, lighting=switches["lighting"], align=switches["align"])
+    row, options = (
+        result.best.row,
+        "".join(f", {name}={on}" for name, on in switches.items() if on is not None),
+    )
+    ready = replace(picture, code=f"{picture.code}\nfull = gallery.search(picture{options})")
+    if result.confident and picture.source is None:
+        ready = replace(ready, source=row)
+    if (
+        result.confident
+        and not result.alignment
+        and not switches["lighting"]
+        and is_speckled(gallery, given, row)
+    ):
+        size = gallery.picture(row).size
+        ready = _changed(
+            replace(ready, is_speckled=True), sampled(given, size), "sampled", f"picture, {size}"
+        )
+    # Unasked, a picture is not bent or relit to suit one that it only resembles.
+    elif (result.alignment or result.lighting) and (result.confident or any(switches.values())):
+        ready = _changed(ready, lined_up(gallery, given, result), "lined_up", "gallery, picture, full")
+    step_to_use = _winning_step(gallery, ready, row, step) if result.confident else None
+    return Registration(ready, result, _panels(gallery, picture, result), step_to_use)
+
+
+def _changed(picture: Picture, image: Image.Image, function: str, arguments: str) -> Picture:
+    lines = (
+        f"from robust_core.teaching.lining_up import {function}",
+        f"picture = np.asarray({function}({arguments}))",
+    )
+    return replace(picture, image=image, code="\n".join([picture.code, *lines]))
+
+
+def _winning_step(gallery: rc.Gallery, picture: Picture, row: int, step: int) -> int | None:
+    """Return a k at which the original is first: if possible the slider's own, or as much as is damaged."""
+    image = sampled(picture.image, gallery.size) if picture.is_speckled else picture.image
+    fitted = gallery.fit(image)
+    gaps = np.abs(fitted - gallery.comparable_to(fitted).pixels[row]).max(axis=-1)
+    damaged = round(100 * damaged_share(gaps[~np.isnan(gaps)]))
+    wishes = [max(step, damaged), damaged, step, *_SPARE_STEPS]
+    steps = sorted(set(wishes))
+    firsts = rank_at(gallery, image, [each / 100 for each in steps], count=1).rows[:, 0]
+    return next(
+        (each for each in wishes if galleries.is_original(gallery, firsts[steps.index(each)], row)), None
+    )
+
+
+def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> list[tuple[str, bytes, str]]:
+    if result.verdict == "none":
+        return []
+    best, source = result.best, picture.source
+    is_right = result.confident and (source is None or galleries.is_original(gallery, best.row, source))
+    title = "The original" if is_right else "Found, wrongly" if result.confident else "Shares a part"
+    panels = [
+        ("As it came", evidence.outlined(picture.image, result), "blue: the match"),
+        ("Where they differ", evidence.ignored(picture.image, result), "in orange"),
+        ("Where they agree", evidence.agreement(gallery, result), "the rest is darkened"),
+        (title, evidence.original(gallery, best.row), literal(best.name)),
+    ]
+    return [(heading, cards.as_jpeg(pixels), caption) for heading, pixels, caption in panels]
+
+
+def show_evidence(found: Registration, is_held_out: bool) -> None:
+    """Offer what the full search made of the picture, before any cover or stroke."""
+    result, name = found.result, literal(found.result.best.name)
+    with st.expander(
+        "The evidence: is your picture a copy, and how was it lined up?", icon=":material/search:"
+    ):
+        if result.confident:
+            st.markdown(
+                f"**Found:** {name}, before any cover or stroke, by the full search: "
+                f"{how_it_was_searched(result)}. {what_helped(result)}"
+                + " That picture is held out of the search above."
+                * is_held_out
+            )
+        elif result.verdict == "partial":
+            st.markdown(
+                f"**Only a part is shared** with {name}. It may be the original, or just have its frame."
+            )
+        else:
+            st.markdown(
+                "The full search looked for a picture with the same detail to line this one up with, in vain."
+            )
+        if found.picture.is_speckled:
+            st.markdown(
+                "It is speckled, so it is shrunk by picking pixels. Averaging would smear the speckle."
+            )
+        for place, (column, panel) in enumerate(zip(st.columns(4), found.panels, strict=False)):
+            with column:
+                cards.card(*panel, key=f"evidence {place}")
