@@ -10,7 +10,7 @@ Point = tuple[float, float]
 
 def settle(page: Any) -> None:
     """Wait until the playground is shown, has its answer, and the page has stopped running."""
-    page.wait_for_selector('.playground[aria-busy="false"]:not(.is-waiting)')
+    page.wait_for_selector('.playground[aria-busy="false"]:not(.is-waiting, .lacks-wall)')
     page.wait_for_selector('[data-test-script-state="notRunning"]')
 
 

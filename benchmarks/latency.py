@@ -33,7 +33,7 @@ _COUNT_FRAMES = """(list) => {
   requestAnimationFrame(look);
 }"""
 
-# From the pen's next move to the first frame with another ranking.
+# From the pen's next move to the first frame with another ranking. The wall changes in the same frame.
 _TIME_NEXT_MOVE = """(list) => {
   const before = list.textContent;
   window.taken = new Promise((resolve) => addEventListener("pointermove", ({ timeStamp }) => {
@@ -88,11 +88,15 @@ def _playing(page: Any, url: str) -> list[str]:
     return [spread(frames, 0), spread(_stroke_seconds(page), 3), spread(_grid_seconds(page), 2)]
 
 
-def _starting(page: Any, cache: str) -> float:
+def _starting(page: Any, cache: str) -> tuple[float, float]:
+    """Return the seconds until the first ranking, and until the first wall."""
     start = time.perf_counter()
     with running_app(NUMBA_CACHE_DIR=cache) as server:
-        visit(page, server.url)
-        return time.perf_counter() - start
+        page.goto(server.url)
+        page.wait_for_selector(".nearest li")
+        ranked = time.perf_counter() - start
+        settle(page)
+        return ranked, time.perf_counter() - start
 
 
 def _importing() -> float:
@@ -109,13 +113,19 @@ def run() -> None:
         starts = []
         for _ in range(3):
             with tempfile.TemporaryDirectory() as cache:
-                starts.append([_starting(page, cache), _starting(page, cache)])
-    header = ["Gallery", "Dragging, frames a second", "Stroke to ranking, s", "A jump in the grid, s"]
+                starts.append([*_starting(page, cache), *_starting(page, cache)])
+    header = [
+        "Gallery",
+        "Dragging, frames a second",
+        "Stroke to ranking and wall, s",
+        "A jump in the grid, s",
+    ]
     print_table("The playground in Chromium", header, rows)
-    cold, warm = np.transpose(starts).tolist()
+    cold, cold_wall, _, warm = np.transpose(starts).tolist()
     seconds = {
-        "First result after starting, the very first time": cold,
-        "First result after starting": warm,
+        "First ranking after starting, the very first time": cold,
+        "First wall after starting, the very first time": cold_wall,
+        "Both, on later starts": warm,
         "Importing the library": [_importing() for _ in range(5)],
     }
     print_table("Starting", ["What", "Seconds"], [[what, spread(each)] for what, each in seconds.items()])

@@ -42,6 +42,7 @@ class Student:
         time.sleep(thinks * self.random.uniform(0, self.most_thought))
         start = time.perf_counter()
         yield
+        tab.poll()
         self.seconds[step].append(time.perf_counter() - start)
         shown = b"".join(element.SerializeToString() for element in tab.elements)
         strangers = {int(other) for other in re.findall(rb"student-(\d+)", shown)} - {self.number}

@@ -14,6 +14,7 @@ from websockets.sync.client import connect
 from websockets.typing import Subprotocol
 
 _TIMEOUT_SECONDS = 300
+_ASK_AGAIN_SECONDS = 0.4
 
 
 class Tab:
@@ -43,6 +44,14 @@ class Tab:
         value = json.dumps({"request": request | {"isMoving": False} | changes})
         self._states[widget] = WidgetState(id=widget, json_value=value)
         self._run(fragment)
+
+    def poll(self) -> None:
+        """Ask again, as the playground's script does, for as long as the page waits for the index."""
+        while self.playground.get("isAwaiting"):
+            time.sleep(_ASK_AGAIN_SECONDS)
+            shown = self.elements
+            self.play()
+            self.elements = shown + self.elements
 
     def upload(self, label: str, name: str, data: bytes) -> None:
         """Give a file to the uploader with these words in its label."""

@@ -1,14 +1,24 @@
-"""Drawing on a covered picture, with a pen and an eraser."""
+"""Covering a picture, and drawing on it with a pen and an eraser."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.types import Bytes
 from ..images.certainty import Stroke, painted
-from .occluders import Occluded
+from .occluders import Occluded, occlude
+
+
+def cover_over(pixels: Bytes, kind: str, share: float, **options: Any) -> Occluded:
+    """Do as `occlude` does, also to a picture with transparency. The cover is opaque."""
+    bare = np.atleast_3d(pixels)
+    n_colours = 3 if bare.shape[-1] > 2 else 1
+    covered = occlude(bare[..., :n_colours], kind, share, **options)
+    opacity = np.where(covered.mask[..., None], np.uint8(255), bare[..., n_colours:])
+    return Occluded(np.dstack([covered.pixels, opacity]).reshape(pixels.shape), covered.mask)
 
 
 def drawn_on(covered: Occluded, bare: Bytes, strokes: Sequence[Stroke], ink: ArrayLike) -> Occluded:

@@ -8,9 +8,6 @@ from numpy.typing import ArrayLike
 from .._support.types import Bools, Floats, Ints
 from ..images.gallery import Gallery
 from ..images.matching.scan import k_for
-from ..indexes.projections._table_kernels import VOTES
-
-__all__ = ["VOTES", "Election", "hold_election"]
 
 
 @dataclass(frozen=True, eq=False)

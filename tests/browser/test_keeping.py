@@ -143,7 +143,7 @@ def test_quick_strokes_neither_rebuild_nor_move_the_canvas_and_the_tool_stays(pa
         with holding(canvas(page), [(0.2, 0.3 + number / 20), (0.8, 0.35 + number / 20)], steps=8):
             pass
         page.wait_for_timeout(40 * number)
-    expect(page.get_by_text("Found:")).to_be_visible()
+    settle(page)
     assert page.evaluate("places.size") == 1
     for title in ("Race", "Find the original"):
         page.get_by_role("link", name=title).click()

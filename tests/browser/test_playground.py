@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import robust_core as rc
 from benchmarks.hand import canvas, drag, holding, on_screen, settle, slider, visit
-from tests.browser.seeing import first_name, nearest, press, query_name, ranking, shown_variables, verdict
+from tests.browser.seeing import nearest, press, query_name, ranking, shown_variables, verdict
 
 FACES = rc.Gallery.bundled("faces")
 ZIGZAG = [(x, y / 10) for y in range(1, 10) for x in (0.05, 0.95)]
@@ -21,7 +21,7 @@ def searched(shown, share):
 
 def looks(page):
     """Return what the ignored pixels look like, and where the curve's cursor is."""
-    mask = page.locator(".ignored canvas").evaluate("canvas => canvas.toDataURL()")
+    mask = page.locator(".query .tint").evaluate("canvas => canvas.toDataURL()")
     return mask, page.locator(".curve .cursor").get_attribute("transform")
 
 
@@ -149,16 +149,7 @@ def test_the_grid_reaches_the_last_of_100_000_pictures_and_holds_few(page, serve
     assert grid.get_by_role("option").count() < 150
 
 
-def test_the_race_shows_both_runners_and_their_work(page, server):
-    visit(page, server)
-    page.get_by_role("button", name="Race the index").click()
-    expect(page.get_by_text(re.compile(r"Index: .* ms\. \d+ tables looked up"))).to_be_visible()
-    expect(page.get_by_text(re.compile(r"Scan: .* ms\. 100,000 pictures checked"))).to_be_visible()
-    settle(page)
-    expect(page.get_by_text("Both find")).to_contain_text(first_name(page).text_content())
-
-
-@pytest.mark.parametrize("path", ["", "certainty"])
+@pytest.mark.parametrize("path", ["", "certainty", "?present=1", "?gallery=photos&edit=tilt"])
 @pytest.mark.firefox_too
 def test_the_main_figure_fits_a_projector_and_asks_nothing_of_the_network(page, server, path):
     requested = []

@@ -101,7 +101,7 @@ def test_an_uploaded_gallery_stays_and_its_names_stay_text(page, either_server):
     page.get_by_role("option", name="tall.png").click()
     expect(first_name(page)).to_have_text("tall.png")
     settle(page)
-    for shown in page.locator(".stage canvas").all():
+    for shown in page.locator(".query canvas").all():
         box = shown.bounding_box()
         assert box["width"] / box["height"] == pytest.approx(200 / 500, abs=0.01)
     assert downloaded(page, "Download the original") == as_png(pictures["tall.png"])
@@ -133,7 +133,7 @@ def test_take_a_picture_add_it_cover_it_and_be_found_in_this_session_alone(new_p
     expect(page.get_by_text("The gallery has 399 pictures")).to_be_visible()
     settle(page)
     drag(canvas(page), [(0.1, 0.3), (0.9, 0.3), (0.1, 0.6), (0.9, 0.6)])
-    expect(nearest(page).first).to_contain_text("camera.jpg✓ the original")
+    expect(nearest(page).first).to_contain_text("camera.png✓ the original")
     visit(neighbour, page.url)
     expect(neighbour.get_by_text("The picture that you added is gone")).to_be_visible()
     expect(neighbour.get_by_text("The gallery has 398 pictures")).to_be_visible()
@@ -156,6 +156,7 @@ def test_a_pasted_picture_is_searched_for_and_its_name_stays_text(page, server):
 def test_an_edit_is_one_click_and_gives_the_photograph_s_own_file_back(page, server):
     visit(page, server)
     page.get_by_text("Screenshot", exact=True).click()
+    page.get_by_text("The evidence:").click()
     expect(card(page, "Where they agree").locator("img")).to_be_visible()
     expect(page.get_by_text("as a copy with a border all round")).to_be_visible()
     settle(page)

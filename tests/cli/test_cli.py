@@ -105,6 +105,7 @@ def test_the_figure_outlines_only_what_the_verdict_claims(row, verdict):
     Image.fromarray(faces()[1][row, ..., 0]).rotate(20).save("tilted.png")
     [line] = lines(search("album", "tilted.png", "--json", "--figure", "found.png"))
     assert (line["verdict"], line["confident"]) == (verdict, verdict == "copy")
+    assert line["label"] == rc.Gallery.from_path("album").search("tilted.png").label
     assert (np.asarray(Image.open("found.png")) == BLUE).all(axis=-1).any() == line["confident"]
 
 

@@ -221,3 +221,13 @@ def test_the_index_finds_sparse_pictures_as_the_scan_does():
     for row in range(0, 2000, 10):
         covered = rc.occlude(gallery.pixels[row], "block", 0.25, noise=4, seed=row)
         assert gallery.search(covered.pixels, method="index", align=False, lighting=False).best.row == row
+
+
+def test_labels_are_first_sub_folders_and_a_resemblance_overwrites_nothing(faces):
+    names = ["anna/2019/a.png", "ben/b.png", "loose.png"]
+    gallery = rc.Gallery(names, faces.pixels[[134, 0, 50]])
+    assert gallery.labels == ("anna", "ben", None)
+    result = gallery.search(rc.occlude(faces.pixels[131], "block", 0.2).pixels, 0.3)
+    assert (result.label, result.confident) == ("anna", False)
+    assert_array_equal(result.repaired, result.query)
+    assert gallery.search(faces.pixels[50]).label is None

@@ -30,10 +30,18 @@ def card_name(app, heading):
     return re.search(r"`+ (.*) `+", card_caption(app, heading))[1]
 
 
+def sent(app):
+    """Return all that Python tells the playground, once the index has been built."""
+    while True:
+        app.session_state["in_browser"] = set()  # so that all is sent again
+        data = json.loads(app.run().get("bidi_component")[0].proto.json)
+        if not data["isAwaiting"]:
+            return data
+
+
 def playground(app):
     """Return the names that the playground shows: the query's, the first match's and its baselines'."""
-    app.session_state["in_browser"] = set()  # so that all is sent again
-    data = json.loads(app.run().get("bidi_component")[0].proto.json)
+    data = sent(app)
 
     def name(row):
         return data["new"][f"{data['gallery']['key']}/{row}"]["name"]
@@ -42,6 +50,9 @@ def playground(app):
     return SimpleNamespace(
         query=data["query"]["name"],
         first=found and name(found["rows"][0]),
+        is_right=bool(found) and found["rows"][0] in data["truth"]["right"],
+        lacks_copy=data["truth"]["lacksCopy"],
+        label=found and data["labels"][str(found["rows"][0])],
         baselines=[name(row) for _, row in data["baselines"]],
     )
 

@@ -1,6 +1,5 @@
 """Each exercise of the teaching guide is done from its own link, and must give the answer printed there."""
 
-import json
 import re
 from urllib.parse import parse_qsl
 
@@ -11,7 +10,7 @@ from PIL import Image
 import robust_core as rc
 from robust_core._support.locations import app_folder
 from robust_core.images.drawing import as_png
-from tests.pages.reading import figure, is_found, playground, text_of
+from tests.pages.reading import figure, is_found, playground, sent, text_of
 
 pytestmark = pytest.mark.slow
 
@@ -33,18 +32,10 @@ def exercise(open_page):
     return read
 
 
-def sent(app):
-    app.session_state["in_browser"] = set()  # so that all is sent again
-    return json.loads(app.run().get("bidi_component")[0].proto.json)
-
-
 def foot_of_the_cliff(app):
     """Return the first k at which the blue curve is at 0. With no known original, it is the nearest's."""
     data = sent(app)
-    steps = data["new"][data["rankings"]]["steps"].values()
-    return (data["new"][data["curve"]] if data["curve"] else [step["distances"][0] for step in steps]).index(
-        0
-    )
+    return data["new"][data["rankings"]]["rivals"][0].index(0)
 
 
 def test_there_are_as_many_exercises_as_tests():
@@ -85,7 +76,8 @@ def test_spend_too_much(exercise):
     data = sent(opened())
     steps = data["new"][data["rankings"]]["steps"]
     assert (
-        min(int(step) for step, found in steps.items() if found["rows"][0] not in data["originals"]) == budget
+        min(int(step) for step, found in steps.items() if found["rows"][0] not in data["truth"]["right"])
+        == budget
     )
     assert not is_found(opened(budget=int(budget))) and steps[f"{budget:.0f}"]["distances"][:3] == [0] * 3
 

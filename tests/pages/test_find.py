@@ -56,7 +56,17 @@ def test_every_occluder_is_seen_through(open_page, occluder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "link", [{}, {"gallery": "fashion"}, {"gallery": "tiles"}, {"sample": "faces-erased"}, {"edit": "light"}]
+    "link",
+    [
+        {},
+        {"gallery": "fashion"},
+        {"gallery": "tiles"},
+        {"sample": "faces-erased"},
+        {"edit": "light"},
+        {"gallery": "photos", "edit": "crop"},
+        {"held_out": 1},
+        {"gallery": "photos", "occluder": "noise"},
+    ],
 )
 def test_the_code_gives_the_result_on_screen(open_page, link):
     app = open_page(**link)
@@ -138,10 +148,10 @@ def upload(app, picture):
 
 
 @pytest.mark.slow
-def test_not_in_here_stands_beside_no_match(open_page):
+def test_a_stranger_has_no_copy_and_is_not_repaired(open_page):
     app = upload(open_page(), photograph("chelsea"))
-    assert "Not in here" in app.warning[0].value and card_name(app, "Not a copy") in FACES.names
-    assert "**The original**" not in text_of(app)
+    assert playground(app).lacks_copy and not playground(app).is_right
+    assert "**The original**" not in text_of(app) and "Nothing is repaired" in text_of(app)
 
 
 def test_a_shared_frame_is_said_to_be_a_part(open_page):
@@ -150,29 +160,30 @@ def test_a_shared_frame_is_said_to_be_a_part(open_page):
     give(app, "gallery", {"screen.png": as_png(screens[0]), "cat.png": as_png(photograph("chelsea"))})
     give(app, "query", {"mine.png": as_png(screens[1])})
     assert "Only a part is shared" in text_of(app) and card_name(app, "Shares a part") == "screen.png"
-    assert not app.warning and not app.success
+    assert playground(app).lacks_copy
 
 
 def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):
     mirrored = rc.occlude(FACES.pixels[99, :, ::-1].copy(), "block", 0.2).pixels
     app = upload(open_page(), mirrored)
-    assert "mirrored" in app.success[0].value and "alignment helped" in app.success[0].value
-    assert card_name(app, "The original") == FACES.names[99]
-    assert "Not in here" in app.selectbox(key="align").set_value("off").run().warning[0].value
+    assert "mirrored" in text_of(app) and "alignment helped" in text_of(app)
+    assert card_name(app, "The original") == FACES.names[99] == playground(app).first
+    assert playground(app.selectbox(key="align").set_value("off").run()).lacks_copy
 
 
 def test_the_lighting_switch(open_page):
-    app = open_page(lighting="on", size=20)
-    assert "light normalised" in app.success[0].value
-    assert run_shown_code(app).split()[0] == card_name(app, "The original") == playground(app).query
+    app = open_page(lighting="on", size=70, ignore=75)
+    assert "light normalised" in text_of(app) and playground(app).is_right
+    assert run_shown_code(app).split()[-1] == card_name(app, "The original") == playground(app).query
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("edit", EDITS)
-def test_an_edit_opens_the_photographs_and_shows_the_full_search(open_page, edit):
+def test_an_edit_opens_the_photographs_and_is_lined_up_and_found(open_page, edit):
     app = open_page().segmented_control(key="edit").set_value(edit).run()
     assert app.selectbox(key="gallery").value == "photos"
-    assert card_name(app, "The original") == playground(app).query == run_shown_code(app).split()[0]
+    assert card_name(app, "The original") == playground(app).query == run_shown_code(app).split()[-1]
+    assert is_found(app)
 
 
 @pytest.mark.slow
@@ -183,12 +194,12 @@ def test_two_added_pictures_of_one_name_are_both_found_and_the_shared_gallery_is
         click(app, "Add it to the gallery")
         assert playground(app).first == playground(app).query == name
     assert card_name(upload(app, photograph("chelsea").rotate(30)), "The original") == "mine.png"
-    assert "Not in here" in upload(open_page(), photograph("chelsea")).warning[0].value
+    assert playground(upload(open_page(), photograph("chelsea"))).lacks_copy
 
 
 def test_an_edit_is_made_to_the_upload_and_the_upload_can_be_returned_to(open_page):
     app = upload(open_page(), FACES.pixels[99]).segmented_control(key="edit").set_value("mirror").run()
-    assert "mirrored" in app.success[0].value and card_name(app, "The original") == FACES.names[99]
+    assert "mirrored" in text_of(app) and card_name(app, "The original") == FACES.names[99]
     for label, query in (
         ("Back to a gallery picture", FACES.names[135]),
         ("Back to your upload", "mine.png"),

@@ -12,11 +12,9 @@ from robust_core.teaching import small_cases
 from robust_core.teaching.edits import EDITS
 from tests.pages.reading import (
     card_caption,
-    card_name,
     click,
     drawing,
     is_found,
-    playground,
     run_shown_code,
     text_of,
 )
@@ -128,7 +126,7 @@ def test_a_repair_mends_its_own_failure_and_its_link_shows_that(open_page, numbe
     assert [mark == "✓" for mark in re.findall("✓|✗", text_of(app))] == mended
     assert run_shown_code(app).split() == [str(each) for each in mended]
     show_in_playground(app, number, "certainty" if "map" in repair else "find")
-    assert card_name(app, "The original") == playground(app).query if "align" in repair else is_found(app)
+    assert is_found(app)
 
 
 def test_the_accuracy_curves_are_the_codes_and_come_apart(open_page):

@@ -14,7 +14,7 @@ JSON = st.recursive(
 )
 
 
-@given(st.sampled_from([*SOUND, "strokes", "ignore", "size"]), JSON)
+@given(st.sampled_from([*SOUND, "strokes", "ignore", "size", "pointed"]), JSON)
 def test_any_value_in_any_field_gives_a_request_in_bounds(name, value):
     request = parsed(SOUND | {name: value})
     assert all(0 <= choice <= 90 for choice in request.choices.values()) and len(request.grid) <= 300

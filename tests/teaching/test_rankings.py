@@ -57,3 +57,16 @@ def test_in_the_race_both_find_the_original_and_the_index_compares_few():
     assert (
         runners["index"].ranked < len(gallery) / 10 and runners["index"].tables > 0 == runners["scan"].tables
     )
+
+
+@settings(max_examples=30, deadline=None)
+@given(st.integers(0, 999), st.sets(st.integers(0, 11)), st.sets(st.integers(0, 11), max_size=9))
+def test_right_rows_change_only_the_rivals_and_held_out_rows_are_not_ranked(seed, right, held_out):
+    gallery, query = scene(seed, 1, 4, False)
+    whole = rank_at(gallery, query, SHARES, count=12)
+    found = rank_at(gallery, query, SHARES, right=[*right], held_out=[*held_out])
+    for step, (rows, distances) in enumerate(zip(whole.rows, whole.distances, strict=True)):
+        is_in, is_right = ~np.isin(rows, [*held_out]), np.isin(rows, [*right])
+        assert found.rows[step].tolist() == rows[is_in][:5].tolist()
+        rivals = [*distances[is_in & is_right][:1], *distances[is_in & ~is_right][:1]]
+        assert found.rivals[:, step].tolist() == (rivals if len(rivals) == 2 else [*distances[is_in][:2]])

@@ -21,7 +21,7 @@ def mount(
 
 @cache
 def _sources(folder: Path, name: str, scripts: tuple[str, ...]) -> dict[str, Any]:
-    """A component takes one script and one style, so the files are joined. A script may have its own style."""
+    """A component takes one script and one style, so the files are joined. A script may bring a style."""
 
     def joined(*files: Path) -> str:
         return "".join(file.read_text("utf-8") for file in files)

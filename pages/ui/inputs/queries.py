@@ -19,7 +19,7 @@ from robust_core.images.evidence import as_shown
 from robust_core.images.loading import DECODED_SIDE
 from robust_core.teaching.edits import EDITS
 from robust_core.teaching.lining_up import sampled
-from robust_core.teaching.pen import drawn_on
+from robust_core.teaching.pen import cover_over, drawn_on
 
 from ..brought.files import Upload, content_of
 from ..brought.visitor import OWN
@@ -154,19 +154,20 @@ def _own_identity(content: str, edit: str) -> str:
 
 
 def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:
-    """Put the cover that ``scene`` describes on a picture. It hides transparency too."""
+    """Put the cover that ``scene`` describes on a picture."""
     kind, share, shade = scene["occluder"], scene["size"] / 100, SHADES[scene["paint"]]
     options = {"centre": (scene["x"] / 100, scene["y"] / 100), "shade": shade, "seed": scene["seed"]}
-    bare = np.atleast_3d(picture.pixels)
-    n_colours = 3 if bare.shape[-1] > 2 else 1
-    covered = rc.occlude(bare[..., :n_colours], kind, share, **options)
-    opacity = np.where(covered.mask[..., None], np.uint8(255), bare[..., n_colours:])
-    covered = rc.Occluded(np.dstack([covered.pixels, opacity]).reshape(picture.pixels.shape), covered.mask)
+    covered, n_channels = cover_over(picture.pixels, kind, share, **options), len(picture.image.getbands())
+    n_colours = 3 if n_channels > 2 else 1
     # A grey gallery would see red as a middling grey, which misleads little.
     usual = _RED if n_colours == gallery.pixels.shape[-1] == 3 else (255,) * n_colours
-    ink = (*(usual if shade is None else (shade,) * n_colours), 255)[: bare.shape[-1]]
+    ink = (*(usual if shade is None else (shade,) * n_colours), 255)[:n_channels]
     arguments = ", ".join(f"{name}={value}" for name, value in options.items())
-    code = f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})'
+    code = f'(picture, "{kind}", {share}, {arguments})'
+    if n_channels > n_colours:
+        code = f"from robust_core.teaching.pen import cover_over\ncovered = cover_over{code}"
+    else:
+        code = f"covered = rc.occlude{code}"
     return Cover(picture, covered, code, ink, kind == "noise" and share > 0)
 
 

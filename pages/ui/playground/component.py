@@ -78,7 +78,7 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     place, news = st.container(), st.container(key="news").empty()
     certainty = board.certainty_map.painted if board.certainty_map else None
     answer = answer_for(gallery, board.query, board.truth, certainty, state.pop("is_moving", False), news)
-    wall = None if board.certainty_map else wall_for(gallery, board.query, board.truth, news)
+    wall = None if board.certainty_map else wall_for(gallery, board.query, board.truth)
     packed = payloads.Payloads(state.get("in_browser", set()))
     data = _described(gallery, board, answer, wall, request, packed)
     with place:
@@ -142,6 +142,7 @@ def _described(
             "most": schema.SETTINGS[board.slider].most,
         },
         "rankings": packed.add(answer.key, answer.payload),
+        "isAwaiting": not wall and not board.certainty_map,
         "wall": wall and wall.payload(request.pointed),
         "baselines": list(baselines.items()),
         "mostStrokes": requests.MOST_STROKES,

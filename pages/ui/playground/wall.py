@@ -9,14 +9,15 @@ import numpy as np
 import robust_core as rc
 from robust_core._support.types import Bools, Floats, Ints
 from robust_core.images.drawing import as_rgb
-from robust_core.teaching.votes import VOTES, Election, hold_election
+from robust_core.indexes.projections.plans import VOTES
+from robust_core.teaching.votes import Election, hold_election
 
 from ..inputs.galleries import gallery_key
 from ..inputs.queries import Query
 from ..shell import memo, settings
 from .truth import Truth
 
-_DOING = "Building the index… The very first time, this also compiles it."
+_SECONDS_WORTH_WAITING = 1.0
 _LEAST_DAMAGE = 40
 """In a real picture, a pixel counts as damaged if it is this many grey levels from the match's."""
 _LEADERS, _SHOWN_OF_A_BUCKET, _MOST_LIT = 5, 7, 2_000
@@ -82,11 +83,11 @@ class Wall:
         }
 
 
-def wall_for(gallery: rc.Gallery, query: Query, truth: Truth, news: Any) -> Wall:
-    """Return the wall at the slider's k, asking the index only if the session does not have it yet."""
+def wall_for(gallery: rc.Gallery, query: Query, truth: Truth) -> Wall | None:
+    """Return the wall at the slider's k. While the index is being built, the page goes on without it."""
     facts = query, truth, settings.get("ignore")
     job = memo.job("wall", facts, partial(build_wall, gallery, *facts), queue=("wall", gallery_key()))
-    return memo.wait(job, _DOING, news)
+    return memo.wait(job, "") if job.finishes_within(_SECONDS_WORTH_WAITING) else None
 
 
 def build_wall(gallery: rc.Gallery, query: Query, truth: Truth, step: int) -> Wall:

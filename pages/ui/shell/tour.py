@@ -150,8 +150,8 @@ STOPS = (
     Stop(
         "The whole index at work",
         "find",
-        "Back to the face. Each tile is one of the index's samples, a *projection*, and votes for the pictures in "
-        "its bucket. What happens to the tiles, and to the work, if we cover much more?",
+        "Back to the face. Each tile is one of the index's samples, a *projection*, and votes for the "
+        "pictures in its bucket. What happens to the tiles, and to the work, if we cover more?",
         "Clean projections run out. So the index leaves pixels out of each, which widens its bucket. More "
         "pictures get votes by chance, and all of those must be compared in full.",
         {"size": 15, "ignore": 20},

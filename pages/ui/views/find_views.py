@@ -21,11 +21,11 @@ _EDITS = {
     "light": "Another light",
 }
 HOW_TO_READ = (
-    "Each tile is one projection, with the shades of its pixels. Its *bucket* holds the pictures with about the "
-    "same shades there, and gives each a vote. Point at a tile to see both. Noise can move even a clean tile to "
-    "another bucket. While the votes leave doubt, the index widens the buckets by leaving pixels out. It is "
-    "never told where the damage is. The *scan* compares every picture: it checks the index, and it draws the "
-    "ranking and the curve."
+    "Each tile is one projection, with the shades of its pixels. Its *bucket* holds the pictures with about "
+    "the same shades there, and gives each a vote. Point at a tile to see both. Noise can move even a clean "
+    "tile to another bucket. While the votes leave doubt, the index widens the buckets by leaving pixels "
+    "out. It is never told where the damage is. The *scan* compares every picture. It checks the index, and "
+    "gives the runners-up and the curve."
 )
 _AFRESH = dict.fromkeys(("upload", "held_out", "occluder", "paint", "shift", "lighting", "align"))
 _EXAMPLES = {

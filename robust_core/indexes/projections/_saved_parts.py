@@ -15,9 +15,9 @@ from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, restore_slices, runs_up_to
 from ..buckets import count_row_bits, count_starts
 from ..rows import Rows
-from ._table_kernels import VOTES, Buckets, Grids
+from ._table_kernels import Buckets, Grids
 from ._tables import Tables
-from .plans import Plan, Projection
+from .plans import VOTES, Plan, Projection
 from .promises import Promise
 
 

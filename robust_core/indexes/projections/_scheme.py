@@ -20,10 +20,9 @@ from ..scan import ranking
 from ..scan.scanning import Measure
 from . import _saved_parts as parts
 from ._near_search import NearSearch
-from ._table_kernels import VOTES
 from ._tables import Tables
 from ._tuning import MOST_DRAWS, tune
-from .plans import Plan, Projection
+from .plans import VOTES, Plan, Projection
 
 _CANDIDATES_FOR_A_RUNNER_UP = 16
 

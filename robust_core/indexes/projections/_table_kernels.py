@@ -17,9 +17,9 @@ from ..buckets import KEY_BITS, find_runs
 from ..rows import Queries, Store
 from ..scan.heaps import Heaps
 from ..scan.scanning import Measure, scan
+from .plans import VOTES
 
 MOST_LEVELS = 10
-VOTES = 3
 _FARTHEST_CELL = 2.0**40
 _ROWS_AT_ONCE = 64
 _TABLES_AT_ONCE = 8

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..._support.types import Bools, Floats, frozen
 from ..rows import Rows, bulk_quarters
-from ._table_kernels import MOST_LEVELS, VOTES, miss_chance
+from ._table_kernels import MOST_LEVELS, miss_chance
 from ._tables import most_ignored
-from .plans import Plan, inverse
+from .plans import VOTES, Plan, inverse
 
 MOST_DRAWS = 4 * MOST_LEVELS
 _MOST_TABLES = 128

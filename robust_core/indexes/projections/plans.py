@@ -14,6 +14,9 @@ __all__ = ["Plan", "Projection"]
 
 _BYTES_FOR_EACH_PROJECTION = 2000
 
+VOTES = 3
+"""Under the tuned plan, a row is ranked once this many projections hold it in the query's bucket."""
+
 
 @dataclass(frozen=True, eq=False)
 class Projection:

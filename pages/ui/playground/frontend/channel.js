@@ -1,5 +1,6 @@
 // The way to Python and back: one request in flight, and the latest state wins.
 const PATIENCE_MS = 20000;
+const ASK_AGAIN_MS = 400;
 
 // What Python has sent outlives the component, since Python remembers it for the whole session.
 export const payloads = new Map();
@@ -65,6 +66,9 @@ export class Channel {
     const hasReconnected = data.connection !== this.connection;
     this.connection = data.connection;
     if (hasReconnected && this.inFlight) this.retry();
+    // The wall comes later if the index has first to be built.
+    clearTimeout(this.reminder);
+    if (data.isAwaiting) this.reminder = setTimeout(() => this.inFlight || this.ask(), ASK_AGAIN_MS);
     this.missing = data.used.filter((key) => !payloads.has(key));
     if (this.missing.length) {
       this.ask();
@@ -76,6 +80,7 @@ export class Channel {
   }
 
   close() {
+    clearTimeout(this.reminder);
     clearTimeout(this.timer);
   }
 }

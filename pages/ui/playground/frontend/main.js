@@ -78,7 +78,9 @@ class Playground {
     for (const fading of this.root.querySelector(".verdict").getAnimations()) fading.currentTime = 0;
     this.sketch.update(data, this.channel.owes("strokes", "size", "isFinished"));
     this.curve.update(this.rankings, data);
+    this.root.classList.toggle("lacks-wall", data.isAwaiting);
     if (data.wall) this.wall.update(data, this.rankings, this.pictureOf);
+    else if (data.isAwaiting) this.wall.showWaiting();
     this.showStep();
     this.grid.update(data, this.pictureOf);
     this.channel.flush();

@@ -45,7 +45,8 @@ export class Wall {
   press(event) {
     const { columns, pointed, list } = this;
     const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns }[event.key];
-    if (step) this.point(pointed === null ? 0 : within(pointed + step, 0, list.children.length - 1));
+    if (step && list.children.length)
+      this.point(pointed === null ? 0 : within(pointed + step, 0, list.children.length - 1));
     else if (event.key === "Escape") this.point(null);
     else return;
     event.preventDefault();
@@ -85,6 +86,14 @@ export class Wall {
     if (projections[wall.bucket.of]) this.showBucket(pictureOf);
     else this.showVotes(pictureOf);
     this.showPointed();
+  }
+
+  showWaiting() {
+    this.point(null);
+    this.list.replaceChildren();
+    this.say("h2", "Building the index…");
+    this.say(".work", "After an install, it is also compiled.");
+    this.answerHeading.textContent = "Answer: scan alone";
   }
 
   // The slider needs no server, but the index does.

@@ -1,0 +1,140 @@
+"""The first page's index, its held-out photographs and its repair."""
+
+import numpy as np
+import pytest
+
+import robust_core as rc
+from pages.ui.views import relay, repair
+from robust_core.images.drawing import as_png
+from robust_core.teaching.race import Lane
+from tests.images.files.writers import zipped
+from tests.pages.reading import click, give, playground, sent, text_of
+
+FACES, PHOTOS = rc.Gallery.bundled("faces"), rc.Gallery.bundled("photos")
+
+
+def png(pixels):
+    return as_png(rc.read_picture(pixels))
+
+
+@pytest.fixture
+def repairs(monkeypatch):
+    """The repaired pictures that the page has offered for download."""
+    offered, usual = [], repair.downloads.picture
+
+    def note(label, image, name):
+        offered.extend([np.asarray(image)] * (label == "Download the repair"))
+        usual(label, image, name)
+
+    monkeypatch.setattr(repair.downloads, "picture", note)
+    return offered
+
+
+@pytest.mark.parametrize("link", [{}, {"size": 70, "ignore": 75}, {"gallery": "photos"}, {"held_out": 1}])
+def test_the_wall_is_what_the_index_explains(open_page, link):
+    app, shown = open_page(**link), {}
+    wall = sent(app)["wall"]
+    exec(app.code[-1].value, shown)
+    held_out, channels = [135] * ("held_out" in link), shown["fitted"].shape[-1]
+    assert wall["candidates"] == np.setdiff1d(shown["wall"].candidates, held_out).tolist()
+    for tile, proposal in zip(wall["projections"], shown["wall"].proposals, strict=True):
+        assert np.compress(tile["used"], tile["pixels"]).tolist() == (proposal.consulted // channels).tolist()
+        assert tile["size"] == len(np.setdiff1d(proposal.bucket, held_out))
+        assert tile["damaged"] == shown["damage"].flat[tile["pixels"]].tolist()
+
+
+def test_with_more_cover_the_clean_projections_go_the_buckets_widen_and_the_work_grows(open_page):
+    def counts(size):
+        wall = sent(open_page(size=size, ignore=size + 5))["wall"]
+        tiles = wall["projections"]
+        return (
+            sum(any(each["damaged"]) for each in tiles),
+            sum(each["size"] for each in tiles),
+            wall["nCompared"],
+        )
+
+    assert (np.diff([counts(size) for size in (15, 55, 85)], axis=0) > 0).all()
+
+
+def test_a_held_out_photo_is_nowhere_and_the_person_counts_as_right(open_page):
+    app = open_page().toggle(key="held_out").set_value(True).run()
+    shown, data = playground(app), sent(app)
+    assert (shown.label, shown.lacks_copy, shown.is_right) == ("s14", True, True)
+    found = data["new"][data["rankings"]]
+    assert all(135 not in step["rows"] for step in found["steps"].values())
+    distances = rc.ExactIndex(FACES.vectors).query(_query_of(app), k=0, n_neighbors=len(FACES))
+    is_his = np.array(FACES.labels)[distances.indices] == "s14"
+    expected = distances.distances[is_his & (distances.indices != 135)][0], distances.distances[~is_his][0]
+    assert tuple(curve[0] for curve in found["rivals"]) == expected
+
+
+def _query_of(app):
+    exec(app.code[-1].value, shown := {})
+    return shown["fitted"].ravel()
+
+
+def test_another_photo_of_a_person_is_a_resemblance_also_inside_a_zip_s_one_folder(open_page):
+    people = {f"class/{FACES.names[row]}.png": png(FACES.pixels[row]) for row in (0, 1, 130, 131, 136)}
+    app = give(open_page(gallery="own"), "gallery", {"class.zip": zipped(people)})
+    shown = playground(give(app, "query", {"me.png": png(FACES.pixels[134])}))
+    assert (shown.label, shown.lacks_copy, shown.is_right) == ("s14", True, False)
+
+
+def test_holding_out_every_picture_holds_out_none(open_page):
+    twins = {name: png(FACES.pixels[0]) for name in ("a.png", "b.png")}
+    assert playground(give(open_page(gallery="own", held_out=1), "gallery", twins)).is_right
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("row", [9, 30, 66])
+def test_a_half_speckled_upload_wins_and_is_repaired(open_page, repairs, row):
+    clean = np.asarray(PHOTOS.picture(row))
+    speckled = png(rc.occlude(clean, "noise", 0.5, seed=row).pixels)
+    app = give(open_page(gallery="photos"), "query", {"speckled.png": speckled})
+    assert playground(app).first == PHOTOS.names[row]
+    assert np.abs(repairs[-1] - clean.astype(int)).mean() < 2
+
+
+@pytest.mark.slow
+def test_a_stranger_s_hole_is_filled_and_nothing_else_is_touched(open_page, repairs):
+    pixels = np.array(FACES.picture(5).convert("RGBA"))
+    pixels[:30, :, 3] = 0
+    app = give(open_page(gallery="photos"), "query", {"hole.png": png(pixels)})
+    assert "which is no copy" in text_of(app)
+    assert repairs[-1].shape[-1] == 3 and (repairs[-1][30:] == pixels[30:, :, :3]).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("label", "gallery"), [("De-noise a photograph", PHOTOS), ("Fill a hole", FACES)])
+def test_each_example_gives_the_original_back_whatever_was_on_screen(open_page, repairs, label, gallery):
+    app = give(open_page(held_out=1, shift=20), "query", {"mine.png": png(FACES.pixels[3])})
+    click(app, label)
+    shown = playground(app)
+    original = gallery.picture(gallery.names.index(shown.first))
+    mended = np.asarray(rc.read_picture(repairs[-1]).convert(original.mode).resize(original.size))
+    assert shown.is_right and np.abs(mended - np.asarray(original, int)).mean() < 4
+
+
+def test_the_page_says_where_an_uploaded_map_is(open_page):
+    app = give(open_page("certainty", map="upload"), "map", {"map.png": png(np.full((9, 9), 255, np.uint8))})
+    links = [each.proto.label for each in app.switch_page("pages/find.py").run().get("page_link")]
+    assert any("Your certainty map is not used here" in label for label in links)
+
+
+@pytest.mark.parametrize(("page", "section"), [("find", 3), ("certainty", 4), ("levels", 5), ("how", 2)])
+def test_the_foot_cites_the_paper(open_page, page, section):
+    foot = open_page(page).main.caption[-1].value
+    assert "Proximity in the Age of Distraction" in foot and "Mahabadi" in foot and f" {section}" in foot
+
+
+@pytest.mark.parametrize(
+    ("scanned", "words"), [(1000, "a tie"), (960, "a tie"), (500, "index wins: 2.0 times")]
+)
+def test_a_close_race_is_a_tie(scanned, words):
+    assert words in relay.outcome({"scan": Lane([0.0] * scanned), "index": Lane([0.0] * 1000)})
+
+
+@pytest.mark.slow
+def test_the_accuracy_lesson_counts_the_held_out_faces(open_page):
+    ordinary, robust = (each.proto.text for each in open_page("how", lesson=7).get("progress"))
+    assert ordinary.endswith("85 of 198") and robust.endswith("186 of 198")
