@@ -99,13 +99,19 @@ def test_figure_has_a_row_for_each_answer(suffix):
         assert two.size == (one.width, pytest.approx(2 * one.height, rel=0.1))
 
 
+def test_the_label_is_the_sub_folder_and_without_a_copy_it_is_a_resemblance():
+    Image.fromarray(faces()[1][34, ..., 0]).save("another.png")
+    answers = lines(search("album", "q.png", "another.png", "--json"))
+    assert [(each["label"], each["confident"]) for each in answers] == [("sub", True), ("sub", False)]
+    assert "not in here, it seems; it looks most like sub." in search("album", "another.png").stdout
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("row", "verdict"), [(30, "copy"), (99, "none")])
 def test_the_figure_outlines_only_what_the_verdict_claims(row, verdict):
     Image.fromarray(faces()[1][row, ..., 0]).rotate(20).save("tilted.png")
     [line] = lines(search("album", "tilted.png", "--json", "--figure", "found.png"))
     assert (line["verdict"], line["confident"]) == (verdict, verdict == "copy")
-    assert line["label"] == rc.Gallery.from_path("album").search("tilted.png").label
     assert (np.asarray(Image.open("found.png")) == BLUE).all(axis=-1).any() == line["confident"]
 
 
