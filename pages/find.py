@@ -32,7 +32,6 @@ truth = truth_of(gallery, picture.source, settings.get("held_out"), was_sought=T
 ranked = playground.show(gallery, lambda: playground.Board(scene.current_query(gallery, picture), truth))
 first = ranked.first_at(step) or 0
 
-frame.extras("reading").caption(views.HOW_TO_READ)
 with frame.extras("repair"):
     views.offer_examples()
     repair.show(gallery, query, first, step)
@@ -41,6 +40,6 @@ with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, picture.source if found and found.result.confident else first, picture.source)
     downloads.picture("Download the query", query.shown, "query.png")
 if found:
-    registration.show_evidence(found, truth.lacks_copy)
+    registration.show_evidence(gallery, found, truth.lacks_copy)
 show_code(query.code, *views.search_code(step, truth.held_out.tolist()))
 frame.end()

@@ -11,30 +11,30 @@ from ..images.matching.scan import k_for
 
 
 @dataclass(frozen=True, eq=False)
-class Lookup:
-    """One projection's part in a search.
+class Election:
+    """One search by the index.
 
     Attributes
     ----------
-    pixels : int array
-        The pixels that it reads, numbered line by line.
+    pixels, readers : int arrays
+        All pixels that are read, numbered line by line, and the projection that reads each.
     is_used : bool array
-        Which of them the bucket agrees on. The index widens a bucket by leaving pixels out.
-    bucket : int array
-        The pictures that get its vote.
+        Which of those the bucket agrees on. The index widens a bucket by leaving pixels out.
+    voted, voters : int arrays
+        For each vote, the picture that got it and the projection whose bucket holds that picture.
+    candidates : int array
+        The pictures that were compared in full.
+    winner, distance
+        The nearest of those.
+    recall : float
+        The least chance that it is the nearest of all.
     """
 
     pixels: Ints
+    readers: Ints
     is_used: Bools
-    bucket: Ints
-
-
-@dataclass(frozen=True, eq=False)
-class Election:
-    """A search by the index: its `Lookup`s, each picture's votes, the pictures compared, and the nearest."""
-
-    lookups: list[Lookup]
-    votes: Ints
+    voted: Ints
+    voters: Ints
     candidates: Ints
     winner: int
     distance: float
@@ -48,20 +48,30 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
     --------
     >>> gallery = Gallery.bundled("faces")
     >>> election = hold_election(gallery, gallery.fit(gallery.picture(7)), 0.3)
-    >>> election.winner, int(election.votes[7]) == len(election.lookups)
+    >>> election.winner, int(np.sum(election.voted == 7)) == len(gallery.index.projections)
     (7, True)
     """
     index, is_in = gallery.comparable_to(query).index, np.ones(len(gallery), bool)
     is_in[np.asarray(held_out, int)] = False
     # With one more neighbour than is held out, the recall covers the nearest of the rest.
     found = index.explain(query.ravel(), 1 + int(np.sum(~is_in)), k=k_for(query, ignore))
-    lookups = []
-    for projection, proposal in zip(index.projections, found.proposals, strict=True):
-        assert proposal.bucket is not None
-        is_used = (projection.coordinates[:, None] == proposal.consulted).any(axis=1)
-        bucket = proposal.bucket[is_in[proposal.bucket]]
-        lookups.append(Lookup(projection.coordinates // query.shape[-1], is_used, bucket))
-    votes = np.bincount(np.concatenate([each.bucket for each in lookups]), minlength=len(gallery))
-    place, candidates = is_in[found.indices].argmax(), found.candidates[is_in[found.candidates]]
-    winner, distance = int(found.indices[place]), float(found.distances[place])
-    return Election(lookups, votes, candidates, winner, distance, index.recall)
+    read, readers = _joined([each.coordinates for each in index.projections])
+    used, users = _joined([each.consulted for each in found.proposals])
+    voted, voters = _joined([np.asarray(each.bucket) for each in found.proposals])
+    place = is_in[found.indices].argmax()
+    return Election(
+        pixels=read // query.shape[-1],
+        readers=readers,
+        is_used=np.isin(readers * query.size + read, users * query.size + used, assume_unique=True),
+        voted=voted[is_in[voted]],
+        voters=voters[is_in[voted]],
+        candidates=found.candidates[is_in[found.candidates]],
+        winner=int(found.indices[place]),
+        distance=float(found.distances[place]),
+        recall=index.recall,
+    )
+
+
+def _joined(parts: list[Ints]) -> tuple[Ints, Ints]:
+    """Return all entries in one array, and the number of the part that each came from."""
+    return np.concatenate(parts), np.repeat(np.arange(len(parts)), [len(each) for each in parts])

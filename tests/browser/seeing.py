@@ -29,6 +29,11 @@ def verdict(page):
     return page.locator(".playground .verdict")
 
 
+def finding(page):
+    """The sentence of the evidence that names the original. It is there also while that is folded away."""
+    return page.locator("p").filter(has_text="Found:")
+
+
 def ranking(page):
     """Return the names and the distances in the list."""
     names, distances = (nearest(page).locator(part).all_text_contents() for part in (".name", ".distance"))

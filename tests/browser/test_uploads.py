@@ -16,6 +16,7 @@ from robust_core.images.drawing import as_png
 from tests.browser.seeing import (
     card,
     downloaded,
+    finding,
     first_name,
     give,
     nearest,
@@ -69,7 +70,7 @@ def test_download_deface_upload_and_get_the_original_back(page, either_server):
     upload_query(page, "defaced.png", picture.rotate(20, expand=True))
     for _ in click_on(page):
         expect(query_name(page)).to_have_text("defaced.png")
-        expect(card(page, "The original")).to_contain_text(FACES.names[123])
+        expect(finding(page)).to_contain_text(FACES.names[123])
     original = Image.open(io.BytesIO(downloaded(page, "Download the original")))
     assert original.tobytes() == FACES.picture(123).tobytes()
     page.reload()
@@ -119,7 +120,7 @@ def test_a_cut_jpeg_finds_a_jpeg_xl_whose_name_is_not_utf8(page, server):
     whole = encode(photograph("coffee"), "JPEG")
     give(uploader(page, "query"), "cut.jpg", whole[: len(whole) // 2])
     expect(query_name(page)).to_have_text("cut.jpg")
-    expect(card(page, "The original")).to_contain_text("caf\ufffd.jxl")
+    expect(nearest(page).first).to_contain_text("caf\ufffd.jxl✓ the original")
     settle(page)
     assert downloaded(page, "Download the original") == original
 
@@ -149,7 +150,7 @@ def test_a_pasted_picture_is_searched_for_and_its_name_stays_text(page, server):
     covered = rc.read_picture(rc.occlude(np.asarray(FACES.picture(99)), "scribble").pixels)
     page.evaluate(paste, [MARKUP, base64.b64encode(as_png(covered)).decode()])
     expect(query_name(page)).to_have_text(MARKUP)
-    expect(card(page, "The original")).to_contain_text(FACES.names[99])
+    expect(nearest(page).first).to_contain_text(f"{FACES.names[99]}✓ the original")
     expect(page.locator('.playground b, img[src="x"]')).to_have_count(0)
 
 
@@ -189,7 +190,7 @@ def test_a_duplicate_counts_as_the_original(page, server):
     expect(query_name(page)).to_have_text("copy.png")
     expect(nearest(page).first).to_contain_text("a.png✓ the original")
     page.get_by_text("Mirror", exact=True).click()
-    expect(card(page, "The original")).to_contain_text("a.png")
+    expect(finding(page)).to_contain_text("a.png")
 
 
 def test_on_a_phone_a_new_query_comes_into_view(new_page, server):

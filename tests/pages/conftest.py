@@ -28,6 +28,7 @@ def open_page(monkeypatch):
             app.run().switch_page(f"pages/{page}.py")
         for name, value in link.items():
             app.query_params[name] = str(value)
+        app.session_state["evidence"] = True  # folded out, so that tests can read its pictures
         app.run()
         assert not app.exception
         return app

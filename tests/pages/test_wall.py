@@ -37,21 +37,21 @@ def test_the_wall_is_what_the_index_explains(open_page, link):
     exec(app.code[-1].value, shown)
     held_out, channels = [135] * ("held_out" in link), shown["fitted"].shape[-1]
     assert wall["candidates"] == np.setdiff1d(shown["wall"].candidates, held_out).tolist()
-    for tile, proposal in zip(wall["projections"], shown["wall"].proposals, strict=True):
-        assert np.compress(tile["used"], tile["pixels"]).tolist() == (proposal.consulted // channels).tolist()
-        assert tile["size"] == len(np.setdiff1d(proposal.bucket, held_out))
-        assert tile["damaged"] == shown["damage"].flat[tile["pixels"]].tolist()
+    proposals, is_used = shown["wall"].proposals, [flag == "1" for flag in wall["used"]]
+    consulted = np.concatenate([each.consulted for each in proposals]) // channels
+    assert np.compress(is_used, wall["pixels"]).tolist() == consulted.tolist()
+    assert wall["sizes"] == [len(np.setdiff1d(each.bucket, held_out)) for each in proposals]
+    assert wall["backers"] == [
+        number for number, each in enumerate(proposals) if wall["winner"] in each.bucket
+    ]
+    assert [flag == "1" for flag in wall["damaged"]] == shown["damage"].flat[wall["pixels"]].tolist()
 
 
 def test_with_more_cover_the_clean_projections_go_the_buckets_widen_and_the_work_grows(open_page):
     def counts(size):
         wall = sent(open_page(size=size, ignore=size + 5))["wall"]
-        tiles = wall["projections"]
-        return (
-            sum(any(each["damaged"]) for each in tiles),
-            sum(each["size"] for each in tiles),
-            wall["nCompared"],
-        )
+        tiles = np.split(np.array([*wall["damaged"]]), np.cumsum(wall["widths"]))
+        return sum("1" in each for each in tiles), sum(wall["sizes"]), wall["nCompared"]
 
     assert (np.diff([counts(size) for size in (15, 55, 85)], axis=0) > 0).all()
 

@@ -16,19 +16,18 @@ def test_the_pictures_with_enough_votes_are_compared_and_the_nearest_of_them_win
     query = FACES.fit(rc.occlude(FACES.pixels[row], "block", share, noise=4, seed=row).pixels)
     election = hold_election(FACES, query, share + 0.05, [row] * holds_out)
     if len(election.candidates) < len(FACES) - holds_out:
-        assert election.candidates.tolist() == np.flatnonzero(election.votes >= VOTES).tolist()
+        assert election.candidates.tolist() == np.flatnonzero(np.bincount(election.voted) >= VOTES).tolist()
     k = round((share + 0.05) * query.size)
     distances = oracles.robust_distance(query.ravel(), FACES.vectors[election.candidates], k, 1)
     assert (election.winner, election.distance) == (election.candidates[np.argmin(distances)], min(distances))
-    assert not holds_out or (election.votes[row] == 0 and row not in election.candidates)
+    assert not holds_out or (row not in election.voted and row not in election.candidates)
 
 
 def test_a_bucket_holds_every_picture_that_equals_the_query_on_the_pixels_used():
     query = FACES.fit(rc.occlude(FACES.pixels[7], "block", 0.7).pixels)
-    lookups = hold_election(FACES, query, 0.75).lookups
-    assert any(not each.is_used.all() for each in lookups)
-    for each in lookups:
-        used = each.pixels[each.is_used]
-        assert set(np.flatnonzero((FACES.vectors[:, used] == query.ravel()[used]).all(axis=1))) <= {
-            *each.bucket
-        }
+    election = hold_election(FACES, query, 0.75)
+    assert not election.is_used.all()
+    for number in np.unique(election.readers):
+        used = election.pixels[election.is_used & (election.readers == number)]
+        equal = np.flatnonzero((FACES.vectors[:, used] == query.ravel()[used]).all(axis=1))
+        assert {*equal} <= {*election.voted[election.voters == number]}

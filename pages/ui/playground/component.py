@@ -24,7 +24,7 @@ from ..shell import schema, session, settings
 from . import payloads, requests
 from .search import Answer, answer_for
 from .truth import Truth
-from .wall import Wall, wall_for
+from .wall import Wall, if_ready, start_wall
 
 ORDINARY = "Ordinary search"
 _KEY = "playground"
@@ -77,8 +77,9 @@ def show(gallery: rc.Gallery, set_out: Callable[[], Board]) -> Answer:
     request = requests.parsed((state.get(key) or {}).get("request"))
     place, news = st.container(), st.container(key="news").empty()
     certainty = board.certainty_map.painted if board.certainty_map else None
+    index_job = None if board.certainty_map else start_wall(gallery, board.query, board.truth)
     answer = answer_for(gallery, board.query, board.truth, certainty, state.pop("is_moving", False), news)
-    wall = None if board.certainty_map else wall_for(gallery, board.query, board.truth)
+    wall = if_ready(index_job) if index_job else None
     packed = payloads.Payloads(state.get("in_browser", set()))
     data = _described(gallery, board, answer, wall, request, packed)
     with place:

@@ -1,19 +1,20 @@
 """The wall of projections: the gallery's real index, asked about the query that is on screen."""
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import robust_core as rc
-from robust_core._support.types import Bools, Floats, Ints
+from robust_core._support.types import Ints
 from robust_core.images.drawing import as_rgb
 from robust_core.indexes.projections.plans import VOTES
 from robust_core.teaching.votes import Election, hold_election
 
 from ..inputs.galleries import gallery_key
 from ..inputs.queries import Query
+from ..server.jobs import Job
 from ..shell import memo, settings
 from .truth import Truth
 
@@ -25,77 +26,70 @@ _LEADERS, _SHOWN_OF_A_BUCKET, _MOST_LIT = 5, 7, 2_000
 
 @dataclass(frozen=True, eq=False)
 class Wall:
-    """One search of the index. Its colouring comes from ``damage``, of which the index knows nothing."""
+    """One search of the index, each picture's votes, and what the browser is told of them."""
 
-    step: int
-    query: Floats
-    damage: Bools
     election: Election
-    n_pictures: int
+    votes: Ints
+    facts: dict[str, Any]
 
-    @cached_property
-    def _leaders(self) -> list[int]:
-        """The pictures with the most votes, and always the index's answer."""
-        votes, winner = self.election.votes, self.election.winner
-        voted = np.flatnonzero(votes)
-        leaders = voted[np.argsort(-votes[voted], kind="stable")[:_LEADERS]].tolist()
-        return leaders if winner in leaders else [*leaders[: _LEADERS - 1], winner]
-
-    def _bucket(self, number: int | None) -> Ints:
+    def bucket(self, number: int | None) -> list[int]:
         """Return a projection's pictures, those with the most votes first."""
-        if number is None or not 0 <= number < len(self.election.lookups):
-            return np.empty(0, np.int64)
-        rows = self.election.lookups[number].bucket
-        return rows[np.argsort(-self.election.votes[rows], kind="stable")]
+        if number is None:
+            return []
+        return _by_votes(self.election.voted[self.election.voters == number], self.votes)[:_MOST_LIT].tolist()
 
     def rows_shown(self, pointed: int | None) -> list[int]:
-        return [*self._leaders, *self._bucket(pointed)[:_SHOWN_OF_A_BUCKET].tolist()]
-
-    @cached_property
-    def _projections(self) -> list[dict[str, Any]]:
-        colours = as_rgb(self.query).reshape(-1, 3).astype(int) @ [1 << 16, 1 << 8, 1]
-        return [
-            {
-                "pixels": each.pixels.tolist(),
-                "colours": colours[each.pixels].tolist(),
-                "damaged": self.damage.flat[each.pixels].astype(int).tolist(),
-                "used": each.is_used.astype(int).tolist(),
-                "size": len(each.bucket),
-                "votes": self.election.winner in each.bucket,
-            }
-            for each in self.election.lookups
-        ]
+        return [*(row for row, _ in self.facts["leaders"]), *self.bucket(pointed)[:_SHOWN_OF_A_BUCKET]]
 
     def payload(self, pointed: int | None) -> dict[str, Any]:
-        election, bucket = self.election, self._bucket(pointed)
-        return {
-            "step": self.step,
-            "projections": self._projections,
-            "leaders": [(row, int(election.votes[row])) for row in self._leaders],
-            "votesNeeded": VOTES,
-            "nPictures": self.n_pictures,
-            "nCompared": len(election.candidates),
-            "candidates": election.candidates.tolist() if len(election.candidates) <= _MOST_LIT else None,
-            "winner": election.winner,
-            "distance": election.distance,
-            "recall": election.recall,
-            "bucket": {"of": pointed, "rows": bucket[:_MOST_LIT].tolist(), "nShown": _SHOWN_OF_A_BUCKET},
+        return self.facts | {
+            "bucket": {"of": pointed, "rows": self.bucket(pointed), "nShown": _SHOWN_OF_A_BUCKET}
         }
 
 
-def wall_for(gallery: rc.Gallery, query: Query, truth: Truth) -> Wall | None:
-    """Return the wall at the slider's k. While the index is being built, the page goes on without it."""
+def start_wall(gallery: rc.Gallery, query: Query, truth: Truth) -> Job[Wall]:
+    """Ask the index at the slider's k, unless the session has that wall already."""
     facts = query, truth, settings.get("ignore")
-    job = memo.job("wall", facts, partial(build_wall, gallery, *facts), queue=("wall", gallery_key()))
+    return memo.job("wall", facts, partial(_wall, gallery, *facts), queue=("wall", gallery_key()))
+
+
+def if_ready(job: Job[Wall]) -> Wall | None:
+    """While the index is being built, the page goes on without its wall."""
     return memo.wait(job, "") if job.finishes_within(_SECONDS_WORTH_WAITING) else None
 
 
-def build_wall(gallery: rc.Gallery, query: Query, truth: Truth, step: int) -> Wall:
+def _by_votes(rows: Ints, votes: Ints) -> Ints:
+    return rows[np.argsort(-votes[rows], kind="stable")]
+
+
+def _wall(gallery: rc.Gallery, query: Query, truth: Truth, step: int) -> Wall:
     fitted = gallery.fit(query.image)
-    election, damage = hold_election(gallery, fitted, step / 100, truth.held_out), query.painted
+    election = hold_election(gallery, fitted, step / 100, truth.held_out)
+    winner, votes = election.winner, np.bincount(election.voted, minlength=len(gallery))
+    leaders = _by_votes(np.flatnonzero(votes), votes)[:_LEADERS].tolist()
+    leaders = leaders if winner in leaders else [*leaders[: _LEADERS - 1], winner]
+    # The damage only colours the wall. The index knows nothing of it.
+    damage = query.painted | np.isnan(fitted[..., 0])
     if query.picture.is_real:
-        match = gallery.comparable_to(fitted).pixels[
-            election.winner if query.source is None else query.source
-        ]
-        damage = damage | (np.abs(fitted - match).max(axis=-1) > _LEAST_DAMAGE)
-    return Wall(step, fitted, damage | np.isnan(fitted[..., 0]), election, len(gallery) - len(truth.held_out))
+        match = gallery.comparable_to(fitted).pixels[winner if query.source is None else query.source]
+        damage |= np.abs(fitted - match).max(axis=-1) > _LEAST_DAMAGE
+    widths = np.bincount(election.readers)
+    facts = {
+        "step": step,
+        "widths": widths.tolist(),
+        "pixels": election.pixels.tolist(),
+        "colours": as_rgb(fitted).reshape(-1, 3)[election.pixels].tobytes().hex(),
+        "damaged": "".join(np.where(damage.flat[election.pixels], "1", "0").tolist()),
+        "used": "".join(np.where(election.is_used, "1", "0").tolist()),
+        "sizes": np.bincount(election.voters, minlength=len(widths)).tolist(),
+        "backers": election.voters[election.voted == winner].tolist(),
+        "leaders": [(row, int(votes[row])) for row in leaders],
+        "votesNeeded": VOTES,
+        "nPictures": len(gallery) - len(truth.held_out),
+        "nCompared": len(election.candidates),
+        "candidates": election.candidates.tolist() if len(election.candidates) <= _MOST_LIT else None,
+        "winner": winner,
+        "distance": election.distance,
+        "recall": election.recall,
+    }
+    return Wall(election, votes, facts)

@@ -20,13 +20,6 @@ _EDITS = {
     "caption": "Caption",
     "light": "Another light",
 }
-HOW_TO_READ = (
-    "Each tile is one projection, with the shades of its pixels. Its *bucket* holds the pictures with about "
-    "the same shades there, and gives each a vote. Point at a tile to see both. Noise can move even a clean "
-    "tile to another bucket. While the votes leave doubt, the index widens the buckets by leaving pixels "
-    "out. It is never told where the damage is. The *scan* compares every picture. It checks the index, and "
-    "gives the runners-up and the curve."
-)
 _AFRESH = dict.fromkeys(("upload", "held_out", "occluder", "paint", "shift", "lighting", "align"))
 _EXAMPLES = {
     "De-noise a photograph": {"gallery": "photos", "occluder": "noise", "size": 50, "ignore": 55},
@@ -57,9 +50,7 @@ def offer_edits(gallery: rc.Gallery) -> None:
             choices["gallery"] = "photos"
         return choices
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown("Edit the query as people do", width="content")
-        widgets.buttons("edit", "Real edits", _EDITS, also=with_edit, label_visibility="collapsed", wrap=True)
+    widgets.buttons("edit", "Real edits, to try on the query", _EDITS, also=with_edit, wrap=True)
 
 
 def offer_adding(gallery: rc.Gallery) -> None:

@@ -32,11 +32,11 @@ _SPARE_STEPS = (45, 60, 30, 75, 15)
 
 @dataclass(frozen=True, eq=False)
 class Registration:
-    """The picture for the playground, the search that it came from, and that search's evidence."""
+    """A picture as it came, the same ready for the playground, and the search that made it so."""
 
+    given: Picture
     picture: Picture
     result: rc.SearchResult
-    panels: list[tuple[str, bytes, str]]
     step: int | None
     """A value of the slider that suits the picture, and at which its original wins."""
 
@@ -85,7 +85,7 @@ def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: i
     elif (result.alignment or result.lighting) and (result.confident or any(switches.values())):
         ready = _changed(ready, lined_up(gallery, given, result), "lined_up", "gallery, picture, full")
     step_to_use = _winning_step(gallery, ready, row, step) if result.confident else None
-    return Registration(ready, result, _panels(gallery, picture, result), step_to_use)
+    return Registration(picture, ready, result, step_to_use)
 
 
 def _changed(picture: Picture, image: Image.Image, function: str, arguments: str) -> Picture:
@@ -125,12 +125,11 @@ def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> l
     return [(heading, cards.as_jpeg(pixels), caption) for heading, pixels, caption in panels]
 
 
-def show_evidence(found: Registration, is_held_out: bool) -> None:
+def show_evidence(gallery: rc.Gallery, found: Registration, is_held_out: bool) -> None:
     """Offer what the full search made of the picture, before any cover or stroke."""
     result, name = found.result, literal(found.result.best.name)
-    with st.expander(
-        "The evidence: is your picture a copy, and how was it lined up?", icon=":material/search:"
-    ):
+    label = "The evidence: is your picture a copy, and how was it lined up?"
+    with (folded := st.expander(label, icon=":material/search:", on_change="rerun", key="evidence")):
         if result.confident:
             st.markdown(
                 f"**Found:** {name}, before any cover or stroke, by the full search: "
@@ -150,6 +149,9 @@ def show_evidence(found: Registration, is_held_out: bool) -> None:
             st.markdown(
                 "It is speckled, so it is shrunk by picking pixels. Averaging would smear the speckle."
             )
-        for place, (column, panel) in enumerate(zip(st.columns(4), found.panels, strict=False)):
+        if not folded.open:  # Its pictures would slow every stroke down.
+            return
+        panels = memo.latest("evidence", found, partial(_panels, gallery, found.given, result))
+        for place, (column, panel) in enumerate(zip(st.columns(4), panels, strict=False)):
             with column:
                 cards.card(*panel, key=f"evidence {place}")

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 import streamlit as st
 from PIL import Image
 
@@ -41,5 +42,10 @@ def _repair(
     image = repaired(query.shown, gallery.picture(first), ignore)
     parts = ["all that the query does not show"] * query.shown.has_transparency_data
     parts += [f"the {ignore:.0%} of the known pixels that differ most"] * bool(ignore)
-    before, after = (cards.as_jpeg(as_shown(each)) for each in (query.shown, image))
-    return image, before, after, ", and ".join(parts) or "nothing, since k is 0"
+    before = as_shown(query.shown) if query.shown.has_transparency_data else np.asarray(query.shown)
+    return (
+        image,
+        cards.as_jpeg(before),
+        cards.as_jpeg(np.asarray(image)),
+        ", and ".join(parts) or "nothing, since k is 0",
+    )

@@ -126,12 +126,11 @@ class Tables:
         return bound
 
     def _proposals(self, opened: Ints, ranked: Ints) -> tuple[Proposal, ...]:
-        proposals = []
-        for table, (level, first, last) in enumerate(opened):
-            columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)]
+        proposals, is_ranked = [], np.unpackbits(ranked.view(np.uint8), bitorder="little").view(bool)
+        for table, (level, first, last) in enumerate(opened.tolist()):
+            columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)].tolist()
             rows = rows_of(self.buckets.entries[table, first:last], self.buckets.row_bits)
-            was_ranked = ranked[rows >> 6] >> (rows & 63) & 1 == 1
-            proposals.append(Proposal(np.unique(columns), rows[was_ranked], rows))
+            proposals.append(Proposal(np.array(sorted({*columns}), np.int64), rows[is_ranked[rows]], rows))
         return tuple(proposals)
 
 

@@ -3,12 +3,29 @@ import { within } from "./cover.js";
 import { showEach, showPicture } from "./ranking.js";
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
-const isSpoilt = ({ damaged }) => damaged.includes(1);
+const isSpoilt = ({ damaged }) => damaged.includes("1");
+
+// Python sends the pixels of all projections in one run, which is much quicker than an object for each.
+function projectionsOf({ widths, pixels, colours, damaged, used, sizes, backers }) {
+  let end = 0;
+  return widths.map((width, number) => {
+    const start = end;
+    end += width;
+    return {
+      pixels: pixels.slice(start, end),
+      colours: colours.slice(6 * start, 6 * end).match(/.{6}/g),
+      damaged: damaged.slice(start, end),
+      used: used.slice(start, end),
+      size: sizes[number],
+      votes: backers.includes(number),
+    };
+  });
+}
 
 // A stripe in the colour of each pixel. One that the index has left out, to widen the bucket, is a gap.
 function stripes({ colours, used }) {
   const stops = colours.map((colour, place) => {
-    const shown = used[place] ? `#${colour.toString(16).padStart(6, "0")}` : "transparent";
+    const shown = used[place] === "1" ? `#${colour}` : "transparent";
     return `${shown} 0 ${(100 * (place + 1)) / colours.length}%`;
   });
   return `linear-gradient(90deg, ${stops})`;
@@ -61,8 +78,8 @@ export class Wall {
   }
 
   update({ wall, gallery, query }, rankings, pictureOf) {
-    Object.assign(this, { wall, size: gallery.size });
-    const { projections } = wall;
+    const projections = projectionsOf(wall);
+    Object.assign(this, { wall, projections, size: gallery.size });
     this.columns = Math.ceil(Math.sqrt(1.6 * projections.length));
     this.list.style.setProperty("--columns", this.columns);
     showEach(this.list, projections, "li", ["pixels", "size"], (each, item, pixels, size) => {
@@ -71,7 +88,7 @@ export class Wall {
       pixels.style.background = stripes(each);
       size.style.width = `${(100 * Math.log1p(each.size)) / Math.log1p(wall.nPictures)}%`;
     });
-    const width = counted(Math.max(...projections.map(({ pixels }) => pixels.length)), "pixel");
+    const width = counted(Math.max(...wall.widths), "pixel");
     const nClean = projections.filter((each) => !isSpoilt(each)).length;
     // Without an original, nobody can tell damage from the ways in which two photographs differ.
     const [spoilt, damage] =
@@ -109,8 +126,8 @@ export class Wall {
   }
 
   showVotes(pictureOf) {
-    const { leaders, votesNeeded, projections } = this.wall;
-    const nWidened = projections.filter(({ used }) => used.includes(0) && used.includes(1)).length;
+    const { leaders, votesNeeded } = this.wall;
+    const nWidened = this.projections.filter(({ used }) => used.includes("0") && used.includes("1")).length;
     const widened = nWidened ? ` ${counted(nWidened, "bucket")} had to widen.` : "";
     this.say(".heading", `Votes: ${votesNeeded} earn a comparison.${widened}`);
     this.showPictures(leaders, pictureOf);
@@ -120,7 +137,7 @@ export class Wall {
     const { of, rows, nShown } = this.wall.bucket;
     this.say(
       ".heading",
-      `The bucket of projection ${of + 1} holds ${counted(this.wall.projections[of].size, "picture")}.`,
+      `The bucket of projection ${of + 1} holds ${counted(this.wall.sizes[of], "picture")}.`,
     );
     this.showPictures(
       rows.slice(0, nShown).map((row) => [row]),
@@ -139,12 +156,12 @@ export class Wall {
   }
 
   showPointed() {
-    const { pixels = [], damaged } = this.wall.projections[this.pointed] ?? {};
+    const { pixels = [], damaged } = this.projections[this.pointed] ?? {};
     const [width, height] = this.size;
     this.list.querySelector("[aria-current]")?.removeAttribute("aria-current");
     this.list.children[this.pointed]?.setAttribute("aria-current", "true");
     showEach(this.pins, [...pixels.entries()], "i", [], ([place, pixel], pin) => {
-      pin.className = damaged[place] ? "is-spoilt" : "";
+      pin.className = damaged[place] === "1" ? "is-spoilt" : "";
       pin.style.left = `${(100 * ((pixel % width) + 0.5)) / width}%`;
       pin.style.top = `${(100 * (Math.floor(pixel / width) + 0.5)) / height}%`;
     });
