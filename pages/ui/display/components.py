@@ -24,7 +24,8 @@ def _sources(folder: Path, name: str, scripts: tuple[str, ...]) -> dict[str, Any
     """A component takes one script and one style, so the files are joined. A script may bring a style."""
 
     def joined(*files: Path) -> str:
-        return "".join(file.read_text("utf-8") for file in files)
+        # Streamlit sends all of this with every answer, so indents and lines of comment are left out.
+        return re.sub(r"(?m)^ *// .*\n|^ +", "", "".join(file.read_text("utf-8") for file in files))
 
     script = joined(*(folder / f"{each}.js" for each in scripts))
     styles = (folder / f"{each}.css" for each in scripts if each != name)

@@ -5,7 +5,23 @@ const ASK_AGAIN_MS = 400;
 // What Python has sent outlives the component, since Python remembers it for the whole session.
 export const payloads = new Map();
 
+// Give each step of some rankings its mask. They come as changes from one step to the next.
+async function withMasks(rankings) {
+  const zipped = Uint8Array.from(atob(rankings.zipped), (letter) => letter.charCodeAt(0));
+  const stream = new Blob([zipped]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const [bits, steps] = [
+    new Uint8Array(await new Response(stream).arrayBuffer()),
+    Object.values(rankings.steps),
+  ];
+  const length = bits.length / steps.length;
+  for (let at = length; at < bits.length; at += 1) bits[at] ^= bits[at - length];
+  for (const [place, step] of steps.entries())
+    step.mask = bits.subarray(place * length, (place + 1) * length);
+  return rankings;
+}
+
 async function unpacked(payload) {
+  if (payload.zipped) return withMasks(structuredClone(payload));
   if (!payload.url) return payload;
   const image = new Image();
   image.src = payload.url;

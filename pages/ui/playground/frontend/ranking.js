@@ -87,9 +87,9 @@ export class IgnoredPixels {
     const section = this.root.querySelector(this.root.classList.contains("has-map") ? ".ignored" : ".query");
     const [canvas, [height, width]] = [section.querySelector(".tint"), shape ?? [1, 1]];
     section.querySelector(".count").textContent = found?.note ?? "";
-    const [bits, tint] = [atob(found?.mask ?? ""), new ImageData(width, height)];
+    const [bits, tint] = [found?.mask ?? [], new ImageData(width, height)];
     for (let pixel = 0; pixel < width * height; pixel += 1) {
-      if ((bits.charCodeAt(pixel >> 3) << (pixel & 7)) & 128) tint.data.set([...ORANGE, 255], 4 * pixel);
+      if ((bits[pixel >> 3] << (pixel & 7)) & 128) tint.data.set([...ORANGE, 255], 4 * pixel);
     }
     Object.assign(canvas, { width, height }).getContext("2d").putImageData(tint, 0, 0);
   }
