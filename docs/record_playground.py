@@ -15,8 +15,8 @@ from benchmarks.hand import Point, canvas, on_screen, settle, slider, visit
 from benchmarks.server import running_app, running_chromium
 
 _FILM = Path(__file__).with_name("playground.gif")
-_WINDOW = {"width": 1100, "height": 830}
-_SIZE = (880, 664)
+_WINDOW = {"width": 1280, "height": 790}
+_SIZE = (960, 592)
 _FRAME_SECONDS = 0.1
 _OPENING = "/?present=1&ignore=0"
 
@@ -56,11 +56,11 @@ class _Hand:
 def _play(page: Any) -> None:
     hand = _Hand(page)
     page.wait_for_timeout(1000)
-    hand.drag(slider(page), [(0.02, 0.5), (0.58, 0.5)], 2.5)
-    hand.drag(canvas(page), [(0.2, 0.12), (0.8, 0.16), (0.25, 0.3)], 2)
-    hand.drag(page.locator("#picture-131"))
-    hand.drag(page.get_by_text("Screenshot", exact=True))
-    page.wait_for_timeout(2500)
+    hand.drag(slider(page), [(0.02, 0.5), (0.67, 0.5)], 2.5)
+    hand.drag(page.locator(".wall li.votes").first)
+    hand.drag(canvas(page), [(0.1, 0.1), (0.9, 0.14), (0.5, 0.25)], 3)
+    hand.drag(page.get_by_text("Hold this photo out"))
+    page.wait_for_timeout(2000)
 
 
 @contextmanager
