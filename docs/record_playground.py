@@ -96,6 +96,8 @@ def main() -> None:
         visit(page, server.url + _OPENING)
         _play(page)  # a rehearsal, which compiles the searches
         visit(page, server.url + _OPENING)
+        while page.get_by_text("Preparing the next stops").count():
+            visit(page, server.url + _OPENING)
         with _filming(page) as frames:
             _play(page)
     _save(frames)

@@ -28,7 +28,7 @@ with lead:
 with notices:
     views.show_notices(query)
 
-truth = truth_of(gallery, picture.source, settings.get("held_out"), was_sought=True)
+truth = truth_of(gallery, picture.source, settings.get("held_out"), found.result.verdict if found else "")
 ranked = playground.show(gallery, lambda: playground.Board(scene.current_query(gallery, picture), truth))
 first = ranked.first_at(step) or 0
 
@@ -40,6 +40,6 @@ with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, picture.source if found and found.result.confident else first, picture.source)
     downloads.picture("Download the query", query.shown, "query.png")
 if found:
-    registration.show_evidence(gallery, found, truth.lacks_copy)
+    registration.show_evidence(gallery, found, bool(truth.held_out.size))
 show_code(query.code, *views.search_code(step, truth.held_out.tolist()))
 frame.end()

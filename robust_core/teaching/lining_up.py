@@ -16,6 +16,8 @@ from ..images.results import SearchResult
 
 _SPECKLED_SHARES = (0.5, 0.65, 0.8)
 _CLEARLY_NEARER = 0.8
+_LEAST_ROUGHNESS = 15
+"""Grey levels between a pixel and the mean around it. A smooth picture can come nearer by chance."""
 _SAMPLED_SIDE = 1500
 """Reading averages a picture down only if it is twice as large as this."""
 
@@ -28,12 +30,14 @@ def sampled(image: PictureSource, size: tuple[int, int]) -> Image.Image:
 def is_speckled(gallery: Gallery, image: PictureSource, row: int) -> bool:
     """Tell whether a picture comes clearly nearer to its original when it is `sampled`, and not averaged."""
 
-    def distances(picture: PictureSource) -> Floats:
-        query = gallery.fit(picture)
+    def distances(query: Floats) -> Floats:
         tails = tail_curve(query.ravel(), gallery.comparable_to(query).vectors[row])
         return tails[[k_for(query, share) for share in _SPECKLED_SHARES]]
 
-    return bool((distances(sampled(image, gallery.size)) < _CLEARLY_NEARER * distances(image)).any())
+    picked, averaged = gallery.fit(sampled(image, gallery.size)), gallery.fit(image)
+    if np.isnan(gaps := np.abs(picked - averaged)).all() or np.nanmean(gaps) < _LEAST_ROUGHNESS:
+        return False
+    return bool((distances(picked) < _CLEARLY_NEARER * distances(averaged)).any())
 
 
 def lined_up(gallery: Gallery, image: PictureSource, result: SearchResult) -> Image.Image:

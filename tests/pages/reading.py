@@ -51,7 +51,7 @@ def playground(app):
         query=data["query"]["name"],
         first=found and name(found["rows"][0]),
         is_right=bool(found) and found["rows"][0] in data["truth"]["right"],
-        lacks_copy=data["truth"]["lacksCopy"],
+        lacks_copy=bool(data["truth"]["absence"]),
         label=found and data["labels"][str(found["rows"][0])],
         baselines=[name(row) for _, row in data["baselines"]],
     )

@@ -19,6 +19,7 @@ from tests.pages.reading import (
     is_found,
     playground,
     run_shown_code,
+    sent,
     text_of,
 )
 
@@ -160,7 +161,7 @@ def test_a_shared_frame_is_said_to_be_a_part(open_page):
     give(app, "gallery", {"screen.png": as_png(screens[0]), "cat.png": as_png(photograph("chelsea"))})
     give(app, "query", {"mine.png": as_png(screens[1])})
     assert "Only a part is shared" in text_of(app) and card_name(app, "Shares a part") == "screen.png"
-    assert playground(app).lacks_copy
+    assert sent(app)["truth"]["absence"] == "No sure copy"
 
 
 def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):

@@ -47,6 +47,7 @@ class Picture:
     file: io.BytesIO | None = None
     is_edited: bool = False
     is_speckled: bool = False
+    is_lined_up: bool = False
     key: str = field(default_factory=secrets.token_hex, init=False)
 
     @property

@@ -22,7 +22,7 @@ from ..shell import memo, session, settings
 from .bundled import bundled
 
 SHOWING: dict[Slot, dict[str, Any]] = {
-    "query": {"upload": True, "size": 0, "edit": None},
+    "query": {"upload": True, "size": 0, "edit": None, "held_out": None},
     "map": {"own_map": True},
     "gallery": {"added": True},
 }

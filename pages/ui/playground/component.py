@@ -165,6 +165,7 @@ def _layers(board: Board, packed: payloads.Payloads) -> dict[str, Any]:
     return {
         "picture": packed.add(picture.key, lambda: payloads.picture(Image.fromarray(picture.pixels))),
         "cover": packed.add(cover.key, partial(payloads.cover, cover)),
+        "isLinedUp": picture.is_lined_up,
         "place": None if scene.sample() else {name: settings.get(name) for name in ("x", "y", "size")},
         "ink": cover.ink[:3] if len(cover.ink) > 2 else cover.ink[:1] * 3,
     }

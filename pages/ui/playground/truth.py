@@ -14,6 +14,7 @@ from ..inputs.galleries import copies_of, labels_of
 from ..shell import memo, settings
 
 _NO_ROWS = np.empty(0, np.int64)
+_ABSENCES = {"none": "No copy", "partial": "No sure copy"}
 _LABELS_STAND_FOR = {"faces": "person", "fashion": "kind", "tiles": "photo"}
 
 
@@ -23,33 +24,31 @@ class Truth:
 
     right: Ints
     held_out: Ints
-    lacks_copy: bool
-    """Whether the searched pictures are known to hold no copy of the query."""
+    absence: str | None
+    """The words for it if the searched pictures hold no copy of the query, as far as is known."""
 
     def payload(self, ranked: Collection[int]) -> dict[str, Any]:
         return {
             "right": np.intersect1d(self.right, list(ranked)).tolist(),
             "isKnown": bool(self.right.size),
             "isHeldOut": bool(self.held_out.size),
-            "lacksCopy": self.lacks_copy,
+            "absence": self.absence,
             "noun": _LABELS_STAND_FOR.get(settings.get("gallery"), "folder"),
         }
 
 
-def truth_of(
-    gallery: rc.Gallery, source: int | None, holds_out: bool = False, was_sought: bool = False
-) -> Truth:
-    """``was_sought`` says that the full search has run, so without a ``source`` there is no copy."""
-    facts = gallery, source, holds_out, was_sought
+def truth_of(gallery: rc.Gallery, source: int | None, holds_out: bool = False, verdict: str = "") -> Truth:
+    """Return what is right for a query from ``source``. ``verdict`` is the full search's, if that ran."""
+    facts = gallery, source, holds_out, verdict
     return memo.latest("truth", facts, partial(_truth, *facts))
 
 
-def _truth(gallery: rc.Gallery, source: int | None, holds_out: bool, was_sought: bool) -> Truth:
+def _truth(gallery: rc.Gallery, source: int | None, holds_out: bool, verdict: str) -> Truth:
     if source is None:
-        return Truth(_NO_ROWS, _NO_ROWS, was_sought)
+        return Truth(_NO_ROWS, _NO_ROWS, _ABSENCES.get(verdict))
     copies = copies_of(gallery, source)
     if not holds_out or len(copies) == len(gallery):
-        return Truth(copies, _NO_ROWS, False)
+        return Truth(copies, _NO_ROWS, None)
     labels = labels_of(gallery)
     alike = [row for row, label in enumerate(labels) if label is not None and label == labels[source]]
-    return Truth(np.setdiff1d(np.array(alike, np.int64), copies), copies, True)
+    return Truth(np.setdiff1d(np.array(alike, np.int64), copies), copies, _ABSENCES["none"])

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import streamlit as st
-from PIL import Image
 
 import robust_core as rc
 from robust_core.images import evidence
@@ -56,44 +55,34 @@ def register(gallery: rc.Gallery, picture: Picture, switches: Switches, news: An
     work = partial(_register, gallery, picture, switches, settings.get("ignore"))
     job = memo.job("full search", (picture, switches), work, queue=("full search", galleries.gallery_key()))
     found = memo.wait(job, _DOING, news)
-    if scene.upload() and found.step is not None:  # This happens once, and then the slider is the user's.
-        memo.latest("first step", picture.identity, partial(settings.choose, ignore=found.step))
+    if scene.upload() and found.step is not None and st.session_state.get("k_set_for") != picture.identity:
+        st.session_state["k_set_for"] = picture.identity  # From now on, the slider is the user's.
+        settings.choose(ignore=found.step)
     return found
 
 
 def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: int) -> Registration:
     given = picture.file or picture.image
     result = gallery.search(given, lighting=switches["lighting"], align=switches["align"])
-    row, options = (
-        result.best.row,
-        "".join(f", {name}={on}" for name, on in switches.items() if on is not None),
-    )
+    options = "".join(f", {name}={value}" for name, value in switches.items() if value is not None)
     ready = replace(picture, code=f"{picture.code}\nfull = gallery.search(picture{options})")
-    if result.confident and picture.source is None:
+    row, is_copy = result.best.row, result.confident
+    if is_copy and picture.source is None:
         ready = replace(ready, source=row)
-    if (
-        result.confident
-        and not result.alignment
-        and not switches["lighting"]
-        and is_speckled(gallery, given, row)
-    ):
+    if is_copy and not result.alignment and not switches["lighting"] and is_speckled(gallery, given, row):
         size = gallery.picture(row).size
-        ready = _changed(
-            replace(ready, is_speckled=True), sampled(given, size), "sampled", f"picture, {size}"
-        )
+        code = _with_line(ready, "sampled", f"picture, {size}")
+        ready = replace(ready, image=sampled(given, size), code=code, is_speckled=True)
     # Unasked, a picture is not bent or relit to suit one that it only resembles.
-    elif (result.alignment or result.lighting) and (result.confident or any(switches.values())):
-        ready = _changed(ready, lined_up(gallery, given, result), "lined_up", "gallery, picture, full")
-    step_to_use = _winning_step(gallery, ready, row, step) if result.confident else None
-    return Registration(picture, ready, result, step_to_use)
+    elif (result.alignment or result.lighting) and (is_copy or any(switches.values())):
+        code = _with_line(ready, "lined_up", "gallery, picture, full")
+        ready = replace(ready, image=lined_up(gallery, given, result), code=code, is_lined_up=True)
+    return Registration(picture, ready, result, _winning_step(gallery, ready, row, step) if is_copy else None)
 
 
-def _changed(picture: Picture, image: Image.Image, function: str, arguments: str) -> Picture:
-    lines = (
-        f"from robust_core.teaching.lining_up import {function}",
-        f"picture = np.asarray({function}({arguments}))",
-    )
-    return replace(picture, image=image, code="\n".join([picture.code, *lines]))
+def _with_line(picture: Picture, function: str, arguments: str) -> str:
+    opening = f"{picture.code}\nfrom robust_core.teaching.lining_up import {function}"
+    return f"{opening}\npicture = np.asarray({function}({arguments}))"
 
 
 def _winning_step(gallery: rc.Gallery, picture: Picture, row: int, step: int) -> int | None:
@@ -105,9 +94,10 @@ def _winning_step(gallery: rc.Gallery, picture: Picture, row: int, step: int) ->
     wishes = [max(step, damaged), damaged, step, *_SPARE_STEPS]
     steps = sorted(set(wishes))
     firsts = rank_at(gallery, image, [each / 100 for each in steps], count=1).rows[:, 0]
-    return next(
-        (each for each in wishes if galleries.is_original(gallery, firsts[steps.index(each)], row)), None
-    )
+    wins = {
+        each for each, first in zip(steps, firsts, strict=True) if galleries.is_original(gallery, first, row)
+    }
+    return next((each for each in wishes if each in wins), None)
 
 
 def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> list[tuple[str, bytes, str]]:
@@ -127,31 +117,28 @@ def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> l
 
 def show_evidence(gallery: rc.Gallery, found: Registration, is_held_out: bool) -> None:
     """Offer what the full search made of the picture, before any cover or stroke."""
-    result, name = found.result, literal(found.result.best.name)
-    label = "The evidence: is your picture a copy, and how was it lined up?"
+    label = "The evidence: is this a copy, and how was it lined up?"
     with (folded := st.expander(label, icon=":material/search:", on_change="rerun", key="evidence")):
-        if result.confident:
-            st.markdown(
-                f"**Found:** {name}, before any cover or stroke, by the full search: "
-                f"{how_it_was_searched(result)}. {what_helped(result)}"
-                + " That picture is held out of the search above."
-                * is_held_out
-            )
-        elif result.verdict == "partial":
-            st.markdown(
-                f"**Only a part is shared** with {name}. It may be the original, or just have its frame."
-            )
-        else:
-            st.markdown(
-                "The full search looked for a picture with the same detail to line this one up with, in vain."
-            )
-        if found.picture.is_speckled:
-            st.markdown(
-                "It is speckled, so it is shrunk by picking pixels. Averaging would smear the speckle."
-            )
+        st.markdown(_in_words(found, is_held_out))
         if not folded.open:  # Its pictures would slow every stroke down.
             return
-        panels = memo.latest("evidence", found, partial(_panels, gallery, found.given, result))
+        panels = memo.latest("evidence", found, partial(_panels, gallery, found.given, found.result))
         for place, (column, panel) in enumerate(zip(st.columns(4), panels, strict=False)):
             with column:
                 cards.card(*panel, key=f"evidence {place}")
+
+
+def _in_words(found: Registration, is_held_out: bool) -> str:
+    result, name = found.result, literal(found.result.best.name)
+    if result.verdict == "none":
+        return "The full search found no picture with the same detail, to line this one up with."
+    if result.verdict == "partial":
+        return f"**Only a part is shared** with {name}. It may be the original, or just have its frame."
+    sentences = [f"**Found:** {name}, by the full search, before any cover or stroke."]
+    if found.picture.is_speckled:
+        sentences.append("The copy is speckled, so it is shrunk by picking pixels. Averaging would smear it.")
+    else:
+        sentences.append(
+            f"With a k of its own it matched, {how_it_was_searched(result)}. {what_helped(result)}"
+        )
+    return " ".join([*sentences, *["That picture is held out of the search above."] * is_held_out])

@@ -24,7 +24,7 @@ def show(gallery: rc.Gallery, query: Query, first: int, step: int) -> None:
         st.markdown(f"Nothing is repaired. Only a copy may overwrite pixels, and {name} is no copy.")
         return
     facts = gallery, query, first, step / 100 if is_copy else 0
-    image, before, after, changes = memo.latest("repair", facts, partial(_repair, *facts))
+    image, before, after = memo.latest("repair", facts, partial(_repair, *facts))
     left, right, side = st.columns([3, 3, 2], vertical_alignment="center")
     with left:
         cards.card("The query", before)
@@ -32,20 +32,13 @@ def show(gallery: rc.Gallery, query: Query, first: int, step: int) -> None:
         cards.card("Repaired", after)
     with side:
         source = "the original" if is_copy else "which is no copy, so all known pixels are kept"
-        st.markdown(f"Taken from {name}, {source}: {changes}.")
+        parts = ["all that the query does not show"] * query.shown.has_transparency_data
+        parts += [f"the {step}% of the known pixels that differ most"] * is_copy * bool(step)
+        st.markdown(f"Taken from {name}, {source}: {', and '.join(parts) or 'nothing, since k is 0'}.")
         downloads.picture("Download the repair", image, "repaired.png")
 
 
-def _repair(
-    gallery: rc.Gallery, query: Query, first: int, ignore: float
-) -> tuple[Image.Image, bytes, bytes, str]:
+def _repair(gallery: rc.Gallery, query: Query, first: int, ignore: float) -> tuple[Image.Image, bytes, bytes]:
     image = repaired(query.shown, gallery.picture(first), ignore)
-    parts = ["all that the query does not show"] * query.shown.has_transparency_data
-    parts += [f"the {ignore:.0%} of the known pixels that differ most"] * bool(ignore)
     before = as_shown(query.shown) if query.shown.has_transparency_data else np.asarray(query.shown)
-    return (
-        image,
-        cards.as_jpeg(before),
-        cards.as_jpeg(np.asarray(image)),
-        ", and ".join(parts) or "nothing, since k is 0",
-    )
+    return image, cards.as_jpeg(before), cards.as_jpeg(np.asarray(image))

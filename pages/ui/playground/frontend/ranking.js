@@ -51,9 +51,9 @@ export function showRanking(root, found, { truth, baselines }, pictureOf) {
 export function verdictOn(found, { truth, labels, baselines, query }, step) {
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
   const [first, ordinary, isOrdinary] = [found.rows[0], baselines[0][1], !query.map && step === 0];
-  if (truth.lacksCopy) {
+  if (truth.absence) {
     const other = `Ordinary search ${labels[first] === labels[ordinary] ? "agrees" : "disagrees"}.`;
-    return `No copy of this one; it looks most like ${labels[first]}. ${isOrdinary ? "This is ordinary search." : other}`;
+    return `${truth.absence} of this one; it looks most like ${labels[first]}. ${isOrdinary ? "This is ordinary search." : other}`;
   }
   const [robustFinds, ordinaryFinds] = [first, ordinary].map((row) => truth.right.includes(row));
   const mapped = `the search with ${query.hasDoubt ? "this map" : "nothing doubted"}`;

@@ -96,7 +96,8 @@ export class Sketch {
     }
     this.root.querySelector('[data-tool="cover"]').hidden = !query.place;
     this.root.querySelector(".sure").hidden = !query.map;
-    this.root.querySelector(".query h2").textContent = query.map ? "Paint your doubt" : "Query: draw on it";
+    const heading = query.isLinedUp ? "Query, lined up" : "Query: draw on it";
+    this.root.querySelector(".query h2").textContent = query.map ? "Paint your doubt" : heading;
     this.root.querySelector(".query .name").textContent = query.name;
     this.root.style.setProperty("--shape", this.shape);
     this.pick(this.toolName === "cover" && !query.place ? "pen" : this.toolName);

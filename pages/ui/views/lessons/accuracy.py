@@ -123,8 +123,8 @@ def _show_other_photos() -> None:
     work = partial(experiments.accuracy_held_out, bundled("faces"), _N_STORED, _BLOCK, [0, _IGNORED])
     is_right = memo.wait(memo.shared_job("other photos", work), "Searching for other photos…")
     st.markdown(
-        f"**Another photo of the same person.** Store {_N_STORED} photos of each face, and hold the other "
-        f"{is_right.shape[1]} out. Cover {_BLOCK:.0%} of each with a white block, at a random place. "
+        f"**Another photo of the same person.** Store {_N_STORED} photos of each person, and search for all "
+        f"{is_right.shape[1]} others. Cover {_BLOCK:.0%} of each with a white block, at a random place. "
         "How often does the nearest picture show the right person?"
     )
     for name, found in zip(("Ordinary search", f"Ignoring {_IGNORED:.0%}"), is_right, strict=True):
