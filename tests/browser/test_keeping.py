@@ -2,6 +2,7 @@
 
 import io
 import re
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
@@ -32,6 +33,17 @@ def has_pictures(page, count):
 
 def face(row):
     return as_png(FACES.picture(row))
+
+
+@contextmanager
+def upload_held_back(page):
+    """Let the next upload reach the server only when the block ends."""
+    held = []
+    page.route("**/upload_file/**", lambda route: held.append(route), times=1)
+    yield
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
 
 
 def as_seen(page):
@@ -96,18 +108,18 @@ def test_a_picture_arrives_though_its_picker_was_open_while_the_one_before_did(p
 
 def test_an_upload_arrives_though_it_ends_in_the_same_moment_as_a_request_of_the_playground(page, server):
     visit(page, server)
-    # Streamlit gathers the changes of one moment, and sends them from a timer of no delay.
-    page.evaluate("""() => {
-      const usual = setTimeout;
-      window.setTimeout = (act, delay, ...rest) => usual(act, delay === 0 ? 1500 : delay, ...rest);
-      window.hurry = () => { window.setTimeout = usual; };
-    }""")
-    give(uploader(page, "query"), "mine.png", face(0))
-    expect(page.get_by_test_id("stFileChipImagePreview")).to_be_visible()
-    page.wait_for_timeout(300)
-    page.get_by_role("button", name="Eraser").dispatch_event("click")
-    page.evaluate("hurry()")
+    with upload_held_back(page):
+        give(uploader(page, "query"), "mine.png", face(0))
+        expect(page.get_by_test_id("stFileChipIconSpinner")).to_be_visible()
+        # Streamlit gathers the changes of one moment, and sends them from a timer of no delay.
+        page.evaluate("""() => {
+          const usual = setTimeout;
+          window.setTimeout = (act, delay, ...rest) => usual(act, delay === 0 ? 1500 : delay, ...rest);
+          usual(() => { window.setTimeout = usual; }, 1500);
+        }""")
+        page.get_by_role("button", name="Eraser").dispatch_event("click")
     expect(query_name(page)).to_have_text("mine.png")
+    expect(page.get_by_role("button", name="Eraser")).to_have_attribute("aria-pressed", "true")
 
 
 def test_an_upload_that_breaks_off_is_reported_and_the_next_one_works(page, server):
@@ -213,13 +225,9 @@ def test_after_each_restart_the_tab_searches_again_with_all_that_it_had(page, ca
 
 def test_a_refusal_outlasts_a_file_that_was_chosen_before_it_came(page, server):
     page.goto(f"{server}/?gallery=own")
-    held = []
-    page.route("**/upload_file/**", lambda route: held.append(route), times=1)
-    give(uploader(page, "gallery"), "cut.zip", b"PK\x03\x04")
-    give(uploader(page, "gallery"), "good.png", face(0))
-    while not held:
-        page.wait_for_timeout(20)
-    held[0].continue_()
+    with upload_held_back(page):
+        give(uploader(page, "gallery"), "cut.zip", b"PK\x03\x04")
+        give(uploader(page, "gallery"), "good.png", face(0))
     has_pictures(page, 1)
     expect(refusal(page)).to_contain_text("cut.zip")
 
