@@ -70,15 +70,19 @@ class Patches:
         return bool(np.sum(self._differing & self.counted) < np.sum(self.agreeing & self.counted) / 5)
 
     def score(self) -> float:
-        """Return the share of counted patches that agree, less two standard errors."""
-        agreeing = np.sum(self.agreeing & self.counted)
-        return float((agreeing - 2 * math.sqrt(agreeing)) / max(self.counted.sum(), 1))
+        return sure_share(self.agreeing, self.counted)
 
     def _cut(self, grey: Array) -> tuple[Array, Array]:
         """Return a picture's band-passed patches as unit vectors, and their strengths in grey levels."""
         grey = resized(grey, self.size)
         patches = _tiles(blurred(grey, 0.7) - blurred(grey, 2)) @ _WITHOUT_LINES
         return unit(patches), np.linalg.norm(patches, axis=-1) / PATCH
+
+
+def sure_share(agreeing: Bools, counted: Bools) -> float:
+    """Return the share of what is counted that agrees, less two standard errors."""
+    count = np.sum(agreeing & counted)
+    return float((count - 2 * math.sqrt(count)) / max(counted.sum(), 1))
 
 
 def _tiles(plane: Array) -> Array:

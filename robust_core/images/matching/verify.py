@@ -19,7 +19,7 @@ from .boxes import most_correlated
 from .collection import SHORTLIST, Collection
 from .detail import NOISE_FLOOR, View, blurred, detail, unit
 from .geometry import IDENTITY, Size, shrunk, size_of, slopes
-from .patches import DUPLICATE, PATCH, Patches
+from .patches import DUPLICATE, PATCH, Patches, sure_share
 from .query import Proposal
 
 _COPY = 0.35
@@ -174,7 +174,21 @@ class _Pair:
                 correlation, products = _correlation(seen, [own, *others], self.is_large)
                 if correlation >= needed:
                     return blurred(products, 2) > products.mean() / 2
-        return None if is_moved or pictures.has_transparency(self._row) else self._same_values()
+        if is_moved or pictures.has_transparency(self._row):
+            return None
+        spared = self._spared_by_speckle() if self.scales[0].is_noisy else None
+        return self._same_values() if spared is None else spared
+
+    def _spared_by_speckle(self) -> Bools | None:
+        """Count single pixels as patches are counted. Speckle spoils every patch, but not every pixel."""
+        own, view = self._pictures.grey(self._row), self.view
+        others = map(self._pictures.grey, self._distractors)
+        # A pixel is no evidence if one beside it, or another picture, has the same shade.
+        rivals = [view.of(each).grey for each in others if _shared_unless_duplicate(self.scales, each)]
+        rivals += [np.roll(own, step, axis) for step in (-1, 1) for axis in (0, 1)]
+        counted = view.known & np.all([np.abs(own - each) > 2 * NOISE_FLOOR for each in rivals], axis=0)
+        equal = view.known & (np.abs(own - view.grey) <= 2 * NOISE_FLOOR)
+        return equal if sure_share(equal, counted) >= _COPY else None
 
     def _same_values(self) -> Bools | None:
         """Judge a picture that has next to no detail, as a tiny or smooth one has, by its values."""

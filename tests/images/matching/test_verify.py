@@ -46,6 +46,25 @@ def test_copies_are_claimed_and_other_photos_of_the_same_people_seldom_are():
     assert sum(without.search(damaged(row), **PLAIN).confident for row in rows) <= 2
 
 
+@pytest.mark.parametrize("shades", [range(256), (0, 255)])
+def test_a_half_speckled_portrait_is_a_copy_and_another_photo_of_the_person_is_none(shades):
+    gallery, random = gallery_of(FACES.pixels[::2]), np.random.default_rng(0)
+    for row in range(0, len(FACES), 31):
+        face = FACES.pixels[row]
+        speckled = np.where(random.random(face.shape) < 0.5, random.choice(shades, face.shape), face)
+        result = gallery.search(speckled.astype(np.uint8), align=False)
+        assert (result.best.row if result.confident else None) == (None if row % 2 else row // 2)
+
+
+def test_a_speckled_page_is_no_copy_of_another_with_its_layout():
+    pages = [lookalikes.bill(np.random.default_rng(seed)).resize((240, 320)) for seed in range(4)]
+    gallery = uploaded({f"{number}.png": page for number, page in enumerate(pages[1:])})
+    for share in (0.1, 0.3):
+        assert not gallery.search(
+            rc.occlude(np.asarray(pages[0]), "noise", share).pixels, align=False
+        ).confident
+
+
 def test_a_gallery_of_one_picture_has_a_verdict():
     gallery = gallery_of(FACES.pixels[:1])
     assert [gallery.search(damaged(row)).confident for row in (0, 1, 50)] == [True, False, False]
