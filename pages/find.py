@@ -34,7 +34,7 @@ first = ranked.first_at(step) or 0
 
 with frame.extras("repair"):
     views.offer_examples()
-    repair.show(gallery, query, first, step)
+    repair.show(gallery, query, first, step, found.given if picture.is_lined_up and found else None)
     views.offer_edits(gallery)
 with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, picture.source if found and found.result.confident else first, picture.source)

@@ -65,6 +65,11 @@ class Rankings:
         steps = zip(self.rows[:, 0], self.dropped, strict=True)
         return np.array([whole_pixels(self.query, self._gallery.pixels[row], each) for row, each in steps])
 
+    def differing_pixels(self) -> Bools:
+        """Return where the query differs at all from the first picture, in that shape."""
+        rows, places = np.unique(self.rows[:, 0], return_inverse=True)
+        return (np.abs(self.query - self._gallery.pixels[rows]).max(axis=-1) > 0)[places]
+
     def distances_of(self, row: int) -> Floats:
         """Return one picture's distance at each share, whether or not it is among the nearest."""
         vector, original = self.query.ravel(), self._gallery.vectors[row]

@@ -23,7 +23,7 @@ class Election:
     voted, voters : int arrays
         For each vote, the picture that got it and the projection whose bucket holds that picture.
     candidates : int array
-        The pictures that were compared in full.
+        The pictures that were compared in full: all, if the index gave up on the votes.
     winner, distance
         The nearest of those.
     recall : float
@@ -58,13 +58,15 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
     read, readers = _joined([each.coordinates for each in index.projections])
     used, users = _joined([each.consulted for each in found.proposals])
     voted, voters = _joined([np.asarray(each.bucket) for each in found.proposals])
+    # The index records a scan as a bucket that agrees on no pixel. That is no vote.
+    is_vote = is_in[voted] & np.isin(voters, users)
     place = is_in[found.indices].argmax()
     return Election(
         pixels=read // query.shape[-1],
         readers=readers,
         is_used=np.isin(readers * query.size + read, users * query.size + used, assume_unique=True),
-        voted=voted[is_in[voted]],
-        voters=voters[is_in[voted]],
+        voted=voted[is_vote],
+        voters=voters[is_vote],
         candidates=found.candidates[is_in[found.candidates]],
         winner=int(found.indices[place]),
         distance=float(found.distances[place]),

@@ -54,6 +54,8 @@ def test_tiles_turn_orange_under_the_pen_and_follow_k_on_release(page, server):
     with holding(slider(page), [(0.25, 0.5), (0.99, 0.5)]):
         expect(page.locator(".work")).to_contain_text("Let go")
     expect(page.locator(".work")).to_have_text("All 398 had to be compared in full; the scan agrees.")
+    expect(page.locator(".wall .heading")).to_contain_text("index gave up on votes")
+    expect(page.locator(".voted .falls-short")).to_have_count(0)
 
 
 @pytest.mark.parametrize("way", ["mouse", "finger", "keyboard"])

@@ -167,7 +167,7 @@ def test_a_shared_frame_is_said_to_be_a_part(open_page):
 def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):
     mirrored = rc.occlude(FACES.pixels[99, :, ::-1].copy(), "block", 0.2).pixels
     app = upload(open_page(), mirrored)
-    assert "mirrored" in text_of(app) and "alignment helped" in text_of(app)
+    assert "mirrored" in text_of(app) and "**Lined up**" in text_of(app)
     assert card_name(app, "The original") == FACES.names[99] == playground(app).first
     assert playground(app.selectbox(key="align").set_value("off").run()).lacks_copy
 

@@ -40,10 +40,9 @@ def test_the_wall_is_what_the_index_explains(open_page, link):
     proposals, is_used = shown["wall"].proposals, [flag == "1" for flag in wall["used"]]
     consulted = np.concatenate([each.consulted for each in proposals]) // channels
     assert np.compress(is_used, wall["pixels"]).tolist() == consulted.tolist()
-    assert wall["sizes"] == [len(np.setdiff1d(each.bucket, held_out)) for each in proposals]
-    assert wall["backers"] == [
-        number for number, each in enumerate(proposals) if wall["winner"] in each.bucket
-    ]
+    buckets = [np.setdiff1d(each.bucket, held_out) if len(each.consulted) else [] for each in proposals]
+    assert wall["sizes"] == [*map(len, buckets)]
+    assert wall["backers"] == [number for number, bucket in enumerate(buckets) if wall["winner"] in bucket]
     assert [flag == "1" for flag in wall["damaged"]] == shown["damage"].flat[wall["pixels"]].tolist()
 
 
@@ -80,18 +79,30 @@ def test_another_photo_of_a_person_is_a_resemblance_also_inside_a_zip_s_one_fold
     assert (shown.label, shown.lacks_copy, shown.is_right) == ("s14", True, False)
 
 
+def test_ignored_pixels_that_equal_the_answer_s_are_counted_apart(open_page):
+    data = sent(open_page(size=0, noise=0))
+    assert data["new"][data["rankings"]]["steps"]["45"]["note"] == "0 unequal, of 4,637 ignored"
+
+
+@pytest.mark.slow
+def test_an_edit_is_shown_as_it_came_beside_its_repair(open_page):
+    assert "**As it came**" in text_of(open_page(gallery="photos", edit="mirror", size=0))
+    assert "**As it came**" not in text_of(open_page(gallery="photos"))
+
+
 def test_holding_out_every_picture_holds_out_none(open_page):
     twins = {name: png(FACES.pixels[0]) for name in ("a.png", "b.png")}
     assert playground(give(open_page(gallery="own", held_out=1), "gallery", twins)).is_right
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("row", [9, 30, 66])
-def test_a_half_speckled_upload_wins_and_is_repaired(open_page, repairs, row):
-    clean = np.asarray(PHOTOS.picture(row))
+@pytest.mark.parametrize(("name", "row"), [("photos", 9), ("photos", 30), ("photos", 66), ("faces", 50)])
+def test_a_half_speckled_upload_wins_and_is_repaired(open_page, repairs, name, row):
+    gallery = {"photos": PHOTOS, "faces": FACES}[name]
+    clean = np.asarray(gallery.picture(row))
     speckled = png(rc.occlude(clean, "noise", 0.5, seed=row).pixels)
-    app = give(open_page(gallery="photos"), "query", {"speckled.png": speckled})
-    assert playground(app).first == PHOTOS.names[row]
+    app = give(open_page(gallery=name), "query", {"speckled.png": speckled})
+    assert playground(app).first == gallery.names[row] and not playground(app).lacks_copy
     assert np.abs(repairs[-1] - clean.astype(int)).mean() < 2
 
 
@@ -100,7 +111,7 @@ def test_a_stranger_s_hole_is_filled_and_nothing_else_is_touched(open_page, repa
     pixels = np.array(FACES.picture(5).convert("RGBA"))
     pixels[:30, :, 3] = 0
     app = give(open_page(gallery="photos"), "query", {"hole.png": png(pixels)})
-    assert "which is no copy" in text_of(app)
+    assert "is no copy. It fills in" in text_of(app)
     assert repairs[-1].shape[-1] == 3 and (repairs[-1][30:] == pixels[30:, :, :3]).all()
 
 

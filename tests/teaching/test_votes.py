@@ -27,7 +27,12 @@ def test_a_bucket_holds_every_picture_that_equals_the_query_on_the_pixels_used()
     query = FACES.fit(rc.occlude(FACES.pixels[7], "block", 0.7).pixels)
     election = hold_election(FACES, query, 0.75)
     assert not election.is_used.all()
-    for number in np.unique(election.readers):
+    for number in np.unique(election.readers[election.is_used]):
         used = election.pixels[election.is_used & (election.readers == number)]
         equal = np.flatnonzero((FACES.vectors[:, used] == query.ravel()[used]).all(axis=1))
         assert {*equal} <= {*election.voted[election.voters == number]}
+
+
+def test_the_scan_that_the_index_falls_back_on_gives_no_votes():
+    election = hold_election(FACES, FACES.fit(np.full((112, 92), 255, np.uint8)), 0.45)
+    assert len(election.candidates) == len(FACES) > len({*election.voted})

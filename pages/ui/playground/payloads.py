@@ -82,9 +82,12 @@ def cover(shown: Cover) -> dict[str, Any]:
 
 def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     """Return what the slider looks up at each of its ``steps``. A mask has one bit for each pixel."""
-    masks = found.ignored_pixels()
+    masks = ignored = found.ignored_pixels()
+    if not isinstance(found.measures[0], BudgetMeasure):
+        # A large k also ignores pixels that are equal. A tint would make those look damaged.
+        masks = ignored & found.differing_pixels()
     known = int(np.count_nonzero(~np.isnan(found.query[..., 0])))
-    notes = map(partial(_note, known), masks, found.dropped, found.measures)
+    notes = map(partial(_note, known), ignored, masks, found.dropped, found.measures)
     each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), notes, strict=False)
     # One mask differs little from the one before, so the changes pack into a tenth of the room.
     changes = np.packbits(np.diff(masks, axis=0, prepend=False).reshape(len(masks), -1), axis=1)
@@ -98,8 +101,11 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     }
 
 
-def _note(known: int, ignored: Bools, dropped: Bools, measure: Measure) -> str:
-    count = counted(int(np.count_nonzero(ignored)), "pixel")
+def _note(known: int, ignored: Bools, tinted: Bools, dropped: Bools, measure: Measure) -> str:
+    n_ignored, n_tinted = int(np.count_nonzero(ignored)), int(np.count_nonzero(tinted))
+    count = counted(n_ignored, "pixel")
+    if n_tinted < n_ignored:
+        return f"{n_tinted:,} unequal, of {n_ignored:,} ignored"
     if not isinstance(measure, BudgetMeasure):
         return f"{count} of {known:,} ignored"
     cost = measure.costs[dropped].sum()

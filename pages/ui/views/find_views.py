@@ -50,7 +50,7 @@ def offer_edits(gallery: rc.Gallery) -> None:
             choices["gallery"] = "photos"
         return choices
 
-    widgets.buttons("edit", "Real edits, to try on the query", _EDITS, also=with_edit, wrap=True)
+    widgets.buttons("edit", "Real edits, on a photograph or your upload", _EDITS, also=with_edit, wrap=True)
 
 
 def offer_adding(gallery: rc.Gallery) -> None:

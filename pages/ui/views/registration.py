@@ -10,7 +10,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images import evidence
 from robust_core.images.matching.scan import damaged_share
-from robust_core.images.wording import how_it_was_searched, what_helped
+from robust_core.images.wording import how_it_was_searched
 from robust_core.teaching.lining_up import is_speckled, lined_up, sampled
 from robust_core.teaching.rankings import rank_at
 
@@ -138,7 +138,5 @@ def _in_words(found: Registration, is_held_out: bool) -> str:
     if found.picture.is_speckled:
         sentences.append("The copy is speckled, so it is shrunk by picking pixels. Averaging would smear it.")
     else:
-        sentences.append(
-            f"With a k of its own it matched, {how_it_was_searched(result)}. {what_helped(result)}"
-        )
+        sentences.append(f"That search chooses k itself. It matched, {how_it_was_searched(result)}.")
     return " ".join([*sentences, *["That picture is held out of the search above."] * is_held_out])

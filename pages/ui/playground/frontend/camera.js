@@ -4,6 +4,7 @@ import { within } from "./cover.js";
 const UPLOADER = ".st-key-query_file input[type=file]";
 const HEAD_SHAPE = 92 / 112; // that of the bundled faces
 const MOST_HEIGHT = 448;
+let nTaken = 0;
 
 export function scrollToTop() {
   document.querySelector(".st-key-heading").scrollIntoView({ behavior: "smooth", block: "end" });
@@ -129,6 +130,8 @@ export class OwnPicture {
     context.imageSmoothingQuality = "high";
     context.drawImage(this.source, ...kept, 0, 0, width, height);
     this.dialog.close();
-    canvas.toBlob((blob) => this.upload(new File([blob], "camera.png", { type: blob.type })));
+    nTaken += 1;
+    const name = nTaken > 1 ? `camera-${nTaken}.png` : "camera.png";
+    canvas.toBlob((blob) => this.upload(new File([blob], name, { type: blob.type })));
   }
 }

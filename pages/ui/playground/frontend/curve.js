@@ -62,7 +62,7 @@ export class Curve {
     plot.append(
       label(0, 13, title),
       ...key("own-line", 0, this.names[0]),
-      ...key("runner-up-line", 0.46 * this.width, this.names[1]),
+      ...(this.runnerUp.length ? key("runner-up-line", 0.46 * this.width, this.names[1]) : []),
       line("", [MARGIN.left, MARGIN.top, MARGIN.left, floor, this.across(this.most), floor]),
       ...["start", "middle", "end"].map((anchor, half) =>
         label(this.across((half * this.most) / 2), floor + 17, `${(half * this.most) / 2}%`, anchor),

@@ -2,6 +2,7 @@
 import { ORANGE, sized, stretch } from "./paint.js";
 
 const MOST_CRISP_WIDTH = 48; // a smaller picture would only be a blur
+const LONG_NAME = 28; // letters; in large type, more would push the slider off the screen
 
 // Give `parent` one child for each of `items`, and let `show` fill in its parts, which have these classes.
 export function showEach(parent, items, tag, parts, show) {
@@ -35,6 +36,7 @@ export function showRanking(root, found, { truth, baselines }, pictureOf) {
     const { row, isFirst, detail } = match;
     showPicture(image, pictureOf(row, isFirst ? " large" : ""));
     name.textContent = name.title = image.title;
+    name.classList.toggle("is-long", image.title.length > LONG_NAME);
     element.className = truth.right.includes(row) ? "match is-right" : "match";
     [mark.textContent, more.textContent] = [markOf(match, truth), detail];
   };
@@ -48,8 +50,13 @@ export function showRanking(root, found, { truth, baselines }, pictureOf) {
   showEach(root.querySelector(".baselines"), others, "div", ["img", "name", "mark", "detail"], show);
 }
 
-export function verdictOn(found, { truth, labels, baselines, query }, step) {
+export function verdictOn(found, data, step) {
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
+  const outcome = outcomeOf(found, data, step);
+  return data.query.isLinedUp ? `Once lined up, ${outcome[0].toLowerCase()}${outcome.slice(1)}` : outcome;
+}
+
+function outcomeOf(found, { truth, labels, baselines, query }, step) {
   const [first, ordinary, isOrdinary] = [found.rows[0], baselines[0][1], !query.map && step === 0];
   if (truth.absence) {
     const other = `Ordinary search ${labels[first] === labels[ordinary] ? "agrees" : "disagrees"}.`;

@@ -4,6 +4,7 @@ import { showEach, showPicture } from "./ranking.js";
 
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const isSpoilt = ({ damaged }) => damaged.includes("1");
+const isAsked = ({ used }) => used.includes("1");
 
 // Python sends the pixels of all projections in one run, which is much quicker than an object for each.
 function projectionsOf({ widths, pixels, colours, damaged, used, sizes, backers }) {
@@ -31,10 +32,21 @@ function stripes({ colours, used }) {
   return `linear-gradient(90deg, ${stops})`;
 }
 
+function votesIn({ votesNeeded, nCompared, nPictures }, projections) {
+  const asked = projections.filter(isAsked);
+  const nWidened = asked.filter(({ used }) => used.includes("0")).length;
+  const widened = `${counted(nWidened, "bucket")} had to widen`;
+  if (nCompared < nPictures)
+    return `Votes: ${votesNeeded} earn a comparison.${nWidened ? ` ${widened}.` : ""}`;
+  if (nWidened) return `${widened}; then the index gave up on votes.`;
+  return `The index gave up on votes after ${counted(asked.length, "projection")}.`;
+}
+
 function workOf(wall, agrees, pictureOf) {
   const { nCompared, nPictures } = wall;
   const [compared, all] = [nCompared, nPictures].map((count) => count.toLocaleString("en"));
-  const work = nCompared < nPictures ? `${compared} of ${all}` : `All ${all} had to be`;
+  const everything = nPictures > 1 ? `All ${all} had to be` : "The one picture was";
+  const work = nCompared < nPictures ? `${compared} of ${all}` : everything;
   if (agrees) return `${work} compared in full; the scan agrees.`;
   const promise = `Its recall promises the nearest ${Math.round(100 * wall.recall)} times in 100.`;
   return `${work} compared in full; the scan beats its answer, ${pictureOf(wall.winner).name}. ${promise}`;
@@ -84,17 +96,18 @@ export class Wall {
     this.list.style.setProperty("--columns", this.columns);
     showEach(this.list, projections, "li", ["pixels", "size"], (each, item, pixels, size) => {
       item.className = `${isSpoilt(each) ? "is-spoilt" : ""} ${each.votes ? "votes" : ""}`;
-      item.ariaLabel = `${isSpoilt(each) ? "Reads damage" : "Clean"}; ${counted(each.size, "picture")} in its bucket`;
+      const bucket = isAsked(each) ? `${counted(each.size, "picture")} in its bucket` : "not looked up";
+      item.ariaLabel = `${isSpoilt(each) ? "Reads damage" : "Clean"}; ${bucket}`;
       pixels.style.background = stripes(each);
       size.style.width = `${(100 * Math.log1p(each.size)) / Math.log1p(wall.nPictures)}%`;
     });
     const width = counted(Math.max(...wall.widths), "pixel");
     const nClean = projections.filter((each) => !isSpoilt(each)).length;
     // Without an original, nobody can tell damage from the ways in which two photographs differ.
-    const [spoilt, damage] =
-      query.source === null ? ["far off", "what is far off"] : ["damaged", "the damage"];
-    const clean = `${nClean} ${nClean === 1 ? "misses" : "miss"} ${damage}`;
-    this.say(".spoilt-name", spoilt);
+    const hasOriginal = query.source !== null;
+    const [one, many] = hasOriginal ? ["misses the damage", "miss the damage"] : ["is clean", "are clean"];
+    const clean = `${nClean} ${nClean === 1 ? one : many}`;
+    this.say(".spoilt-name", hasOriginal ? "damaged" : "differs");
     this.say("h2", `${projections.length} projections of ${width}; ${clean}`);
     // The scan is exact, so the index is right if its answer is as near as the scan's.
     this.agrees = wall.distance <= rankings.steps[wall.step].distances[0];
@@ -126,19 +139,14 @@ export class Wall {
   }
 
   showVotes(pictureOf) {
-    const { leaders, votesNeeded } = this.wall;
-    const nWidened = this.projections.filter(({ used }) => used.includes("0") && used.includes("1")).length;
-    const widened = nWidened ? ` ${counted(nWidened, "bucket")} had to widen.` : "";
-    this.say(".heading", `Votes: ${votesNeeded} earn a comparison.${widened}`);
-    this.showPictures(leaders, pictureOf);
+    this.say(".heading", votesIn(this.wall, this.projections));
+    this.showPictures(this.wall.leaders, pictureOf);
   }
 
   showBucket(pictureOf) {
     const { of, rows, nShown } = this.wall.bucket;
-    this.say(
-      ".heading",
-      `The bucket of projection ${of + 1} holds ${counted(this.wall.sizes[of], "picture")}.`,
-    );
+    const holds = `The bucket of projection ${of + 1} holds ${counted(this.wall.sizes[of], "picture")}.`;
+    this.say(".heading", isAsked(this.projections[of]) ? holds : `Projection ${of + 1} was not looked up.`);
     this.showPictures(
       rows.slice(0, nShown).map((row) => [row]),
       pictureOf,
@@ -147,11 +155,12 @@ export class Wall {
 
   showPictures(pictures, pictureOf) {
     const parent = this.section.querySelector(".voted");
+    const { winner, votesNeeded, nCompared, nPictures } = this.wall;
     showEach(parent, pictures, "div", ["img", "number"], ([row, votes], item, image, number) => {
       showPicture(image, pictureOf(row));
       number.textContent = votes ?? "";
-      item.classList.toggle("is-winner", row === this.wall.winner);
-      item.classList.toggle("falls-short", votes < this.wall.votesNeeded);
+      item.classList.toggle("is-winner", row === winner);
+      item.classList.toggle("falls-short", votes < votesNeeded && nCompared < nPictures);
     });
   }
 
