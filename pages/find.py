@@ -15,10 +15,10 @@ from pages.ui.views import registration, repair
 lead = frame.begin(
     "find", "The index looks up small samples of pixels, its *projections*, and they vote. Draw on the query."
 )
-gallery, picture = scene.choose_picture()
+gallery, given = scene.choose_picture()
 notices = st.container(key="notices")
-found = registration.register(gallery, picture, registration.choose_switches(), notices.empty())
-picture = found.picture if found else picture
+found = registration.register(gallery, given, registration.choose_switches(), notices.empty())
+picture = found.picture if found else given
 query, step = scene.current_query(gallery, picture), settings.get("ignore")
 with lead:
     if picture.source is None:
@@ -34,7 +34,7 @@ first = ranked.first_at(step) or 0
 
 with frame.extras("repair"):
     views.offer_examples()
-    repair.show(gallery, query, first, step, found.given if picture.is_lined_up and found else None)
+    repair.show(gallery, query, first, step, given)
     views.offer_edits(gallery)
 with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, picture.source if found and found.result.confident else first, picture.source)

@@ -7,7 +7,6 @@ import streamlit as st
 from PIL import Image
 
 import robust_core as rc
-from robust_core._support.types import Bytes
 from robust_core.images.evidence import as_shown
 from robust_core.teaching.lining_up import repaired
 
@@ -18,8 +17,11 @@ from ..inputs.queries import Picture, Query
 from ..shell import memo
 
 
-def show(gallery: rc.Gallery, query: Query, first: int, step: int, before_lining_up: Picture | None) -> None:
-    """Show the repair. A picture that only resembles the query fills holes, but overwrites nothing."""
+def show(gallery: rc.Gallery, query: Query, first: int, step: int, given: Picture) -> None:
+    """Show the repair. A picture that only resembles the query fills holes, but overwrites nothing.
+
+    ``given`` is the query's picture before it was lined up.
+    """
     name, is_copy = literal(gallery.names[first]), is_original(gallery, first, query.source)
     has_holes = query.shown.has_transparency_data
     if not is_copy and not has_holes:
@@ -28,9 +30,9 @@ def show(gallery: rc.Gallery, query: Query, first: int, step: int, before_lining
     facts = gallery, query, first, step / 100 if is_copy else 0
     image, before, after = memo.latest("repair", facts, partial(_repair, *facts))
     stages = {"The query": before, "Repaired": after}
-    if before_lining_up:
-        given = memo.latest("as it came", before_lining_up, partial(_as_jpeg, before_lining_up.pixels))
-        stages = {"As it came": given, "Lined up": before, "Repaired": after}
+    if query.picture.is_lined_up:
+        as_it_came = memo.latest("as it came", given, lambda: _as_jpeg(Image.fromarray(given.pixels)))
+        stages = {"As it came": as_it_came, "Lined up": before, "Repaired": after}
     *columns, side = st.columns([3] * len(stages) + [len(stages)], vertical_alignment="center")
     for column, stage in zip(columns, stages.items(), strict=True):
         with column:
@@ -48,8 +50,7 @@ def _in_words(name: str, is_copy: bool, has_holes: bool, step: int) -> str:
     return " ".join([*sentences, replacing if step else "With k = 0, no known pixel changes."])
 
 
-def _as_jpeg(picture: Image.Image | Bytes) -> bytes:
-    image = rc.read_picture(picture)
+def _as_jpeg(image: Image.Image) -> bytes:
     return cards.as_jpeg(as_shown(image) if image.has_transparency_data else np.asarray(image))
 
 

@@ -109,6 +109,10 @@ def _shared_unless_duplicate(scales: list[Patches], other: Array) -> list[Bools]
     return None if any(map(Patches.is_nearly_all, scales[: None if is_smaller else 2], shared)) else shared
 
 
+def _is_same_shade(first: Array, second: Array) -> Bools:
+    return np.abs(first - second) <= 2 * NOISE_FLOOR
+
+
 def _area(transform: Array) -> float:
     """Return the query's area as a multiple of the picture's."""
     return float(abs(np.linalg.det(slopes(transform))))
@@ -186,8 +190,8 @@ class _Pair:
         # A pixel is no evidence if one beside it, or another picture, has the same shade.
         rivals = [view.of(each).grey for each in others if _shared_unless_duplicate(self.scales, each)]
         rivals += [np.roll(own, step, axis) for step in (-1, 1) for axis in (0, 1)]
-        counted = view.known & np.all([np.abs(own - each) > 2 * NOISE_FLOOR for each in rivals], axis=0)
-        equal = view.known & (np.abs(own - view.grey) <= 2 * NOISE_FLOOR)
+        counted = view.known & ~np.any([_is_same_shade(own, each) for each in rivals], axis=0)
+        equal = view.known & _is_same_shade(own, view.grey)
         return equal if sure_share(equal, counted) >= _COPY else None
 
     def _same_values(self) -> Bools | None:
@@ -196,7 +200,7 @@ class _Pair:
         pixels, known = self._pictures.comparable_to(fitted).pixels, ~np.isnan(fitted[..., 0])
 
         def equal_to(picture: Array) -> Bools:
-            return np.abs(fitted - picture).max(axis=-1) <= 2 * NOISE_FLOOR
+            return np.all(_is_same_shade(fitted, picture), axis=-1)
 
         own = pixels[self._row].astype(np.float32)
         equal = equal_to(own)

@@ -5,6 +5,7 @@ import { showEach, showPicture } from "./ranking.js";
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const isSpoilt = ({ damaged }) => damaged.includes("1");
 const isAsked = ({ used }) => used.includes("1");
+const gaveUp = ({ nCompared, nPictures }) => nCompared === nPictures;
 
 // Python sends the pixels of all projections in one run, which is much quicker than an object for each.
 function projectionsOf({ widths, pixels, colours, damaged, used, sizes, backers }) {
@@ -32,12 +33,11 @@ function stripes({ colours, used }) {
   return `linear-gradient(90deg, ${stops})`;
 }
 
-function votesIn({ votesNeeded, nCompared, nPictures }, projections) {
+function votesIn(wall, projections) {
   const asked = projections.filter(isAsked);
   const nWidened = asked.filter(({ used }) => used.includes("0")).length;
   const widened = `${counted(nWidened, "bucket")} had to widen`;
-  if (nCompared < nPictures)
-    return `Votes: ${votesNeeded} earn a comparison.${nWidened ? ` ${widened}.` : ""}`;
+  if (!gaveUp(wall)) return `Votes: ${wall.votesNeeded} earn a comparison.${nWidened ? ` ${widened}.` : ""}`;
   if (nWidened) return `${widened}; then the index gave up on votes.`;
   return `The index gave up on votes after ${counted(asked.length, "projection")}.`;
 }
@@ -46,7 +46,7 @@ function workOf(wall, agrees, pictureOf) {
   const { nCompared, nPictures } = wall;
   const [compared, all] = [nCompared, nPictures].map((count) => count.toLocaleString("en"));
   const everything = nPictures > 1 ? `All ${all} had to be` : "The one picture was";
-  const work = nCompared < nPictures ? `${compared} of ${all}` : everything;
+  const work = gaveUp(wall) ? everything : `${compared} of ${all}`;
   if (agrees) return `${work} compared in full; the scan agrees.`;
   const promise = `Its recall promises the nearest ${Math.round(100 * wall.recall)} times in 100.`;
   return `${work} compared in full; the scan beats its answer, ${pictureOf(wall.winner).name}. ${promise}`;
@@ -155,12 +155,12 @@ export class Wall {
 
   showPictures(pictures, pictureOf) {
     const parent = this.section.querySelector(".voted");
-    const { winner, votesNeeded, nCompared, nPictures } = this.wall;
+    const { winner, votesNeeded } = this.wall;
     showEach(parent, pictures, "div", ["img", "number"], ([row, votes], item, image, number) => {
       showPicture(image, pictureOf(row));
       number.textContent = votes ?? "";
       item.classList.toggle("is-winner", row === winner);
-      item.classList.toggle("falls-short", votes < votesNeeded && nCompared < nPictures);
+      item.classList.toggle("falls-short", votes < votesNeeded && !gaveUp(this.wall));
     });
   }
 
