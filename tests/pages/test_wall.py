@@ -53,6 +53,8 @@ def test_with_more_cover_the_clean_projections_go_the_buckets_widen_and_the_work
         return sum("1" in each for each in tiles), sum(wall["sizes"]), wall["nCompared"]
 
     assert (np.diff([counts(size) for size in (15, 70)], axis=0) > 0).all()
+    # Up to a cover of 55% the work hardly changes, so these three lie further apart.
+    assert (np.diff([counts(size) for size in (15, 60, 85)], axis=0) > 0).all()
 
 
 def test_a_held_out_photo_is_nowhere_and_the_person_counts_as_right(open_page):

@@ -27,7 +27,9 @@ def test_a_bucket_holds_every_picture_that_equals_the_query_on_the_pixels_used()
     query = FACES.fit(rc.occlude(FACES.pixels[7], "block", 0.7).pixels)
     election = hold_election(FACES, query, 0.75)
     assert not election.is_used.all()
-    for number in np.unique(election.readers[election.is_used]):
+    looked_up = np.unique(election.readers[election.is_used])
+    assert {*election.voters} <= {*looked_up}
+    for number in looked_up:
         used = election.pixels[election.is_used & (election.readers == number)]
         equal = np.flatnonzero((FACES.vectors[:, used] == query.ravel()[used]).all(axis=1))
         assert {*equal} <= {*election.voted[election.voters == number]}
