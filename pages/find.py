@@ -7,6 +7,7 @@ from pages.ui.display.text import show_code
 from pages.ui.inputs import scene
 from pages.ui.inputs.galleries import offer_picture
 from pages.ui.playground import component as playground
+from pages.ui.playground.instrument import Canvas
 from pages.ui.playground.truth import truth_of
 from pages.ui.shell import frame, settings, widgets
 from pages.ui.views import find_views as views
@@ -29,7 +30,7 @@ with notices:
     views.show_notices(query)
 
 truth = truth_of(gallery, picture.source, settings.get("held_out"), found.result.verdict if found else "")
-ranked = playground.show(gallery, lambda: playground.Board(scene.current_query(gallery, picture), truth))
+ranked = playground.show(gallery, truth, lambda: Canvas(scene.current_query(gallery, picture)))
 first = ranked.first_at(step) or 0
 
 with frame.extras("repair"):

@@ -4,9 +4,7 @@ from pages.ui.inputs.scene import choose_scene
 from pages.ui.shell import frame, settings, widgets
 from pages.ui.views.lessons import LESSONS
 
-frame.begin(
-    "how", "Each lesson starts with a case that you can check by eye, and then shows it at full size."
-)
+frame.begin("how", "A lesson starts with a case that you can check by eye, and then shows it at full size.")
 settings.suggest(**LESSONS[settings.get("lesson")].example)
 gallery, query = choose_scene()
 with frame.extras("lessons"):

@@ -69,13 +69,24 @@ def climbs(lsh: DataSensitiveLSH, queries: Bools) -> tuple[Ints, Ints]:
     return lsh.levels(queries), np.maximum(near - 1, 0)
 
 
+class FlatMap:
+    """The two principal directions of some codes. Any other code has a place along them too."""
+
+    def __init__(self, bits: Bools) -> None:
+        self._mean = bits.mean(axis=0, dtype=np.float32)
+        centred = bits - self._mean
+        # Subspace iteration: a full decomposition would take most of a second for a picture.
+        directions = np.random.default_rng(0).normal(size=(centred.shape[1], 8)).astype(np.float32)
+        for _ in range(6):
+            directions = np.linalg.qr(centred.T @ (centred @ directions))[0]
+        turn = np.linalg.svd(centred @ directions, full_matrices=False)[2]
+        self._directions = np.pad(directions @ turn.T, ((0, 0), (0, 2)))[:, :2]
+
+    def places(self, bits: Bools) -> Floats:
+        return ((bits - self._mean) @ self._directions).astype(np.float64)
+
+
 def flat_map(bits: ArrayLike) -> Floats:
     """Return (n, 2) places for drawing the codes: their first two principal components."""
-    centred = as_bits("bits", bits).astype(np.float32)
-    centred -= centred.mean(axis=0)
-    # Subspace iteration: a full decomposition would take most of a second for a picture.
-    directions = np.random.default_rng(0).normal(size=(centred.shape[1], 8)).astype(np.float32)
-    for _ in range(6):
-        directions = np.linalg.qr(centred.T @ (centred @ directions))[0]
-    left, strengths, _ = np.linalg.svd(centred @ directions, full_matrices=False)
-    return np.pad(left * strengths, ((0, 0), (0, 2)))[:, :2].astype(np.float64)
+    codes = as_bits("bits", bits)
+    return FlatMap(codes).places(codes)

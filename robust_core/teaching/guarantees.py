@@ -37,10 +37,10 @@ class Promised:
         return self.n_keeping == self.n_rows
 
 
-def promised(theorem: str, data: Array, query: Floats, k: int) -> Promised:
+def promised(theorem: str, data: Array, query: Floats, k: int, delta: float = 0.5) -> Promised:
     """Hold every row of ``data`` against a theorem's promise. Section 4 gets equal costs, worth k values."""
     n, d = data.shape
-    promise = _plan_of(theorem, n, d, k).promise
+    promise = _plan_of(theorem, n, d, k, delta).promise
     assert promise is not None
     checked = promise.check(data, query, 0)
     # At r = 0 the promise is its limit for a tiny r.
@@ -50,20 +50,22 @@ def promised(theorem: str, data: Array, query: Floats, k: int) -> Promised:
     return Promised(promise.factor, most_ignored, n, d, int(np.sum(norms <= promise.factor * r)))
 
 
-def _plan_of(theorem: str, n: int, d: int, k: int) -> Plan:
+def _plan_of(theorem: str, n: int, d: int, k: int, delta: float) -> Plan:
     """Return a theorem's plan. Appendix A gets the settings at which it promises to ignore least."""
     if theorem == "section 4":
-        return budgeted_plan(n, np.full(d, 1 / k))
-    return robust_plan(n, d, k) if theorem == "section 3" else epsilon_plan(n, d, k, eps=0.99, delta=0.99)
+        return budgeted_plan(n, np.full(d, 1 / k), delta=delta)
+    if theorem == "section 3":
+        return robust_plan(n, d, k, delta=delta)
+    return epsilon_plan(n, d, k, eps=0.99, delta=0.99)
 
 
-def on_recordings(theorem: str, seed: int = 0) -> tuple[Promised, list[bool]]:
+def on_recordings(theorem: str, seed: int = 0, delta: float = 0.5) -> tuple[Promised, list[bool]]:
     """Run a theorem's index on long random recordings, with faint noise and one spike in each query.
 
     Returns the promise for the first query, and whether each answer kept its promise.
     """
     random, (n, d) = np.random.default_rng(seed), _RECORDINGS[theorem]
-    data, plan = random.normal(size=(n, d)), _plan_of(theorem, n, d, 1)
+    data, plan = random.normal(size=(n, d)), _plan_of(theorem, n, d, 1, delta)
     queries = data[random.integers(n, size=_N_QUERIES)] + random.normal(0, 1e-3, (_N_QUERIES, d))
     queries[np.arange(_N_QUERIES), random.integers(d, size=_N_QUERIES)] = 1e6
     index = (
@@ -73,7 +75,7 @@ def on_recordings(theorem: str, seed: int = 0) -> tuple[Promised, list[bool]]:
     )
     assert plan.promise is not None
     kept = [plan.promise.check(data, query, index.query(query).indices[0]).holds for query in queries]
-    return promised(theorem, data, queries[0], 1), [bool(each) for each in kept]
+    return promised(theorem, data, queries[0], 1, delta), [bool(each) for each in kept]
 
 
 def work_by_size(gallery: Gallery, sizes: Sequence[int], share: float = 0.25, seed: int = 0) -> list[float]:

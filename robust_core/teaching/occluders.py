@@ -16,12 +16,15 @@ from ..images.datasets import photograph
 __all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude", "shifted"]
 
 OCCLUDERS = ("block", "bar", "scribble", "text", "photo", "noise")
+KINDS = (*OCCLUDERS, "fence")
+"""All that `occlude` draws. `OCCLUDERS` does not grow, so that programs which loop over it keep their results."""
 MAX_SHARE = 0.95
 
 _RED_INK = (220, 20, 30)
 _CAPTIONS = ("GUESS WHO?", "GUESS\nWHO?")
 _FONT_SIZE = 96
 _OUTLINE = 10
+_FENCE_BARS = 7
 # Those that are still recognisable in a small patch.
 _PASTED_PHOTOGRAPHS = ("chelsea", "coffee", "astronaut", "camera")
 
@@ -62,9 +65,10 @@ def occlude(
     ----------
     pixels : uint8 array of shape (height, width), (height, width, 1) or (height, width, 3)
         The picture. It is not changed.
-    kind : {"block", "bar", "scribble", "text", "photo", "noise"}, default="block"
+    kind : {"block", "bar", "scribble", "text", "photo", "noise", "fence"}, default="block"
         A white square, a black bar, a pen scribble (red on colour pictures, otherwise black, or white on
-        a black background), a white caption, a piece of a photograph, or scattered pixels of random value.
+        a black background), a white caption, a piece of a photograph, scattered pixels of random value, or
+        a row of upright white bars.
     share : float, default=0.3
         The share of the pixels to cover, from 0 to 0.95. Rectangles meet it to within 0.02 at 28×28
         and more closely on larger pictures; other shapes meet it to the pixel.
@@ -119,8 +123,8 @@ def _as_picture(pixels: Bytes) -> Bytes:
 def _check_options(
     kind: str, share: float, centre: tuple[float, float] | None, shade: int | None, noise: float, seed: int
 ) -> None:
-    if kind not in OCCLUDERS:
-        raise ValueError(f"kind={kind!r} is not an occluder; choose from {', '.join(OCCLUDERS)}.")
+    if kind not in KINDS:
+        raise ValueError(f"kind={kind!r} is not an occluder; choose from {', '.join(KINDS)}.")
     if not _within(share, MAX_SHARE):
         raise ValueError(f"share={share!r} cannot be covered; choose a share from 0 to {MAX_SHARE}.")
     if centre is not None and not (np.shape(centre) == (2,) and all(_within(part, 1) for part in centre)):
@@ -190,6 +194,14 @@ def _block(request: _Request) -> _Layer:
 
 def _bar(request: _Request) -> _Layer:
     return request.mask_of(request.rectangle(aspect=math.inf)), request.fill(0)
+
+
+def _fence(request: _Request) -> _Layer:
+    """Stand bars across the whole width. They are as wide as their gaps, until they have reached full height."""
+    band = request.box(min(math.ceil(2 * request.area / request.width), request.height), request.width)
+    from_a_bar = np.full((request.height, request.width), np.inf)
+    from_a_bar[band] = np.arange(request.width) * _FENCE_BARS % request.width
+    return _lowest(from_a_bar, request.area), request.fill(255)
 
 
 def _photo(request: _Request) -> _Layer:
@@ -325,6 +337,7 @@ _LAYERS: dict[str, Callable[[_Request], _Layer]] = {
     "text": _text,
     "photo": _photo,
     "noise": _noise,
+    "fence": _fence,
 }
 
 

@@ -83,6 +83,22 @@ class Sampler:
         gaps = (np.abs(pictures[:, each] - self.query[each]).sum(axis=(1, 2)) for each in self.pixels(count))
         return np.array([lots[each[lots].argmin()] for each in gaps], np.int64)
 
+    def buckets(self, pictures: Array, count: int, cells: Array) -> Bools:
+        """Mark, in shape (count, n), the pictures that are filed in the query's bucket under each sample.
+
+        ``cells`` are the shades at which a new cell begins. A bucket's pictures agree with the query on the
+        cell of every value in the sample.
+        """
+        own = np.digitize(self.query, cells)
+        agreeing = (np.digitize(pictures[:, each], cells) == own[each] for each in self.pixels(count))
+        return np.array([each.all(axis=(1, 2)) for each in agreeing])
+
+    def clean_distances(self, pictures: Array, count: int) -> Floats:
+        """Return, in shape (n, count), each picture's mean difference from the query on clean samples."""
+        clean = self.known[~self.damage[self.known]]
+        gaps = np.abs(pictures - self.query).mean(axis=-1)
+        return gaps[:, np.random.default_rng(self.seed).choice(clean, (count, self.size))].mean(axis=-1)
+
     def choose(self, pictures: Array, proposals: Ints, k: int) -> dict[int, float]:
         """Return the true distance of each picture that was proposed, nearest first."""
         rows = np.unique(proposals)

@@ -1,13 +1,17 @@
 """A gallery's index at work on one query: what each projection read, the votes, and what was compared."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.types import Bools, Floats, Ints
+from ..images.files.reading import PictureSource
 from ..images.gallery import Gallery
 from ..images.matching.scan import k_for
+from ..indexes.projections.plans import Projection
+from ..indexes.results import Explanation
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +30,8 @@ class Election:
         The pictures that were compared in full: all, if the index gave up on the votes.
     winner, distance
         The nearest of those.
-    recall : float
-        The least chance that it is the nearest of all.
+    recall : float or None
+        The least chance that it is the nearest of all. None if the search was cut short.
     """
 
     pixels: Ints
@@ -38,7 +42,7 @@ class Election:
     candidates: Ints
     winner: int
     distance: float
-    recall: float
+    recall: float | None
 
 
 def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: ArrayLike = ()) -> Election:
@@ -55,7 +59,23 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
     is_in[np.asarray(held_out, int)] = False
     # With one more neighbour than is held out, the recall covers the nearest of the rest.
     found = index.explain(query.ravel(), 1 + int(np.sum(~is_in)), k=k_for(query, ignore))
-    read, readers = _joined([each.coordinates for each in index.projections])
+    return _election(found, index.projections, query, is_in, index.recall)
+
+
+def hold_budgeted_election(
+    gallery: Gallery, image: PictureSource, certainty: Floats, budget: float, most: int
+) -> Election:
+    """Build the index for a certainty map, and ask it. It compares at most ``most`` pictures in full."""
+    index, query = gallery.budgeted_index(image, certainty, budget), gallery.fit(image)
+    found = index.explain(query.ravel(), max_candidates=most)
+    recall = None if most <= len(found.candidates) < len(gallery) else index.recall
+    return _election(found, index.projections, query, np.ones(len(gallery), bool), recall)
+
+
+def _election(
+    found: Explanation, projections: Sequence[Projection], query: Floats, is_in: Bools, recall: float | None
+) -> Election:
+    read, readers = _joined([each.coordinates for each in projections])
     used, users = _joined([each.consulted for each in found.proposals])
     voted, voters = _joined([np.asarray(each.bucket) for each in found.proposals])
     # The index records a scan as a bucket that agrees on no pixel. That is no vote.
@@ -70,7 +90,7 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
         candidates=found.candidates[is_in[found.candidates]],
         winner=int(found.indices[place]),
         distance=float(found.distances[place]),
-        recall=index.recall,
+        recall=recall,
     )
 
 

@@ -49,7 +49,7 @@ def test_moving_k_or_a_control_that_changes_nothing_searches_no_more(open_page, 
     assert not app.toggle(key="present").set_value(True).run().exception
 
 
-@pytest.mark.parametrize("occluder", rc.OCCLUDERS)
+@pytest.mark.parametrize("occluder", [*rc.OCCLUDERS, "fence"])
 def test_every_occluder_is_seen_through(open_page, occluder):
     app = open_page(occluder=occluder, picture=7)
     assert playground(app).first == FACES.names[7]

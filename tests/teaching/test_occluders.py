@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robust_core.teaching.occluders import OCCLUDERS, occlude
+from robust_core.teaching.occluders import KINDS, occlude
 
-every_kind = pytest.mark.parametrize("kind", OCCLUDERS)
+every_kind = pytest.mark.parametrize("kind", KINDS)
 
 
 def grey(*shape):

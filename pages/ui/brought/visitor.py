@@ -48,7 +48,7 @@ class Visitor:
         self.arrivals: dict[Slot, bool] = {}
         """What has been accepted but not yet shown, and whether it was only sent again."""
         self.problems: dict[Slot, ValueError] = {}
-        self.tools = {"query": Tool(), "map": Tool(width=25)}
+        self.tools = {"query": Tool(), "map": Tool(width=25, sure=30), "bits": Tool(width=7)}
         self._drawings: dict[str, tuple[Stroke, ...]] = {}
         self._changing = threading.RLock()
 

@@ -21,18 +21,21 @@ def mount(
 
 @cache
 def _sources(folder: Path, name: str, scripts: tuple[str, ...]) -> dict[str, Any]:
-    """A component takes one script and one style, so the files are joined. A script may bring a style."""
+    """A component takes one script and one style, so the files are joined.
+
+    A script may bring a style, and a comment in the HTML that names a file stands for that file.
+    """
 
     def joined(*files: Path) -> str:
         # Streamlit sends all of this with every answer, so indents and lines of comment are left out.
         return re.sub(r"(?m)^ *// .*\n|^ +", "", "".join(file.read_text("utf-8") for file in files))
 
     script = joined(*(folder / f"{each}.js" for each in scripts))
-    styles = (folder / f"{each}.css" for each in scripts if each != name)
+    styles = (folder / f"{each}.css" for each in scripts)
     return {
-        "html": joined(folder / f"{name}.html"),
-        "css": joined(
-            Path(__file__).with_suffix(".css"), folder / f"{name}.css", *filter(Path.exists, styles)
+        "html": re.sub(
+            r"<!-- (\S+) -->", lambda part: joined(folder / part[1]), joined(folder / f"{name}.html")
         ),
+        "css": joined(Path(__file__).with_suffix(".css"), *filter(Path.exists, styles)),
         "js": re.sub(r"^import .*\n", "", script, flags=re.MULTILINE),
     }

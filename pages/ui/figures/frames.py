@@ -18,7 +18,8 @@ def show(
     """Show one of some drawings, which are HTML and so must hold nothing of a user's.
 
     There is a drawing for each value of ``setting``, moved by a ``slider`` or a ``button`` with that label.
-    A click on an element with ``data-bit`` flips that bit of the setting ``flips``.
+    A click on an element with ``data-bit`` flips that bit of the setting ``flips``. If the drawing has
+    pseudocode, an element with ``data-line`` appears when that line runs.
     """
     least = schema.SETTINGS[setting].least if setting else 0
     data = {"frames": list(drawings), "setting": setting, "least": least}

@@ -32,3 +32,12 @@ def verdict(text: str) -> str:
 
 def beside(*parts: str) -> str:
     return f'<div class="beside">{"".join(f"<div>{part}</div>" for part in parts)}</div>'
+
+
+def made_by(line: int, part: object) -> str:
+    return f'<span data-line="{line}">{part}</span>'
+
+
+def meter(label: str, share: float, value: str, is_good: bool) -> str:
+    kind = "good" if is_good else "bad"
+    return f'<div class="meter"><span>{label}: <b>{value}</b></span><i class="{kind}" style="width: {share:.1%}"></i></div>'

@@ -48,6 +48,7 @@ class Picture:
     is_edited: bool = False
     is_speckled: bool = False
     is_lined_up: bool = False
+    takes_cover: bool = True
     key: str = field(default_factory=secrets.token_hex, init=False)
 
     @property
@@ -137,7 +138,9 @@ def sample_picture(gallery: rc.Gallery, sample: SampleQuery) -> Picture:
         f'picture = samples["{name}"]'
     )
     image = rc.read_picture(file, longest=DECODED_SIDE)
-    return Picture(image, name, code, content_of(image), gallery.names.index(sample.source), file)
+    return Picture(
+        image, name, code, content_of(image), gallery.names.index(sample.source), file, takes_cover=False
+    )
 
 
 def uploaded_picture(upload: Upload, edit: str) -> Picture:
@@ -156,7 +159,8 @@ def _own_identity(content: str, edit: str) -> str:
 
 def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:
     """Put the cover that ``scene`` describes on a picture."""
-    kind, share, shade = scene["occluder"], scene["size"] / 100, SHADES[scene["paint"]]
+    kind, shade = scene["occluder"], SHADES[scene["paint"]]
+    share = scene["size"] / 100 if picture.takes_cover else 0.0
     options = {"centre": (scene["x"] / 100, scene["y"] / 100), "shade": shade, "seed": scene["seed"]}
     covered, n_channels = cover_over(picture.pixels, kind, share, **options), len(picture.image.getbands())
     n_colours = 3 if n_channels > 2 else 1

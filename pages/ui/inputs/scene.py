@@ -22,6 +22,7 @@ _OCCLUDERS = {
     "text": "Text",
     "photo": "Another photo",
     "noise": "Scattered noise",
+    "fence": "Fence",
 }
 _SAMPLES = {sample.path.stem: sample for sample in sample_queries()}
 
@@ -32,12 +33,12 @@ def choose_scene() -> tuple[rc.Gallery, Query]:
     return gallery, current_query(gallery, picture)
 
 
-def choose_picture() -> tuple[rc.Gallery, Picture]:
-    """Do the same, but return the query's picture before any cover or stroke."""
+def choose_picture(fixed: rc.Gallery | None = None) -> tuple[rc.Gallery, Picture]:
+    """Do the same, but return the query's picture before any cover or stroke. A ``fixed`` gallery has no menu."""
     panel = st.sidebar.container()
     place = uploads.uploader("query", "Search for your own picture", panel)
     with st.container():  # one container, so that a notice does not make the browser rebuild what follows it
-        gallery = choose_gallery(panel)
+        gallery = fixed or choose_gallery(panel)
         _take_in_upload(gallery, place)
         if gallery is None:
             st.info(
@@ -45,7 +46,8 @@ def choose_picture() -> tuple[rc.Gallery, Picture]:
                 "They stay in this browser session."
             )
             raise frame.PageEnded
-    _show_details(gallery, panel)
+    if not fixed:
+        _show_details(gallery, panel)
     scene = _scene()
     looks = [scene[name] for name in ("picture", "edit", "shift", "noise", "seed")]
     key = gallery, upload(), sample(), looks
@@ -53,7 +55,7 @@ def choose_picture() -> tuple[rc.Gallery, Picture]:
 
 
 def _scene() -> queries.Scene:
-    return {name: settings.get(name) for name in schema.SCENE} | ({"size": 0} if sample() else {})
+    return {name: settings.get(name) for name in schema.SCENE}
 
 
 def current_query(gallery: rc.Gallery, picture: Picture) -> Query:

@@ -101,6 +101,11 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     }
 
 
+def mask(pixels: Bools) -> str:
+    """Return one bit for each pixel."""
+    return _as_text(np.packbits(pixels).tobytes())
+
+
 def _note(known: int, ignored: Bools, tinted: Bools, dropped: Bools, measure: Measure) -> str:
     n_ignored, n_tinted = int(np.count_nonzero(ignored)), int(np.count_nonzero(tinted))
     count = counted(n_ignored, "pixel")
@@ -108,8 +113,9 @@ def _note(known: int, ignored: Bools, tinted: Bools, dropped: Bools, measure: Me
         return f"{n_tinted:,} unequal, of {n_ignored:,} ignored"
     if not isinstance(measure, BudgetMeasure):
         return f"{count} of {known:,} ignored"
-    cost = measure.costs[dropped].sum()
-    return f"{count}, {cost / measure.budget:.0%} of budget" if measure.budget else f"{count}, all free"
+    if not measure.budget:
+        return f"{count}, all free" if n_ignored else "nothing"
+    return f"{count}, {measure.costs[dropped].sum() / measure.budget:.0%} of budget"
 
 
 def _as_text(contents: bytes) -> str:

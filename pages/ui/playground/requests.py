@@ -9,11 +9,13 @@ import numpy as np
 from robust_core.images.certainty import Stroke
 
 from ..brought.visitor import Tool
+from ..shell import schema
 from ..shell.schema import SETTINGS
 
 MOST_STROKES = 300
 _MOST_POINTS = 500
 _MOST_IN_THE_GRID = 300
+_MOST_STREAMED = 60
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Request:
     scene: str = ""
     """What the browser showed when the strokes were drawn."""
     strokes: tuple[Stroke, ...] | None = None
-    choices: Mapping[str, int] = field(default_factory=dict)
+    choices: Mapping[str, Any] = field(default_factory=dict)
     is_moving: bool = False
     """Whether the pointer is still down."""
     is_finished: bool = False
@@ -34,30 +36,38 @@ class Request:
     tool: Tool | None = None
     pointed: int | None = None
     """The projection whose bucket is on screen."""
+    stream: range = range(0)
+    """The numbers of the LSH stream's queries that are to be run next."""
 
 
 def parsed(sent: Any) -> Request:
     """Return a request with every value in its bounds. A malformed one asks for nothing."""
     try:
-        first, end = (max(0, int(row)) for row in sent["grid"])
-        strokes = sent.get("strokes")
+        strokes, views = sent.get("strokes"), {name: sent[name] for name in _VIEWS if name in sent}
         return Request(
             int(sent["number"]),
             str(sent["scene"]),
             None if strokes is None else tuple(map(_stroke, strokes[:MOST_STROKES])),
-            {name: _setting(name, sent[name]) for name in _CHOICES if name in sent},
+            {name: _setting(name, sent[name]) for name in _CHOICES if name in sent} | schema.parsed(views),
             bool(sent["isMoving"]),
             bool(sent.get("isFinished")),
-            range(first, min(end, first + _MOST_IN_THE_GRID)),
+            _span(sent["grid"], _MOST_IN_THE_GRID),
             frozenset(sent["missing"]),
             _tool(sent["tool"]) if "tool" in sent else None,
             None if sent.get("pointed") is None else int(sent["pointed"]),
+            _span(sent.get("stream", (0, 0)), _MOST_STREAMED),
         )
-    except (TypeError, ValueError, LookupError, OverflowError):
+    except (TypeError, ValueError, LookupError, OverflowError, AttributeError):
         return Request()
 
 
-_CHOICES = ("ignore", "budget", "picture", "x", "y", "size")
+_CHOICES = ("ignore", "budget", "picture", "x", "y", "size", "point", "step")
+_VIEWS = ("crowding", "lsh_view")
+
+
+def _span(sent: Any, longest: int) -> range:
+    first, end = (int(_within(each, 0, 2**50)) for each in sent)
+    return range(first, min(end, first + longest))
 
 
 def _setting(name: str, value: float) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 import robust_core as rc
 from robust_core._support.types import Floats
 from robust_core.images.certainty import read_certainty
+from robust_core.teaching.grades import as_mask
 from robust_core.teaching.rankings import Rankings, rank_at
 
 from ..inputs.galleries import gallery_key
@@ -18,6 +19,7 @@ from ..shell import memo, schema, settings
 from . import payloads
 from .truth import Truth
 
+_N_SHOWN = 5
 _DOING = "Ranking the gallery… The very first time, this also compiles the search."
 
 
@@ -28,6 +30,8 @@ class Answer:
     steps: list[int]
     rankings: Rankings | None
     is_whole: bool
+    baselines: dict[str, Rankings | None]
+    """The simpler searches that it is compared with, by their labels. Each counts by its first step."""
     key: str = field(default_factory=secrets.token_hex, init=False)
 
     @property
@@ -38,12 +42,18 @@ class Answer:
     def firsts(self) -> list[int]:
         return self.rankings.rows[:, 0].tolist() if self.rankings else []
 
+    @property
+    def baseline_rows(self) -> dict[str, int]:
+        return {label: int(found.rows[0, 0]) for label, found in self.baselines.items() if found}
+
     def first_at(self, step: int) -> int | None:
         return dict(zip(self.steps, self.firsts, strict=False)).get(step)
 
     def payload(self) -> dict[str, Any]:
         steps = payloads.rankings(self.rankings, self.steps) if self.rankings else {"steps": {}, "rivals": []}
-        return {**steps, "asked": self.steps, "isWhole": self.is_whole}
+        others = [each for each in self.baselines.values() if each and each is not self.rankings]
+        masks = [payloads.mask(each.ignored_pixels()[0]) for each in others]
+        return {**steps, "asked": self.steps, "isWhole": self.is_whole, "baselineMasks": masks}
 
 
 def answer_for(
@@ -54,8 +64,9 @@ def answer_for(
     steps = list(range(schema.SETTINGS[slider].most + 1))
     if is_moving:  # without a map, the first step is ordinary search
         steps = sorted({settings.get(slider), *([0] if certainty is None else [])})
-    key = (query, truth, None if certainty is None else certainty.tobytes(), steps)
-    search = partial(_search, gallery, query, truth, certainty, steps, not is_moving)
+    ignore = 0 if certainty is None else settings.get("ignore")
+    key = (query, truth, None if certainty is None else certainty.tobytes(), steps, ignore)
+    search = partial(_search, gallery, query, truth, certainty, steps, not is_moving, ignore)
     slot = "moving" if is_moving else "rankings"
     return memo.wait(memo.job(slot, key, search, queue=(slot, gallery_key())), _DOING, news)
 
@@ -67,11 +78,18 @@ def _search(
     certainty: Floats | None,
     steps: list[int],
     is_whole: bool,
+    ignore: int,
 ) -> Answer:
-    try:
-        as_searched = None if certainty is None else read_certainty(certainty, gallery.size)
-        shares = [step / 100 for step in steps]
-        found = rank_at(gallery, query.image, shares, as_searched, right=truth.right, held_out=truth.held_out)
-        return Answer(steps, found, is_whole)
-    except ValueError:  # the map trusts too little for even the first budget
-        return Answer(steps, None, is_whole)
+    def ranked(steps: list[int], certainty: Floats | None, count: int = 1) -> Rankings | None:
+        try:
+            as_searched = None if certainty is None else read_certainty(certainty, gallery.size)
+            shares = [step / 100 for step in steps]
+            return rank_at(gallery, query.image, shares, as_searched, count, truth.right, truth.held_out)
+        except ValueError:  # The map trusts too little for even the first budget.
+            return None
+
+    if certainty is None:
+        found = ranked(steps, None, _N_SHOWN)
+        return Answer(steps, found, is_whole, {"Ordinary search": found})
+    baselines = {"A mask": ranked([0], as_mask(certainty)), f"Plain k = {ignore}%": ranked([ignore], None)}
+    return Answer(steps, ranked(steps, certainty), is_whole, baselines)

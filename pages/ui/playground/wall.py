@@ -1,4 +1,4 @@
-"""The wall of projections: the gallery's real index, asked about the query that is on screen."""
+"""The wall of projections: a real index of the gallery, asked about the query that is on screen."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 import robust_core as rc
-from robust_core._support.types import Ints
+from robust_core._support.types import Floats, Ints
 from robust_core.images.drawing import as_rgb
 from robust_core.indexes.projections.plans import VOTES
-from robust_core.teaching.votes import Election, hold_election
+from robust_core.teaching.votes import Election, hold_budgeted_election, hold_election
 
-from ..inputs.galleries import gallery_key
+from ..inputs.galleries import gallery_key, index_megabytes
 from ..inputs.queries import Query
 from ..server.jobs import Job
 from ..shell import memo, settings
 from .truth import Truth
 
-_SECONDS_WORTH_WAITING = 1.0
+_LEAST_LIMIT = 40
+_SURE = 0.95
 _LEAST_DAMAGE = 40
 """In a real picture, a pixel counts as damaged if it is this many grey levels from the match's."""
 _LEADERS, _SHOWN_OF_A_BUCKET, _MOST_LIT = 5, 7, 2_000
@@ -47,24 +48,40 @@ class Wall:
         }
 
 
-def start_wall(gallery: rc.Gallery, query: Query, truth: Truth) -> Job[Wall]:
-    """Ask the index at the slider's k, unless the session has that wall already."""
-    facts = query, truth, settings.get("ignore")
-    return memo.job("wall", facts, partial(_wall, gallery, *facts), queue=("wall", gallery_key()))
+def start_wall(gallery: rc.Gallery, query: Query, truth: Truth, certainty: Floats | None) -> Job[Wall | None]:
+    """Ask the index at the slider's value, unless the session has that wall already.
+
+    With a map, the index is built for that map and that budget first.
+    """
+    step = settings.get("ignore" if certainty is None else "budget")
+    key = query, truth, step, None if certainty is None else certainty.tobytes()
+    work = partial(_wall, gallery, query, truth, step, certainty)
+    megabytes = 0 if certainty is None else index_megabytes(gallery)
+    return memo.job("wall", key, work, queue=("wall", gallery_key()), megabytes=megabytes)
 
 
-def if_ready(job: Job[Wall]) -> Wall | None:
-    """While the index is being built, the page goes on without its wall."""
-    return memo.wait(job, "") if job.finishes_within(_SECONDS_WORTH_WAITING) else None
+def most_compared(gallery: rc.Gallery) -> int:
+    """The noisy copies on which grades matter would make the budgeted index scan, so it is given a limit."""
+    return max(_LEAST_LIMIT, len(gallery) // 10)
 
 
 def _by_votes(rows: Ints, votes: Ints) -> Ints:
     return rows[np.argsort(-votes[rows], kind="stable")]
 
 
-def _wall(gallery: rc.Gallery, query: Query, truth: Truth, step: int) -> Wall:
+def _wall(
+    gallery: rc.Gallery, query: Query, truth: Truth, step: int, certainty: Floats | None
+) -> Wall | None:
     fitted = gallery.fit(query.image)
-    election = hold_election(gallery, fitted, step / 100, truth.held_out)
+    if certainty is None:
+        election = hold_election(gallery, fitted, step / 100, truth.held_out)
+    else:
+        try:
+            election = hold_budgeted_election(
+                gallery, query.image, certainty, step / 100, most_compared(gallery)
+            )
+        except ValueError:  # The budget would buy the whole query.
+            return None
     winner, votes = election.winner, np.bincount(election.voted, minlength=len(gallery))
     leaders = _by_votes(np.flatnonzero(votes), votes)[:_LEADERS].tolist()
     leaders = leaders if winner in leaders else [*leaders[: _LEADERS - 1], winner]
@@ -92,4 +109,7 @@ def _wall(gallery: rc.Gallery, query: Query, truth: Truth, step: int) -> Wall:
         "distance": election.distance,
         "recall": election.recall,
     }
+    if certainty is not None:
+        is_doubted = certainty < _SURE
+        facts["doubted"] = [is_doubted.mean(), is_doubted.flat[election.pixels].mean()]
     return Wall(election, votes, facts)

@@ -13,9 +13,9 @@ from ..server import turns
 from ..server.memory import MemoryFull
 from . import session, settings, tour_bar, widgets
 from .links import script
-from .tour import STOPS
+from .tour import STOPS, place_of
 
-_SCRIPTS = ("history", "clicker", "watchdog", "inbox", "refusal")
+_SCRIPTS = ("history", "clicker", "focus", "watchdog", "inbox", "refusal")
 _SIDE_PANEL_WIDTH = 260
 TITLES = {
     "find": "Find the original",
@@ -103,7 +103,7 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> Any:
         for other, title in TITLES.items():
             st.page_link(script(other), label=title, query_params=settings.carried())
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
-        st.title(f":grey[{number}/{len(STOPS)}] {stop.title}" if stop else TITLES[page], anchor=False)
+        st.title(f":grey[{place_of(number)}] {stop.title}" if stop else TITLES[page], anchor=False)
         tour_bar.show_buttons()
         widgets.toggle("present", "Presenter view")
     if number:

@@ -18,7 +18,6 @@ def script(page: str) -> Path:
 def go(page: str, values: dict[str, Any]) -> NoReturn:
     """Open ``page`` on its own example, changed by ``values`` alone."""
     session.visitor().wipe_examples()
-    st.session_state.pop("lsh_running", None)
     values = {**values, "present": True} if settings.get("present") else values
     settings.leave_page()
     st.switch_page(script(page), query_params=schema.as_link(values))

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import robust_core as rc
 from robust_core.images.datasets import sample_queries
 from robust_core.images.gallery import BUNDLED
 from robust_core.teaching.bit_sets import SYNTHETIC_KINDS
 from robust_core.teaching.edits import EDITS
+from robust_core.teaching.occluders import KINDS
 
 from .tour import STOPS
 
@@ -44,7 +44,7 @@ SCENE: dict[str, Any] = {
     "gallery": Choice("faces", (*BUNDLED, "own")),
     "picture": Whole(135, 0, 9_999_999),
     "sample": Choice("none", ("none", *(sample.path.stem for sample in sample_queries()))),
-    "occluder": Choice("block", rc.OCCLUDERS),
+    "occluder": Choice("block", KINDS),
     "size": Whole(40, 0, 90),
     "x": Whole(50, 0, 100),
     "y": Whole(70, 0, 100),
@@ -62,20 +62,22 @@ SETTINGS: dict[str, Any] = {
     "held_out": _switch(False),
     "lighting": Choice("auto", ("auto", "on", "off")),
     "align": Choice("auto", ("auto", "on", "off")),
-    "map": Choice("occluder", ("occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")),
+    "map": Choice(
+        "box", ("box", "occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")
+    ),
     "budget": Whole(4, 0, 40),
     "data": Choice("gallery", ("gallery", *SYNTHETIC_KINDS)),
     "r": Whole(40, 1, 400),
     "eps": Choice(1.0, (0.25, 0.5, 1.0, 2.0, 4.0)),
     "lsh_seed": Whole(0, 0, 999_999),
-    "lsh_view": Choice("many", ("small", "many", "one", "work")),
-    "lsh_query": Choice("picked", ("picked", "random", "picture")),
+    "lsh_view": Choice("one", ("small", "many", "one", "work")),
+    "lsh_query": Choice("picture", ("picked", "random", "picture")),
     "point": Whole(2, 0, 9_999_999),
     "draw": Whole(0, 0, 999_999),
     "step": Whole(0, 0, 99),
     "level": Whole(3, 0, 3),
     "crowding": Choice(0, (0, 20, 40, 60, 80)),
-    "lesson": Whole(1, 1, 8),
+    "lesson": Whole(1, 1, 11),
     "spoilt": Whole(0b1100_0000, 0, 255),
     "k": Whole(0, 0, 7),
     "samples": Whole(1, 1, 7),
@@ -87,6 +89,10 @@ SETTINGS: dict[str, Any] = {
     "repaired": Whole(0, 0, 7),
     "projection": Whole(0, 0, 9_999),
     "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
+    "cap": Whole(1, 1, 9),
+    "bought": Whole(0, 0, 255),
+    "solver": Whole(1, 1, 3),
+    "round": Whole(1, 1, 6),
     "upload": _switch(False),
     "added": _switch(False),
     "own_map": _switch(False),

@@ -26,7 +26,7 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     same_page = state.get("page") == page
     if not same_page:
         leave_page()
-    state.update(page=page, page_defaults=defaults)
+    state.update(page=page, page_defaults=defaults, answering={})
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     if link != state.get("link"):
         state.update(link=link, chosen=parsed(link))
@@ -53,6 +53,15 @@ def stop() -> Stop | None:
 def is_asking() -> bool:
     """Tell whether the class has yet to predict what this view would show."""
     return stop() is not None and not get("answer")
+
+
+def answer_with(**values: Any) -> None:
+    """Say which settings would answer the stop's question, for the case that is on screen now."""
+    st.session_state["answering"] = values
+
+
+def answering() -> dict[str, Any]:
+    return st.session_state.get("answering", {})
 
 
 def waiting_tour() -> dict[str, Any]:
@@ -107,6 +116,8 @@ def try_out(**values: Any) -> None:
         values = dict.fromkeys(("picture", "sample", "size", "ignore", "edit")) | values
         if values.get("upload", get("upload")):  # unless the query is the user's own
             values |= {name: get(name) for name in ("size", "edit")}
+    if values.keys() & {"gallery", "picture"}:  # The picture replaces a query of the LSH page's stream.
+        values = dict.fromkeys(("lsh_query", "point", "draw")) | values
     for name, value in values.items():
         if value is None:
             chosen.pop(name, None)

@@ -1,9 +1,11 @@
 """The stops of the tour: two presses each, a question and its answer. docs/teaching.md follows them.
 
-Links hold a stop's number, so a new stop goes at the end. The lines give reasons; the page gives the result.
+Links hold a stop's place in `STOPS`, so a new stop goes at the end, and `ROUTE` puts it in order.
+The lines give reasons; the page gives the result.
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Literal
 
 
@@ -15,13 +17,18 @@ class Stop:
     answer: str
     settings: dict[str, Any]
     revealed: dict[str, Any] = field(default_factory=dict)
-    """Those of the settings that change with the answer."""
+    """Those of the settings that change with the answer. A view can fit them to what the teacher has changed."""
     case: Literal["small", "full"] | None = None
     """Which half of a lesson to show."""
 
 
 SPARSE = {"gallery": "fashion", "size": 50, "x": 35, "y": 35, "paint": "black", "ignore": 50}
 """A shirt on black, half hidden under black."""
+FENCE = {"gallery": "fashion", "picture": 6232, "occluder": "fence", "size": 41, "y": 100, "noise": 26}
+FENCE |= {"ignore": 41, "budget": 4}
+"""Grainy trousers behind a fence. No k finds them, and nor does a mask."""
+PLAIN = {"gallery": "fashion", "picture": 2, "size": 0}
+"""Plain trousers, which have so many look-alikes that their query climbs high."""
 
 STOPS = (
     Stop(
@@ -31,7 +38,7 @@ STOPS = (
         "differs, and picks the picture with the least sum. What if it ignores the k pixels that differ "
         "most?",
         "k is how many of the worst-fitting pixels are left out of each comparison, here as a share of all. "
-        "Once k is as large as the cover, only the uncovered part is compared.",
+        "Once k is as large as the cover, only the uncovered part is compared. The tiles come later.",
         {"size": 55, "ignore": 0},
         {"ignore": 55},
     ),
@@ -49,7 +56,7 @@ STOPS = (
         "The same on eight pixels",
         "how",
         "The query is a copy of picture A. As in any real copy a shade is slightly off, and white paint has "
-        "spoilt some pixels. How large must k be for A to win?",
+        "spoilt some pixels. Who wins once k takes in all the paint?",
         "Each picture drops its own k largest differences. Once k reaches the number of spoilt pixels, the "
         "original's huge ones are gone. The others differ a little everywhere, and that stays.",
         {"lesson": 1, "k": 0},
@@ -59,13 +66,13 @@ STOPS = (
     Stop(
         "Look at just a few pixels",
         "how",
-        "Comparing every picture is slow. So an *index* picks a few pixels in advance, a *sample*, and "
-        "sorts the pictures by them, to look up the best fit. Which picture will a sample propose if it "
+        "Comparing every picture is slow. So an *index* picks a few pixels in advance, a *sample*, and files "
+        "the pictures in *buckets* by their shades there. What will the query find in its bucket, once a sample "
         "misses the damage?",
-        "A clean sample holds only undamaged pixels, so it tends to propose the original. Only the proposed "
-        "pictures are then compared in full, however many others there are.",
-        {"lesson": 2, "samples": 2},
-        {"samples": 4},
+        "A clean sample holds only undamaged pixels, so the query and its original share a bucket. Only the "
+        "pictures in the opened buckets are compared in full, however many others there are.",
+        {"lesson": 2, "samples": 1},
+        {"samples": 3},
         "small",
     ),
     Stop(
@@ -82,20 +89,20 @@ STOPS = (
         "Three hard queries",
         "how",
         "Will ignoring the worst pixels find each of these originals? If not, what will go wrong?",
-        "The pixels must line up, and those that are left must tell the pictures apart. We repair the first "
-        "failure next, and the third later.",
+        "The pixels must line up, and those that are left must tell the pictures apart. Each failure has its "
+        "repair.",
         {"lesson": 6},
         case="full",
     ),
     Stop(
         "Tell it what to doubt",
         "certainty",
-        "Black paint hides the left half of this shirt. Left to guess, the search ignores bright pixels of "
-        "the shirt, and matches the black. What if we mark the pixels that we doubt?",
-        "The stripes are a *certainty map*. Doubted pixels are ignored for every picture, and beyond them "
-        "each may drop only a few, its *budget*. So no wrong picture can drop the shirt and match the black.",
-        {**SPARSE, "map": "blank", "budget": 8},
-        {"map": "occluder"},
+        "A fence stands somewhere in the striped part. We doubt those pixels, which makes them cheap to ignore. "
+        "With no *budget* to spend, nothing is. What will a small one buy, and where will the index look?",
+        "It buys the fence, but too few sure pixels to help a wrong picture. The index reads pixels in "
+        "proportion to their price, so its dots leave the doubted part. Paint more doubt, and watch.",
+        {**FENCE, "budget": 0},
+        {"budget": 4},
     ),
     Stop(
         "Buckets and levels",
@@ -111,11 +118,11 @@ STOPS = (
     Stop(
         "A stream of queries",
         "levels",
-        "Now queries for pictures of clothes stream in, and the bars count where each one stops climbing. "
+        "Now other queries stream in around ours, and the bars count where each one stops climbing. "
         "If we make all the pictures more alike, which way will the bars move?",
         "The more look-alikes a query has, the longer the key that it usually needs to leave them behind. "
         "So only queries in a crowd do the hard work of the high levels.",
-        {"lsh_view": "many", "gallery": "fashion", "crowding": 0},
+        {**PLAIN, "lsh_view": "many", "crowding": 0},
         {"crowding": 60},
     ),
     Stop(
@@ -157,4 +164,61 @@ STOPS = (
         {"size": 15, "ignore": 20},
         {"size": 70, "ignore": 75},
     ),
+    Stop(
+        "Far pictures stay far",
+        "how",
+        "A clean sample keeps the original near. But on a single pixel, a wrong picture often looks just as "
+        "near. What happens to these two histograms as the sample grows, and what is the price?",
+        "They part. A far picture is *heavy*: it differs in many pixels, so a large sample must notice. The "
+        "original is *light*: it differs much in only a few. The price is that fewer samples are clean.",
+        {"lesson": 9, "width": 1},
+        {"width": 10},
+        "full",
+    ),
+    Stop(
+        "Spend the budget",
+        "how",
+        "Each picture spends the budget for itself, to leave the least distance. Here are one picture's "
+        "differences, with a price on each pixel. Which would you buy?",
+        "The best bargain can use up money that two others needed. Nobody knows a quick way to the very best "
+        "set, but a quick search can come as near to it as we ask.",
+        {"lesson": 10, "solver": 1},
+        {"solver": 3},
+        "small",
+    ),
+    Stop(
+        "Climb the real levels",
+        "levels",
+        "These plain trousers have many look-alikes, so their query must climb. Each level has many tables, and "
+        "counts the *collisions* in all. What will a scribble do to the level?",
+        "A scribbled shape is odd, so few pictures share its keys, and it stops sooner. Scribble too much, and "
+        "no picture is near enough to be an answer. Draw on it, and watch the ladder.",
+        {**PLAIN, "lsh_view": "one", "occluder": "scribble", "x": 50, "y": 50},
+        {"size": 9},
+    ),
+    Stop(
+        "Three structures",
+        "how",
+        "Here are the paper's three structures. Each reads a few pixels, and compares in full only what those "
+        "propose. Can you say why each one works?",
+        "Draw each from memory: samples and their buckets, the same drawn by price, and a ladder of keys.",
+        {"lesson": 11},
+    ),
 )
+
+ROUTE = (1, 3, 4, 5, 14, 13, 11, 7, 15, 8, 16, 9, 17)
+"""The stops that Next and Back visit. The others are extras, which only a link opens."""
+_REJOINS = {2: 3, 6: 7, 10: 17, 12: 17}
+"""For each extra, the stop of the route that follows it."""
+
+
+def after(number: int) -> int | None:
+    return _REJOINS.get(number) or dict(pairwise(ROUTE)).get(number)
+
+
+def before(number: int) -> int | None:
+    return dict(pairwise(ROUTE[::-1])).get(_REJOINS.get(number, number))
+
+
+def place_of(number: int) -> str:
+    return f"{ROUTE.index(number) + 1}/{len(ROUTE)}" if number in ROUTE else "Extra"

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from . import links, settings
+from . import links, settings, tour
 from .tour import STOPS
 
 
@@ -14,25 +14,30 @@ def show_buttons() -> None:
         return
     if st.button("End the tour", type="tertiary"):
         links.go("find", {})
-    is_aside, is_start = settings.stop() is None, number == 1 and not is_answered
-    back, forward = (settings.key_for(name, "answer") for name in ("tour-back", "tour-next"))
-    if st.button("Back", icon=":material/arrow_back:", key=back, disabled=is_start and not is_aside):
+    is_aside, earlier, later = settings.stop() is None, tour.before(number), tour.after(number)
+    is_start, is_end = not (earlier or is_answered or is_aside), is_answered and not later
+    if st.button("Back", icon=":material/arrow_back:", key=_key("tour-back"), disabled=is_start):
         if is_aside:
             _go(number, is_answered)
-        _reveal(False) if is_answered else _go(number - 1, True)
-    is_end = number == len(STOPS) and is_answered
-    if st.button("Next", icon=":material/arrow_forward:", key=forward, disabled=is_end, type="primary"):
+        _reveal(False) if is_answered else _go(earlier or number, True)
+    if st.button(
+        "Next", icon=":material/arrow_forward:", key=_key("tour-next"), disabled=is_end, type="primary"
+    ):
         if is_aside and not is_answered:
             _go(number, True)
-        _go(number + 1) if is_answered else _reveal(True)
+        _go(later or number) if is_answered else _reveal(True)
+
+
+def _key(name: str) -> str:
+    """The clicker knows from these keys that the tour has moved, also when it returns from another view."""
+    return settings.key_for(name, "answer") + "-waiting" * (settings.stop() is None)
 
 
 def show_line() -> None:
-    with st.container(key=settings.key_for("tour-line", "answer")):
+    with st.container(key=_key("tour-line")):
         if (stop := settings.stop()) is None:
-            st.markdown(
-                f"The tour waits at stop {settings.get('tour')}. Back returns to it, and Next goes on."
-            )
+            title = STOPS[settings.get("tour") - 1].title
+            st.markdown(f"The tour waits at “{title}”. Back returns to it, and Next goes on.")
         elif settings.get("answer"):
             st.markdown(f":blue-background[**Answer**] {stop.answer}")
         else:
@@ -48,9 +53,9 @@ def _reveal(is_answered: bool) -> None:
     stop = STOPS[settings.get("tour") - 1]
     values = {name: stop.settings[name] for name in stop.revealed}
     if is_answered:  # a slider that the teacher has already moved past the answer stays there
+        fitting = settings.answering()
         values = {
-            name: max(value, settings.get(name)) if isinstance(value, int) else value
-            for name, value in stop.revealed.items()
+            name: max(fitting.get(name, value), settings.get(name)) for name, value in stop.revealed.items()
         }
     settings.choose(answer=is_answered or None, **values)
     st.rerun()

@@ -9,29 +9,30 @@ import streamlit as st
 import robust_core as rc
 from robust_core._support.types import Array, Floats
 from robust_core.images import certainty as maps
-from robust_core.images.drawing import heat
-from robust_core.teaching.rankings import Rankings, rank_at
+from robust_core.teaching.grades import doubt_around
+from robust_core.teaching.rankings import rank_at
 
 from ..brought.files import content_of
 from ..brought.visitor import as_map
-from ..display import cards
-from ..display.text import literal
 from ..inputs import uploads
-from ..inputs.galleries import index_megabytes
 from ..inputs.queries import Query, strokes_code
-from ..playground.component import CertaintyMap
+from ..playground.instrument import CertaintyMap
+from ..playground.wall import most_compared
 from ..shell import memo, session, settings, widgets
+from . import plain
 
 _SOURCES = {
-    "occluder": "The cover, exactly",
-    "rough": "The cover, roughly",
-    "blank": "A blank map: all certain",
-    "ignored": "What is ignored with no map",
-    "centre": "Trust in the centre",
-    "transparency": "The query's transparency",
-    "upload": "An uploaded map",
+    "box": "Map: doubt around the cover",
+    "occluder": "Map: the cover, exactly",
+    "rough": "Map: the cover, roughly",
+    "blank": "Map: blank, all certain",
+    "ignored": "Map: what plain k ignores",
+    "centre": "Map: trust in the centre",
+    "transparency": "Map: the query's transparency",
+    "upload": "Map: an uploaded one",
 }
 _CODE = {
+    "box": "grades.doubt_around(damage)",
     "occluder": "1.0 - damage",
     "rough": "maps.roughly(damage)",
     "blank": "np.ones(gallery.pixels.shape[1:3])",
@@ -63,26 +64,23 @@ class Map:
 
 def choose_source(query: Query) -> str:
     """Offer the maps that this query allows."""
-    missing = {"occluder", "rough"} if query.damage is None else set()
+    missing = {"box", "occluder", "rough"} if query.damage is None else set()
     offered = {key: label for key, label in _SOURCES.items() if key not in missing}
-    st.markdown("Start the map from", width="content")
-    return widgets.select("map", "Start from", offered, label_visibility="collapsed", width=300)
+    return widgets.select("map", "Start the map from", offered, label_visibility="collapsed", width=290)
 
 
-def without_a_map(gallery: rc.Gallery, query: Query, ignore: float) -> Rankings:
-    """Return ordinary search, and the search that has to guess what to ignore."""
-    job = memo.job("no map", (query, ignore), partial(rank_at, gallery, query.image, [0, ignore], count=1))
-    return memo.wait(job, "The very first run compiles the search…")
-
-
-def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings) -> Map:
+def starting_map(source: str, gallery: rc.Gallery, query: Query) -> Map:
     values: Array = np.ones(gallery.pixels.shape[1:3])
-    if source == "occluder" and query.damage is not None:
+    if source == "box" and query.damage is not None:
+        values = doubt_around(query.damage)
+    elif source == "occluder" and query.damage is not None:
         values = 1.0 - query.damage
     elif source == "rough" and query.damage is not None:
         values = maps.roughly(query.damage)
     elif source == "ignored":
-        values = 1.0 - guess.ignored_pixels()[1]
+        ignore = settings.get("ignore") / 100
+        job = memo.job("no map", (query, ignore), partial(rank_at, gallery, query.image, [ignore], count=1))
+        values = 1.0 - memo.wait(job, "The very first run compiles the search…").ignored_pixels()[0]
     elif source == "centre":
         values = maps.trust_centre(gallery.size)
     elif source == "transparency":
@@ -92,7 +90,8 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query, guess: Rankings
         values, source = (values, "blank") if uploaded is None else (uploaded, source)
     kind = f"map {source}"
     if source == "upload":
-        kind += f" {content_of(session.visitor().pictures['map'].image)}"
+        upload = session.visitor().pictures["map"]
+        kind += memo.latest("map content", upload, partial(content_of, upload.image))
     return Map(values, f"certainty = {_CODE[source]}", f"{query.picture.identity} {kind}")
 
 
@@ -120,35 +119,17 @@ def _remove_map() -> None:
     settings.choose(own_map=None)
 
 
-def offer_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: float, first: int) -> None:
-    """Offer the index's view of this map. It is built for each map, so only while someone looks."""
-    folded = st.expander("What an index makes of this map", on_change="rerun", key="index_view")
-    if not folded.open:
-        return
-    with folded:
-        key = (query, certainty.tobytes(), budget)
-        work = partial(_ask_index, gallery, query, certainty, budget)
-        job = memo.job("index", key, work, megabytes=index_megabytes(gallery))
-        samples, count, row = memo.wait(job, "Building the index for this map…")
-        left, middle, right = st.columns(3)
-    with left:
-        shades = cards.unsquashed(np.rint(255 * certainty), query.image)
-        cards.card("Certainty map", shades, "white is dear to ignore, black is free")
-    with middle:
-        caption = f"from never (dark) to {samples.max():.0f} times, in {count} projections"
-        cards.card("Where the index looks", cards.unsquashed(heat(samples), query.image), caption)
-    with right:
-        outcome = "same as" if row == first else "differs from"
-        caption = f"{literal(gallery.names[row])} {outcome} the exact scan"
-        cards.card("The index's answer", gallery.picture(row), caption)
-
-
-def _ask_index(gallery: rc.Gallery, query: Query, certainty: Floats, budget: float) -> tuple[Array, int, int]:
-    """Return how often the projections sample each pixel, how many there are, and the index's answer."""
-    fitted = gallery.fit(query.image)
-    index = gallery.budgeted_index(query.image, certainty, budget)
-    row = int(index.query(fitted.ravel()).indices[0])
-    samples = np.zeros(fitted.size)
-    for projection in index.projections:
-        samples[projection.coordinates] += projection.counts
-    return samples.reshape(fitted.shape).sum(axis=-1), len(index.projections), row
+def search_code(gallery: rc.Gallery, start: Map) -> list[str]:
+    """Return the lines that give the three answers, and the index's work."""
+    ignore, budget = settings.get("ignore") / 100, settings.get("budget") / 100
+    return [
+        plain.CODE,
+        f"robust = gallery.search(query, ignore={ignore}, **plain)",
+        start.painted_code(),
+        "masked = gallery.search(query, ignore=0, certainty=certainty >= 0.5, **plain)",
+        f"budgeted = gallery.search(query, ignore={budget}, certainty=certainty, **plain)",
+        "print(budgeted.best.name, masked.best.name, robust.best.name)",
+        f"index = gallery.budgeted_index(query, certainty, {budget})",
+        f"wall = index.explain(gallery.fit(query).ravel(), max_candidates={most_compared(gallery)})",
+        "print(len(wall.proposals), 'projections chose', len(wall.candidates))",
+    ]

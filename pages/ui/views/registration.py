@@ -77,6 +77,10 @@ def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: i
     elif (result.alignment or result.lighting) and (is_copy or any(switches.values())):
         code = _with_line(ready, "lined_up", "gallery, picture, full")
         ready = replace(ready, image=lined_up(gallery, given, result), code=code, is_lined_up=True)
+        if (
+            result.alignment
+        ):  # The other pages show the picture as it came, where these strokes would not fit.
+            ready = replace(ready, identity=f"{picture.identity} lined up")
     return Registration(picture, ready, result, _winning_step(gallery, ready, row, step) if is_copy else None)
 
 

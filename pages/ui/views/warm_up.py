@@ -4,22 +4,23 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.teaching import race, small_cases, stages
+from robust_core.teaching import price_tags, race, small_cases
+from robust_core.teaching.bit_sets import climbs
+from robust_core.teaching.grades import doubt_around
 from robust_core.teaching.rankings import rank_at
-from robust_core.teaching.votes import hold_election
+from robust_core.teaching.votes import hold_budgeted_election, hold_election
 
 from ..inputs.bundled import bundled
 from ..inputs.queries import scene_query
 from ..server.memory import MemoryFull
 from ..shell import schema, settings
-from ..shell.tour import STOPS, Stop
+from ..shell.tour import ROUTE, STOPS, Stop
 from . import relay
-from .lessons import LESSONS, accuracy, failures, full_search
-from .lsh import data, stream
+from .lessons import LESSONS
+from .lsh import data, ladder
 
 _FIRST_QUERIES = 50
 _THREADS: list[threading.Thread] = []
@@ -34,7 +35,8 @@ def prepare_ahead() -> None:
     with _STARTING:
         if not _THREADS:
             # A daemon, so that Ctrl+C need not wait for it.
-            stops = STOPS[number:] + STOPS[:number]
+            place = ROUTE.index(number) if number in ROUTE else 0
+            stops = tuple(STOPS[each - 1] for each in ROUTE[place:] + ROUTE[:place])
             _THREADS.append(threading.Thread(target=_warm_up_all, args=(stops,), daemon=True))
             _THREADS[0].start()
     if _THREADS[0].is_alive():
@@ -56,18 +58,20 @@ def _warm_up(stop: Stop) -> None:
         list(race.relay(bundled("tiles"), relay.queries().result()[:_FIRST_QUERIES], relay.IGNORED))
     elif stop.page in ("find", "certainty"):
         shares = [step / 100 for step in range(schema.SETTINGS["budget"].most + 1)]
-        certainty = 1.0 - np.asarray(query.damage, float) if stop.page == "certainty" else None
-        found = rank_at(gallery, query.image, shares, certainty)
-        found.ignored_pixels()
-        hold_election(gallery, found.query, scene["ignore"] / 100)
+        rank_at(gallery, query.image, shares).ignored_pixels()
+        if stop.page == "find":
+            hold_election(gallery, gallery.fit(query.image), scene["ignore"] / 100)
+        else:
+            certainty = doubt_around(query.painted)
+            rank_at(gallery, query.image, shares, certainty).ignored_pixels()
+            hold_budgeted_election(gallery, query.image, certainty, scene["budget"] / 100, len(gallery) // 2)
     elif stop.page == "levels":
-        stream.described(data.shared_experiment(scene["gallery"], scene)).result()
+        experiment = data.shared_experiment(scene["gallery"], scene)
+        lsh = data.shared_index(experiment.parameters, experiment)
+        ladder.ladder_of(lsh, experiment.codes.encoder.encode(query.image), experiment.codes.shape)
+        climbs(lsh, experiment.queries([0, 1]))
     elif stop.case == "small":
         rc.robust_distance(small_cases.spoilt([]), small_cases.PICTURES, scene["k"])
-    elif LESSONS[scene["lesson"]] is failures.LESSON:
-        failures.prepare()
-    elif LESSONS[scene["lesson"]] is accuracy.LESSON:
-        accuracy.measured(gallery, scene["gallery"], scene).result()
-    elif LESSONS[scene["lesson"]] is full_search.LESSON:
-        gallery, query = full_search.example(scene["move"])
-        stages.stages(gallery, query.image)
+        price_tags.within(0.1)
+    elif stop.case == "full":
+        rc.robust_distance(gallery.fit(query.image).ravel(), gallery.vectors[[0]], 1)

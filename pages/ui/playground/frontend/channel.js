@@ -1,14 +1,18 @@
 // The way to Python and back: one request in flight, and the latest state wins.
+import { fromBase64 } from "./paint.js";
+
 const PATIENCE_MS = 20000;
 const ASK_AGAIN_MS = 400;
 
 // What Python has sent outlives the component, since Python remembers it for the whole session.
-export const payloads = new Map();
+window.payloadsFromPython ??= new Map();
+export const payloads = window.payloadsFromPython;
 
 // Give each step of some rankings its mask. They come as changes from one step to the next.
 async function withMasks(rankings) {
-  const zipped = Uint8Array.from(atob(rankings.zipped), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([zipped]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const stream = new Blob([fromBase64(rankings.zipped)])
+    .stream()
+    .pipeThrough(new DecompressionStream("deflate"));
   const [bits, steps] = [
     new Uint8Array(await new Response(stream).arrayBuffer()),
     Object.values(rankings.steps),
@@ -42,6 +46,10 @@ export class Channel {
     this.missing = [];
   }
 
+  get isBusy() {
+    return Boolean(this.inFlight || this.waiting);
+  }
+
   // Whether Python has yet to hear of a change to one of these.
   owes(...names) {
     return [this.waiting, this.inFlight].some((changes) => names.some((name) => changes && name in changes));
@@ -53,7 +61,7 @@ export class Channel {
   }
 
   flush() {
-    this.onWait(Boolean(this.inFlight || this.waiting));
+    this.onWait(this.isBusy);
     if (this.inFlight || !this.waiting) return;
     [this.inFlight, this.waiting] = [this.waiting, null];
     this.number += 1;

@@ -1,4 +1,6 @@
 // Distance against k: the right answer and its nearest rival, or with no right answer the first and the second.
+import { within } from "./cover.js";
+
 const MARGIN = { left: 6, right: 6, top: 36, bottom: 19 };
 const DECADES = 3;
 
@@ -26,7 +28,7 @@ export class Curve {
       this.names = isHeldOut
         ? [`the same ${noun}`, "the nearest other"]
         : ["the original", "the nearest other"];
-    [this.most, this.axis] = [data.slider.most, map ? "the budget" : "k"];
+    [this.most, this.axis, this.isKnown] = [data.slider.most, map ? "the budget" : "k", isKnown];
     this.draw();
   }
 
@@ -56,10 +58,16 @@ export class Curve {
     const label = (x, y, text, anchor = "start") => svg("text", { x, y, "text-anchor": anchor }, text);
     const key = (kind, x, text) => [line(kind, [x, 25, x + 20, 25]), label(x + 24, 30, text)];
 
-    const title = `Distance against ${this.axis} (log scale): the lower wins`;
+    const title = `Distance against ${this.axis} (log); ${this.isKnown ? "shaded: a win" : "the lower wins"}`;
     const plot = svg("svg", { role: "img", "aria-label": title });
     this.cursor = line("cursor", [0, MARGIN.top, 0, floor + 4]);
+    const wins = this.own.flatMap((own, step) => (this.isKnown && own < this.runnerUp[step] ? [step] : []));
+    const band = (step) => {
+      const [x, end] = [step - 0.5, step + 0.5].map((edge) => this.across(within(edge, 0, this.most)));
+      return svg("rect", { x, width: end - x, y: MARGIN.top, height: floor - MARGIN.top });
+    };
     plot.append(
+      ...wins.map(band),
       label(0, 13, title),
       ...key("own-line", 0, this.names[0]),
       ...(this.runnerUp.length ? key("runner-up-line", 0.46 * this.width, this.names[1]) : []),

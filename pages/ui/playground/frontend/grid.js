@@ -1,5 +1,6 @@
 // The gallery as a grid. Only the rows in view exist, so it is as quick at 100,000 pictures as at 100.
 import { within } from "./cover.js";
+import { counted } from "./elements.js";
 
 const CELL_HEIGHT = 62;
 const SPARE_LINES = 1;
@@ -16,17 +17,16 @@ export class Grid {
     new ResizeObserver(() => this.gallery && this.reveal(this.focused)).observe(this.view);
   }
 
-  update({ gallery, query, truth, wall }, pictureOf) {
+  // A `bucket` is framed. Without one, the rows that were `compared` are bright.
+  update({ gallery, query }, pictureOf, { bucket, compared, isHeldOut = false } = {}) {
     const isNew = gallery.key !== this.gallery?.key;
     Object.assign(this, { gallery, pictureOf, chosen: query.source });
-    const bucket = wall && wall.bucket.of !== null ? wall.bucket.rows : null;
-    const lit = bucket ?? wall?.candidates;
+    const lit = bucket ?? compared;
     this.lit = lit && new Set(lit);
     this.view.classList.toggle("shows-bucket", Boolean(bucket));
-    this.view.classList.toggle("holds-out", truth.isHeldOut);
-    const count = `${gallery.count.toLocaleString("en")} picture${gallery.count === 1 ? "" : "s"}`;
+    this.view.classList.toggle("holds-out", isHeldOut);
     const key = bucket ? " Framed: the bucket." : lit ? " Bright: compared in full." : "";
-    this.about.textContent = `The gallery has ${count}. Click one to make it the query.${key}`;
+    this.about.textContent = `The gallery has ${counted(gallery.count, "picture")}. Click one to make it the query.${key}`;
     if (isNew) {
       this.cells.clear();
       this.sheet.replaceChildren();

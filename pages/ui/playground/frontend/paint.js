@@ -1,7 +1,7 @@
 // Drawing the query. It shows at once here; Python paints the same strokes on the pixels that it searches.
 export const ORANGE = [230, 159, 0];
 const SIDE = 512;
-const STRIPE = 20; // stripes leave the picture under a doubt visible
+const STRIPE = 48; // stripes leave the picture under a doubt visible
 
 export function sized(canvas, { width, height }) {
   const scale = SIDE / Math.max(width, height);
@@ -14,6 +14,32 @@ export function stretch(context, picture, [left, top, across, down] = [0, 0, 1, 
   const { width, height } = context.canvas;
   context.imageSmoothingEnabled = 2 * picture.width > across * width;
   context.drawImage(picture, left * width, top * height, across * width, down * height);
+}
+
+export const fromBase64 = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+
+// Fill a canvas with a colour wherever `bits`, which has one for each pixel, is set.
+export function tint(canvas, bits, [width, height], colour) {
+  const tinted = new ImageData(width, height);
+  for (let pixel = 0; pixel < width * height; pixel += 1) {
+    if ((bits[pixel >> 3] << (pixel & 7)) & 128) tinted.data.set([...colour, 255], 4 * pixel);
+  }
+  Object.assign(canvas, { width, height }).getContext("2d").putImageData(tinted, 0, 0);
+}
+
+// Put a dot on each of `pixels`, which are numbered line by line. Its area shows how often it is listed.
+export function drawDots(canvas, pixels, [width, height]) {
+  const [context, counts] = [sized(canvas, { width, height }), new Map()];
+  for (const pixel of pixels) counts.set(pixel, 1 + (counts.get(pixel) ?? 0));
+  const [scale, radius] = [canvas.width / width, Math.min(9, 130 / Math.sqrt(pixels.length))];
+  Object.assign(context, { fillStyle: "#1e9bf0", strokeStyle: "#002a45", lineWidth: 1.5 });
+  for (const [pixel, count] of counts) {
+    const [x, y] = [pixel % width, Math.floor(pixel / width)].map((place) => (place + 0.5) * scale);
+    context.beginPath();
+    context.arc(x, y, radius * Math.sqrt(count), 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
+  }
 }
 
 function drawStroke(context, { points, width }, colour) {
@@ -45,7 +71,7 @@ export function paintDoubt(layer, map, strokes) {
   const { data } = doubt;
   for (let at = 0; at < data.length; at += 4) {
     const diagonal = ((at / 4) % width) + Math.floor(at / 4 / width);
-    data[at + 3] = (diagonal % STRIPE < STRIPE / 3 ? 1 : 0.12) * (255 - data[at]);
+    data[at + 3] = (diagonal % STRIPE < STRIPE / 6 ? 1.4 : 0.12) * (255 - data[at]);
     [data[at], data[at + 1], data[at + 2]] = ORANGE;
   }
   layer.putImageData(doubt, 0, 0);

@@ -9,22 +9,15 @@ const KEY_STEP = 0.04;
 const LEAST_MOVE = 0.008;
 
 // The tab's own copy of its drawings, by scene, in case the app is restarted.
-const drawings = new Map();
+window.drawingsOfTheTab ??= new Map();
+const drawings = window.drawingsOfTheTab;
 
 export class Sketch {
-  // `onChange` gets the changes for Python, and `onDraw` the canvas with the query alone.
-  constructor(root, { onChange, onDraw, onProblem }) {
-    Object.assign(this, {
-      root,
-      onChange,
-      onDraw,
-      onProblem,
-      toolName: "pen",
-      nib: [0.5, 0.5],
-      gesture: null,
-    });
+  // `onChange` gets the changes for Python.
+  constructor(root, { onChange, onProblem }) {
+    Object.assign(this, { root, onChange, onProblem, toolName: "pen", nib: [0.5, 0.5], gesture: null });
     this.canvas = root.querySelector(".query canvas");
-    [this.layer, this.flat] = [0, 1].map(() => document.createElement("canvas"));
+    this.layer = document.createElement("canvas");
     this.layer.getContext("2d", { willReadFrequently: true });
     [this.width, this.sure, this.undoButton] = [".width", ".sure input", ".undo"].map((part) =>
       root.querySelector(part),
@@ -194,16 +187,13 @@ export class Sketch {
 
   draw() {
     const { image } = this.picture;
-    const [layer, flat, view] = [this.layer, this.flat, this.canvas].map((canvas) => sized(canvas, image));
+    const [layer, view] = [this.layer, this.canvas].map((canvas) => sized(canvas, image));
     if (this.map) paintDoubt(layer, this.map.image, this.strokes);
     else paintCover(layer, this.sprite, this.cover.box, this.strokes, this.query.ink);
-    stretch(flat, image);
-    if (!this.map) stretch(flat, this.layer);
-    stretch(view, this.flat);
-    if (this.map) stretch(view, this.layer);
+    stretch(view, image);
+    stretch(view, this.layer);
     if (this.toolName === "cover" && this.cover.box) drawHandles(view, this.cover.box);
     else if (this.showsNib) drawNib(view, this.nib, this.width.value / 100);
-    this.undoButton.disabled = !this.history.length;
-    this.onDraw(this.flat);
+    this.undoButton.ariaDisabled = !this.history.length; // A button that is really disabled loses the focus.
   }
 }

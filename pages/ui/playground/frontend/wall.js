@@ -1,8 +1,9 @@
 // The index at work: its projections, the votes of their buckets, and how much was compared in full.
 import { within } from "./cover.js";
-import { showEach, showPicture } from "./ranking.js";
+import { counted, say, showEach, showPicture } from "./elements.js";
+import { drawDots } from "./paint.js";
 
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const percent = (share) => `${Math.round(100 * share)}%`;
 const isSpoilt = ({ damaged }) => damaged.includes("1");
 const isAsked = ({ used }) => used.includes("1");
 const gaveUp = ({ nCompared, nPictures }) => nCompared === nPictures;
@@ -47,16 +48,18 @@ function workOf(wall, agrees, pictureOf) {
   const [compared, all] = [nCompared, nPictures].map((count) => count.toLocaleString("en"));
   const everything = nPictures > 1 ? `All ${all} had to be` : "The one picture was";
   const work = gaveUp(wall) ? everything : `${compared} of ${all}`;
-  if (agrees) return `${work} compared in full; the scan agrees.`;
-  const promise = `Its recall promises the nearest ${Math.round(100 * wall.recall)} times in 100.`;
-  return `${work} compared in full; the scan beats its answer, ${pictureOf(wall.winner).name}. ${promise}`;
+  const done = `${work} compared in full${wall.recall ? "" : ", its limit"}; the scan`;
+  if (agrees) return `${done} agrees.`;
+  const promise = ` Its recall promises the nearest ${Math.round(100 * wall.recall)} times in 100.`;
+  return `${done} beats its answer, ${pictureOf(wall.winner).name}.${wall.recall ? promise : ""}`;
 }
 
 export class Wall {
   // `onPoint` is told when `pointed` has changed, so that Python can send that projection's bucket.
   constructor(root, { onPoint }) {
     Object.assign(this, { onPoint, pointed: null, section: root.querySelector(".wall") });
-    [this.list, this.pins, this.answerHeading] = [".wall ul", ".pins", ".nearest h2"].map((part) =>
+    const parts = [".wall ul", ".pins", ".nearest h2", ".query .tint", ".query .count"];
+    [this.list, this.pins, this.answerHeading, this.reads, this.readsNote] = parts.map((part) =>
       root.querySelector(part),
     );
     const pointAt = ({ target }) => {
@@ -91,7 +94,7 @@ export class Wall {
 
   update({ wall, gallery, query }, rankings, pictureOf) {
     const projections = projectionsOf(wall);
-    Object.assign(this, { wall, projections, size: gallery.size });
+    Object.assign(this, { wall, projections, size: gallery.size, hasMap: Boolean(query.map) });
     this.columns = Math.ceil(Math.sqrt(1.6 * projections.length));
     this.list.style.setProperty("--columns", this.columns);
     showEach(this.list, projections, "li", ["pixels", "size"], (each, item, pixels, size) => {
@@ -116,26 +119,36 @@ export class Wall {
     if (projections[wall.bucket.of]) this.showBucket(pictureOf);
     else this.showVotes(pictureOf);
     this.showPointed();
+    if (!query.map) return;
+    const [doubted, read] = wall.doubted.map(percent);
+    drawDots(this.reads, wall.pixels, gallery.size);
+    this.readsNote.textContent = `where the index reads: ${read} in the doubted ${doubted}`;
   }
 
-  showWaiting() {
+  showNone({ isAwaiting, query, gallery }) {
     this.point(null);
     this.list.replaceChildren();
-    this.say("h2", "Building the index…");
-    this.say(".work", "After an install, it is also compiled.");
-    this.answerHeading.textContent = "Answer: scan alone";
+    this.say("h2", isAwaiting ? "Building the index…" : "No index");
+    this.say(
+      ".work",
+      isAwaiting ? "After an install, it is also compiled." : "Nothing would be left to compare.",
+    );
+    this.answerHeading.textContent = `${query.map ? "Graded" : "Answer"}: scan alone`;
+    if (!query.map) return;
+    drawDots(this.reads, [], gallery.size);
+    this.readsNote.textContent = "";
   }
 
   // The slider needs no server, but the index does.
   moveTo(step) {
     const isStale = this.section.classList.toggle("is-stale", step !== this.wall.step);
-    this.say(".work", isStale ? `Let go, and the index searches with k = ${step}%.` : this.work);
-    this.answerHeading.textContent = `Answer: ${isStale || !this.agrees ? "scan alone" : "index and scan"}`;
+    const next = this.hasMap ? "is built for this budget" : `searches with k = ${step}%`;
+    this.say(".work", isStale ? `Let go, and the index ${next}.` : this.work);
+    this.answerHeading.textContent = `${this.hasMap ? "Graded" : "Answer"}: ${isStale || !this.agrees ? "scan alone" : "index and scan"}`;
   }
 
   say(part, text) {
-    const element = this.section.querySelector(part);
-    if (element.textContent !== text) element.textContent = text;
+    say(this.section.querySelector(part), text);
   }
 
   showVotes(pictureOf) {

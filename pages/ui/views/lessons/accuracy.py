@@ -56,16 +56,18 @@ def _with_covered(count: int) -> str:
         "Told where<br>the cover is": rc.robust_distance(query[: 8 - count], pictures[:, : 8 - count], 0),
     }
     winners = [small_cases.nearest(distances.round()) for distances in searches.values()]
-    rows = [eight_pixels.query_row(query, covered) + html.headings(*searches)]
+    rows, totals = [eight_pixels.query_row(query, covered)], [html.headings("", *searches)]
     for row, picture in enumerate(pictures):
         sums = [f"{distances[row]:.0f}" for distances in searches.values()]
         marked = (
             html.mark(each, won == [0]) if row in won else each
             for each, won in zip(sums, winners, strict=True)
         )
-        rows.append(eight_pixels.picture_row(row, picture, query) + html.results(*marked))
+        rows.append(eight_pixels.picture_row(row, picture, query))
+        totals.append(html.cells(eight_pixels.NAMES[row], []) + html.results(*marked))
     marks = (html.mark("✓" if won == [0] else "✗", won == [0]) for won in winners)
-    return html.table([*rows, html.cells("Finds A?", [""] * len(query)) + html.results(*marks)], "narrow")
+    totals.append(html.cells("Finds A?", []) + html.results(*marks))
+    return html.beside(html.table(rows), html.table(totals))
 
 
 def measured(gallery: rc.Gallery, key: str, scene: Mapping[str, Any]) -> Job[dict[str, list[float]]]:

@@ -11,7 +11,7 @@ from ...display.text import literal
 from ...figures import frames
 from ...inputs.galleries import is_original
 from ...inputs.queries import Query
-from ...shell import widgets
+from ...shell import settings, widgets
 from .. import plain
 from . import eight_pixels
 from .lesson import Lesson, source_of
@@ -22,6 +22,7 @@ _MOST_DUPLICATES = 20
 
 def _small() -> None:
     query = small_cases.spoilt(spoilt := eight_pixels.spoilt())
+    settings.answer_with(k=min(len(spoilt), len(query) - 1))
     top = eight_pixels.query_row(query, spoilt, is_live=True)
     drawings = [eight_pixels.comparison(small_cases.PICTURES, query, top, k) for k in range(len(query))]
     frames.show("distance", drawings, "k", slider="Pixels to ignore, k", flips="spoilt")

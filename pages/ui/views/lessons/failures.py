@@ -39,7 +39,7 @@ _FAILURES = (
         "It ignores the shirt, and matches the black.",
         "a certainty map",
         "certainty",
-        {},
+        {"map": "occluder", "budget": 4},
     ),
     _Failure(
         "A small cover, a huge k",
@@ -84,12 +84,6 @@ def _search(failure: _Failure, is_repaired: bool) -> tuple[Query, int, str]:
 
 def _searched(number: int, is_repaired: bool) -> Job[tuple[Query, int, str]]:
     return memo.shared_job(("failure", number, is_repaired), partial(_search, _FAILURES[number], is_repaired))
-
-
-def prepare() -> None:
-    for number in range(len(_FAILURES)):
-        for is_repaired in (False, True):
-            _searched(number, is_repaired).result()
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

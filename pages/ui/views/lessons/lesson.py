@@ -28,16 +28,17 @@ class Lesson:
     reading: str
     example: dict[str, Any] = field(default_factory=dict)
     """The settings on which it opens, where they are not the app's."""
+    headings: tuple[str, str] = ("Small enough to check", "At full size")
 
     def show(self, gallery: rc.Gallery, query: Query) -> None:
         stop = settings.stop()
         if not stop:
             st.subheader(self.point, anchor=False)
         if not stop or stop.case == "small":
-            frame.extras("small").markdown(f"**Small enough to check.** {self.small_lead}")
+            frame.extras("small").markdown(f"**{self.headings[0]}.** {self.small_lead}")
             st.fragment(self.small)()
         if not stop or stop.case == "full":
-            frame.extras("full").markdown(f"**At full size.** {self.full_lead}")
+            frame.extras("full").markdown(f"**{self.headings[1]}.** {self.full_lead}")
             try:
                 code = self.full(gallery, query)
             except ValueError as error:

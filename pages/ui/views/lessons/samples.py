@@ -1,4 +1,4 @@
-"""The one model of sampling behind lessons 2 and 3."""
+"""The one model of sampling behind lessons 2, 3 and 9."""
 
 from dataclasses import dataclass
 
@@ -54,6 +54,8 @@ class Sampling:
             if damaged.any()
             else "**clean:** all miss the damage"
         )
+        if (n_repeats := len(pixels) - len(set(pixels.tolist()))) > 0:
+            state += f"; {counted(n_repeats, 'pixel')} drawn again (×2)"
         picture = cards.unsquashed(dotted(self.fitted, places, damaged), self.query.image)
         cards.card(f"Sample {number:,}", picture, state, key="sample")
 

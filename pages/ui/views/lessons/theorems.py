@@ -1,4 +1,7 @@
-"""Lesson 5: what the theorems promise, where that says something, and how the work grows."""
+"""Lesson 5: what the theorems promise, how the work grows, and where a promise says something."""
+
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -24,7 +27,30 @@ _TITLES = ("Ignore k values (§3)", "Ignore by a budget (§4)", "Nearly exact (a
 _SIZES = (100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
 
 
-def _small() -> None:
+def _state_promises() -> None:
+    """Say what each theorem promises, with the constants of its own plan at the chosen δ."""
+    delta, n = settings.get("delta"), _SIZES[-1]
+    plans = (
+        rc.robust_plan(n, 2, 1, delta=delta),
+        rc.budgeted_plan(n, [1, 1], delta=delta),
+        rc.epsilon_plan(n, 2, 1, delta=delta),
+    )
+    rows = [("Theorem", "The answer is within", "once you ignore", f"Look-ups among {n:,} pictures")]
+    for title, plan, unit in zip(_TITLES, plans, ("k values", "the budget", "k values"), strict=True):
+        assert plan.promise is not None
+        ignored = f"{plan.promise.most_ignored:,.0f} × {unit}"
+        rows.append((f"**{title}**", f"{plan.promise.factor:.3g} × r", ignored, f"{plan.n_projections:,}"))
+    tables = rc.LevelSchedule(n, 40, 1).tables
+    look_ups = f"{tables(1):,} for a query in no crowd"
+    rows.append(("**LSH levels (§5)**", "(1 + ε) × r", "nothing", look_ups))
+    _show_table(rows)
+
+
+def _show_table(rows: Sequence[Sequence[str]]) -> None:
+    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])))
+
+
+def _show_small_promise() -> None:
     query, pictures = small_cases.spoilt(_SPOILT), small_cases.PICTURES
     r = rc.robust_distance(query, pictures, len(_SPOILT)).min()
 
@@ -61,27 +87,47 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     if known.sum() < 2:
         raise ValueError("The query has a single pixel, so there is nothing to ignore; use a larger one.")
     data = gallery.comparable_to(fitted).vectors[sample_rows(gallery)][:, known]
-    doing, vector = "Building and running the theorems' indexes…", fitted.ravel()[known]
-    job = memo.job(
-        "promises", (query, k), lambda: [guarantees.promised(each, data, vector, k) for each in THEOREMS]
-    )
-    here, trials = memo.wait(job, doing), memo.wait(memo.shared_job("recordings", _on_recordings), doing)
-    rows = [("Theorem", "On the recordings, k = 1", f"On this query, k = {k:,}"), ("---",) * 3]
-    for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
-        run = f"{_told(there, 'recording')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
-        rows.append((f"**{title}:** within {own.factor:.3g} × r", run, _told(own, "picture")))
-    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows))
+    delta, vector = settings.get("delta"), fitted.ravel()[known]
     _show_growth()
+    job = memo.job(
+        "promises",
+        (query, k, delta),
+        lambda: [guarantees.promised(each, data, vector, k, delta) for each in THEOREMS],
+    )
+    here = memo.wait(job, "Holding the pictures against each promise…")
+    n_empty = sum(promise.is_empty for promise in here)
+    st.markdown(
+        f"The constants are large, so on this query any picture would keep {n_empty} of the {len(here)} promises "
+        "that ignore values."
+    )
+    with st.expander("When does a promise say something?", expanded=settings.is_chosen("promised")):
+        st.markdown("A promise rules out less, the more pixels it may ignore.")
+        st.fragment(_show_small_promise)()
+        _show_trials(here, k, delta)
     return (
         "from robust_core.teaching import guarantees\n\nfor theorem in guarantees.THEOREMS:\n"
-        "    promise, kept = guarantees.on_recordings(theorem)\n"
+        f"    promise, kept = guarantees.on_recordings(theorem, delta={delta})\n"
         "    print(round(promise.most_ignored), promise.n_keeping, sum(kept))\n"
         f'print(round(guarantees.work_by_size(rc.Gallery.bundled("tiles"), [{_SIZES[-1]:_}])[0]))'
     )
 
 
-def _on_recordings() -> list[tuple[Promised, list[bool]]]:
-    return [guarantees.on_recordings(theorem) for theorem in THEOREMS]
+def _show_trials(here: list[Promised], k: int, delta: float) -> None:
+    job = memo.shared_job(("recordings", delta), partial(_on_recordings, delta))
+    trials = memo.wait(job, "Building and running the theorems' indexes…")
+    st.markdown(
+        "So the promises need a tiny k and a great many values, as in long recordings of a sensor with one spike "
+        "in each query. Appendix A runs at ε = δ = 0.99 here, where it ignores least."
+    )
+    rows = [("Theorem", "On random recordings, k = 1", f"On this query, k = {k:,}")]
+    for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
+        run = f"{_told(there, 'recording')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
+        rows.append((f"**{title}:** within {own.factor:.3g} × r", run, _told(own, "picture")))
+    _show_table(rows)
+
+
+def _on_recordings(delta: float) -> list[tuple[Promised, list[bool]]]:
+    return [guarantees.on_recordings(theorem, delta=delta) for theorem in THEOREMS]
 
 
 def _told(promise: Promised, thing: str) -> str:
@@ -104,7 +150,7 @@ def _show_growth() -> None:
         counts, factor = [plan.n_projections for plan in plans], plans[0].promise and plans[0].promise.factor
         growth = _SIZES[-1] // _SIZES[0]
         st.markdown(
-            f"**How the work grows.** With {growth:,} times the pictures, a scan does {growth:,} times the "
+            f"With {growth:,} times the pictures, a scan does {growth:,} times the "
             f"work. The theorem takes {counts[-1] / counts[0]:,.0f} times the samples, one look-up each, "
             f"and at this δ promises {factor:.0f} × r. This library's own index, on photo tiles, does "
             f"{work[-1] / work[0]:.1f} times the work: {work[-1]:,.0f} look-ups and comparisons. The "
@@ -123,17 +169,16 @@ def _show_growth() -> None:
 
 LESSON = Lesson(
     "Theorems",
-    "A theorem's promise says something only if it rules some answers out",
-    "The paper cannot promise the very nearest picture. It promises one that is nearly as near, once *more* "
-    "than k pixels are ignored. See what is left of such a promise as it ignores more.",
-    _small,
-    "The paper's three promises ignore hundreds of times k values, or more, so they need a tiny k and a "
-    "great many values. We try them on this query, and on long random recordings, as of a sensor, with one "
-    "spike in each query.",
+    "The theorems promise a nearly nearest picture, from far fewer look-ups than there are pictures",
+    "Say that the best picture is r away. Then, with high probability and wherever the damage lies, a number of "
+    "look-ups that grows like √n, or another power δ of n, finds one that is nearly as good.",
+    _state_promises,
+    "A scan compares all n pictures. The theorems' point is that the look-ups grow much more slowly.",
     _full,
     r"\bigl\lVert \min(|q - x|, \psi) \bigr\rVert_1 \le C\, r \qquad L = n^\delta \ln n",
-    "Cap each difference between the query q and the answer x at ψ; the sum is then at most C r. With δ = "
-    "0.5, section 3 has ψ = r / k and C = 128 / δ + 1, and section 4 caps each value by its cost, with C = "
+    "The answer x is *light*: cap each of its differences from the query q at ψ, and the sum is at most C r. "
+    "Section 3 has ψ = r / k and C = 128 / δ + 1, and section 4 caps each value by its cost, with C = "
     "33 (1 + ε). Appendix A has ψ = ε⁵ δ r / (46080 k) and C = 1 + 2 ε, here with ε = δ = 0.99. L is the "
     "number of samples.",
+    headings=("What they promise", "How the work grows"),
 )

@@ -8,30 +8,22 @@ from robust_core.teaching.small_buckets import CROWDED, FEW, KEYS, LONELY, PICTU
 from ...figures import frames, html
 
 
-def show_one_key() -> None:
-    bucket = climb(CROWDED)[0]
-    steps = (
-        f"A picture's bits {_picture(CROWDED, bucket.sampled)}",
-        f"the {len(bucket.sampled)} in frames are its key, {_key(bucket)}",
-        f"the bucket with that key {_bucket(bucket.rows)}",
-    )
-    frames.show("key", [f'<div class="flow">{" <b>→</b> ".join(steps)}</div>'])
-
-
 def show_climbs() -> None:
     drawings = [_climbs_up_to(level) for level in range(len(KEYS) + 1)]
     frames.show("buckets", drawings, "level", button="Step")
 
 
 def _climbs_up_to(reached: int) -> str:
-    queries = {"Query: a ring": LONELY, "Query: a cross": CROWDED}
-    rows = [html.headings("", *(text for name in queries for text in (name, "Key", "Its bucket")))]
-    for level in range(len(KEYS), 0, -1):
-        cells = [cell for query in queries.values() for cell in _rung(query, level, reached)]
-        rows.append(html.cells(f"Level {level}", cells, f"{len(KEYS[level - 1])} pixels"))
+    def ladder(name: str, query: Bools) -> str:
+        levels = range(len(KEYS), 0, -1)
+        rungs = (
+            html.cells(f"Level {i}", _rung(query, i, reached), f"{len(KEYS[i - 1])} pixels") for i in levels
+        )
+        return html.table([html.headings("", name, "Key", "Its bucket"), *rungs], "ladder")
+
     gallery = f'<div class="flow all"><b>All the pictures</b>{"".join(map(_picture, PICTURES))}'
     gallery += f"<span>A bucket of over {FEW} is too full.</span></div>"
-    return gallery + html.table(rows, "ladder")
+    return gallery + html.beside(ladder("A ring", LONELY), ladder("A cross", CROWDED))
 
 
 def _rung(query: Bools, level: int, reached: int) -> tuple[str, str, str]:

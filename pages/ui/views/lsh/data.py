@@ -1,8 +1,9 @@
-"""The data, the index and the query of the page "LSH levels"."""
+"""The data and the index of the page "LSH levels"."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,14 @@ import streamlit as st
 
 import robust_core as rc
 from robust_core._support.types import Bools, Floats, Ints
-from robust_core.images.gallery import BUNDLED
-from robust_core.teaching.bit_sets import flat_map, squeezed
+from robust_core.teaching.bit_sets import FlatMap, squeezed
 
-from ...display.text import counted
 from ...inputs.bundled import bundled
-from ...inputs.galleries import gallery_key
-from ...inputs.queries import Query
-from ...inputs.scene import choose_scene
+from ...inputs.galleries import gallery_code, gallery_key
+from ...inputs.queries import Picture
+from ...inputs.scene import choose_picture
 from ...server import memory
+from ...server.jobs import Job, report
 from ...shell import memo, settings, widgets
 
 _DATA = {
@@ -28,14 +28,9 @@ _DATA = {
     "low-dimensional": "Low-dimensional",
     "crowded": "Crowded",
 }
-_QUERIES = {
-    "picked": "A point that I pick",
-    "random": "A random point",
-    "picture": "The covered or uploaded picture",
-}
 _MAX_BYTES = 160_000_000
 _BYTES_AN_ENTRY = 5
-_MOST_QUERIES = 600
+_MOST_MAPPED = 600
 _COLOURS = ("#7A6FE0", "#2B8FD0", "#1FB58F", "#E6B400", "#F2711C", "#D7263D")
 _SETTINGS = ("r", "eps", "lsh_seed", "crowding")
 
@@ -44,24 +39,25 @@ def colour_of(level: int) -> str:
     return _COLOURS[min(level, len(_COLOURS)) - 1]
 
 
-@dataclass(frozen=True, eq=False)
 class Codes:
-    bits: Bools
-    shape: tuple[int, int]
-    code: str
-    encoder: rc.BitCodes | None = None
+    """A gallery as bits. ``code`` has the lines that define ``gallery``, ``codes`` and ``bits``."""
+
+    def __init__(self, gallery: rc.Gallery, opening: str) -> None:
+        self.gallery, self.encoder = gallery, rc.BitCodes(gallery)
+        self.bits, self.shape = self.encoder.bits, self.encoder.shape
+        self.code = f"{opening}\ncodes = rc.BitCodes(gallery)\nbits = codes.bits"
+        self.order: Ints = np.random.default_rng(0).permutation(len(self.bits))
+        """The points whose near copies make the stream, shuffled so that the map fills evenly."""
 
     @cached_property
-    def sample(self) -> Ints:
-        """The points whose near copies serve as the many queries, shuffled so that a map fills evenly."""
-        return np.random.default_rng(0).permutation(len(self.bits))[:_MOST_QUERIES]
+    def _map(self) -> tuple[FlatMap, Floats, Floats]:
+        flat = FlatMap(sample := self.bits[self.order[:_MOST_MAPPED]])
+        return flat, flat.places(sample).min(axis=0), flat.places(sample).max(axis=0)
 
-    @cached_property
-    def places(self) -> Floats:
-        return flat_map(self.bits[self.sample])
-
-    def picture(self, bits: Bools) -> Floats:
-        return np.where(bits, 255.0, 0.0).reshape(self.shape)
+    def places(self, bits: Bools) -> Floats:
+        """Return where codes lie on the map, from -1 to 1 across and down."""
+        flat, low, high = self._map
+        return ((2 * flat.places(bits) - low - high) / np.maximum(high - low, 1e-9)).clip(-1, 1).round(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +96,11 @@ class Experiment:
             bits, self.r, self.eps, self.seed, classical=classical, max_bytes=_MAX_BYTES
         )
 
-    def index(self) -> rc.DataSensitiveLSH:
-        """Return the data-sensitive index. That of the app's own data keeps its levels for the next query."""
-        return _shared_index(self.parameters, self) if memo.is_shared(self.key) else self.built(False)
+    def index(self) -> Job[rc.DataSensitiveLSH]:
+        """Return the job that builds the data-sensitive index, or finds it among those that sessions share."""
+        is_shared = memo.is_shared(self.key)
+        build = partial(shared_index, self.parameters, self) if is_shared else partial(_with_all_levels, self)
+        return memo.job("lsh", self.parameters, build, megabytes=self.megabytes)
 
     @property
     def flips(self) -> int:
@@ -113,7 +111,7 @@ class Experiment:
         points = self.codes.bits[rows]
         return self.crowded(points) ^ points ^ rc.near_copies(self.codes.bits, rows, self.flips, self.seed)
 
-    def queries_code(self, count: int = _MOST_QUERIES) -> str:
+    def queries_code(self, count: int) -> str:
         return (
             f"rows = np.random.default_rng(0).permutation(len(bits))[:{count}]\n"
             f"queries = rc.near_copies(bits, rows, flips={self.flips}, seed={self.seed})"
@@ -128,30 +126,24 @@ class Experiment:
         return "\n".join([*lines, f"lsh = rc.DataSensitiveLSH(bits, {arguments})"])
 
 
-@dataclass(frozen=True, eq=False)
-class BitQuery:
-    bits: Bools
-    caption: str
-    code: str
-
-
-def choose_experiment() -> tuple[Experiment, Query | None]:
-    """Show the controls. Returns the experiment and, if its data is a gallery, the other pages' query."""
+def choose_experiment() -> tuple[Experiment, Picture]:
+    """Show the controls. Returns the experiment, and the picture that the other pages would search for."""
+    data = settings.get("data")
+    gallery, picture = choose_picture(None if data == "gallery" else _shared_codes(data).gallery)
     with st.sidebar:
-        data = widgets.select("data", "Data", _DATA)
         widgets.slider("r", "r: find a point that differs in at most so many bits")
         widgets.steps("eps", "ε: an answer may be (1 + ε) r away")
-        if settings.get("lsh_view") in ("one", "work"):  # the stream has this slider in itself
+        if settings.get("lsh_view") == "work":  # The stream has this slider in itself.
             widgets.steps("crowding", "Crowding", format_func="{}% closer".format)
-        with st.expander("Seed"):
+        with st.expander("Other data, and the seed", expanded=data != "gallery"):
+            widgets.select("data", "Data", _DATA)
             widgets.number("lsh_seed", "Seed of the tables and the queries")
     chosen = {name: settings.get(name) for name in _SETTINGS}
-    gallery, picture = choose_scene() if data == "gallery" else (None, None)
-    with st.spinner("Making the bit codes…"):
-        if gallery is None or gallery_key() in BUNDLED:
-            return shared_experiment(gallery_key() if gallery else data, chosen), picture
-        codes = memo.latest("codes", gallery, lambda: _gallery_codes(gallery))
-    return _experiment(gallery_key(), codes, chosen), picture
+    if memo.is_shared(key := gallery_key() if data == "gallery" else data):
+        return shared_experiment(key, chosen), picture
+    return _experiment(
+        key, memo.latest("codes", gallery, lambda: Codes(gallery, gallery_code())), chosen
+    ), picture
 
 
 def shared_experiment(name: str, chosen: Mapping[str, Any]) -> Experiment:
@@ -163,43 +155,32 @@ def _experiment(key: str, codes: Codes, chosen: Mapping[str, Any]) -> Experiment
     return Experiment(key, codes, min(r, codes.bits.shape[1]), *others)
 
 
-def choose_query(experiment: Experiment, picture: Query | None) -> BitQuery:
-    codes = experiment.codes
-    options = {key: label for key, label in _QUERIES.items() if picture or key != "picture"}
-    with st.sidebar.expander("Which query"):
-        source = widgets.select("lsh_query", "Query", options)
-        if source == "picture" and codes.encoder and picture:
-            bits, code = codes.encoder.encode(picture.image), "codes.encode(query)"
-            if share := experiment.crowding / 100:
-                bits, code = squeezed(bits, share), f"squeezed({code}, {share})"
-            return BitQuery(bits, picture.caption, f"q = {code}")
-        if source == "random":
-            draw = settings.get("draw")
-            st.button("Draw another", on_click=lambda: settings.choose(draw=draw + 1))
-            row = int(np.random.default_rng([experiment.seed, draw]).integers(len(codes.bits)))
-        else:
-            row = widgets.number("point", "Point number", most=len(codes.bits) - 1)
-    code = f"q = rc.near_copies(bits, [{row}], flips={experiment.flips}, seed={experiment.seed})[0]"
-    return BitQuery(
-        experiment.queries([row])[0], f"point {row}, {counted(experiment.flips, 'bit')} flipped", code
-    )
-
-
-def _gallery_codes(gallery: rc.Gallery) -> Codes:
-    encoder = rc.BitCodes(gallery)
-    return Codes(encoder.bits, encoder.shape, "codes = rc.BitCodes(gallery)\nbits = codes.bits", encoder)
-
-
 @st.cache_resource(show_spinner=False)
 def _shared_codes(name: str) -> Codes:
-    if name in _DATA:
-        return Codes(rc.synthetic_bits(name), (28, 28), f'bits = rc.synthetic_bits("{name}")')
-    return _gallery_codes(bundled(name))
+    if name not in _DATA:
+        return Codes(bundled(name), gallery_code(name))
+    # Synthetic codes become black and white pictures, which can be shown and drawn on like any others.
+    pixels = np.uint8(255) * rc.synthetic_bits(name).reshape(-1, 28, 28)
+    opening = (
+        f'pixels = np.uint8(255) * rc.synthetic_bits("{name}").reshape(-1, 28, 28)\n'
+        'gallery = rc.Gallery([f"point {row}" for row in range(len(pixels))], pixels)'
+    )
+    return Codes(rc.Gallery([f"point {row}" for row in range(len(pixels))], pixels), opening)
+
+
+def _with_all_levels(experiment: Experiment) -> rc.DataSensitiveLSH:
+    """The index would build each level when a query first needs it, which would stall the pen."""
+    lsh, n_levels = experiment.built(False), experiment.schedule.n_levels
+    with suppress(ValueError):  # The levels from here on would pass the memory cap.
+        for level in range(1, n_levels + 1):
+            report("Building the tables of level", level, n_levels)
+            lsh.sampled_bits(level)
+    return lsh
 
 
 @st.cache_resource(show_spinner=False, max_entries=4)
-def _shared_index(parameters: tuple[Any, ...], _experiment: Experiment) -> rc.DataSensitiveLSH:
-    return _experiment.built(False)
+def shared_index(parameters: tuple[Any, ...], _experiment: Experiment) -> rc.DataSensitiveLSH:
+    return _with_all_levels(_experiment)
 
 
-memory.cache_clearers.append(_shared_index.clear)
+memory.cache_clearers.append(shared_index.clear)

@@ -42,7 +42,7 @@ class _Measured:
 
 
 def _measure(experiment: Experiment) -> _Measured:
-    queries, runs = experiment.queries(experiment.codes.sample[:MEASURED_QUERIES]), []
+    queries, runs = experiment.queries(experiment.codes.order[:MEASURED_QUERIES]), []
     for classical in (False, True):
         report("Running the queries on index", 1 + classical, 2)
         lsh = experiment.built(classical)
@@ -131,5 +131,5 @@ def _show_bars(work: Floats, n_points: int) -> None:
 def _winner(ours: float, classical: float) -> str:
     ratio = max(ours, classical) / min(ours, classical)
     if ratio < 1.05:
-        return "the two tie"
+        return "ties with ours"
     return f"{'loses' if ours < classical else 'wins'} by {ratio:,.{int(ratio < 10)}f}×"

@@ -1,0 +1,54 @@
+"""Graded certainty beside its two simpler rivals: a plain k, which has no map, and a mask, which has no grades."""
+
+import math
+
+import numpy as np
+
+from .._support.types import Bools, Floats
+from ..images.certainty import read_certainty
+from ..images.gallery import Gallery
+from .occluders import occlude
+from .rankings import rank_at
+
+DOUBTFUL = 0.3
+"""A pixel costs the square of its certainty, so one this sure costs about a tenth of a trusted one."""
+_MARGIN = 1 / 30
+
+
+def doubt_around(damage: Bools) -> Floats:
+    """Return a map that doubts a box around the damage, without saying which of its pixels are damaged.
+
+    Examples
+    --------
+    >>> doubt_around(np.array([[0, 0, 1, 0, 0, 1, 0, 0]], bool)).tolist()
+    [[1.0, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 1.0]]
+    """
+    certainty = np.ones(damage.shape)
+    if damage.any():
+        margins = (math.ceil(_MARGIN * side) for side in damage.shape)
+        spans = zip(np.nonzero(damage), margins, strict=True)
+        certainty[tuple(slice(max(0, at.min() - more), at.max() + 1 + more) for at, more in spans)] = DOUBTFUL
+    return certainty
+
+
+def as_mask(certainty: Floats) -> Floats:
+    """Round a map to 0 and 1. A search then throws away every pixel that is under half sure."""
+    return (certainty >= 0.5).astype(float)
+
+
+def found_behind_fences(
+    gallery: Gallery, share: float, noise: float, count: int, seed: int = 0
+) -> dict[str, Floats]:
+    """Return how often each search finds a noisy copy behind a fence that covers ``share`` of it.
+
+    "plain" has a rate for each k, and "mask" and "graded" for each budget, all in whole percentages from 0.
+    """
+    rates = []
+    for row in np.random.default_rng(seed).choice(len(gallery), count, replace=False).tolist():
+        query = occlude(gallery.pixels[row], "fence", share, centre=(0.5, 1), noise=noise, seed=row)
+        graded = read_certainty(doubt_around(query.mask), gallery.size)
+        searches = ((91, None), (11, as_mask(graded)), (11, graded))
+        found = (rank_at(gallery, query.pixels, np.arange(n) / 100, each, count=1) for n, each in searches)
+        rates.append([each.rows[:, 0] == row for each in found])
+    each_search = zip(("plain", "mask", "graded"), zip(*rates, strict=True), strict=True)
+    return {name: np.mean(each, axis=0) for name, each in each_search}
