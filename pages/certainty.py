@@ -1,5 +1,7 @@
 """A certainty map to paint, the budgeted index at work on it, and three searches side by side."""
 
+import streamlit as st
+
 from pages.ui.display import downloads
 from pages.ui.display.text import show_code
 from pages.ui.inputs.galleries import offer_picture
@@ -8,13 +10,15 @@ from pages.ui.playground import component as playground
 from pages.ui.playground.instrument import Canvas
 from pages.ui.playground.truth import truth_of
 from pages.ui.shell import frame, settings
-from pages.ui.shell.tour import FENCE
+from pages.ui.shell.tour import FENCE, SPARSE
 from pages.ui.views import certainty_views as views
 
+# A link that names another map and no picture has always meant the half-hidden shirt.
+example = FENCE if st.query_params.get("map", "box") == "box" else SPARSE
 lead = frame.begin(
     "certainty",
     "Paint your doubt (stripes). Doubted pixels are cheap to ignore, so the index avoids them.",
-    **FENCE,
+    **example,
 )
 gallery, query = choose_scene()
 with lead:

@@ -8,12 +8,14 @@ from pages.ui.views.lsh.data import choose_experiment
 
 lead = frame.begin(
     "levels",
-    "*Locality-sensitive hashing* (LSH) files pictures under keys of a few bits. A query climbs to longer keys "
-    "until few share its own. Draw on it.",
+    "*Locality-sensitive hashing* (LSH) files pictures under keys of a few bits. A query climbs to longer "
+    "keys until few share its own. Draw on it.",
     **PLAIN,
 )
 if settings.is_chosen("point", "draw"):  # Such a link is about a query of the stream.
     settings.suggest(lsh_query="picked")
+elif settings.is_chosen("data", "crowding") and not settings.is_chosen("lsh_query", "step"):
+    settings.suggest(lsh_view="many")
 experiment, picture = choose_experiment()
 views = {"one": "Your query", "many": "The stream", "small": "Small case", "work": "Work"}
 with lead:

@@ -1,4 +1,4 @@
-"""Graded certainty beside its two simpler rivals: a plain k, which has no map, and a mask, which has no grades."""
+"""Graded certainty and its simpler rivals: a plain k, which has no map, and a mask, which has no grades."""
 
 import math
 
@@ -48,7 +48,10 @@ def found_behind_fences(
         query = occlude(gallery.pixels[row], "fence", share, centre=(0.5, 1), noise=noise, seed=row)
         graded = read_certainty(doubt_around(query.mask), gallery.size)
         searches = ((91, None), (11, as_mask(graded)), (11, graded))
-        found = (rank_at(gallery, query.pixels, np.arange(n) / 100, each, count=1) for n, each in searches)
+        found = (
+            rank_at(gallery, query.pixels, [step / 100 for step in range(n)], each, count=1)
+            for n, each in searches
+        )
         rates.append([each.rows[:, 0] == row for each in found])
     each_search = zip(("plain", "mask", "graded"), zip(*rates, strict=True), strict=True)
     return {name: np.mean(each, axis=0) for name, each in each_search}

@@ -17,7 +17,7 @@ __all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude", "shifted"]
 
 OCCLUDERS = ("block", "bar", "scribble", "text", "photo", "noise")
 KINDS = (*OCCLUDERS, "fence")
-"""All that `occlude` draws. `OCCLUDERS` does not grow, so that programs which loop over it keep their results."""
+"""All that `occlude` draws. `OCCLUDERS` stays as it is, so programs that loop over it keep their results."""
 MAX_SHARE = 0.95
 
 _RED_INK = (220, 20, 30)
@@ -197,10 +197,10 @@ def _bar(request: _Request) -> _Layer:
 
 
 def _fence(request: _Request) -> _Layer:
-    """Stand bars across the whole width. They are as wide as their gaps, until they have reached full height."""
+    """Stand bars across the whole width. They are as wide as their gaps until they reach full height."""
     band = request.box(min(math.ceil(2 * request.area / request.width), request.height), request.width)
     from_a_bar = np.full((request.height, request.width), np.inf)
-    from_a_bar[band] = np.arange(request.width) * _FENCE_BARS % request.width
+    from_a_bar[band] = abs((np.arange(request.width) + 0.5) * _FENCE_BARS % request.width - request.width / 2)
     return _lowest(from_a_bar, request.area), request.fill(255)
 
 

@@ -35,6 +35,6 @@ def within(eps: float) -> Bools:
 
 
 def scaled_samples(count: int, seed: int = 0) -> Floats:
-    """Keep each pixel with its chance, and divide its difference by that. NaN marks those that are not kept."""
+    """Keep each pixel with its chance, and divide its difference by that. The others are NaN."""
     is_kept = np.random.default_rng(seed).random((count, len(GAPS))) < CHANCES
     return np.where(is_kept, GAPS / CHANCES, np.nan)

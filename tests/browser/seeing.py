@@ -8,6 +8,31 @@ from playwright.sync_api import expect
 from benchmarks.hand import settle
 from robust_core.images.drawing import as_png
 
+_MEASURE = """() => {
+  const main = document.querySelector('[data-testid="stMain"]');
+  const within = (root) =>
+    [...(root?.querySelectorAll("*") ?? [])].flatMap((e) => [e, ...within(e.shadowRoot)]);
+  const hasText = (each) => [...each.childNodes].some((node) => node.nodeType === 3 && node.data.trim());
+  const texts = within(main).filter((each) => hasText(each) && each.checkVisibility());
+  return {
+    overflow: Math.max(main.scrollHeight - main.clientHeight, main.scrollWidth - main.clientWidth),
+    least: Math.min(...texts.map((each) => parseFloat(getComputedStyle(each).fontSize))),
+  };
+}"""
+
+
+def measured(page):
+    """Return by how much the page overflows, and the size of its smallest text."""
+    return page.evaluate(_MEASURE)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def lit_line(page):
+    return page.locator(".listing [aria-current]").first
+
 
 def card(page, heading):
     return page.locator('[class*="st-key-card"]').filter(has=page.get_by_text(heading, exact=True))

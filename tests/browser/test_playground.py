@@ -55,7 +55,7 @@ def test_the_ranking_on_screen_is_that_of_gallery_search(page, server, link):
     shown = shown_variables(page)
     for step in (0, 7, 23):
         slider(page).fill(str(step))
-        assert ranking(page) == searched(shown, step / 100)
+        assert ranking(page) == searched(shown, step / 100)[: 1 if "certainty" in link else None]
 
 
 @pytest.mark.firefox_too
@@ -95,10 +95,27 @@ def test_the_cover_is_dragged_and_resized(page, server):
 def test_the_same_pen_paints_the_certainty_map(page, start_server):
     visit(page, f"{start_server()}/certainty?map=blank")  # also a cold deep link
     expect(nearest(page).first).to_contain_text("wrong")
+    page.get_by_label("Certainty of the paint").fill("0")
     with holding(canvas(page), [(x, y) for y in (0.05, 0.2, 0.35, 0.5, 0.6) for x in (0.02, 0.62)]):
         expect(nearest(page).first).to_contain_text("the original")
     press(page, "Undo")
     expect(nearest(page).first).to_contain_text("wrong")
+
+
+def test_the_projections_leave_a_region_while_it_is_painted(page, server):
+    def share_of_dots_on_the_left():
+        return page.locator(".query .tint").evaluate("""canvas => {
+          const inked = (width) => canvas.getContext("2d").getImageData(0, 0, width, canvas.height).data
+            .filter((alpha, at) => at % 4 === 3 && alpha).length;
+          return inked(0.45 * canvas.width) / inked(canvas.width);
+        }""")
+
+    visit(page, f"{server}/certainty?map=blank&size=0")
+    assert share_of_dots_on_the_left() > 0.3
+    with holding(canvas(page), [(0.1, 0), (0.1, 1), (0.35, 1), (0.35, 0)]):
+        expect(page.locator(".query .count")).to_contain_text(re.compile(r"doubted [45]\d%"))
+        settle(page)
+        assert share_of_dots_on_the_left() < 0.15
 
 
 def test_a_finger_draws_on_a_phone_without_scrolling_the_page(new_page, server):
@@ -168,7 +185,7 @@ def test_back_and_forward_retrace_each_action(page, server):
         settle(page)
 
     views = [("Find the original", 7, "33"), ("Find the original", 7, "34"), ("Find the original", 9, "34")]
-    views.append(("Certainty", 9, "4"))
+    views.append(("Certainty", 9, "5"))
     actions = [
         lambda: page.goto(f"{server}/?picture=7&ignore=33"),
         lambda: slider(page).press("ArrowRight") or page.wait_for_url(re.compile("ignore=34")),

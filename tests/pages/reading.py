@@ -6,6 +6,10 @@ import re
 from contextlib import redirect_stdout
 from types import SimpleNamespace
 
+from pages.ui.shell import schema
+from pages.ui.views.lsh import data as lsh_data
+from pages.ui.views.lsh.live import run_stream
+
 
 def text_of(app):
     elements = [
@@ -57,6 +61,11 @@ def playground(app):
     )
 
 
+def ladder(app):
+    """Return what the LSH page shows of the query's climb."""
+    return SimpleNamespace(**figure(app))
+
+
 def is_found(app):
     """Tell whether the playground ranks the query's own picture first."""
     shown = playground(app)
@@ -99,3 +108,14 @@ def drawing(app):
     data = figure(app)
     shown = data["frames"][data["values"].get(data["setting"], 0) - data["least"]]
     return " ".join(re.sub("<.*?>", " ", shown).split())
+
+
+def winning_steps(app):
+    data = sent(app)
+    steps = data["new"][data["rankings"]]["steps"]
+    return [int(step) for step, found in steps.items() if found["rows"][0] in data["truth"]["right"]]
+
+
+def streamed(numbers, name="fashion", **settings):
+    experiment = lsh_data.shared_experiment(name, schema.completed(settings))
+    return run_stream(experiment, lsh_data.shared_index(experiment.parameters, experiment), numbers)

@@ -3,31 +3,55 @@ import pytest
 
 import robust_core as rc
 from pages.ui.playground import payloads
+from pages.ui.shell import schema
 from robust_core.images.drawing import as_png
 from robust_core.teaching.rankings import rank_at
-from tests.pages.reading import card_caption, click, give, is_found, playground, run_shown_code
+from tests.pages.reading import click, give, is_found, playground, run_shown_code, sent, winning_steps
 
 
-def test_opens_on_a_case_that_only_the_map_gets_right(open_page):
-    shown = playground(open_page("certainty"))
-    assert shown.first == shown.query and shown.query not in shown.baselines
+def test_opens_on_a_case_that_only_grades_get_right_and_only_with_the_right_budget(open_page):
+    app, code = open_page("certainty"), {}
+    shown = playground(app)
+    assert shown.first == shown.query and len(shown.baselines) == 2 and shown.query not in shown.baselines
+    assert winning_steps(app) == list(range(4, 14))
+    exec(app.code[-1].value, code)
+    assert 0 < code["certainty"].min() < 1 and sent(app)["tool"]["sure"] == 30
+    every_k = rank_at(code["gallery"], code["query"], np.arange(91) / 100, count=1)
+    assert code["gallery"].names.index(shown.query) not in every_k.rows
 
 
-def test_the_index_is_built_only_when_someone_looks(open_page):
+@pytest.mark.parametrize("link", [{}, {"budget": 9}, {"gallery": "photos", "map": "centre"}], ids=str)
+def test_the_wall_is_the_budgeted_index_of_the_code(open_page, link):
+    app, code = open_page("certainty", **link), {}
+    wall = sent(app)["wall"]
+    exec(app.code[-1].value, code)
+    n_channels = code["gallery"].pixels.shape[-1]
+    assert isinstance(code["index"], rc.BudgetedIndex)
+    read = np.concatenate([each.coordinates for each in code["index"].projections]) // n_channels
+    assert wall["pixels"] == read.tolist() and wall["nCompared"] == len(code["wall"].candidates)
+    assert (wall["winner"], wall["distance"]) == (code["wall"].indices[0], code["wall"].distances[0])
+
+
+def test_the_projections_leave_the_doubted_part_once_there_is_a_budget(open_page):
+    (doubted, without), (_, read) = (
+        sent(open_page("certainty", budget=n))["wall"]["doubted"] for n in (0, 5)
+    )
+    assert without == pytest.approx(doubted, abs=0.1) and read < doubted / 2
+
+
+def test_a_link_that_names_only_another_map_opens_the_shirt_and_the_menu_keeps_the_picture(open_page):
+    assert playground(open_page("certainty", map="rough")).query == "shirt/00004"
     app = open_page("certainty")
-    assert "index" not in app.session_state["session"].results
-    app.session_state["index_view"] = True
-    assert "same as the exact scan" in card_caption(app.run(), "The index's answer")
+    name = playground(app).query
+    assert playground(app.selectbox(key="map").set_value("rough").run()).query == name
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "source", ["occluder", "rough", "blank", "ignored", "centre", "transparency", "upload"]
-)
-def test_the_code_gives_the_result_on_screen(open_page, source):
+@pytest.mark.parametrize("source", schema.SETTINGS["map"].options)
+def test_the_code_gives_the_three_answers_on_screen(open_page, source):
     app = open_page("certainty", map=source)
     shown = playground(app)
-    assert run_shown_code(app).split() == [shown.baselines[1], shown.first]
+    assert run_shown_code(app).split()[:3] == [shown.first, *shown.baselines]
 
 
 @pytest.mark.slow
@@ -44,7 +68,8 @@ def test_uploaded_maps(open_page):
 
 
 def test_a_budget_that_buys_everything_has_no_ranking(open_page):
-    assert playground(open_page("certainty", size=80, budget=40)).first is None
+    app = open_page("certainty", budget=40)
+    assert playground(app).first is None and sent(app)["wall"] is None
 
 
 def test_the_query_follows_from_the_first_page(open_page):

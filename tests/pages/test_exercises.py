@@ -10,7 +10,7 @@ from PIL import Image
 import robust_core as rc
 from robust_core._support.locations import app_folder
 from robust_core.images.drawing import as_png
-from tests.pages.reading import figure, is_found, playground, sent, text_of
+from tests.pages.reading import drawing, ladder, playground, sent, streamed, text_of, winning_steps
 
 pytestmark = pytest.mark.slow
 
@@ -39,7 +39,7 @@ def foot_of_the_cliff(app):
 
 
 def test_there_are_as_many_exercises_as_tests():
-    assert len(EXERCISES) == len(re.findall(r"^\d\. ", GUIDE, re.M)) == 5
+    assert len(EXERCISES) == len(re.findall(r"^\d\. ", GUIDE, re.M)) == 6
 
 
 def test_break_it(exercise):
@@ -72,17 +72,20 @@ def test_count_the_samples(exercise):
 
 
 def test_spend_too_much(exercise):
-    opened, [budget] = exercise(4)
-    data = sent(opened())
-    steps = data["new"][data["rankings"]]["steps"]
-    assert (
-        min(int(step) for step, found in steps.items() if found["rows"][0] not in data["truth"]["right"])
-        == budget
-    )
-    assert not is_found(opened(budget=int(budget))) and steps[f"{budget:.0f}"]["distances"][:3] == [0] * 3
+    opened, answer = exercise(4)
+    wins = winning_steps(opened())
+    assert [wins[0], wins[-1]] == answer and wins == list(range(wins[0], wins[-1] + 1))
 
 
 def test_predict_the_level(exercise):
     opened, answer = exercise(5)
-    runs = {run["crowding"]: set(run["levels"]) for run in figure(opened(), 1)["runs"]}
-    assert [runs[0], runs[60]] == [{level} for level in answer]
+    assert ladder(opened()).view == "many"
+    levels = [{each["level"] for each in streamed(range(300), "spread", crowding=share)} for share in (0, 60)]
+    assert levels == [{level} for level in answer]
+
+
+def test_beat_greedy(exercise):
+    opened, (first, second, left, greedy) = exercise(6)
+    assert f"leaves {greedy:.0f}. Can you" in drawing(opened())
+    shown = drawing(opened(bought=(1 << int(first) - 1) + (1 << int(second) - 1)))
+    assert f"10 {left:.0f} ✓" in shown and "You beat it" in shown

@@ -14,6 +14,7 @@ from tests.pages.reading import (
     card_caption,
     click,
     drawing,
+    figure,
     is_found,
     run_shown_code,
     text_of,
@@ -55,14 +56,62 @@ def test_eight_pixels_show_the_sums_of_the_definition(open_page, spoilt, k):
 @pytest.mark.parametrize("spoilt", [0, 255])
 @pytest.mark.parametrize("lesson", [2, 3, 4])
 def test_small_cases_bear_no_damage_and_nothing_else(open_page, lesson, spoilt):
-    expected = {2: ("clean", "spoilt"), 3: ("64 of the 64", "0 of the 64"), 4: ("0 of 8", "8 of 8")}
+    expected = {
+        2: ("Clean? yes yes yes", "Clean? no no no"),
+        3: ("64 of the 64", "0 of the 64"),
+        4: ("0 of 8", "8 of 8"),
+    }
     assert expected[lesson][bool(spoilt)] in drawing(open_page("how", lesson=lesson, spoilt=spoilt))
 
 
 def test_the_small_index_is_wrong_until_a_sample_is_clean(open_page):
     before, after = (drawing(open_page("how", lesson=2, samples=count)) for count in (2, 3))
-    assert "clean" not in before and "✗ wrong" in before
-    assert "clean A" in after and "✓ the original" in after
+    assert "Clean? no no Bucket" in before and "✓" not in before
+    assert "Clean? no no yes" in after and "✓ the original" in after
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_opened_bucket_holds_the_pictures_whose_shades_are_like_the_querys(open_page, seed):
+    query = small_cases.spoilt([6, 7])
+    for frame in figure(open_page("how", lesson=2, seed=seed))["frames"]:
+        read = [int(number) - 1 for number in re.findall(r"Pixel (\d)", frame)]
+        kinds = [
+            [(shade >= 2, shade >= 5) for shade in each[read]] for each in (query, *small_cases.PICTURES)
+        ]
+        [held] = re.findall(r'>([A-D ]*)</span><span class="opened"', frame)
+        assert held.split() == [name for name, own in zip("ABCD", kinds[1:], strict=True) if own == kinds[0]]
+
+
+def test_a_pixel_that_was_drawn_twice_says_so(open_page):
+    assert "6&nbsp;×2" in drawing(open_page("how", lesson=2, seed=4, samples=5))
+    assert "×2" not in drawing(open_page("how", lesson=2, seed=4, samples=4))
+
+
+@pytest.mark.parametrize("link", [{}, {"gallery": "fashion"}, {"sample": "faces-erased"}], ids=str)
+def test_a_larger_sample_parts_near_from_far_and_is_less_often_clean(open_page, link):
+    app = open_page("how", lesson=9, width=3, **link)
+    told = [re.findall(r"<b>(?:under )?([\d.]+)%", frame) for frame in figure(app, 1)["frames"]]
+    fooled, clean = np.array(told, float)[[0, 2, 7]].T
+    assert (np.diff(fooled) < 0).all() and (np.diff(clean) < 0).all()
+    assert run_shown_code(app).strip() == f"{fooled[1]}%"
+
+
+def test_only_the_original_is_light_and_only_under_a_low_cap(open_page):
+    low, high = (drawing(open_page("how", lesson=9, cap=cap)) for cap in (1, 9))
+    assert "A 3 light 25 of 64" in low and low.count("heavy") == 3 and high.count("heavy") == 4
+
+
+def test_greedy_loses_and_a_purchase_is_judged(open_page):
+    last = drawing(open_page("how", lesson=10, solver=3))
+    lefts = re.findall(r"(Greedy|The best|ε = \S+)(?: \d){8} \d+ (\d+)", last)
+    assert lefts == [("Greedy", "17"), ("The best", "15"), ("ε = 0.1", "15"), ("ε = 0.5", "17")]
+    assert "overspent" in drawing(open_page("how", lesson=10, bought=0b11))
+
+
+def test_grades_find_most_behind_fences(open_page):
+    app = open_page("how", lesson=10)
+    rates = run_shown_code(app).split()
+    assert [bar.proto.text.split()[-1] for bar in app.get("progress")] == rates == sorted(set(rates))
 
 
 def test_drawing_samples_at_full_size(open_page):
@@ -97,6 +146,12 @@ def test_a_promise_says_something_until_it_ignores_too_much(open_page):
     assert text_of(app).count("Says something") == text_of(app).count("Empty.") == 3
     assert "Only A would keep it" in drawing(app)
     assert "the promise is empty" in drawing(open_page("how", lesson=5, promised=6))
+
+
+def test_the_promises_come_first_and_follow_delta(open_page):
+    text = text_of(open_page("how", lesson=5, delta=0.2))
+    assert "257" not in text and text.count("641 × r") == 3
+    assert text.index("641 × r") < text.index("any picture would keep 3 of") < text.index("Empty.")
 
 
 def test_mixing_loses_the_original(open_page):
@@ -166,8 +221,12 @@ def test_accuracy_says_where_curves_do_not_part_and_offers_damage_on_which_they_
     assert "no gap" not in text_of(app)
 
 
-@pytest.mark.parametrize("link", [{"size": 0, "ignore": 0}, {"size": 90, "ignore": 90, "width": 30}], ids=str)
-@pytest.mark.parametrize("lesson", [1, 2, 3, 5])
+@pytest.mark.parametrize(
+    "link",
+    [{"size": 0, "ignore": 0}, {"size": 90, "ignore": 90, "width": 30}, {"gallery": "photos"}],
+    ids=str,
+)
+@pytest.mark.parametrize("lesson", [1, 2, 3, 5, 9, 11])
 def test_lessons_run_with_nothing_and_with_nearly_all_covered(open_page, lesson, link):
     assert not open_page("how", lesson=lesson, **link).error
 

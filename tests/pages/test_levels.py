@@ -3,61 +3,107 @@ import re
 import numpy as np
 import pytest
 
-from tests.pages.reading import card_caption, drawing, figure, run_shown_code, text_of
+import robust_core as rc
+from pages.ui.shell import schema
+from robust_core.images.datasets import photograph
+from robust_core.images.drawing import as_png
+from tests.pages.reading import drawing, give, ladder, run_shown_code, streamed, text_of
 
 
-def button(app, label):
-    return next(button for button in app.button if button.label.startswith(label))
+def check_against_the_code(app):
+    shown, code = ladder(app), {}
+    exec(app.code[-1].value, code)
+    found, lsh = code["lsh"].query(code["q"]), code["lsh"]
+    assert shown.level == found.level
+    reached = [(rung["collisions"], rung["threshold"]) for rung in shown.rungs if "collisions" in rung]
+    assert reached == [(step.collisions, step.threshold) for step in found.steps if step.tables]
+    for level, rung in enumerate(shown.rungs[: len(reached)], 1):
+        assert lsh.colliding(code["q"], level)[rung["rows"]].all()
+        assert rung["keyLength"] == pytest.approx(
+            lsh.sampled_bits(level).sum(), abs=4 * rung["keyLength"] ** 0.5
+        )
+    assert shown.answer["isFound"] == (found.index is not None)
+    assert shown.answer["row"] == (lsh.distances(code["q"]).argmin() if found.index is None else found.index)
 
 
-def test_one_query_opens_on_a_finished_climb_whose_code_gives_the_same(open_page):
-    app = open_page("levels", lsh_view="one")
-    assert int(app.metric[0].value) >= 3 and "Brute force agrees" in app.success[0].value
-    last_step = run_shown_code(app).splitlines()[-1]
-    index, distance = re.findall(r"\d+", card_caption(app, "Answer"))
-    assert f"level={app.metric[0].value}," in last_step and f"index={index}, distance={distance}" in last_step
+@pytest.mark.parametrize(
+    "link",
+    [
+        {},
+        {"size": 20},
+        {"point": 9},
+        {"lsh_query": "random", "draw": 3},
+        {"lsh_view": "one", "crowding": 60},
+        {"point": 9, "crowding": 40},
+        {"gallery": "faces", "picture": 7},
+        {"gallery": "photos", "point": 500},
+        {"sample": "fashion-block"},
+        pytest.param({"eps": 0.25}, marks=pytest.mark.slow),
+        {"r": 1},
+    ],
+    ids=str,
+)
+def test_the_ladder_is_the_climb_that_the_code_gives(open_page, link):
+    check_against_the_code(open_page("levels", **link))
 
 
-def test_stepping_restarts_and_climbs_while_the_crowd_thins(open_page):
-    app, crowds = open_page("levels", lsh_view="one"), []
-    for level in ("1", "2", "3"):
-        button(app, "Step").click().run()
-        assert app.metric[0].value == level
-        crowds.append(int(card_caption(app, "Still colliding").split()[0].replace(",", "")))
-    assert crowds[0] > crowds[1] > crowds[2]
+def test_it_opens_high_and_a_growing_cover_brings_the_level_down(open_page):
+    opened = ladder(open_page("levels"))
+    assert opened.view == "one" and "a scan agrees" in opened.verdict
+    for rung in opened.rungs:
+        predicted = re.search(r"predicts (\S+) collisions", rung["formula"])[1].replace(",", "")
+        assert int(predicted) == pytest.approx(rung["collisions"], rel=0.5)
+    levels = [ladder(open_page("levels", size=size, x=10)).level for size in (0, 4, 30)]
+    assert levels[0] == 5 and levels[0] > levels[1] > levels[2]
 
 
-def test_too_small_an_r_says_so_and_suggests_one_that_works(open_page):
-    app = open_page("levels", lsh_query="picture", r=5)
-    assert "Nothing within r = 5" in app.warning[0].value
-    button(app, "Use r =").click().run()
-    assert not app.warning and "bits away" in card_caption(app, "Answer")
+@pytest.mark.parametrize("link", [{}, {"point": 9}, {"data": "clustered"}], ids=str)
+def test_an_upload_is_the_query_at_once_and_climbs_though_nothing_is_near(
+    open_page, link, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cat.png").write_bytes(contents := as_png(photograph("chelsea")))
+    app = give(open_page("levels", **link), "query", {"cat.png": contents})
+    shown = ladder(app)
+    assert shown.query["name"] == "cat.png" and "No picture is within r = 40 bits" in shown.verdict
+    assert "collisions" in shown.rungs[0]
+    check_against_the_code(app)
 
 
-@pytest.mark.parametrize("link", [{"point": 9}, {"step": 2}, {"lsh_query": "random"}], ids=str)
-def test_a_link_about_one_query_opens_its_climb(open_page, link):
-    assert open_page("levels", **link).metric
+@pytest.mark.parametrize(
+    ("link", "view"),
+    [({"point": 9}, "one"), ({"step": 2}, "one"), ({"data": "spread"}, "many"), ({"crowding": 20}, "many")],
+    ids=str,
+)
+def test_a_link_without_a_view_opens_the_one_that_it_is_about(open_page, link, view):
+    assert ladder(open_page("levels", **link)).view == view
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("crowding", [0, 60])
 def test_the_stream_has_the_levels_of_the_code_and_of_each_querys_climb(open_page, crowding):
-    app = open_page("levels", crowding=crowding)
-    assert "Locality-sensitive hashing" in text_of(app) and "are its key, 1 1" in drawing(app)
-    stream = figure(app, 1)
-    [levels] = (run["levels"] for run in stream["runs"] if run["crowding"] == crowding)
-    assert run_shown_code(app).strip() == str(np.bincount(levels)[1:])
-    for query in (np.argmin(levels), np.argmax(levels)):
-        climb = open_page("levels", crowding=crowding, point=stream["points"][query])
-        assert int(climb.metric[0].value) == levels[query]
+    queries, app = (
+        streamed(range(40), crowding=crowding),
+        open_page("levels", lsh_view="many", crowding=crowding),
+    )
+    levels = [each["level"] for each in queries]
+    assert run_shown_code(app).strip().endswith(str(np.array(levels)))
+    for query in (queries[np.argmin(levels)], queries[np.argmax(levels)]):
+        assert ladder(open_page("levels", crowding=crowding, point=query["row"])).level == query["level"]
+
+
+def test_the_stream_has_no_end():
+    n = len(rc.Gallery.bundled("faces"))
+    first, late = (streamed(range(start, start + 3), "faces") for start in (0, n * 10**9))
+    assert [each["row"] for each in first] == [each["row"] for each in late]
 
 
 @pytest.mark.slow
-def test_crowding_and_look_alikes_both_raise_the_levels(open_page):
-    runs = figure(open_page("levels"), 1)["runs"]
-    assert (np.diff([np.mean(run["levels"]) for run in runs]) > 0.2).all()
-    levels, alike = (np.array(runs[0][name]) for name in ("levels", "alike"))
-    assert (np.diff([np.median(alike[levels == level]) for level in (2, 3, 4)]) > 0).all()
+def test_crowding_and_look_alikes_both_raise_the_levels():
+    runs = [streamed(range(300), crowding=crowding) for crowding in schema.SETTINGS["crowding"].options]
+    assert (np.diff([np.mean([each["level"] for each in run]) for run in runs]) > 0.2).all()
+    alike = [np.median([each["alike"] for each in runs[0] if each["level"] == level]) for level in (2, 3, 4)]
+    assert (np.diff(alike) > 0).all()
 
 
 @pytest.mark.slow
@@ -72,9 +118,7 @@ def test_crowding_is_explained_by_queries_whose_levels_rise_with_it(open_page):
 @pytest.mark.slow
 @pytest.mark.parametrize("data", ["spread", "clustered", "low-dimensional", "crowded"])
 def test_synthetic_data_in_every_view(open_page, data):
-    assert len(figure(open_page("levels", data=data, eps=2), 1)["runs"]) == 5
-    app = open_page("levels", data=data, lsh_query="random", eps=2)
-    assert f"level={app.metric[0].value}," in run_shown_code(app).splitlines()[-1]
+    check_against_the_code(open_page("levels", data=data, lsh_query="random", eps=2))
     app = open_page("levels", data=data, lsh_view="work", eps=2)
     assert f'"{float(run_shown_code(app)):,.0f}"' in app.get("plotly_chart")[1].proto.spec
 
@@ -84,4 +128,5 @@ def test_the_work_view_says_where_classical_lsh_wins_and_where_it_loses(open_pag
     text = text_of(open_page("levels", data="spread", lsh_view="work"))
     assert "first hit, and wins by" in text and "all its tables. It loses by" in text
     assert "A scan beats both" not in text
-    assert "A scan beats both" in text_of(open_page("levels", data="crowded", lsh_view="work"))
+    text = text_of(open_page("levels", data="crowded", lsh_view="work"))
+    assert "It ties with ours. A scan beats both" in text

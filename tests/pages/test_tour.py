@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from pages.ui.shell.tour import STOPS
-from tests.pages.reading import click, drawing, figure, is_found, playground, text_of
+from pages.ui.shell.tour import ROUTE, STOPS, after, before
+from tests.pages.reading import click, drawing, figure, is_found, ladder, playground, text_of
 
 RELEASED_STOPS = [
     *[("find", None)] * 2,
@@ -29,6 +29,32 @@ def test_a_link_opens_a_stops_question_and_next_shows_its_answer(open_page, numb
     assert stop.answer in text_of(app) and not app.error
 
 
+def test_the_route_is_short_shows_each_structure_live_and_ends_on_the_recap():
+    stops = [STOPS[number - 1] for number in ROUTE]
+    assert len(set(ROUTE)) == len(ROUTE) <= 13 and stops[-1].settings == {"lesson": 11}
+    assert {"find", "certainty", "levels"} <= {stop.page for stop in stops}
+
+
+@pytest.mark.parametrize("number", sorted({*range(1, len(STOPS) + 1)} - {*ROUTE}))
+def test_an_extra_stop_leads_back_to_the_route(number):
+    assert after(before(number)) == after(number) in ROUTE
+
+
+@pytest.mark.parametrize(
+    ("link", "name", "expected"),
+    [
+        ({"tour": 3, "spoilt": 0b1100_0001}, "k", 3),
+        ({"tour": 3, "spoilt": 0b1000_0000}, "k", 1),
+        ({"tour": 1, "size": 70}, "ignore", 71),
+        ({"tour": 7, "size": 70}, "budget", 7),
+    ],
+)
+def test_an_answer_follows_what_the_teacher_changed(open_page, link, name, expected):
+    app = open_page(STOPS[link["tour"] - 1].page, **link)
+    click(app, "Next")
+    assert app.session_state["chosen"][name] == expected
+
+
 def test_a_stop_opens_from_any_pages_link(open_page):
     assert STOPS[7].question in text_of(open_page("find", tour=8))
 
@@ -40,15 +66,19 @@ def test_a_stop_opens_from_any_pages_link(open_page):
         (1, is_found),
         (2, is_found),
         (3, lambda app: "A wins" in drawing(app)),
-        (4, lambda app: "clean A" in drawing(app)),
+        (4, lambda app: "✓ the original" in drawing(app)),
         (5, lambda app: "for a 99% chance" in text_of(app)),
         (6, lambda app: "✗" in text_of(app)),
         (7, is_found),
         (8, lambda app: "too full, climb" in drawing(app)),
-        (9, lambda app: figure(app, 1)["values"]["crowding"] > 0),
+        (9, lambda app: ladder(app).stream["crowding"] > 0),
         (10, lambda app: "Add a map:** from" in text_of(app)),
         (11, lambda app: bool(re.search(r"wins: [\d.]+ times", text_of(app)))),
         (12, lambda app: "✓ the original" in text_of(app)),
+        (14, lambda app: figure(app)["values"]["width"] > 1),
+        (15, lambda app: "The best" in drawing(app)),
+        (16, lambda app: ladder(app).level <= 3 and ladder(app).answer["isFound"]),
+        (17, lambda app: "works. ?" not in drawing(app)),
     ],
 )
 def test_the_page_bears_out_the_answer_and_not_before(open_page, number, is_shown):
@@ -73,7 +103,7 @@ def test_an_answer_and_its_undoing_keep_the_teachers_own_picture(open_page):
 
 def test_another_lesson_lets_the_tour_wait(open_page):
     app = open_page("how", tour=3, lesson=4)
-    assert "waits at stop 3" in text_of(app) and "Mixing pixels" in text_of(app)
+    assert f"waits at “{STOPS[2].title}”" in text_of(app) and "Mixing pixels" in text_of(app)
     click(app, "Back")
     assert STOPS[2].question in text_of(app)
 

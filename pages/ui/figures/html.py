@@ -40,4 +40,5 @@ def made_by(line: int, part: object) -> str:
 
 def meter(label: str, share: float, value: str, is_good: bool) -> str:
     kind = "good" if is_good else "bad"
-    return f'<div class="meter"><span>{label}: <b>{value}</b></span><i class="{kind}" style="width: {share:.1%}"></i></div>'
+    bar = f'<i class="{kind}" style="width: {share:.1%}"></i>'
+    return f'<div class="meter"><span>{label}: <b>{value}</b></span>{bar}</div>'

@@ -1,4 +1,4 @@
-"""The paper's three structures in a few lines each, in its own letters. The browser lights the running line."""
+"""The paper's three structures as pseudocode, in its own letters. The browser lights the running line."""
 
 
 def _listing(letters: str, *lines: str) -> str:

@@ -34,7 +34,7 @@ def choose_scene() -> tuple[rc.Gallery, Query]:
 
 
 def choose_picture(fixed: rc.Gallery | None = None) -> tuple[rc.Gallery, Picture]:
-    """Do the same, but return the query's picture before any cover or stroke. A ``fixed`` gallery has no menu."""
+    """Do the same, but return the picture before any cover or stroke. A ``fixed`` gallery has no menu."""
     panel = st.sidebar.container()
     place = uploads.uploader("query", "Search for your own picture", panel)
     with st.container():  # one container, so that a notice does not make the browser rebuild what follows it

@@ -1,4 +1,4 @@
-"""The playground of the pages "Find the original" and "Certainty": the ranking, and the wall of projections."""
+"""The playground of "Find the original" and "Certainty": the ranking, and the wall of projections."""
 
 from collections.abc import Callable
 

@@ -39,7 +39,7 @@ class CertaintyMap:
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """What the pen draws on: the query or, if there is one, its certainty map. Each ``pen`` keeps its width."""
+    """What the pen draws on: the query, or else its certainty map. Each ``pen`` keeps its own width."""
 
     query: Query
     pen: str = "query"
@@ -52,7 +52,7 @@ class Canvas:
 
 
 class Exchange:
-    """One request of the component ``name``, and the answer to it. ``news`` can say what is being waited for."""
+    """One request of the component ``name``, and its answer. ``news`` can say what is being waited for."""
 
     def __init__(self, name: str, gallery: rc.Gallery, gallery_key: str) -> None:
         if not session.current().is_present():  # The tab has been away, and its gallery may have been freed.

@@ -26,7 +26,7 @@ def begin(page: str, defaults: Mapping[str, Any]) -> None:
     same_page = state.get("page") == page
     if not same_page:
         leave_page()
-    state.update(page=page, page_defaults=defaults, answering={})
+    state.update(page=page, page_defaults=defaults)
     state.update(widgets_before=state.get("widgets_now", set()) if same_page else set(), widgets_now=set())
     if link != state.get("link"):
         state.update(link=link, chosen=parsed(link))
@@ -57,11 +57,12 @@ def is_asking() -> bool:
 
 def answer_with(**values: Any) -> None:
     """Say which settings would answer the stop's question, for the case that is on screen now."""
-    st.session_state["answering"] = values
+    st.session_state["answering"] = {get("tour"): values}
 
 
 def answering() -> dict[str, Any]:
-    return st.session_state.get("answering", {})
+    """Return what the view gave to `answer_with` when this stop was last shown."""
+    return st.session_state.get("answering", {}).get(get("tour"), {})
 
 
 def waiting_tour() -> dict[str, Any]:

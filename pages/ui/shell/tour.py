@@ -17,16 +17,23 @@ class Stop:
     answer: str
     settings: dict[str, Any]
     revealed: dict[str, Any] = field(default_factory=dict)
-    """Those of the settings that change with the answer. A view can fit them to what the teacher has changed."""
+    """The settings that change with the answer. A view can fit them to what the teacher has changed."""
     case: Literal["small", "full"] | None = None
     """Which half of a lesson to show."""
 
 
 SPARSE = {"gallery": "fashion", "size": 50, "x": 35, "y": 35, "paint": "black", "ignore": 50}
 """A shirt on black, half hidden under black."""
-FENCE = {"gallery": "fashion", "picture": 6232, "occluder": "fence", "size": 41, "y": 100, "noise": 26}
-FENCE |= {"ignore": 41, "budget": 4}
-"""Grainy trousers behind a fence. No k finds them, and nor does a mask."""
+FENCE: dict[str, Any] = {
+    "gallery": "fashion",
+    "picture": 8650,
+    "occluder": "fence",
+    "size": 41,
+    "y": 100,
+    "noise": 26,
+}
+FENCE |= {"ignore": 41, "budget": 5}
+"""A grainy T-shirt behind a fence. No k finds it, and nor does a mask."""
 PLAIN = {"gallery": "fashion", "picture": 2, "size": 0}
 """Plain trousers, which have so many look-alikes that their query climbs high."""
 
@@ -66,9 +73,9 @@ STOPS = (
     Stop(
         "Look at just a few pixels",
         "how",
-        "Comparing every picture is slow. So an *index* picks a few pixels in advance, a *sample*, and files "
-        "the pictures in *buckets* by their shades there. What will the query find in its bucket, once a sample "
-        "misses the damage?",
+        "Comparing every picture is slow. So an *index* picks a few pixels in advance, a *sample*, and "
+        "files the pictures in *buckets* by their shades there. What will the query find in its bucket, "
+        "once a sample misses the damage?",
         "A clean sample holds only undamaged pixels, so the query and its original share a bucket. Only the "
         "pictures in the opened buckets are compared in full, however many others there are.",
         {"lesson": 2, "samples": 1},
@@ -97,8 +104,9 @@ STOPS = (
     Stop(
         "Tell it what to doubt",
         "certainty",
-        "A fence stands somewhere in the striped part. We doubt those pixels, which makes them cheap to ignore. "
-        "With no *budget* to spend, nothing is. What will a small one buy, and where will the index look?",
+        "A fence stands somewhere in the striped part. We doubt those pixels, which makes them cheap to "
+        "ignore. With no *budget* to spend, nothing is. What will a small one buy, and where will the index "
+        "look?",
         "It buys the fence, but too few sure pixels to help a wrong picture. The index reads pixels in "
         "proportion to their price, so its dots leave the doubted part. Paint more doubt, and watch.",
         {**FENCE, "budget": 0},
@@ -189,18 +197,18 @@ STOPS = (
     Stop(
         "Climb the real levels",
         "levels",
-        "These plain trousers have many look-alikes, so their query must climb. Each level has many tables, and "
-        "counts the *collisions* in all. What will a scribble do to the level?",
-        "A scribbled shape is odd, so few pictures share its keys, and it stops sooner. Scribble too much, and "
-        "no picture is near enough to be an answer. Draw on it, and watch the ladder.",
-        {**PLAIN, "lsh_view": "one", "occluder": "scribble", "x": 50, "y": 50},
+        "These plain trousers have many look-alikes, so their query must climb. Each level has many tables, "
+        "and counts the *collisions* in all. What will a scribble do to the level?",
+        "A scribbled shape is odd, so few pictures share its keys, and it stops sooner. Scribble too much, "
+        "and no picture is near enough to be an answer. Draw on it, and watch the ladder.",
+        {**PLAIN, "lsh_view": "one", "occluder": "scribble", "x": 10, "y": 50},
         {"size": 9},
     ),
     Stop(
         "Three structures",
         "how",
-        "Here are the paper's three structures. Each reads a few pixels, and compares in full only what those "
-        "propose. Can you say why each one works?",
+        "Here are the paper's three structures. Each reads a few pixels, and compares in full only what "
+        "those propose. Can you say why each one works?",
         "Draw each from memory: samples and their buckets, the same drawn by price, and a ladder of keys.",
         {"lesson": 11},
     ),

@@ -66,7 +66,16 @@ def choose_source(query: Query) -> str:
     """Offer the maps that this query allows."""
     missing = {"box", "occluder", "rough"} if query.damage is None else set()
     offered = {key: label for key, label in _SOURCES.items() if key not in missing}
-    return widgets.select("map", "Start the map from", offered, label_visibility="collapsed", width=290)
+    # Choosing the seed keeps the picture that is on screen, which would otherwise follow the map.
+    kept = {name: settings.get(name) for name in ("seed", "budget")}
+    return widgets.select(
+        "map",
+        "Start the map from",
+        offered,
+        also=lambda source: kept,
+        label_visibility="collapsed",
+        width=290,
+    )
 
 
 def starting_map(source: str, gallery: rc.Gallery, query: Query) -> Map:

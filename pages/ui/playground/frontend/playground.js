@@ -1,7 +1,7 @@
 // The pages "Find the original" and "Certainty": the slider, the ranking and the wall.
 import { payloads } from "./channel.js";
 import { Curve } from "./curve.js";
-import { say, showListing } from "./elements.js";
+import { counted, say, showListing } from "./elements.js";
 import { Instrument, mounting } from "./instrument.js";
 import { showIgnored, showRanking } from "./ranking.js";
 import { verdictOn } from "./verdict.js";
@@ -78,7 +78,10 @@ class Playground extends Instrument {
   showStep() {
     const { data, rankings, root } = this;
     const step = this.slider.valueAsNumber;
-    const told = data.query.map ? `a budget that buys ${step}% of sure ones` : `k = ${step}%`;
+    const nSure = Math.round((step * data.gallery.size[0] * data.gallery.size[1]) / 100);
+    const told = data.query.map
+      ? `a budget of ${step}%, the price of ${counted(nSure, "sure pixel")}`
+      : `k = ${step}%`;
     this.part(".told").textContent = `Pixels to ignore: ${told}`;
     this.slider.ariaValueText = told;
     root.style.setProperty("--share", data.query.map ? '""' : `"${told}, "`);

@@ -37,17 +37,19 @@ def _spent(step: int) -> str:
         for pixel, cost in enumerate(COSTS)
     )
     rows = [
-        html.cells("Price", tags, "click to buy")
-        + html.headings(f"Spent,<br>of {BUDGET}", "Distance<br>left")
+        html.cells("Price", tags, "click to buy") + html.headings(f"Spent,<br>of {BUDGET}", "Sum<br>left")
     ]
+    rows.append(
+        html.cells("Differs by", (f"<b>{gap}</b>" for gap in GAPS)) + html.results("", f"{GAPS.sum()}")
+    )
     buyers = {"You": own, "Greedy": price_tags.greedy(), "The best": price_tags.best()}
     buyers |= {f"ε = {eps}": price_tags.within(eps) for eps in _EPSILONS}
     rows += [_purchase(name, bought, least) for name, bought in list(buyers.items())[: (2, 3, 5)[step - 1]]]
     allowed = " and ".join(f"{(1 + eps) * least:g}" for eps in _EPSILONS)
     told = (
         f"Greedy buys the most difference for its price first, and leaves {greedy}. {_judged(own, greedy)}",
-        f"Greedy loses: of all {2 ** len(GAPS)} sets, the best leaves {least}. This is a <i>knapsack</i> problem, "
-        "and each further pixel doubles the sets.",
+        f"Greedy loses: of all {2 ** len(GAPS)} sets, the best leaves {least}. This is a <i>knapsack</i> "
+        "problem, and each further pixel doubles the sets.",
         f"So the search settles for 1 + ε times the best, here {allowed}, which it can find quickly. "
         "A larger ε buys speed.",
     )
@@ -58,9 +60,9 @@ def _purchase(name: str, bought: Bools, least: int) -> str:
     spent, left = COSTS[bought].sum(), GAPS[~bought].sum()
     gaps = (f"<s>{gap}</s>" if is_bought else gap for gap, is_bought in zip(GAPS, bought, strict=True))
     if spent > BUDGET:
-        return html.cells(name, gaps, "differences") + html.results(html.mark(f"{spent} ✗", False), "")
+        return html.cells(name, gaps) + html.results(html.mark(f"{spent} ✗", False), "")
     shown = html.mark(f"{left} ✓", True) if left == least else str(left)
-    return html.cells(name, gaps, "differences" * (name == "You")) + html.results(str(spent), shown)
+    return html.cells(name, gaps) + html.results(str(spent), shown)
 
 
 def _judged(own: Bools, greedy: int) -> str:
@@ -88,8 +90,8 @@ def _sampled(samples: Floats, count: int) -> str:
     ]
     unscaled = np.mean((samples > 0) @ GAPS)
     told = (
-        f"Over {len(samples):,} samples the scaled sum averages {sums.mean():.1f}, and the true sum is {GAPS.sum()}. "
-        f"Unscaled, it averages {unscaled:.1f}."
+        f"Over {len(samples):,} samples the scaled sum averages {sums.mean():.1f}, and the true sum is "
+        f"{GAPS.sum()}. Unscaled, it averages {unscaled:.1f}."
     )
     return html.beside(html.table(rows, "sampled"), pseudocode.BUDGETED) + html.verdict(told)
 
@@ -101,8 +103,9 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     job = memo.shared_job("fences", partial(found_behind_fences, bundled("fashion"), **_FENCES))
     rates = memo.wait(job, "Searching behind fences…")
     st.markdown(
-        f"**At full size.** Hide {_FENCES['count']} grainy garments behind a fence, and doubt the part in which it "
-        "stands. Each search gets the setting that suits it best. How often does it find the original?"
+        f"**At full size.** Hide {_FENCES['count']} grainy garments behind a fence, and doubt the part in "
+        "which it stands. Each search gets the setting that suits it best. How often does it find the "
+        "original?"
     )
     for name, setting, found in zip(
         ("Plain k", "A mask", "Graded"), ("k", "budget", "budget"), rates.values(), strict=True
@@ -120,15 +123,15 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
 LESSON = Lesson(
     "Budget",
     "Each pixel has a price, and a picture spends its budget where that helps most",
-    f"To ignore a pixel, pay its price: a doubtful one is cheap, and a sure one dear. You have {BUDGET} to spend. "
-    "Leave as little of this picture's distance from the query as you can.",
+    f"To ignore a pixel, pay its price: a doubtful one is cheap, and a sure one dear. You have {BUDGET} to "
+    "spend. Leave as little of this picture's distance from the query as you can.",
     _small,
-    "Damage must be affordable, so it mostly hides in cheap pixels. The index therefore keeps each pixel with a "
-    "chance in proportion to its price. That would undercount cheap pixels, so it divides each difference by its "
-    "chance.",
+    "Damage must be affordable, so it mostly hides in cheap pixels. The index therefore keeps each pixel "
+    "with a chance in proportion to its price. That would undercount cheap pixels, so it divides each "
+    "difference by its chance.",
     _full,
     r"d_\xi(q, x) = \min_{\sum_{i \in B} \xi_i \le 1} \; \sum_{i \notin B} |q_i - x_i|",
-    "Pixel i costs a share ξ of the budget. The distance leaves out the affordable set B of pixels that helps "
-    "the picture x most.",
+    "Pixel i costs a share ξ of the budget. The distance leaves out the affordable set B of pixels that "
+    "helps the picture x most.",
     headings=("Small enough to check", "How the index samples"),
 )

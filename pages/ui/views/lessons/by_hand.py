@@ -24,7 +24,7 @@ from .samples import sampling_of, small_sampler
 
 _MOST_SAMPLES = 2_000
 _SHADES = ("dark", "mid", "bright")
-_SMALL_CELLS, _CELLS = np.array([3, 6]), np.array([85, 170])
+_SMALL_CELLS, _CELLS = np.array([2, 5]), np.array([85, 170])
 """The shades at which "mid" and "bright" begin."""
 _SHEET = (4, 3)
 
@@ -60,19 +60,20 @@ def _after(sampler: Sampler, count: int) -> str:
         eight_pixels.query_row(query, spoilt, is_live=True),
     ]
     rows += [html.cells(NAMES[row], shades(picture)) for row, picture in enumerate(pictures)]
-    log = [html.headings("Sample", "Its bucket")]
-    for sample, (is_clean, bucket) in enumerate(zip(sampler.is_clean(count), buckets, strict=True), 1):
-        held = " ".join(NAMES[row] for row in np.flatnonzero(bucket)) or "empty"
-        state = html.mark("clean" if is_clean else "spoilt", is_clean)
-        log.append(html.cells(f"{sample} {state}", [html.made_by(3, held) if sample == count else held]))
+    held = ["".join(NAMES[row] for row in np.flatnonzero(bucket)) or "–" for bucket in buckets]
+    log = [
+        html.cells("Sample", range(1, count + 1)),
+        html.cells("Clean?", (html.mark("yes" if each else "no", each) for each in sampler.is_clean(count))),
+        html.cells("Bucket", [*held[:-1], html.made_by(3, held[-1])]),
+    ]
     choice = _choice(sampler, np.flatnonzero(buckets.any(axis=0)), k)
     left = html.table(rows) + pseudocode.ROBUST
-    right = html.beside(_shelf(read, query), html.table(log, "log")) + f'<div data-line="4">{choice}</div>'
+    right = f'{_shelf(read, query)}{html.table(log)}<div data-line="4">{choice}</div>'
     return html.beside(left, right)
 
 
 def _shelf(read: list[int], query: Array) -> str:
-    """Return the nine buckets of a sample of two pixels, with the pictures filed in them and the query's open."""
+    """Return the nine buckets of a sample of two pixels, with the pictures in them and the query's open."""
     keys, own = (
         np.digitize(small_cases.PICTURES[:, read], _SMALL_CELLS),
         np.digitize(query[read], _SMALL_CELLS),
@@ -170,14 +171,15 @@ LESSON = Lesson(
     "Buckets",
     "Build the index by hand: file the pictures under a few pixels, and open one bucket",
     "Comparing every picture is slow. So draw two pixels at random, a *sample*, and file each picture in a "
-    "*bucket* by its shades there: 0 to 2 is dark, and 6 to 9 is bright. The query opens just one bucket. "
-    "A sample is *clean* if it misses the damage.",
+    "*bucket* by its shades there: under 2 is dark, and 5 or more is bright. The query opens just one "
+    "bucket. A sample is *clean* if it misses the damage.",
     _small,
-    "Blue dots are undamaged pixels, and orange squares damaged ones. Again each pixel is dark, mid or bright. "
-    "The filing is done beforehand, so a sample costs a query one look-up, however large the gallery. "
-    "Noise can push a shade over the edge, so now and then even a clean sample misses the original.",
+    "Blue dots are undamaged pixels, and orange squares damaged ones. Again each pixel is dark, mid or "
+    "bright. The filing is done beforehand, so a sample costs a query one look-up, however large the "
+    "gallery. Noise can push a shade over the edge, so now and then even a clean sample misses the original.",
     _full,
     r"\Pr[\text{clean}] = (1 - s)^m",
     "A share s of the pixels is damaged, and each of a sample's m pixels is drawn on its own. "
     "The paper calls a sample a *projection*, and lets any nearest-neighbour structure do the look-up.",
+    {"samples": 3},
 )

@@ -45,7 +45,8 @@ def _capped_at(cap: int) -> str:
         results = html.results(f"{rc.truncated_norm(own, cap):.0f}", kind, f"{unseen} of {len(own) ** 2}")
         totals.append(html.cells(eight_pixels.NAMES[row], []) + results)
     light = np.flatnonzero(is_light)
-    told = f"Light, with a capped sum of at most {_LIGHT}: {eight_pixels.named(light) if len(light) else 'none'}."
+    names = eight_pixels.named(light) if len(light) else "none"
+    told = f"Light, with a capped sum of at most {_LIGHT}: {names}."
     return html.beside(html.table(rows), html.table(totals) + html.verdict(told))
 
 
@@ -93,9 +94,11 @@ def _histograms(sampler: Sampler, pair: Floats, widest: float) -> str:
     plot = (
         f"<p>{_N_SAMPLES:,} clean samples: {html.mark('near: the original', True)} "
         f"{html.mark('far: the next best, dashed', False)}</p>"
-        f'<svg class="histograms" role="img" aria-label="{label}" viewBox="0 -0.02 1 1.02" preserveAspectRatio="none">'
+        f'<svg class="histograms" role="img" aria-label="{label}" '
+        'viewBox="0 -0.02 1 1.02" preserveAspectRatio="none">'
         f"{outline(counts[1], 'far')}{outline(counts[0], 'near')}</svg>"
-        f'<div class="axis"><span>0</span><span>mean difference on the sample</span><span>{widest:.0f}</span></div>'
+        '<div class="axis"><span>0</span><span>mean difference on the sample</span>'
+        f"<span>{widest:.0f}</span></div>"
     )
     fooled, needed = float(np.mean(far <= near)), sampler.needed(0.99)
     meters = (
@@ -110,14 +113,14 @@ LESSON = Lesson(
     "Far points",
     "A far picture differs in many pixels, so it cannot hide from a sample",
     "Cap each difference, so that a few huge ones count for little. A picture whose capped sum is small is "
-    "*light*: it differs in just a few pixels, which a sample can miss. A *heavy* one differs in many, so every "
-    "large sample notices. That is the paper's central idea.",
+    "*light*: it differs in just a few pixels, which a sample can miss. A *heavy* one differs in many, so "
+    "every large sample notices. That is the paper's central idea.",
     _small,
-    "A small sample can make a far picture look near, by luck. Enlarge it, and the two histograms part, since "
-    "heavy pictures stay far. The price is that fewer samples are clean.",
+    "A small sample can make a far picture look near, by luck. Enlarge it, and the two histograms part, "
+    "since heavy pictures stay far. The price is that fewer samples are clean.",
     _full,
     r"\sum_i \min(|q_i - x_i|, \psi) \le r \;\text{ is light;} \qquad \ge R \;\text{ is heavy}",
-    "With the cap ψ = r / k, a light picture x is within r of the query q once k pixels are ignored. The paper "
-    "shows that a heavy one, with R a constant times r, is far in every sample, with high probability. So what "
-    "a clean sample proposes is light.",
+    "With the cap ψ = r / k, a light picture x is within r of the query q once k pixels are ignored. The "
+    "paper shows that a heavy one, with R a constant times r, is far in every sample, with high "
+    "probability. So what a clean sample proposes is light.",
 )

@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core.teaching import price_tags, small_buckets, small_cases
+from robust_core.teaching import small_buckets, small_cases
 
 from ...figures import frames, html, pseudocode
 from ...inputs.queries import Query
@@ -14,11 +14,13 @@ from ...shell import frame, links, settings
 from . import eight_pixels
 
 _SPOILT, _SAMPLES = (6, 7), ((1, 6), (0, 4), (3, 7))
+_PRICES = (8, 8, 8, 8, 1, 1, 1, 1)
 _PARTS = (
     (
         "The k-robust index",
-        "Many small samples, each with its buckets.",
-        "Some sample misses the damage, so the original is in its bucket. Heavy pictures cannot hide from it.",
+        "Small samples, each with buckets.",
+        "Some sample misses the damage, so the original is in its bucket. Heavy pictures cannot hide from "
+        "it.",
     ),
     (
         "The budgeted index",
@@ -27,7 +29,7 @@ _PARTS = (
     ),
     (
         "Data-sensitive LSH",
-        "Levels of tables, with ever longer keys.",
+        "Levels with ever longer keys.",
         "A longer key thins a crowd but needs more tables. So a query climbs only as far as it must.",
     ),
 )
@@ -52,8 +54,8 @@ def _samples() -> str:
 
 
 def _prices() -> str:
-    tags = (f'<span class="price">{cost}</span>' for cost in price_tags.COSTS)
-    samples = ~np.isnan(price_tags.scaled_samples(len(_SAMPLES)))
+    tags = (f'<span class="price">{cost}</span>' for cost in _PRICES)
+    samples = np.random.default_rng(0).integers(10, size=(len(_SAMPLES), len(_PRICES))) < _PRICES
     dots = (html.cells("", ("●" if is_kept else "&nbsp;" for is_kept in sample)) for sample in samples)
     return html.table([html.cells("", tags), *dots])
 

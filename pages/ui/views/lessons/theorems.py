@@ -97,8 +97,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     here = memo.wait(job, "Holding the pictures against each promise…")
     n_empty = sum(promise.is_empty for promise in here)
     st.markdown(
-        f"The constants are large, so on this query any picture would keep {n_empty} of the {len(here)} promises "
-        "that ignore values."
+        f"The constants are large, so on this query any picture would keep {n_empty} of the {len(here)} "
+        "promises that ignore values."
     )
     with st.expander("When does a promise say something?", expanded=settings.is_chosen("promised")):
         st.markdown("A promise rules out less, the more pixels it may ignore.")
@@ -116,8 +116,8 @@ def _show_trials(here: list[Promised], k: int, delta: float) -> None:
     job = memo.shared_job(("recordings", delta), partial(_on_recordings, delta))
     trials = memo.wait(job, "Building and running the theorems' indexes…")
     st.markdown(
-        "So the promises need a tiny k and a great many values, as in long recordings of a sensor with one spike "
-        "in each query. Appendix A runs at ε = δ = 0.99 here, where it ignores least."
+        "So the promises need a tiny k and a great many values, as in long recordings of a sensor with one "
+        "spike in each query. Appendix A runs at ε = δ = 0.99 here, where it ignores least."
     )
     rows = [("Theorem", "On random recordings, k = 1", f"On this query, k = {k:,}")]
     for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
@@ -170,8 +170,8 @@ def _show_growth() -> None:
 LESSON = Lesson(
     "Theorems",
     "The theorems promise a nearly nearest picture, from far fewer look-ups than there are pictures",
-    "Say that the best picture is r away. Then, with high probability and wherever the damage lies, a number of "
-    "look-ups that grows like √n, or another power δ of n, finds one that is nearly as good.",
+    "Say that the best picture is r away. Then, with high probability and wherever the damage lies, a "
+    "number of look-ups that grows like √n, or another power δ of n, finds one that is nearly as good.",
     _state_promises,
     "A scan compares all n pictures. The theorems' point is that the look-ups grow much more slowly.",
     _full,

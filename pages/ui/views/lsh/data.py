@@ -97,7 +97,7 @@ class Experiment:
         )
 
     def index(self) -> Job[rc.DataSensitiveLSH]:
-        """Return the job that builds the data-sensitive index, or finds it among those that sessions share."""
+        """Return the job that builds the data-sensitive index, or finds it among the shared ones."""
         is_shared = memo.is_shared(self.key)
         build = partial(shared_index, self.parameters, self) if is_shared else partial(_with_all_levels, self)
         return memo.job("lsh", self.parameters, build, megabytes=self.megabytes)
@@ -136,7 +136,8 @@ def choose_experiment() -> tuple[Experiment, Picture]:
         if settings.get("lsh_view") == "work":  # The stream has this slider in itself.
             widgets.steps("crowding", "Crowding", format_func="{}% closer".format)
         with st.expander("Other data, and the seed", expanded=data != "gallery"):
-            widgets.select("data", "Data", _DATA)
+            view = {"lsh_view": settings.get("lsh_view")}
+            widgets.select("data", "Data", _DATA, also=lambda data: view)
             widgets.number("lsh_seed", "Seed of the tables and the queries")
     chosen = {name: settings.get(name) for name in _SETTINGS}
     if memo.is_shared(key := gallery_key() if data == "gallery" else data):

@@ -42,7 +42,7 @@ def show(experiment: Experiment, picture: Picture) -> Query:
         own = bits = np.asarray(query.image).ravel() > 127
     st.session_state.pop("is_moving", None)
     lsh = memo.wait(experiment.index(), _DOING, exchange.news)
-    ladder, streamed = ladder_of(lsh, bits, codes.shape), _streamed(experiment, lsh, exchange.request.stream)
+    ladder, streamed = ladder_of(lsh, bits, codes.shape), run_stream(experiment, lsh, exchange.request.stream)
     exchange.add_pictures(row for rung in ladder["rungs"] for row in rung.get("rows", ()))
     exchange.add_pictures(each["row"] for each in streamed)
     exchange.add_pictures([ladder["answer"]["row"]], is_large=True)
@@ -89,7 +89,7 @@ def _picture_of_point(experiment: Experiment, row: int) -> Picture:
     return Picture(image, name, code, content_of(image), row, takes_cover=False)
 
 
-def _streamed(experiment: Experiment, lsh: rc.DataSensitiveLSH, numbers: range) -> list[dict[str, Any]]:
+def run_stream(experiment: Experiment, lsh: rc.DataSensitiveLSH, numbers: range) -> list[dict[str, Any]]:
     """Run these queries of the stream now. After a near copy of every point, it goes round again."""
     if not numbers:
         return []
