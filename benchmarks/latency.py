@@ -4,11 +4,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .hand import canvas, holding, on_screen, settle, slider, visit
+from robust_core.images.datasets import photo_files
+
+from .hand import Point, canvas, holding, on_screen, settle, slider, visit
 from .harness import print_table, spread
 from .server import TIMEOUT_SECONDS, running_app, running_chromium
 
@@ -33,10 +37,10 @@ _COUNT_FRAMES = """(list) => {
   requestAnimationFrame(look);
 }"""
 
-# From the pen's next move to the first frame with another ranking. The wall changes in the same frame.
-_TIME_NEXT_MOVE = """(list) => {
+# From the next such event to the first frame in which a part reads differently. All parts change together.
+_TIME_NEXT = """(list, event) => {
   const before = list.textContent;
-  window.taken = new Promise((resolve) => addEventListener("pointermove", ({ timeStamp }) => {
+  window.taken = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
     const look = () => list.textContent === before
       ? requestAnimationFrame(look) : resolve((performance.now() - timeStamp) / 1000);
     look();
@@ -64,18 +68,54 @@ def _frames_a_second(page: Any) -> float:
 
 def _stroke_seconds(page: Any) -> list[float]:
     """Zigzag over the query with the pen down. At 0% every new pixel of ink changes a distance."""
-    slider(page).fill("0")
+    has_map = page.locator(".has-map").count()
+    slider(page).fill("5" if has_map else "0")
+    watched = ".board" if has_map else ".nearest ol"
+    page.get_by_label("Certainty of the paint").evaluate("input => input.value = 0")
     page.get_by_label("Pen width").fill("4")
     path = [(0.7 + 0.25 * (step % 2), 0.1 + 0.8 * step / _STROKES) for step in range(_STROKES + 1)]
     seconds = []
     with holding(canvas(page), path[:1]):
         for point in on_screen(canvas(page), path[1:]):
-            settle(page)
-            page.locator(".nearest ol").evaluate(_TIME_NEXT_MOVE)
-            page.mouse.move(*point)
-            seconds.append(page.evaluate("window.taken"))
+            move = partial(page.mouse.move, *point)
+            seconds.append(_seconds_until_it_changes(page, watched, "pointermove", move))
     settle(page)
     return seconds
+
+
+def _seconds_until_it_changes(page: Any, watched: str, event: str, act: Callable[[], object]) -> float:
+    settle(page)
+    page.locator(watched).evaluate(_TIME_NEXT, event)
+    act()
+    return page.evaluate("window.taken")
+
+
+def _levels(page: Any, url: str) -> list[str]:
+    """Time the ladder after a stroke, a move of the cover, a click in the grid and an upload."""
+
+    def timed(event: str, act: Callable[[], object], watched: str = ".ladder") -> float:
+        return _seconds_until_it_changes(page, watched, event, act)
+
+    def along(path: list[Point]) -> list[float]:
+        with holding(canvas(page), path[:1]):
+            points = on_screen(canvas(page), path[1:])
+            return [timed("pointermove", partial(page.mouse.move, *point)) for point in points]
+
+    visit(page, url)
+    strokes = along([(0.15 + 0.7 * (step % 2), 0.1 + 0.1 * step) for step in range(9)])
+    visit(page, f"{url}&size=15&x=50&y=50")
+    page.get_by_role("button", name="Cover", exact=True).click()
+    covers = along([(0.5 + 0.2 * (-1) ** step * bool(step), 0.5 + 0.02 * step) for step in range(11)])
+    clicks = [
+        timed("click", page.get_by_role("option").nth(place).click, ".query .name") for place in range(20, 30)
+    ]
+    files = (
+        {"name": path.name, "mimeType": "image/jpeg", "buffer": path.read_bytes()}
+        for path in photo_files()[:10]
+    )
+    upload = page.locator("input[type=file]").first.set_input_files
+    uploads = [timed("input", partial(upload, file), ".query .name") for file in files]
+    return [spread(each, 3) for each in (strokes, covers, clicks, uploads)]
 
 
 def _grid_seconds(page: Any) -> list[float]:
@@ -110,6 +150,10 @@ def run() -> None:
         page.set_default_timeout(1000 * TIMEOUT_SECONDS)
         with running_app() as server:
             rows = [[label, *_playing(page, f"{server.url}/{link}")] for label, link in _PAGES.items()]
+            levels = [
+                [name, *_levels(page, f"{server.url}/levels?gallery={name}")]
+                for name in ("fashion", "faces", "tiles")
+            ]
         starts = []
         for _ in range(3):
             with tempfile.TemporaryDirectory() as cache:
@@ -121,6 +165,7 @@ def run() -> None:
         "A jump in the grid, s",
     ]
     print_table("The playground in Chromium", header, rows)
+    print_table("The LSH ladder in Chromium, s", ["Gallery", "Stroke", "Cover", "Click", "Upload"], levels)
     cold, cold_wall, _, warm = np.transpose(starts).tolist()
     seconds = {
         "First ranking after starting, the very first time": cold,

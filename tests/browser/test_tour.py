@@ -87,7 +87,7 @@ def test_a_control_keeps_its_arrows_and_the_clicker_still_works(page, server):
     expect_stop(page, 1, False)
     page.keyboard.press("PageDown")
     expect_stop(page, 1, True)
-    expect(slider(page)).to_have_value("55")
+    expect(slider(page)).to_have_value("67")  # the cover, and the stroke
     expect(page.get_by_role("button", name="Undo")).to_be_enabled()
 
 
@@ -114,7 +114,7 @@ def test_one_page_up_returns_from_another_view_to_the_stop(page, server, link, n
     page.goto(f"{server}/{link}")
     number = int(re.search(r"tour=(\d+)", link)[1])
     expect_stop(page, number, True)
-    page.get_by_text(name, exact=True).click()
+    page.locator("button", has_text=name).click()
     expect(page.get_by_text("The tour waits at")).to_be_visible()
     page.keyboard.press("PageUp")
     expect_stop(page, number, True)

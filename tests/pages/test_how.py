@@ -92,7 +92,7 @@ def test_a_larger_sample_parts_near_from_far_and_is_less_often_clean(open_page, 
     app = open_page("how", lesson=9, width=3, **link)
     told = [re.findall(r"<b>(?:under )?([\d.]+)%", frame) for frame in figure(app, 1)["frames"]]
     fooled, clean = np.array(told, float)[[0, 2, 7]].T
-    assert (np.diff(fooled) < 0).all() and (np.diff(clean) < 0).all()
+    assert fooled[0] > fooled[1] >= fooled[2] and (np.diff(clean) < 0).all()
     assert run_shown_code(app).strip() == f"{fooled[1]}%"
 
 

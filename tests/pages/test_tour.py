@@ -45,7 +45,7 @@ def test_an_extra_stop_leads_back_to_the_route(number):
     [
         ({"tour": 3, "spoilt": 0b1100_0001}, "k", 3),
         ({"tour": 3, "spoilt": 0b1000_0000}, "k", 1),
-        ({"tour": 1, "size": 70}, "ignore", 71),
+        ({"tour": 1, "size": 70}, "ignore", 70),
         ({"tour": 7, "size": 70}, "budget", 7),
     ],
 )

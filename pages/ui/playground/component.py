@@ -1,5 +1,6 @@
 """The playground of "Find the original" and "Certainty": the ranking, and the wall of projections."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -60,5 +61,5 @@ def _offer_an_answer(canvas: Canvas, slider: str) -> None:
     stop, damage = settings.stop(), canvas.query.damage
     if stop and stop.revealed.keys() == {slider} and damage is not None:
         costs = canvas.certainty_map.painted**2 if canvas.certainty_map else 1
-        enough = min(int(np.ceil(100 * np.mean(costs * damage))), schema.SETTINGS[slider].most)
-        settings.answer_with(**{slider: enough})
+        enough = math.ceil(100 * np.mean(costs * damage) - 0.25)  # A block can be a hair over its share.
+        settings.answer_with(**{slider: min(enough, schema.SETTINGS[slider].most)})

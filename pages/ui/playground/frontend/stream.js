@@ -119,6 +119,7 @@ export class Stream {
       isTold &&
       `In the ring: ${ringed.name}, with ${counted(ringed.alike, "look-alike")}, stops at level ${ringed.level}.`;
     say(part(".stream .told"), told || `${run} Point at one, or pause.`);
+    part(".follow").ariaDisabled = !ringed;
     say(part(".run"), kept.isRunning ? "Pause" : "Run");
     say(part(".tallies h2"), `Where they stop: ${run}`);
     say(

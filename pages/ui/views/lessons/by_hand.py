@@ -81,7 +81,7 @@ def _shelf(read: list[int], query: Array) -> str:
 
     def bucket(key: tuple[int, int]) -> str:
         held = html.made_by(2, " ".join(NAMES[row] for row in np.flatnonzero((keys == key).all(axis=1))))
-        opened = f'<span class="opened">{html.made_by(3, " (opened)")}</span>'
+        opened = f'<span class="opened" role="img" aria-label="opened">{html.made_by(3, "")}</span>'
         return held + opened * (key == tuple(own))
 
     rows = [f'<td class="corner"></td><th colspan="3">Pixel {read[1] + 1} is</th>']
