@@ -38,10 +38,11 @@ _COUNT_FRAMES = """(list) => {
 }"""
 
 # From the next such event to the first frame in which a part reads differently. All parts change together.
+# It gives up after five seconds.
 _TIME_NEXT = """(list, event) => {
   const before = list.textContent;
   window.taken = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
-    const look = () => list.textContent === before
+    const look = () => list.textContent === before && performance.now() - timeStamp < 5000
       ? requestAnimationFrame(look) : resolve((performance.now() - timeStamp) / 1000);
     look();
   }, { once: true, capture: true }));
@@ -150,10 +151,7 @@ def run() -> None:
         page.set_default_timeout(1000 * TIMEOUT_SECONDS)
         with running_app() as server:
             rows = [[label, *_playing(page, f"{server.url}/{link}")] for label, link in _PAGES.items()]
-            levels = [
-                [name, *_levels(page, f"{server.url}/levels?gallery={name}")]
-                for name in ("fashion", "faces", "tiles")
-            ]
+            levels = _levels(page, f"{server.url}/levels?gallery=fashion")
         starts = []
         for _ in range(3):
             with tempfile.TemporaryDirectory() as cache:
@@ -165,7 +163,7 @@ def run() -> None:
         "A jump in the grid, s",
     ]
     print_table("The playground in Chromium", header, rows)
-    print_table("The LSH ladder in Chromium, s", ["Gallery", "Stroke", "Cover", "Click", "Upload"], levels)
+    print_table("The LSH ladder in Chromium, s", ["Stroke", "Cover", "Click", "Upload"], [levels])
     cold, cold_wall, _, warm = np.transpose(starts).tolist()
     seconds = {
         "First ranking after starting, the very first time": cold,
