@@ -78,7 +78,10 @@ class Sampler:
         return np.logical_or.accumulate(trials, axis=1).mean(axis=0)
 
     def proposals(self, pictures: Array, count: int) -> Ints:
-        """Return the picture, of (n, pixels, channels), that is nearest on each sample. Lots settle ties."""
+        """Return the picture, of (n, pixels, channels), that is nearest on each sample. Lots settle ties.
+
+        This is the paper's look-up, done by brute force. `buckets` is the one that the tuned index does.
+        """
         lots = np.random.default_rng(self.seed).permutation(len(pictures))
         gaps = (np.abs(pictures[:, each] - self.query[each]).sum(axis=(1, 2)) for each in self.pixels(count))
         return np.array([lots[each[lots].argmin()] for each in gaps], np.int64)

@@ -175,7 +175,8 @@ def _with_all_levels(experiment: Experiment) -> rc.DataSensitiveLSH:
     with suppress(ValueError):  # The levels from here on would pass the memory cap.
         for level in range(1, n_levels + 1):
             report("Building the tables of level", level, n_levels)
-            lsh.sampled_bits(level)
+            lsh.colliding(experiment.codes.bits[0], level)
+    lsh.query(experiment.codes.bits[0])  # After an install, this compiles the search while the page says so.
     return lsh
 
 
