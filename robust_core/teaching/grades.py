@@ -41,13 +41,13 @@ def found_behind_fences(
 ) -> dict[str, Floats]:
     """Return how often each search finds a noisy copy behind a fence that covers ``share`` of it.
 
-    "plain" has a rate for each k, and "mask" and "graded" for each budget, all in whole percentages from 0.
+    "plain" has a rate for each k, and "graded" for each budget, in whole percentages from 0. "mask" has one.
     """
     rates = []
     for row in np.random.default_rng(seed).choice(len(gallery), count, replace=False).tolist():
         query = occlude(gallery.pixels[row], "fence", share, centre=(0.5, 1), noise=noise, seed=row)
         graded = read_certainty(doubt_around(query.mask), gallery.size)
-        searches = ((91, None), (11, as_mask(graded)), (11, graded))
+        searches = ((91, None), (1, as_mask(graded)), (11, graded))
         found = (
             rank_at(gallery, query.pixels, [step / 100 for step in range(n)], each, count=1)
             for n, each in searches

@@ -69,6 +69,7 @@ def new_page(browser):
         contexts.enter_context(closing(context)).set_default_timeout(TIMEOUT_SECONDS * 1000)
         page = context.new_page()
         page.on("pageerror", lambda error: errors.append(error.stack))
+        page.on("console", lambda told: told.text.startswith("Error: <") and errors.append(told.text))
         return page
 
     with ExitStack() as contexts:

@@ -107,7 +107,7 @@ def test_the_ringed_query_is_the_one_that_is_followed(page, server, by_map):
     expect(level(page)).to_have_text(top)
 
 
-@pytest.mark.parametrize("path", ["levels", "levels?lsh_view=many", "certainty"])
+@pytest.mark.parametrize("path", ["levels", "levels?lsh_view=many", "certainty?gallery=photos"])
 def test_the_instrument_fills_a_phones_width_and_no_more(new_page, server, path):
     page = new_page(viewport={"width": 390, "height": 844})
     visit(page, f"{server}/{path}")

@@ -118,6 +118,16 @@ def test_the_projections_leave_a_region_while_it_is_painted(page, server):
         assert share_of_dots_on_the_left() < 0.15
 
 
+def test_doubting_everything_leaves_the_mask_nothing_and_then_the_grades_too(page, server):
+    visit(page, f"{server}/certainty?budget=0")
+    drag(canvas(page), [(0, 0.05), (1, 0.05)])
+    expect(page.locator(".baselines .name").first).to_have_text("keeps nothing")
+    page.get_by_label("Certainty of the paint").fill("0")
+    page.get_by_label("Pen width").fill("60")
+    drag(canvas(page), [(0, 0.1), (1, 0.1), (1, 0.5), (0, 0.5), (0, 0.9), (1, 0.9)])
+    expect(verdict(page)).to_contain_text("trusts no pixel")
+
+
 def test_a_finger_draws_on_a_phone_without_scrolling_the_page(new_page, server):
     page = new_page(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
     visit(page, f"{server}/?size=0&ignore=10")

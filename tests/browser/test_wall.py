@@ -86,7 +86,8 @@ def test_a_miss_is_named_and_put_down_to_the_recall(page, server):
     page.goto(f"{server}/?gallery=own&size=0&noise=0&ignore=10&held_out=1")
     give(uploader(page, "gallery"), "tricky.rnn", saved.getvalue())
     expect(page.locator(".work")).to_contain_text(
-        "the scan beats its answer, decoy. Its recall promises the nearest 99 times in 100."
+        "The index answers decoy, but the scan finds a nearer one. Its recall promises the nearest 99 times "
+        "in 100."
     )
     expect(first_name(page)).to_have_text("nearest")
     expect(page.locator(".nearest h2")).to_have_text("Answer: scan alone")

@@ -57,7 +57,7 @@ def playground(app):
         is_right=bool(found) and found["rows"][0] in data["truth"]["right"],
         lacks_copy=bool(data["truth"]["absence"]),
         label=found and data["labels"][str(found["rows"][0])],
-        baselines=[name(row) for _, row in data["baselines"]],
+        baselines=[row is not None and name(row) for _, row in data["baselines"]],
     )
 
 

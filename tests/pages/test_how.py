@@ -96,9 +96,9 @@ def test_a_larger_sample_parts_near_from_far_and_is_less_often_clean(open_page, 
     assert run_shown_code(app).strip() == f"{fooled[1]}%"
 
 
-def test_only_the_original_is_light_and_only_under_a_low_cap(open_page):
+def test_the_original_is_light_and_under_a_low_cap_no_other_is(open_page):
     low, high = (drawing(open_page("how", lesson=9, cap=cap)) for cap in (1, 9))
-    assert "A 3 light 25 of 64" in low and low.count("heavy") == 3 and high.count("heavy") == 4
+    assert "A 3 light 25 of 64" in low and low.count("heavy") == 3 and "A 18 light 49 of 64" in high
 
 
 def test_greedy_loses_and_a_purchase_is_judged(open_page):
@@ -108,10 +108,12 @@ def test_greedy_loses_and_a_purchase_is_judged(open_page):
     assert "overspent" in drawing(open_page("how", lesson=10, bought=0b11))
 
 
-def test_grades_find_most_behind_fences(open_page):
+def test_behind_fences_grades_keep_up_with_the_better_of_plain_k_and_a_mask(open_page):
     app = open_page("how", lesson=10)
-    rates = run_shown_code(app).split()
-    assert [bar.proto.text.split()[-1] for bar in app.get("progress")] == rates == sorted(set(rates))
+    printed = [line.split() for line in run_shown_code(app).splitlines()]
+    assert len(printed) == 3 and all(" | ".join(rates) in text_of(app) for rates in printed)
+    plain, mask, graded = np.char.strip(printed, "%").astype(int).T
+    assert (graded >= np.maximum(plain, mask)).all() and plain[0] > mask[0] and plain[-1] < mask[-1]
 
 
 def test_drawing_samples_at_full_size(open_page):
@@ -151,7 +153,7 @@ def test_a_promise_says_something_until_it_ignores_too_much(open_page):
 def test_the_promises_come_first_and_follow_delta(open_page):
     text = text_of(open_page("how", lesson=5, delta=0.2))
     assert "257" not in text and text.count("641 × r") == 3
-    assert text.index("641 × r") < text.index("any picture would keep 3 of") < text.index("Empty.")
+    assert text.index("641 × r") < text.index("3 of the promises are empty") < text.index("Empty.")
 
 
 def test_mixing_loses_the_original(open_page):

@@ -1,6 +1,7 @@
 """Keeping users' text as text in Markdown."""
 
 import re
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -28,6 +29,11 @@ def error_text(error: Exception) -> str:
 
 def _escaped(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>$~#|])", r"\\\1", text)
+
+
+def show_table(rows: Sequence[Sequence[str]]) -> None:
+    """Show Markdown cells, the first row as headings."""
+    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])))
 
 
 def show_code(*parts: str) -> None:

@@ -37,7 +37,8 @@ def show(gallery: rc.Gallery, truth: Truth, set_out: Callable[[], Canvas]) -> An
     # While the index is being built, the page goes on without its wall.
     is_ready = index_job.finishes_within(_SECONDS_WORTH_WAITING)
     wall, pointed = memo.wait(index_job, "") if is_ready else None, exchange.request.pointed
-    firsts, labels = {*answer.firsts, *answer.baseline_rows.values()}, labels_of(gallery)
+    firsts = {*answer.firsts, *(row for row in answer.baseline_rows.values() if row is not None)}
+    labels = labels_of(gallery)
     ranked = {*answer.rows, *firsts, *(wall.rows_shown(pointed) if wall else ())}
     exchange.add_pictures(ranked)
     exchange.add_pictures(firsts, is_large=True)

@@ -43,16 +43,17 @@ class Answer:
         return self.rankings.rows[:, 0].tolist() if self.rankings else []
 
     @property
-    def baseline_rows(self) -> dict[str, int]:
-        return {label: int(found.rows[0, 0]) for label, found in self.baselines.items() if found}
+    def baseline_rows(self) -> dict[str, int | None]:
+        """A mask that keeps no pixel has no answer."""
+        return {label: int(found.rows[0, 0]) if found else None for label, found in self.baselines.items()}
 
     def first_at(self, step: int) -> int | None:
         return dict(zip(self.steps, self.firsts, strict=False)).get(step)
 
     def payload(self) -> dict[str, Any]:
         steps = payloads.rankings(self.rankings, self.steps) if self.rankings else {"steps": {}, "rivals": []}
-        others = [each for each in self.baselines.values() if each and each is not self.rankings]
-        masks = [payloads.mask(each.ignored_pixels()[0]) for each in others]
+        others = (each for each in self.baselines.values() if each is not self.rankings or not each)
+        masks = [each and payloads.mask(each.ignored_pixels()[0]) for each in others]
         return {**steps, "asked": self.steps, "isWhole": self.is_whole, "baselineMasks": masks}
 
 

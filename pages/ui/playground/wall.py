@@ -18,7 +18,7 @@ from ..server.jobs import Job
 from ..shell import memo, settings
 from .truth import Truth
 
-_LEAST_LIMIT = 40
+_LEAST_LIMIT = 100
 _SURE = 0.95
 _LEAST_DAMAGE = 40
 """In a real picture, a pixel counts as damaged if it is this many grey levels from the match's."""

@@ -16,7 +16,7 @@ if (!window.keepsFocus) {
     if (!isLost || !document.querySelector('[data-test-script-state="notRunning"]')) return;
     const twin = [...document.querySelectorAll(BUTTON)].find((each) => each.textContent === last.textContent);
     const row = [...(twin?.closest("[data-testid=stHorizontalBlock]")?.querySelectorAll(BUTTON) ?? [])];
-    const nearby = [twin, ...row.slice(0, row.indexOf(twin)).reverse(), ...row];
+    const nearby = [twin, ...row.slice(row.indexOf(twin)), ...row.toReversed()];
     last = null;
     nearby.find((each) => each && !each.disabled)?.focus({ preventScroll: true });
   }, LOOK_EVERY_MS);

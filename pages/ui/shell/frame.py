@@ -32,7 +32,7 @@ _SECTIONS = {
     "find": "section 3, the k-robust search",
     "certainty": "section 4, the budgeted version",
     "levels": "section 5, data-sensitive LSH",
-    "how": "sections 2 to 4",
+    "how": "sections 2 to 5",
     "race": "section 3, the k-robust search",
 }
 

@@ -91,7 +91,7 @@ SETTINGS: dict[str, Any] = {
     "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
     "cap": Whole(1, 1, 9),
     "bought": Whole(0, 0, 255),
-    "solver": Whole(1, 1, 3),
+    "solver": Whole(1, 0, 3),
     "round": Whole(1, 1, 6),
     "upload": _switch(False),
     "added": _switch(False),

@@ -105,10 +105,11 @@ STOPS = (
         "Tell it what to doubt",
         "certainty",
         "A fence stands somewhere in the striped part. We doubt those pixels, which makes them cheap to "
-        "ignore. With no *budget* to spend, nothing is. What will a small one buy, and where will the index "
+        "ignore. The *budget* to pay with is still 0. What will a small one buy, and where will the index "
         "look?",
-        "It buys the fence, but too few sure pixels to help a wrong picture. The index reads pixels in "
-        "proportion to their price, so its dots leave the doubted part. Paint more doubt, and watch.",
+        "A small budget buys a cheap fence, but few sure pixels, so those can still give a wrong picture "
+        "away. The index reads pixels in proportion to their price, so its blue dots gather where we are "
+        "sure.",
         {**FENCE, "budget": 0},
         {"budget": 4},
     ),
@@ -190,7 +191,7 @@ STOPS = (
         "differences, with a price on each pixel. Which would you buy?",
         "The best bargain can use up money that two others needed. Nobody knows a quick way to the very best "
         "set, but a quick search can come as near to it as we ask.",
-        {"lesson": 10, "solver": 1},
+        {"lesson": 10, "solver": 0},
         {"solver": 3},
         "small",
     ),

@@ -37,7 +37,7 @@ def show_line() -> None:
     with st.container(key=_key("tour-line")):
         if (stop := settings.stop()) is None:
             title = STOPS[settings.get("tour") - 1].title
-            st.markdown(f"The tour waits at “{title}”. Back returns to it, and Next goes on.")
+            st.markdown(f"The tour waits at “{title}”. Back returns to it.")
         elif settings.get("answer"):
             st.markdown(f":blue-background[**Answer**] {stop.answer}")
         else:

@@ -34,7 +34,7 @@ export class Curve {
 
   moveTo(step) {
     this.step = step;
-    this.cursor?.setAttribute("transform", `translate(${this.across(step)})`);
+    if (this.width) this.cursor.setAttribute("transform", `translate(${this.across(step)})`);
   }
 
   across(step) {
@@ -42,7 +42,7 @@ export class Curve {
   }
 
   draw() {
-    if (!this.own) return;
+    if (!this.own || !this.figure.clientWidth) return;
     this.width = this.figure.clientWidth;
     const floor = this.figure.clientHeight - MARGIN.bottom;
     const all = [...this.own, ...this.runnerUp].filter(Number.isFinite);

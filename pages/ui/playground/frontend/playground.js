@@ -90,7 +90,7 @@ class Playground extends Instrument {
     if (!rankings.asked.includes(step)) return; // the pen has only just lifted, and the other steps are coming
     const found = rankings.steps[step];
     showRanking(root, found, data, this.pictureOf);
-    say(this.part(".verdict"), verdictOn(found, data, step));
+    say(this.part(".verdict"), verdictOn(rankings, data, step));
     showIgnored(root, found, rankings, data, this.sketch.picture.image);
   }
 }

@@ -7,14 +7,15 @@ const LONG_NAME = 28; // letters; in large type, more would push the slider off 
 // Only what is first is called wrong: the rest never claimed to be right.
 function markOf({ row, isFirst, praise }, { right, isKnown }) {
   if (right.includes(row)) return `✓ ${praise}`.trim();
-  return isFirst && isKnown ? "✗ wrong" : "";
+  return isFirst && isKnown && row !== null ? "✗ wrong" : "";
 }
 
 export function showRanking(root, found, { truth, baselines }, pictureOf) {
   const show = (match, element, image, name, mark, more) => {
     const { row, isFirst, detail } = match;
-    showPicture(image, pictureOf(row, isFirst ? " large" : ""));
-    name.textContent = name.title = image.title;
+    image.hidden = row === null;
+    if (row !== null) showPicture(image, pictureOf(row, isFirst ? " large" : ""));
+    name.textContent = name.title = row === null ? "keeps nothing" : image.title;
     name.classList.toggle("is-long", image.title.length > LONG_NAME);
     element.className = truth.right.includes(row) ? "match is-right" : "match";
     [mark.textContent, more.textContent] = [markOf(match, truth), detail];
@@ -36,10 +37,10 @@ export function showIgnored(root, found, { baselineMasks }, { query, gallery }, 
     tint(root.querySelector(".query .tint"), found.mask, gallery.size, ORANGE);
     return;
   }
-  const masks = [found?.mask ?? [], ...baselineMasks.map(fromBase64)];
+  const masks = [found?.mask, ...baselineMasks.map((mask) => mask && fromBase64(mask))];
   root.querySelector(".ignored .count").textContent = found?.note ?? "";
   root.querySelectorAll(".ignored .frame").forEach((frame, place) => {
-    frame.hidden = !masks[place];
+    frame.style.visibility = masks[place] ? "" : "hidden";
     stretch(sized(frame.firstElementChild, picture), picture);
     tint(frame.lastElementChild, masks[place] ?? [], gallery.size, ORANGE);
   });

@@ -3,8 +3,13 @@ const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const uncapital = (text) => text[0].toLowerCase() + text.slice(1);
 const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 
-export function verdictOn(found, data, step) {
+export function verdictOn({ steps, asked, rivals }, data, step) {
+  const found = steps[step];
+  if (!found && !step)
+    return "This map trusts no pixel, so nothing is left to compare. Erase some of the paint.";
   if (!found) return "This budget would buy the whole query. Lower it, or erase some of the paint.";
+  if (data.query.map && rivals.length > 1 && rivals.every((each) => each[asked.indexOf(step)] === 0))
+    return "This budget buys all that differs in several pictures, so they tie at distance 0. Lower it.";
   const outcome = (data.query.map ? outcomeWithMap : outcomeOf)(found.rows[0], data, step);
   return data.query.isLinedUp ? `Once lined up, ${uncapital(outcome)}` : outcome;
 }
@@ -31,8 +36,10 @@ function outcomeOf(first, { truth, labels, baselines }, step) {
 }
 
 function outcomeWithMap(first, { truth, baselines, query }) {
-  const searches = baselines.map(([label, row]) => [uncapital(label).replace(/ =.*/, ""), row]);
-  searches.push([query.hasDoubt ? "graded certainty" : "the budget with nothing doubted", first]);
+  const searches = baselines
+    .filter(([, row]) => row !== null)
+    .map(([label, row]) => [uncapital(label).replace(/ =.*/, ""), row]);
+  searches.push([query.hasDoubt ? "graded certainty" : "the budget alone", first]);
   const all = capital(listed(searches.map(([name]) => name)));
   if (!truth.isKnown)
     return `${all} ${searches.every(([, row]) => row === first) ? "agree" : "disagree"} on the nearest picture.`;

@@ -48,10 +48,10 @@ function workOf(wall, agrees, pictureOf) {
   const [compared, all] = [nCompared, nPictures].map((count) => count.toLocaleString("en"));
   const everything = nPictures > 1 ? `All ${all} had to be` : "The one picture was";
   const work = gaveUp(wall) ? everything : `${compared} of ${all}`;
-  const done = `${work} compared in full${wall.recall ? "" : ", its limit"}; the scan`;
-  if (agrees) return `${done} agrees.`;
+  const done = `${work} compared in full${wall.recall ? "" : ", its limit"}`;
+  if (agrees) return `${done}; the scan agrees.`;
   const promise = ` Its recall promises the nearest ${Math.round(100 * wall.recall)} times in 100.`;
-  return `${done} beats its answer, ${pictureOf(wall.winner).name}.${wall.recall ? promise : ""}`;
+  return `${done}. The index answers ${pictureOf(wall.winner).name}, but the scan finds a nearer one.${wall.recall ? promise : ""}`;
 }
 
 export class Wall {
@@ -122,7 +122,7 @@ export class Wall {
     if (!query.map) return;
     const [doubted, read] = wall.doubted.map(percent);
     drawDots(this.reads, wall.pixels, gallery.size);
-    this.readsNote.textContent = `where the index reads: ${read} in the doubted ${doubted}`;
+    this.readsNote.textContent = `The doubted ${doubted} gets ${read} of the index's reads.`;
   }
 
   showNone({ isAwaiting, query, gallery }) {

@@ -11,6 +11,7 @@ from robust_core.teaching import price_tags
 from robust_core.teaching.grades import found_behind_fences
 from robust_core.teaching.price_tags import BUDGET, CHANCES, COSTS, GAPS
 
+from ...display.text import show_table
 from ...figures import frames, html, pseudocode
 from ...inputs.bundled import bundled
 from ...inputs.queries import Query
@@ -20,11 +21,11 @@ from .lesson import Lesson
 
 _EPSILONS = (0.1, 0.5)
 _MANY_SAMPLES = 10_000
-_FENCES = {"share": FENCE["size"] / 100, "noise": FENCE["noise"], "count": 80}
+_SHARE, _NOISES, _N_GARMENTS = FENCE["size"] / 100, (14, 20, FENCE["noise"]), 80
 
 
 def _small() -> None:
-    drawings = [_spent(step) for step in range(1, schema.SETTINGS["solver"].most + 1)]
+    drawings = [_spent(step) for step in range(schema.SETTINGS["solver"].most + 1)]
     frames.show("knapsack", drawings, "solver", button="Next step", flips="bought")
 
 
@@ -44,16 +45,19 @@ def _spent(step: int) -> str:
     )
     buyers = {"You": own, "Greedy": price_tags.greedy(), "The best": price_tags.best()}
     buyers |= {f"ε = {eps}": price_tags.within(eps) for eps in _EPSILONS}
-    rows += [_purchase(name, bought, least) for name, bought in list(buyers.items())[: (2, 3, 5)[step - 1]]]
+    rows += [_purchase(name, bought, least) for name, bought in list(buyers.items())[: (1, 2, 3, 5)[step]]]
     allowed = " and ".join(f"{(1 + eps) * least:g}" for eps in _EPSILONS)
     told = (
+        "You have overspent."
+        if COSTS[own].sum() > BUDGET
+        else f"You have {BUDGET - COSTS[own].sum()} to spend.",
         f"Greedy buys the most difference for its price first, and leaves {greedy}. {_judged(own, greedy)}",
         f"Greedy loses: of all {2 ** len(GAPS)} sets, the best leaves {least}. This is a <i>knapsack</i> "
         "problem, and each further pixel doubles the sets.",
-        f"So the search settles for 1 + ε times the best, here {allowed}, which it can find quickly. "
-        "A larger ε buys speed.",
+        f"So the search settles for at most 1 + ε times the best (here {allowed}), which it can find "
+        "quickly. A larger ε buys speed.",
     )
-    return html.table(rows) + html.verdict(told[step - 1])
+    return html.table(rows) + html.verdict(told[step])
 
 
 def _purchase(name: str, bought: Bools, least: int) -> str:
@@ -100,24 +104,30 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     samples = price_tags.scaled_samples(_MANY_SAMPLES, settings.get("seed"))
     drawings = [_sampled(samples, count) for count in range(1, schema.SETTINGS["round"].most + 1)]
     frames.show("scaling", drawings, "round", button="Draw a sample")
-    job = memo.shared_job("fences", partial(found_behind_fences, bundled("fashion"), **_FENCES))
-    rates = memo.wait(job, "Searching behind fences…")
-    st.markdown(
-        f"**At full size.** Hide {_FENCES['count']} grainy garments behind a fence, and doubt the part in "
-        "which it stands. Each search gets the setting that suits it best. How often does it find the "
-        "original?"
-    )
-    for name, setting, found in zip(
-        ("Plain k", "A mask", "Graded"), ("k", "budget", "budget"), rates.values(), strict=True
-    ):
-        st.progress(found.max(), f"**{name},** at {setting} = {found.argmax()}%: {found.max():.0%}")
-    links.button("Try it on one garment", "certainty", {})
-    arguments = ", ".join(f"{name}={value}" for name, value in _FENCES.items())
+    _show_fences()
     return (
         "from robust_core.teaching.grades import found_behind_fences\n\n"
-        f'rates = found_behind_fences(rc.Gallery.bundled("fashion"), {arguments})\n'
-        'print(*(f"{each.max():.0%}" for each in rates.values()))'
+        f'gallery = rc.Gallery.bundled("fashion")\nfor noise in {_NOISES}:\n'
+        f"    rates = found_behind_fences(gallery, {_SHARE}, noise, count={_N_GARMENTS})\n"
+        '    print(*(f"{each.max():.0%}" for each in rates.values()))'
     )
+
+
+def _show_fences() -> None:
+    st.markdown(
+        f"**At full size.** Hide {_N_GARMENTS} grainy garments behind a fence, and doubt the part in which "
+        "it stands. A mask throws that part away, and plain k lets wrong pictures drop sure pixels. How "
+        "often does each search find the original?"
+    )
+    rows: list[tuple[str, ...]] = [
+        ("Grain (σ)", "Plain k, at its best k", "A mask", "Graded, at its best budget")
+    ]
+    for noise in _NOISES:
+        work = partial(found_behind_fences, bundled("fashion"), _SHARE, noise, _N_GARMENTS)
+        rates = memo.wait(memo.shared_job(("fences", noise), work), "Searching behind fences…")
+        rows.append((str(noise), *(f"{each.max():.0%}" for each in rates.values())))
+    show_table(rows)
+    links.button("Try it on one garment", "certainty", {})
 
 
 LESSON = Lesson(
@@ -126,9 +136,9 @@ LESSON = Lesson(
     f"To ignore a pixel, pay its price: a doubtful one is cheap, and a sure one dear. You have {BUDGET} to "
     "spend. Leave as little of this picture's distance from the query as you can.",
     _small,
-    "Damage must be affordable, so it mostly hides in cheap pixels. The index therefore keeps each pixel "
-    "with a chance in proportion to its price. That would undercount cheap pixels, so it divides each "
-    "difference by its chance.",
+    "Damage must be affordable, so it mostly hides in cheap pixels. Line 1 therefore keeps each pixel with "
+    "a chance in proportion to its price. A picture could then differ freely in cheap pixels and still look "
+    "near, so line 2 divides each difference by its chance. The rest is lesson 2.",
     _full,
     r"d_\xi(q, x) = \min_{\sum_{i \in B} \xi_i \le 1} \; \sum_{i \notin B} |q_i - x_i|",
     "Pixel i costs a share ξ of the budget. The distance leaves out the affordable set B of pixels that "

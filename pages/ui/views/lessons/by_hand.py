@@ -24,16 +24,14 @@ from .samples import sampling_of, small_sampler
 
 _MOST_SAMPLES = 2_000
 _SHADES = ("dark", "mid", "bright")
-_SMALL_CELLS, _CELLS = np.array([2, 5]), np.array([85, 170])
+SMALL_CELLS, _CELLS = np.array([2, 5]), np.array([85, 170])
 """The shades at which "mid" and "bright" begin."""
 _SHEET = (4, 3)
 
 
 def _small() -> None:
     sampler, most = small_sampler(), schema.SETTINGS["samples"].most
-    finds = (
-        sampler.is_clean(most) & sampler.buckets(small_cases.PICTURES[..., None], most, _SMALL_CELLS)[:, 0]
-    )
+    finds = sampler.is_clean(most) & sampler.buckets(small_cases.PICTURES[..., None], most, SMALL_CELLS)[:, 0]
     settings.answer_with(samples=int(finds.argmax()) + 1 if finds.any() else most)
     drawings = [_after(sampler, count) for count in range(1, most + 1)]
     frames.show("by hand", drawings, "samples", button="Draw a sample", flips="spoilt")
@@ -42,7 +40,7 @@ def _small() -> None:
 def _after(sampler: Sampler, count: int) -> str:
     pictures, query, spoilt = small_cases.PICTURES, sampler.query[:, 0], eight_pixels.spoilt()
     read, k = sampler.pixels(count)[-1].tolist(), min(len(spoilt), len(query) - 1)
-    buckets = sampler.buckets(pictures[..., None], count, _SMALL_CELLS)
+    buckets = sampler.buckets(pictures[..., None], count, SMALL_CELLS)
 
     def number(place: int) -> str:
         return (
@@ -75,8 +73,8 @@ def _after(sampler: Sampler, count: int) -> str:
 def _shelf(read: list[int], query: Array) -> str:
     """Return the nine buckets of a sample of two pixels, with the pictures in them and the query's open."""
     keys, own = (
-        np.digitize(small_cases.PICTURES[:, read], _SMALL_CELLS),
-        np.digitize(query[read], _SMALL_CELLS),
+        np.digitize(small_cases.PICTURES[:, read], SMALL_CELLS),
+        np.digitize(query[read], SMALL_CELLS),
     )
 
     def bucket(key: tuple[int, int]) -> str:

@@ -20,7 +20,7 @@ from . import eight_pixels
 from .lesson import Lesson
 from .samples import percent, sampling_of
 
-_LIGHT = 6
+_CAPS_IN_A_LIGHT_SUM = 3
 _N_SAMPLES, _N_BINS = 4_000, 60
 _TOLD_SIZE = 10
 
@@ -34,19 +34,19 @@ def _capped_at(cap: int) -> str:
     query = small_cases.spoilt(spoilt := eight_pixels.spoilt())
     gaps = np.abs(small_cases.PICTURES - query)
     rows = [eight_pixels.query_row(query, spoilt, is_live=True)]
-    totals = [html.headings("", "Capped sum", "It is", "Samples of two that<br>see no difference")]
-    is_light = rc.is_light(gaps, cap, _LIGHT)
+    totals = [html.headings("", "Capped sum", "It is", "Samples of two that<br>see nothing large")]
+    is_light = rc.is_light(gaps, cap, most := _CAPS_IN_A_LIGHT_SUM * cap)
     for row, (picture, own) in enumerate(zip(small_cases.PICTURES, gaps, strict=True)):
-        capped = (f"<b>{cap}</b>" if gap > cap else f"{gap:.0f}" for gap in own)
+        capped = (f"<b>{cap}</b>" if gap >= cap else f"{gap:.0f}" for gap in own)
         cells = (eight_pixels.pixel(shade) + gap for shade, gap in zip(picture, capped, strict=True))
         rows.append(html.cells(eight_pixels.name(row), cells, "capped"))
-        unseen = sum(not first + second for first, second in product(own, repeat=2))
+        unseen = sum(max(pair) < cap for pair in product(own, repeat=2))
         kind = html.mark("light" if is_light[row] else "heavy", is_light[row])
         results = html.results(f"{rc.truncated_norm(own, cap):.0f}", kind, f"{unseen} of {len(own) ** 2}")
         totals.append(html.cells(eight_pixels.NAMES[row], []) + results)
     light = np.flatnonzero(is_light)
     names = eight_pixels.named(light) if len(light) else "none"
-    told = f"Light, with a capped sum of at most {_LIGHT}: {names}."
+    told = f"Light, with a capped sum of at most {_CAPS_IN_A_LIGHT_SUM} ψ = {most}: {names}."
     return html.beside(html.table(rows), html.table(totals) + html.verdict(told))
 
 
@@ -112,9 +112,9 @@ def _histograms(sampler: Sampler, pair: Floats, widest: float) -> str:
 LESSON = Lesson(
     "Far points",
     "A far picture differs in many pixels, so it cannot hide from a sample",
-    "Cap each difference, so that a few huge ones count for little. A picture whose capped sum is small is "
-    "*light*: it differs in just a few pixels, which a sample can miss. A *heavy* one differs in many, so "
-    "every large sample notices. That is the paper's central idea.",
+    "Call a difference large if it reaches ψ, and cap it there. A picture whose capped sum is small is "
+    "*light*: it has just a few large differences, which a sample can miss. A *heavy* one has many, so "
+    "samples notice. That is the paper's central idea.",
     _small,
     "A small sample can make a far picture look near, by luck. Enlarge it, and the two histograms part, "
     "since heavy pictures stay far. The price is that fewer samples are clean.",

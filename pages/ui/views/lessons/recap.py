@@ -1,5 +1,6 @@
 """Lesson 11: the paper's three structures side by side, each as a drawing that a student can copy."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,15 +13,14 @@ from ...figures import frames, html, pseudocode
 from ...inputs.queries import Query
 from ...shell import frame, links, settings
 from . import eight_pixels
+from .by_hand import SMALL_CELLS
 
-_SPOILT, _SAMPLES = (6, 7), ((1, 6), (0, 4), (3, 7))
-_PRICES = (8, 8, 8, 8, 1, 1, 1, 1)
+_SPOILT, _PRICES = (6, 7), (8, 8, 8, 8, 8, 1, 1, 1)
 _PARTS = (
     (
         "The k-robust index",
-        "Small samples, each with buckets.",
-        "Some sample misses the damage, so the original is in its bucket. Heavy pictures cannot hide from "
-        "it.",
+        "Each sample (dots) opens a bucket.",
+        "Some sample misses the damage, so the original, A, is in its bucket. Heavy pictures are not.",
     ),
     (
         "The budgeted index",
@@ -36,28 +36,29 @@ _PARTS = (
 _LIVE = {"find": pseudocode.ROBUST, "certainty": pseudocode.BUDGETED, "levels": pseudocode.LSH}
 
 
-def _samples() -> str:
-    rows = [
-        html.cells(
-            "",
-            (
-                eight_pixels.pixel(shade, attributes="data-damaged" * (place in _SPOILT))
-                for place, shade in enumerate(small_cases.spoilt(_SPOILT))
-            ),
-        )
-    ]
-    for sample in _SAMPLES:
-        is_clean = not set(sample) & set(_SPOILT)
-        dots = ("●" * (place in sample) for place in range(8))
-        rows.append(html.cells("", [*dots, html.mark("✓" if is_clean else "✗", is_clean)]))
+def _sampled(samples: Sequence[Sequence[int]], *top: str) -> str:
+    """Return the spoilt query over some samples, each with its pixels and the query's bucket."""
+    query = small_cases.spoilt(_SPOILT)
+    shades = (
+        eight_pixels.pixel(shade, attributes="data-damaged" * (at in _SPOILT))
+        for at, shade in enumerate(query)
+    )
+    rows = [*top, html.cells("", shades)]
+    for sample in samples:
+        own, keys = (np.digitize(each[..., sample], SMALL_CELLS) for each in (query, small_cases.PICTURES))
+        held = "".join(eight_pixels.NAMES[row] for row in np.flatnonzero((keys == own).all(axis=1)))
+        dots = ("●" * (at in sample) for at in range(len(query)))
+        rows.append(html.cells("", [*dots, f'<span class="bucket">{held or "&nbsp;"}</span>']))
     return html.table(rows)
 
 
-def _prices() -> str:
-    tags = (f'<span class="price">{cost}</span>' for cost in _PRICES)
-    samples = np.random.default_rng(0).integers(10, size=(len(_SAMPLES), len(_PRICES))) < _PRICES
-    dots = (html.cells("", ("●" if is_kept else "&nbsp;" for is_kept in sample)) for sample in samples)
-    return html.table([html.cells("", tags), *dots])
+def _uniform() -> str:
+    return _sampled([[1, 6], [0, 2], [3, 7]])
+
+
+def _by_price() -> str:
+    tags = html.cells("", (f'<span class="price">{cost}</span>' for cost in _PRICES))
+    return _sampled([[0, 2], [1, 4], [3, 5]], tags)
 
 
 def _levels() -> str:
@@ -87,7 +88,7 @@ class Recap:
         columns = [
             f'<div class="recap">{html.verdict(title)}<p>{what}</p><div class="sketch">{draw()}</div>'
             f"<p><b>Why it works.</b> {'?' if settings.is_asking() else why}</p></div>"
-            for (title, what, why), draw in zip(_PARTS, (_samples, _prices, _levels), strict=True)
+            for (title, what, why), draw in zip(_PARTS, (_uniform, _by_price, _levels), strict=True)
         ]
         frames.show("recap", [html.beside(*columns)])
         with frame.extras("code"):

@@ -1,6 +1,5 @@
 """Lesson 5: what the theorems promise, how the work grows, and where a promise says something."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from robust_core.teaching.experiments import sample_rows
 from robust_core.teaching.guarantees import THEOREMS, Promised
 
 from ...display import charts
-from ...display.text import counted
+from ...display.text import counted, show_table
 from ...figures import frames, html
 from ...inputs.bundled import bundled
 from ...inputs.galleries import index_megabytes
@@ -43,11 +42,7 @@ def _state_promises() -> None:
     tables = rc.LevelSchedule(n, 40, 1).tables
     look_ups = f"{tables(1):,} for a query in no crowd"
     rows.append(("**LSH levels (§5)**", "(1 + ε) × r", "nothing", look_ups))
-    _show_table(rows)
-
-
-def _show_table(rows: Sequence[Sequence[str]]) -> None:
-    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])))
+    show_table(rows)
 
 
 def _show_small_promise() -> None:
@@ -97,8 +92,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     here = memo.wait(job, "Holding the pictures against each promise…")
     n_empty = sum(promise.is_empty for promise in here)
     st.markdown(
-        f"The constants are large, so on this query any picture would keep {n_empty} of the {len(here)} "
-        "promises that ignore values."
+        f"The constants are large, so at this query's size {n_empty} of the promises are empty: every "
+        "picture would count as near enough."
     )
     with st.expander("When does a promise say something?", expanded=settings.is_chosen("promised")):
         st.markdown("A promise rules out less, the more pixels it may ignore.")
@@ -123,7 +118,7 @@ def _show_trials(here: list[Promised], k: int, delta: float) -> None:
     for title, (there, kept), own in zip(_TITLES, trials, here, strict=True):
         run = f"{_told(there, 'recording')} The theorem's index kept it {sum(kept)} times in {len(kept)}."
         rows.append((f"**{title}:** within {own.factor:.3g} × r", run, _told(own, "picture")))
-    _show_table(rows)
+    show_table(rows)
 
 
 def _on_recordings(delta: float) -> list[tuple[Promised, list[bool]]]:
@@ -169,9 +164,10 @@ def _show_growth() -> None:
 
 LESSON = Lesson(
     "Theorems",
-    "The theorems promise a nearly nearest picture, from far fewer look-ups than there are pictures",
-    "Say that the best picture is r away. Then, with high probability and wherever the damage lies, a "
-    "number of look-ups that grows like √n, or another power δ of n, finds one that is nearly as good.",
+    "The theorems promise a near picture, from far fewer look-ups than there are pictures",
+    "Say that the best picture is r away. Wherever the damage lies, the index will, with high probability, "
+    "find one within a constant times r. Its look-ups grow only like √n, or another power δ of the n "
+    "pictures.",
     _state_promises,
     "A scan compares all n pictures. The theorems' point is that the look-ups grow much more slowly.",
     _full,

@@ -71,9 +71,9 @@ def _verdict(schedule: rc.LevelSchedule, found: rc.LSHAnswer, nearest: int) -> s
     stop, r = _STOPS[found.steps[-1].ending or ""].format(found.level), schedule.r
     if nearest > r:
         outcome = (
-            "it answers “none”" if found.index is None else "its answer is within (1 + ε) r all the same"
+            "so “none” is a right answer" if found.index is None else "but it finds one within (1 + ε) r"
         )
-        return f"{stop}. No picture is within r = {r} bits, so none is promised; {outcome}."
+        return f"{stop}. No picture is within r = {r} bits, {outcome}."
     if found.index is None:
         return f"{stop}. A rare miss: a scan finds a picture {counted(nearest, 'bit')} away."
     if found.distance == nearest:

@@ -85,7 +85,7 @@ def _picture_of_point(experiment: Experiment, row: int) -> Picture:
     image = Image.fromarray(np.uint8(255) * experiment.queries([row])[0].reshape(shape))
     copy = f"rc.near_copies(bits, [{row}], flips={flips}, seed={experiment.seed})"
     code = f"{experiment.code}\npicture = np.uint8(255) * {copy}.reshape({shape})"
-    name = f"{experiment.codes.gallery.names[row]}, {flips} flipped"
+    name = f"{experiment.codes.gallery.names[row]}, {flips} flipped" + ", crowded" * bool(experiment.crowding)
     return Picture(image, name, code, content_of(image), row, takes_cover=False)
 
 
