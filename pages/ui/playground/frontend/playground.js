@@ -79,9 +79,7 @@ class Playground extends Instrument {
     const { data, rankings, root } = this;
     const step = this.slider.valueAsNumber;
     const nSure = Math.round((step * data.gallery.size[0] * data.gallery.size[1]) / 100);
-    const told = data.query.map
-      ? `a budget of ${step}%, the price of ${counted(nSure, "sure pixel")}`
-      : `k = ${step}%`;
+    const told = data.query.map ? `a budget of ${step}%, or ${counted(nSure, "sure pixel")}` : `k = ${step}%`;
     this.part(".told").textContent = `Pixels to ignore: ${told}`;
     this.slider.ariaValueText = told;
     root.style.setProperty("--share", data.query.map ? '""' : `"${told}, "`);

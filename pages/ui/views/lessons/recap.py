@@ -20,7 +20,7 @@ _PARTS = (
     (
         "The k-robust index",
         "Each sample (dots) opens a bucket.",
-        "Some sample misses the damage, so the original, A, is in its bucket. Heavy pictures are not.",
+        "Some sample misses the damage, so the original, A, is in its bucket. Heavy pictures seldom are.",
     ),
     (
         "The budgeted index",
