@@ -89,7 +89,7 @@ def _zip_of_five(tab: Tab) -> Callable[[], float]:
 
 def _cached_view(tab: Tab) -> Callable[[], float]:
     tab.open("levels", "lsh_view=one")
-    return partial(_timed, tab, "Brute force", partial(tab.open, "levels", "lsh_view=one"))
+    return partial(_timed, tab, "a scan agrees", partial(tab.open, "levels", "lsh_view=one"))
 
 
 def _search_among_five(tab: Tab) -> Callable[[], float]:

@@ -41,7 +41,8 @@ export function showIgnored(root, found, { baselineMasks }, { query, gallery }, 
   root.querySelector(".ignored .count").textContent = found?.note ?? "";
   root.querySelectorAll(".ignored .frame").forEach((frame, place) => {
     frame.style.visibility = masks[place] ? "" : "hidden";
-    stretch(sized(frame.firstElementChild, picture), picture);
+    if (frame.picture !== picture) stretch(sized(frame.firstElementChild, picture), picture);
+    frame.picture = picture;
     tint(frame.lastElementChild, masks[place] ?? [], gallery.size, ORANGE);
   });
 }
