@@ -6,7 +6,7 @@ import pytest
 
 from pages.ui.shell.frame import TITLES
 from pages.ui.shell.schema import SETTINGS
-from pages.ui.shell.tour import STOPS
+from pages.ui.shell.tour import ROUTE, STOPS
 from pages.ui.views.lessons import LESSONS
 from robust_core.cli import main
 from tests.manual import PAGES, ROOT, code, commands, read, run_examples
@@ -64,12 +64,15 @@ def test_every_setting_and_flag_is_documented():
 
 
 def test_the_teaching_guide_follows_the_tour():
-    listed = re.findall(
-        r"^\| \d+ \| (.*?) \| ([^|,]*?)(?:, (\d))? \|", read("docs/teaching.md"), re.MULTILINE
-    )
-    assert listed == [(stop.title, TITLES[stop.page], str(stop.settings.get("lesson", ""))) for stop in STOPS]
+    listed = re.findall(r"^\| (\d+) \| (\d+) \| (.*?) \| (.*?) \|", read("docs/teaching.md"), re.MULTILINE)
+    stops = [STOPS[number - 1] for number in ROUTE]
+    pages = [
+        f"Lesson {stop.settings['lesson']}" if stop.page == "how" else TITLES[stop.page] for stop in stops
+    ]
+    rows = enumerate(zip(ROUTE, stops, pages, strict=True), 1)
+    assert listed == [(str(place), str(number), stop.title, page) for place, (number, stop, page) in rows]
 
 
 def test_the_teaching_guide_lists_the_lessons():
-    listed = re.findall(r"^\| (\d) (\w[\w ]*) \|", read("docs/teaching.md"), re.MULTILINE)
+    listed = re.findall(r"^\| (\d+) (\w[\w ]*) \|", read("docs/teaching.md"), re.MULTILINE)
     assert listed == [(str(number), lesson.label) for number, lesson in LESSONS.items()]

@@ -4,6 +4,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import robust_core as rc
+from pages.ui.server import memory
 from pages.ui.views import warm_up
 from robust_core._support.locations import app_folder
 
@@ -15,6 +16,12 @@ def no_repeated_work(monkeypatch):
     """Each AppTest would search all packages for components, and each shown code find keypoints anew."""
     monkeypatch.setattr("importlib.metadata.distributions", list)
     monkeypatch.setattr(rc.Gallery, "bundled", _BUNDLED)
+
+
+@pytest.fixture(autouse=True)
+def room_to_spare(monkeypatch):
+    """The size of this process depends on the tests that ran before, and must decide none."""
+    monkeypatch.setattr(memory, "used_megabytes", lambda: 0)
 
 
 @pytest.fixture

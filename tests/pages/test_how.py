@@ -87,7 +87,7 @@ def test_a_pixel_that_was_drawn_twice_says_so(open_page):
     assert "×2" not in drawing(open_page("how", lesson=2, seed=4, samples=4))
 
 
-@pytest.mark.parametrize("link", [{}, {"gallery": "fashion"}, {"sample": "faces-erased"}], ids=str)
+@pytest.mark.parametrize("link", [{}, {"gallery": "fashion"}, {"sample": "faces-scribble"}], ids=str)
 def test_a_larger_sample_parts_near_from_far_and_is_less_often_clean(open_page, link):
     app = open_page("how", lesson=9, width=3, **link)
     told = [re.findall(r"<b>(?:under )?([\d.]+)%", frame) for frame in figure(app, 1)["frames"]]

@@ -1,13 +1,15 @@
 """The memory cap, on a process whose size the tests decide."""
 
+import gc
 import weakref
 
 import pytest
 
 from pages.ui.server import limits, memory
+from pages.ui.views.lsh.data import shared_index
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
-from tests.pages.reading import click, give, playground, text_of
+from tests.pages.reading import click, give, is_found, ladder, playground, sent, text_of
 
 CAP = 1000
 
@@ -57,6 +59,21 @@ def test_a_full_server_refuses_a_gallery_in_words_and_still_takes_a_query(holder
     assert "Pictures: 1." in text_of(app)
     click(app, "Dismiss")
     assert playground(give(app, "query", {"mine.png": cat})).query == "mine.png" and not app.error
+
+
+def test_a_full_server_refuses_an_index_in_words(holders, open_page):
+    holders.append(Holder(CAP))
+    assert "no room" in open_page("levels").error[0].value
+    app = open_page("certainty")
+    assert is_found(app) and "no room" in sent(app)["withoutWall"]
+
+
+def test_a_session_does_not_keep_a_shared_lsh_index_alive_and_builds_it_again(open_page):
+    app = open_page("levels", r=33)
+    level, held = ladder(app).level, app.session_state["session"].results["lsh"][1].result()
+    shared_index.clear()
+    gc.collect()
+    assert held() is None and ladder(app.run()).level == level
 
 
 def test_a_cap_that_is_no_number_is_refused_by_name(monkeypatch):

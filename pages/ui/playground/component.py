@@ -12,6 +12,7 @@ from robust_core.images.files.errors import printable
 from ..figures import pseudocode
 from ..inputs.galleries import gallery_key, labels_of
 from ..server import turns
+from ..server.memory import MemoryFull
 from ..shell import memo, schema, settings
 from .instrument import Canvas, Exchange
 from .search import Answer, answer_for
@@ -36,7 +37,11 @@ def show(gallery: rc.Gallery, truth: Truth, set_out: Callable[[], Canvas]) -> An
     answer = answer_for(gallery, canvas.query, truth, certainty, is_moving, exchange.news)
     # While the index is being built, the page goes on without its wall.
     is_ready = index_job.finishes_within(_SECONDS_WORTH_WAITING)
-    wall, pointed = memo.wait(index_job, "") if is_ready else None, exchange.request.pointed
+    wall, without_wall, pointed = None, "Nothing would be left to compare.", exchange.request.pointed
+    try:
+        wall = memo.wait(index_job, "") if is_ready else None
+    except MemoryFull:
+        without_wall = "The server has no room for an index just now."
     firsts = {*answer.firsts, *(row for row in answer.baseline_rows.values() if row is not None)}
     labels = labels_of(gallery)
     ranked = {*answer.rows, *firsts, *(wall.rows_shown(pointed) if wall else ())}
@@ -50,6 +55,7 @@ def show(gallery: rc.Gallery, truth: Truth, set_out: Callable[[], Canvas]) -> An
         "baselines": list(answer.baseline_rows.items()),
         "isAwaiting": not is_ready,
         "wall": wall and wall.payload(pointed),
+        "withoutWall": without_wall if is_ready else "After an install, it is also compiled.",
         "code": pseudocode.ROBUST if certainty is None else pseudocode.BUDGETED,
     }
     exchange.answer(canvas, _SCRIPTS, data)

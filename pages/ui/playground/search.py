@@ -52,8 +52,10 @@ class Answer:
 
     def payload(self) -> dict[str, Any]:
         steps = payloads.rankings(self.rankings, self.steps) if self.rankings else {"steps": {}, "rivals": []}
-        others = (each for each in self.baselines.values() if each is not self.rankings or not each)
-        masks = [each and payloads.mask(each.ignored_pixels()[0]) for each in others]
+        has_map = len(self.baselines) > 1  # Without one, the browser does not show what the baseline ignored.
+        masks = [
+            each and payloads.mask(each.ignored_pixels()[0]) for each in self.baselines.values() if has_map
+        ]
         return {**steps, "asked": self.steps, "isWhole": self.is_whole, "baselineMasks": masks}
 
 

@@ -125,14 +125,11 @@ export class Wall {
     this.readsNote.textContent = `The doubted ${doubted} gets ${read} of the index's reads.`;
   }
 
-  showNone({ isAwaiting, query, gallery }) {
+  showNone({ isAwaiting, withoutWall, query, gallery }) {
     this.point(null);
     this.list.replaceChildren();
     this.say("h2", isAwaiting ? "Building the index…" : "No index");
-    this.say(
-      ".work",
-      isAwaiting ? "After an install, it is also compiled." : "Nothing would be left to compare.",
-    );
+    this.say(".work", withoutWall);
     this.answerHeading.textContent = `${query.map ? "Graded" : "Answer"}: scan alone`;
     if (!query.map) return;
     drawDots(this.reads, [], gallery.size);

@@ -1,9 +1,10 @@
 """The data and the index of the page "LSH levels"."""
 
-from collections.abc import Mapping
+import weakref
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from ...inputs.galleries import gallery_code, gallery_key
 from ...inputs.queries import Picture
 from ...inputs.scene import choose_picture
 from ...server import memory
-from ...server.jobs import Job, report
+from ...server.jobs import report
 from ...shell import memo, settings, widgets
 
 _DATA = {
@@ -32,6 +33,7 @@ _MAX_BYTES = 160_000_000
 _BYTES_AN_ENTRY = 5
 _MOST_MAPPED = 600
 _COLOURS = ("#7A6FE0", "#2B8FD0", "#1FB58F", "#E6B400", "#F2711C", "#D7263D")
+_BUILDING = "Building the tables. The very first run also compiles the search…"
 _SETTINGS = ("r", "eps", "lsh_seed", "crowding")
 
 
@@ -96,11 +98,20 @@ class Experiment:
             bits, self.r, self.eps, self.seed, classical=classical, max_bytes=_MAX_BYTES
         )
 
-    def index(self) -> Job[rc.DataSensitiveLSH]:
-        """Return the job that builds the data-sensitive index, or finds it among the shared ones."""
-        is_shared = memo.is_shared(self.key)
-        build = partial(shared_index, self.parameters, self) if is_shared else partial(_with_all_levels, self)
-        return memo.job("lsh", self.parameters, build, megabytes=self.megabytes)
+    def index(self, news: Any) -> rc.DataSensitiveLSH:
+        """Return the data-sensitive index. While it is being built, ``news`` says so."""
+
+        def build() -> Callable[[], rc.DataSensitiveLSH | None]:
+            if memo.is_shared(self.key):  # Only the cache holds these, so that it can limit their memory.
+                return weakref.ref(shared_index(self.parameters, self))
+            own = _with_all_levels(self)
+            return lambda: own
+
+        while True:
+            job = memo.job("lsh", self.parameters, build, megabytes=self.megabytes)
+            if (lsh := memo.wait(job, _BUILDING, news)()) is not None:
+                return lsh
+            memo.forget("lsh")
 
     @property
     def flips(self) -> int:

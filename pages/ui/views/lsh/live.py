@@ -17,12 +17,12 @@ from ...inputs import scene
 from ...inputs.queries import Picture, Query
 from ...playground.instrument import Canvas, Exchange
 from ...server import turns
+from ...server.memory import MemoryFull
 from ...shell import memo, schema, settings
 from .data import Experiment, colour_of
 from .ladder import ladder_of
 
 _SCRIPTS = ("ladder", "stream", "levels")
-_DOING = "Building the tables. The very first run also compiles the search…"
 
 
 @st.fragment
@@ -41,7 +41,11 @@ def show(experiment: Experiment, picture: Picture) -> Query:
     else:
         own = bits = np.asarray(query.image).ravel() > 127
     st.session_state.pop("is_moving", None)
-    lsh = memo.wait(experiment.index(), _DOING, exchange.news)
+    try:
+        lsh = experiment.index(exchange.news)
+    except MemoryFull as error:  # Streamlit would show a fragment's error as a traceback.
+        st.error(str(error))
+        return query
     ladder, streamed = ladder_of(lsh, bits, codes.shape), run_stream(experiment, lsh, exchange.request.stream)
     exchange.add_pictures(row for rung in ladder["rungs"] for row in rung.get("rows", ()))
     exchange.add_pictures(each["row"] for each in streamed)
