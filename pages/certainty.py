@@ -13,8 +13,8 @@ from pages.ui.shell import frame, settings
 from pages.ui.shell.tour import FENCE, SPARSE
 from pages.ui.views import certainty_views as views
 
-# A link that names another map and no picture has always meant the half-hidden shirt.
-example = FENCE if st.query_params.get("map", "box") == "box" else SPARSE
+# An uploaded map belongs to the opening picture. Links to the other maps show a half-hidden shirt.
+example = FENCE if st.query_params.get("map", "box") in ("box", "upload") else SPARSE
 lead = frame.begin(
     "certainty",
     "Paint your doubt (stripes). Doubted pixels are cheap to ignore, so the index avoids them.",

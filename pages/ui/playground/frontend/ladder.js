@@ -87,7 +87,7 @@ export class Ladder {
       ([place, rung], item, title, track, sum, crowd) => {
         const isReached = place < level && Boolean(rung.rows);
         item.className = place + 1 === level ? "is-here" : isReached ? "" : "is-unreached";
-        title.innerHTML = `<b>Level ${place + 1}</b> <span>${rung.keyLength}-bit keys</span>`;
+        title.innerHTML = `<strong>Level ${place + 1}</strong> <span>${rung.keyLength}-bit keys</span>`;
         track.style.cssText = `--bar: ${across(isReached ? rung.collisions : 0)}; --mark: ${across(rung.threshold)}`;
         item.style.setProperty("--level", colours[place]);
         const ending =

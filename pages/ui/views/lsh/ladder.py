@@ -61,7 +61,7 @@ def _formula(schedule: rc.LevelSchedule, level: int, distances: Ints, expected: 
     chance = schedule.collision_chance(level, distance)
     general = "(1 − 1/r)<sup>i ℓ</sup>" if copies == 1 else f"(1 − 1/({copies} r))<sup>{copies} i ℓ</sup>"
     return (
-        f"A point ℓ bits away collides in a table with chance <b>f<sub>i</sub>(ℓ) = {general}</b>. "
+        f"A point ℓ bits away collides in a table with chance <strong>f<sub>i</sub>(ℓ) = {general}</strong>. "
         f"At level {level} that is {chance:.0%} for the nearest, with ℓ = {distance}. Over all points and "
         f"tables, it predicts {counted(round(expected[level - 1]), 'collision')}."
     )
