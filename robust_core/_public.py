@@ -23,6 +23,7 @@ from .indexes.projections.plans import Plan, Projection
 from .indexes.projections.promises import Promise, PromiseCheck
 from .indexes.projections.robust import RobustIndex
 from .indexes.projections.theorems import budgeted_plan, epsilon_plan, robust_plan
+from .indexes.quantized.index import QuantizedIndex
 from .indexes.results import Explanation, LSHAnswer, LSHStep, Neighbors, Proposal
 from .indexes.scan.exact import ExactIndex
 from .storage.file_format import SavedFileError
@@ -54,6 +55,7 @@ __all__ = [
     "Promise",
     "PromiseCheck",
     "Proposal",
+    "QuantizedIndex",
     "RobustIndex",
     "SavedFileError",
     "SearchResult",

@@ -15,9 +15,10 @@ except ImportError as error:
         "robust_core.sklearn needs scikit-learn 1.6 or later; run: pip install --upgrade scikit-learn"
     ) from error
 
-from ._support.checks import as_count, as_k, as_real_array
+from ._support.checks import as_count, as_k, as_real_array, is_sparse
 from ._support.dataframes import columns_of
 from ._support.types import Array
+from ._support.warning import warn
 from .indexes.scan.exact import ExactIndex
 
 __all__ = ["RobustNeighborsTransformer"]
@@ -26,11 +27,13 @@ __all__ = ["RobustNeighborsTransformer"]
 class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Turn samples into a sparse graph of their robust distances to the nearest training samples.
 
-    Put it before any estimator that takes ``metric="precomputed"``. The neighbours are exact.
+    Put it before an estimator that takes a sparse graph with ``metric="precomputed"``. The neighbours are
+    exact. Sparse samples are made dense, up to 100 million values.
 
     NaN in a sample that is transformed is unknown: it is left out, and does not count against ``k``.
     Infinity uses up one of the ``k``, and so does NaN in a training sample. Estimators refuse infinite
-    distances, so the graph has 3.4e38 in their place, which they can still add up.
+    distances, so the graph has 3.4e38 in their place, which they can still add up. A sample that is all NaN
+    gets the first training samples at distance 0, with a warning.
 
     Parameters
     ----------
@@ -86,20 +89,27 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
     def transform(self, X: ArrayLike) -> csr_matrix:
         """Return the graph, of shape (n_samples, n_samples_fit), with each row's nearest entry first."""
         check_is_fitted(self)
-        found = self.index_.query(
-            self._as_samples(X, reset=False), k=self.k, n_neighbors=self.n_neighbors + 1
-        )
-        distances = np.minimum(found.distances, np.finfo(np.float32).max)
+        samples, count = self._as_samples(X, reset=False), min(self.n_neighbors + 1, self.n_samples_fit_)
+        is_blank = np.isnan(samples).all(axis=1)
+        found = self.index_.query(samples[~is_blank], k=self.k, n_neighbors=count)
+        indices, distances = np.tile(np.arange(count), (len(samples), 1)), np.zeros((len(samples), count))
+        indices[~is_blank] = found.indices
+        distances[~is_blank] = np.minimum(found.distances, np.finfo(np.float32).max)
+        if is_blank.any():
+            warn(
+                f"{is_blank.sum():,} of the samples hold only NaN, the first at X[{is_blank.argmax()}]. "
+                "All training samples tie for those, so their neighbours mean nothing; drop or impute them."
+            )
         starts = np.arange(0, distances.size + 1, distances.shape[1])
         return csr_matrix(
-            (distances.ravel(), found.indices.ravel(), starts), shape=(len(distances), self.n_samples_fit_)
+            (distances.ravel(), indices.ravel(), starts), shape=(len(distances), self.n_samples_fit_)
         )
 
     def _as_samples(self, X: ArrayLike, *, reset: bool) -> Array:
         if reset:
             self._columns = columns_of(X)
         # scikit-learn would read "12" as a number, and overlooks the order of names that are not strings.
-        is_ours = columns_of(X) is not None or isinstance(X, np.ma.MaskedArray)
+        is_ours = columns_of(X) is not None or isinstance(X, np.ma.MaskedArray) or is_sparse(X)
         if is_ours:
             validate_data(self, X, reset=reset, skip_check_array=True)
             X = as_real_array("X", X, may_be_infinite=True, columns=self._columns)
@@ -110,5 +120,5 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = True
+        tags.input_tags.allow_nan = tags.input_tags.sparse = True
         return tags

@@ -9,7 +9,6 @@ import sys
 import pytest
 
 import robust_core
-from robust_core._support.compiling import kernel
 
 MODULES = [
     module.name
@@ -52,11 +51,3 @@ def test_public_names_exist():
 def test_importing_compiles_nothing_and_leaves_the_app_out():
     finished = subprocess.run([sys.executable, "-c", IMPORT], capture_output=True, text=True, check=False)
     assert finished.returncode == 0, finished.stderr
-
-
-def test_kernels_compile_where_no_cache_can_be_written():
-    def double(value):
-        return 2 * value
-
-    double.__code__ = double.__code__.replace(co_filename="/nowhere/at/all.py")
-    assert kernel(double)(21) == 42

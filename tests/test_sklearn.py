@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.sparse import csr_array, csr_matrix
 from sklearn.cluster import DBSCAN
 from sklearn.datasets import load_digits
+from sklearn.manifold import TSNE, Isomap
 from sklearn.model_selection import GridSearchCV, PredefinedSplit
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsTransformer, LocalOutlierFactor
 from sklearn.pipeline import make_pipeline
@@ -80,6 +82,46 @@ def test_a_neighbour_at_an_infinite_distance_does_not_stop_the_next_estimator():
     outliers = make_pipeline(RobustNeighborsTransformer(k=1), LocalOutlierFactor(2, metric="precomputed"))
     factors = outliers.fit(rows)[-1].negative_outlier_factor_
     assert np.isfinite(factors).all()
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("share", [0.1, 0.9])
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        KNeighborsClassifier(weights="distance"),
+        LocalOutlierFactor(5),
+        DBSCAN(),
+        pytest.param(Isomap(n_neighbors=30), marks=pytest.mark.slow),
+        pytest.param(TSNE(init="random", perplexity=3, max_iter=250), marks=pytest.mark.slow),
+    ],
+    ids=lambda estimator: type(estimator).__name__,
+)
+def test_any_number_of_gaps_gets_through_a_pipeline(estimator, share):
+    rows = np.where(np.random.default_rng(0).random((40, 64)) < share, np.nan, DIGITS[:40])
+    rows[7] = np.nan
+    model = make_pipeline(RobustNeighborsTransformer(31), estimator.set_params(metric="precomputed"))
+    method = next(name for name in ("fit_transform", "fit_predict", "predict") if hasattr(model, name))
+    assert np.isfinite(getattr(model.fit(rows, LABELS[:40]), method)(rows)).all()
+
+
+def test_a_blank_sample_is_warned_of_and_leaves_the_others_alone():
+    transformer = RobustNeighborsTransformer(2).fit(DIGITS)
+    with pytest.warns(UserWarning, match=r"only NaN, the first at X\[1\]"):
+        graph = transformer.transform([DIGITS[9], np.full(64, np.nan), DIGITS[8]])
+    assert graph.indices.reshape(3, 3)[:, 0].tolist() == [9, 0, 8]
+    assert_array_equal(graph[[0, 2]].toarray(), transformer.transform(DIGITS[[9, 8]]).toarray())
+
+
+@pytest.mark.parametrize("sparse", [csr_matrix, csr_array, lambda rows: csr_array(rows).tocoo()])
+def test_sparse_samples_give_the_graph_of_dense_ones(sparse):
+    graphs = [RobustNeighborsTransformer().fit_transform(each).toarray() for each in (sparse(DIGITS), DIGITS)]
+    assert_array_equal(*graphs)
+
+
+def test_sparse_samples_too_large_to_be_dense_are_refused_with_the_limit():
+    with pytest.raises(ValueError, match=r"X is sparse, with 10,000,000,000 values.* 100,000,000"):
+        RobustNeighborsTransformer().fit(csr_array((100_000, 100_000)))
 
 
 def test_tables_may_have_gaps_but_no_text_and_no_other_order():

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,8 @@ from .dataframes import (
     shared_columns,
 )
 from .types import Array, Floats, frozen
+
+_MOST_SPARSE_VALUES = 100_000_000
 
 
 def as_real_array(
@@ -38,6 +41,8 @@ def as_real_array(
             as_real_array(name, row, may_be_infinite=True, columns=columns or shared_columns(row, values[0]))
             for row in values
         ]
+    elif is_sparse(values):
+        values = _as_dense(name, values)
     elif isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
@@ -47,7 +52,7 @@ def as_real_array(
     if array.dtype.kind == "O" and array.ndim and first_non_number(array) is None:
         array = as_floats(array)
     if array.dtype.kind not in "buif":
-        raise TypeError(f"{name} holds {array.dtype} values; it takes a dense array of real numbers.")
+        raise TypeError(f"{name} holds {array.dtype} values; it takes an array of real numbers.")
     if array.dtype.kind == "f" and not may_be_infinite and (infinite := np.isinf(array)).any():
         where = f" under {given[infinite.argmax() % len(given)]!r}" if given else ""
         raise ValueError(f"{name} holds infinity{where}; {advice}")
@@ -61,15 +66,34 @@ def as_real_array(
     return in_order(name, array, given, columns)
 
 
-def as_rows(name: str, values: ArrayLike, *, copy: bool) -> Array:
+def is_sparse(values: Any) -> bool:
+    """Tell whether ``values`` is one of SciPy's sparse arrays, without importing SciPy."""
+    return hasattr(values, "toarray") and hasattr(values, "nnz")
+
+
+def _as_dense(name: str, sparse: Any) -> Array:
+    if (size := math.prod(sparse.shape)) > _MOST_SPARSE_VALUES:
+        raise ValueError(
+            f"{name} is sparse, with {size:,} values counting its zeros. It would be stored dense, so the "
+            f"limit is {_MOST_SPARSE_VALUES:,}; keep fewer columns, or pass its .toarray() if memory allows."
+        )
+    return sparse.toarray()
+
+
+def as_rows(name: str, values: ArrayLike, *, copy: bool, may_be_empty: bool = False) -> Array:
     """Return a read-only (n, d) array of uint8, float32 or float64, whichever is the first to hold it."""
     array = as_real_array(name, values)
-    if array.size == 0:
-        raise ValueError(f"{name} is empty (shape {array.shape}); it takes at least one row and one column.")
+    if array.size == 0 and not (may_be_empty and array.ndim == 2 and array.shape[1]):
+        needed = (
+            "shape (0, d) for no rows of d columns" if may_be_empty else "at least one row and one column"
+        )
+        raise ValueError(f"{name} is empty (shape {array.shape}); it takes {needed}.")
     if array.ndim != 2:
         raise ValueError(f"{name} has shape {array.shape}; it takes a 2-D array, one row for each point.")
     dtype: type = np.float64
-    if array.dtype.kind in "bui" and (array.dtype == np.uint8 or 0 <= array.min() <= array.max() <= 255):
+    if array.dtype == np.uint8 or (
+        array.dtype.kind in "bui" and array.min(initial=0) >= 0 and array.max(initial=0) <= 255
+    ):
         dtype = np.uint8
     elif np.can_cast(array.dtype, np.float32):
         dtype = np.float32

@@ -2,10 +2,13 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from .kernel_cache import ForgivingCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -27,10 +30,19 @@ def kernel(function: _Function) -> _Function:
     Kernels release the GIL and never start threads of their own: numba's ``parallel=True`` aborts
     the process when two threads call it at once.
     """
+    return _compiled(function, fastmath=False)
+
+
+def kernel_with_rough_sums(function: _Function) -> _Function:
+    """Compile as `kernel` does, but let sums of floats be reordered, so that they use vector instructions."""
+    return _compiled(function, fastmath={"reassoc", "nsz"})
+
+
+def _compiled(function: _Function, fastmath: bool | set[str]) -> _Function:
     # numba's cache overlooks edits to a helper in another file, but it is keyed on this name.
     function.__qualname__ += f"_{_STAMP}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # no cache folder can be written
-        return cast(_Function, numba.njit(**options)(function))
+    compiled: Any = numba.njit(fastmath=fastmath, **options)(function)
+    with suppress(RuntimeError, OSError):  # no cache folder can be written
+        compiled._cache = ForgivingCache(function)
+    return cast(_Function, compiled)

@@ -1,131 +1,48 @@
-"""Bitmaps with one bit for each row, and a sketch of the codes that is made of them.
-
-One vector instruction on bitmaps serves hundreds of rows. Counts are bit-sliced: ``counts[..., b, :]``
-is the bitmap of bit b of every row's count.
-"""
-
-import math
+"""Bitmaps with one bit for each row, in words of 64."""
 
 import numpy as np
 
-from .._support.compiling import kernel
-from .._support.types import Array, Bools, Bytes, Ints, frozen
-from .vector import CACHE_LINE, TALLY_COLUMNS, TALLY_WORDS, prefetch, tally
-
-_BAND_BITS = 5
-_N_PLANES = 4
-_LOWEST_BAND = -2
-"""A run of bands may begin below the first and end above the last."""
-_N_RUNS = 2 * _N_PLANES - _LOWEST_BAND
-_SPAN_WORDS = 2048
-_LEAST_SPAN = 32
-_AHEAD = 4
-_PACKING_ROWS = 512
+from .._support.types import Bools, Ints
 
 
 def no_rows(n_bitmaps: int, n_rows: int) -> Ints:
     return np.zeros((n_bitmaps, -(-n_rows // 64)), np.int64)
 
 
-def all_rows(n_bitmaps: int, n_rows: int) -> Ints:
-    bitmaps = ~no_rows(n_bitmaps, n_rows)
+def all_rows(n_rows: int) -> Ints:
+    bitmap = ~no_rows(1, n_rows)[0]
     if n_rows % 64:
-        bitmaps[:, -1] = (1 << n_rows % 64) - 1
-    return bitmaps
+        bitmap[-1] = (1 << n_rows % 64) - 1
+    return bitmap
+
+
+def bitmap_of(rows: Ints | Bools, n_rows: int) -> Ints:
+    """Mark some rows, given as numbers or as a mask."""
+    bitmap = no_rows(1, n_rows)[0]
+    if rows.dtype == bool:
+        bitmap.view(np.uint8)[: -(-n_rows // 8)] = np.packbits(rows, bitorder="little")
+    else:
+        np.bitwise_or.at(bitmap, rows >> 6, 1 << (rows & 63))
+    return bitmap
+
+
+def from_row(first: int, bitmaps: Ints) -> Ints:
+    """Return the bitmaps without the rows before ``first``."""
+    later, earlier = bitmaps.copy(), all_rows(first)
+    later[..., : len(earlier)] &= ~earlier
+    return later
 
 
 def marked_rows(bitmap: Ints) -> Ints:
     return np.flatnonzero(np.unpackbits(bitmap.view(np.uint8), bitorder="little"))
 
 
-def at_least(counts: Ints, among: Ints, least: int) -> Ints:
-    """Mark the rows of ``among`` whose count is at least ``least``, which the counts' bits must hold."""
-    marked = among.copy()
-    for bit, plane in enumerate(counts[:, : len(among)]):
-        (np.bitwise_and if least >> bit & 1 else np.bitwise_or)(marked, plane, out=marked)
-    return marked & among
+def count_marked(bitmap: Ints) -> int:
+    return int(np.bitwise_count(bitmap.view(np.uint64)).sum())
 
 
-def highest(counts: Ints, among: Ints, wanted: int) -> Ints:
-    """Mark the ``wanted`` rows of ``among`` with the highest counts, and those that tie with them."""
-    above, tied = np.zeros_like(among), among
-    for plane in counts[::-1, : len(among)]:
-        ahead = tied & plane
-        if (n_ahead := int(np.bitwise_count(ahead.view(np.uint64)).sum())) >= wanted:
-            tied = ahead
-        else:
-            above, tied, wanted = above | ahead, tied ^ ahead, wanted - n_ahead
-    return above | tied
-
-
-class Sketch:
-    """Which of eight bands of 32 each code lies in, as four bitmaps for each column.
-
-    Bitmap p marks the bands p to p + 3, and its complement the other four (a Johnson code). Any run of
-    up to four bands is the AND of two of these, so testing a code against a range reads two bits.
-    """
-
-    def __init__(self, codes: Array) -> None:
-        # An odd number of cache lines keeps the columns from evicting each other.
-        n_words = (math.ceil(len(codes) / (64 * TALLY_WORDS)) | 1) * TALLY_WORDS
-        planes = _aligned_zeros(codes.shape[1], _N_PLANES, n_words)
-        for start in range(0, len(codes), _PACKING_ROWS):
-            columns = codes[start : start + _PACKING_ROWS].T.copy()
-            for plane in range(_N_PLANES):
-                bits = np.packbits(columns - (plane << _BAND_BITS) < 128, axis=1, bitorder="little")
-                planes.view(np.uint8)[:, plane, start // 8 : start // 8 + bits.shape[1]] = bits
-        self._planes = frozen(planes)
-
-    def count_near(self, low: Bytes, reach: int, counted: Bools) -> Ints:
-        """Count, for each query and row, the ``counted`` columns that may differ by under ``reach``.
-
-        ``low`` and ``counted`` are (m, d). A query's interval starts at ``low`` and holds up to three
-        codes, so with a ``reach`` of 16, 32 or 48 all that is near lies in 2, 3 or 4 bands.
-        """
-        width, n_bands = low.shape[1], (2 * reach >> _BAND_BITS) + 1
-        counts = _aligned_zeros(len(low), max(width, TALLY_COLUMNS).bit_length(), self._planes.shape[2])
-        runs = np.full((len(low), width + -width % TALLY_COLUMNS), _N_RUNS)
-        np.copyto(runs[:, :width], (low - np.int16(reach - 1) >> _BAND_BITS) - _LOWEST_BAND, where=counted)
-        span = max(_SPAN_WORDS // len(low) // TALLY_WORDS * TALLY_WORDS, _LEAST_SPAN) | TALLY_WORDS
-        within = _aligned_zeros(TALLY_COLUMNS, _N_RUNS + 1, span)
-        picks = (np.arange(runs.shape[1]) % TALLY_COLUMNS * (_N_RUNS + 1) + runs) * span
-        _count(self._planes, np.bitwise_or.reduce(1 << runs), n_bands, within, picks, counts)
-        return counts
-
-
-@kernel
-def _count(planes: Ints, wanted: Ints, n_bands: int, within: Ints, picks: Ints, counts: Ints) -> None:
-    """Take a few columns of a span of rows at a time, so that all queries share one reading of them.
-
-    ``within`` gets the bitmap of each column's ``wanted`` runs, and its last one stays empty.
-    """
-    width, _, n_words = planes.shape
-    for start in range(0, n_words, within.shape[2]):
-        span = min(within.shape[2], n_words - start)
-        for first in range(0, width, TALLY_COLUMNS):
-            for column in range(first, min(first + TALLY_COLUMNS, width)):
-                if len(counts) > 1:
-                    for plane in range(_N_PLANES):
-                        for word in range(start, start + span, TALLY_WORDS):
-                            prefetch(planes, ((column + _AHEAD) * _N_PLANES + plane) * n_words + word)
-                for run in range(_N_RUNS):
-                    if wanted[column] >> run & 1:
-                        lowest = run + _LOWEST_BAND
-                        one, other = max(lowest, 0), min(lowest + n_bands, 2 * _N_PLANES) - _N_PLANES
-                        flip, other_flip = -(one >> 2 & 1), -(other >> 2 & 1)
-                        for word in range(np.uint64(span)):
-                            at = np.uint64(start) + word
-                            within[column - first, run, word] = (planes[column, one & 3, at] ^ flip) & (
-                                planes[column, other & 3, at] ^ other_flip
-                            )
-            for query, its_counts in enumerate(counts):
-                its_picks = query * picks.shape[1] + first
-                for word in range(0, span, TALLY_WORDS):
-                    tally(within, word, picks, its_picks, its_counts, start + word)
-
-
-def _aligned_zeros(*shape: int) -> Ints:
-    """Return words that start on a cache line, so that no vector load straddles two."""
-    size = math.prod(shape)
-    padded = np.zeros(size + CACHE_LINE // 8, np.int64)
-    return padded[-padded.ctypes.data % CACHE_LINE // 8 :][:size].reshape(shape)
+def are_marked(bitmap: Ints, rows: Ints) -> Bools:
+    """A row outside the bitmap is not marked."""
+    inside = (rows >= 0) & (rows < 64 * len(bitmap))
+    inside[inside] = bitmap[rows[inside] >> 6] >> (rows[inside] & 63) & 1
+    return inside

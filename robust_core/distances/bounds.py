@@ -1,8 +1,11 @@
 """Lower bounds that rule a row out for the price of reading its bytes.
 
-For every cap, sum(min(|x|, cap)) - k * cap is at most the L1 k-tail of x. A query is given as an
-interval [low, high] of bytes in each column: one value if it is a byte itself, a short range if it
-was rounded to bytes, and the whole range if it is unknown.
+For every cap, sum(min(|x|, cap) ** p) - k * cap ** p is at most the p-th power of the k-tail of x.
+
+A query is given as an *interval*, of shape (3, d), that holds three bytes for each column. The first two are
+[low, high]: one code if the value is a byte itself, a short range if it was rounded to bytes, and the whole
+range if it is unknown. The third is how far the value lies beyond the first or last code. A code's *gap* is
+its distance from [low, high], plus that third byte if it lies outside.
 """
 
 from typing import Any
@@ -11,7 +14,7 @@ import numpy as np
 
 from .._support.compiling import kernel
 from .._support.types import Array, Bytes, Ints
-from .vector import CACHE_LINE, gap_sum_16, gap_sum_256, prefetch
+from .vector import CACHE_LINE, gap_sum_16, gap_sum_64, gap_sum_256, prefetch
 
 _ROWS_AHEAD = 6
 _BYTES_AHEAD = 768
@@ -20,15 +23,18 @@ _BYTES_AHEAD = 768
 @kernel
 def gap(code: Any, low: Any, high: Any) -> Any:
     """Return how far ``code`` lies outside [low, high]."""
-    return max(np.int64(code) - np.int64(high), np.int64(low) - np.int64(code), 0)
+    return np.uint8(max(code, low) - min(code, high))
 
 
 @kernel
 def next_within(
-    codes: Array, rows: Ints, start: int, low: Bytes, high: Bytes, caps: Bytes, limit: float
+    codes: Array, rows: Ints, start: int, interval: Bytes, caps: Bytes, squared: bool, limit: float
 ) -> int:
-    """Return the first position from ``start`` whose row has sum(min(gap, caps)) <= limit, or len(rows)."""
-    width = codes.shape[1]
+    """Return the first position from ``start`` whose row has sum(min(gap, caps)) <= limit, or len(rows).
+
+    With ``squared``, the sum is of the squares.
+    """
+    width, most = codes.shape[1], int(limit) if limit < 1e18 else 1 << 62
     for position in range(start, len(rows)):
         ahead = rows[min(position + _ROWS_AHEAD, len(rows) - 1)] * width
         for column in range(0, min(width, _BYTES_AHEAD), CACHE_LINE):
@@ -36,15 +42,21 @@ def next_within(
         row = rows[position]
         total = column = 0
         # Partial sums are bounds too, so a row is abandoned as soon as it passes the limit.
-        while column + 256 <= width and total <= limit:
-            total += gap_sum_256(codes, row * width + column, low, high, caps, column)
+        while column + 256 <= width and total <= most:
+            total += gap_sum_256(codes, row * width + column, interval, caps, column, squared)
             column += 256
-        while column + 16 <= width and total <= limit:
-            total += gap_sum_16(codes, row * width + column, low, high, caps, column)
+        while column + 64 <= width and total <= most:
+            total += gap_sum_64(codes, row * width + column, interval, caps, column, squared)
+            column += 64
+        while column + 16 <= width and total <= most:
+            total += gap_sum_16(codes, row * width + column, interval, caps, column, squared)
             column += 16
-        while column < width and total <= limit:
-            total += min(gap(codes[row, column], low[column], high[column]), caps[column])
+        while column < width and total <= most:
+            term: Any = np.int64(
+                min(gap(codes[row, column], interval[0, column], interval[1, column]), caps[column])
+            )
+            total += term * term if squared else term
             column += 1
-        if total <= limit:
+        if total <= most:
             return position
     return len(rows)

@@ -100,8 +100,8 @@ def pairwise_distances(
 
 
 def _fill_distances(query: Floats, rows: Array, k: int, p: float, out: Floats) -> None:
-    if interval := as_byte_interval(rows, query):
-        byte_tails(rows, *interval, k, p, out)
+    if (interval := as_byte_interval(rows, query)) is not None:
+        byte_tails(rows, interval, k, p, out)
     else:
         float_tails(rows, query, k, p, out)
 

@@ -1,36 +1,35 @@
 """The k-tail of one row, on bytes and on floats."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from .._support.compiling import kernel
+from .._support.compiling import kernel, kernel_with_rough_sums
 from .._support.types import Array, Bytes, Floats
 from .bounds import gap
 from .differences import careful_sum, fill_differences
+from .selection import nth_lowest, partition
 
 ROUNDING_MARGIN = 1e-9
 """A bound rules a row out only if it wins by this share, so rounding never costs an answer."""
 
 
-def as_byte_interval(rows: Array, query: Floats) -> tuple[Bytes, Bytes] | None:
-    """Return the query as [low, high] if it and the rows are all bytes; unknown is [0, 255]."""
-    if rows.dtype != np.uint8:
-        return None
-    low, high = np.empty((2, len(query)), np.uint8)
-    return (low, high) if fill_byte_interval(query, low, high) else None
+def as_byte_interval(rows: Array, query: Floats) -> Bytes | None:
+    """Return the query's interval, as `bounds` describes it, if it and the rows are all bytes."""
+    interval = np.empty((3, len(query)), np.uint8)
+    return interval if rows.dtype == np.uint8 and fill_byte_interval(query, interval) else None
 
 
 @kernel
-def fill_byte_interval(query: Floats, low: Bytes, high: Bytes) -> bool:
-    for column, value in enumerate(query):
-        if math.isnan(value):
-            low[column], high[column] = 0, 255
-        elif 0 <= value <= 255 and value == math.floor(value):
-            low[column] = high[column] = np.uint8(value)
-        else:
-            return False
-    return True
+def fill_byte_interval(query: Floats, interval: Bytes) -> bool:
+    are_bytes = True
+    for column in range(len(query)):
+        value, is_unknown = query[column], math.isnan(query[column])
+        byte = np.uint8(value if 0 <= value <= 255 else 0.0)
+        interval[0, column], interval[1, column], interval[2, column] = byte, 255 if is_unknown else byte, 0
+        are_bytes &= is_unknown | (byte == value)
+    return are_bytes
 
 
 @kernel
@@ -50,53 +49,48 @@ def _safe_unit(largest: float, p: float) -> float:
 
 
 @kernel
-def byte_tail(row: Array, low: Bytes, high: Bytes, k: int, p: float, scratch: Floats) -> tuple[float, float]:
-    """Return the Lp norm of the k-tail and its largest entry, from a histogram of the differences."""
-    counts = scratch[:256]
-    counts.fill(0.0)
-    for column in range(len(row)):
-        counts[gap(row[column], low[column], high[column])] += 1
-    largest, left_to_drop = 255, float(k)
-    while largest > 0 and counts[largest] <= left_to_drop:
-        left_to_drop -= counts[largest]
-        largest -= 1
-    if largest == 0:
-        return 0.0, 0.0
-    counts[largest] -= left_to_drop
-    unit = _safe_unit(float(largest), p)
-    for value in range(largest + 1):
-        counts[value] *= _power(value / unit, p)
-    return unit * _root(careful_sum(counts[: largest + 1]), p), float(largest)
+def room_for_gaps(width: int) -> Bytes:
+    """Return the scratch space of `byte_tail`, in which the places after ``width`` stay zero."""
+    return np.zeros(width + -width % 64, np.uint8)
 
 
 @kernel
-def _select(values: Floats, rank: int) -> None:
-    """Reorder so that ``values[rank]`` has nothing larger before it and nothing smaller after it.
+def byte_tail(row: Array, interval: Bytes, k: int, p: float, gaps: Bytes) -> tuple[float, float]:
+    """Return the Lp norm of the k-tail and its largest entry.
 
-    This is ``np.partition`` in place; numba's version copies, and takes seconds to compile.
+    With that entry as the cap, the tail's p-th power is sum(min(gap, cap) ** p) - k * cap ** p.
     """
-    first, last = 0, len(values) - 1
-    while first < last:
-        pivot, left, right = values[(first + last) // 2], first, last
-        while left <= right:
-            while values[left] < pivot:
-                left += 1
-            while values[right] > pivot:
-                right -= 1
-            if left <= right:
-                values[left], values[right] = values[right], values[left]
-                left, right = left + 1, right - 1
-        if right < rank:
-            first = left
-        if rank < left:
-            last = right
+    for column in range(len(row)):
+        gaps[column] = gap(row[column], interval[0, column], interval[1, column])
+    largest = np.uint8(nth_lowest(gaps, len(gaps) - k))
+    if largest == 0:
+        return 0.0, 0.0
+    if p != 1 and p != 2:
+        return _norm_by_histogram(gaps, k, int(largest), p), float(largest)
+    total = squares = 0
+    for column in range(len(gaps)):
+        capped: Any = np.int64(min(gaps[column], largest))
+        total, squares = total + capped, squares + capped * capped
+    return _root((total if p == 1 else squares) - k * _power(float(largest), p), p), float(largest)
+
+
+@kernel
+def _norm_by_histogram(gaps: Bytes, k: int, largest: int, p: float) -> float:
+    """Powers are slow, so take each different gap's only once."""
+    counts, unit = np.zeros(largest + 1), _safe_unit(float(largest), p)
+    for each in gaps:
+        counts[min(int(each), largest)] += 1
+    counts[largest] -= k
+    for value in range(largest + 1):
+        counts[value] *= (value / unit) ** p
+    return unit * _root(careful_sum(counts), p)
 
 
 @kernel
 def float_tail(differences: Floats, k: int, p: float) -> tuple[float, float]:
     """Return the Lp norm of the k-tail and its largest entry. Overwrites ``differences``."""
     n_kept = len(differences) - k
-    _select(differences, n_kept - 1)
+    partition(differences, n_kept - 1)
     largest = differences[n_kept - 1]
     if largest == 0 or largest == math.inf:
         return largest, largest
@@ -106,23 +100,28 @@ def float_tail(differences: Floats, k: int, p: float) -> tuple[float, float]:
     return unit * _root(careful_sum(differences[:n_kept]), p), largest
 
 
-@kernel
+@kernel_with_rough_sums
 def tail_must_exceed(differences: Floats, k: int, p: float, cap: float, distance: float) -> bool:
     """Tell whether sum(min(|x|, cap) ** p) - k * cap ** p shows the k-tail to be over ``distance``."""
     if not 0 < cap < math.inf:
         return False
     total = 0.0
-    for difference in differences:
-        total += _power(min(difference / cap, 1.0), p)
+    if p == 1 or p == 2:
+        for column in range(len(differences)):
+            share = min(differences[column] / cap, 1.0)
+            total += share if p == 1 else share * share
+    else:
+        for difference in differences:
+            total += min(difference / cap, 1.0) ** p
     return total > (k + _power(distance / cap, p)) * (1 + p * ROUNDING_MARGIN)
 
 
 @kernel
-def byte_tails(rows: Array, low: Bytes, high: Bytes, k: int, p: float, out: Floats) -> None:
+def byte_tails(rows: Array, interval: Bytes, k: int, p: float, out: Floats) -> None:
     """Write the k-tail norm of every row of bytes."""
-    scratch = np.empty(256)
+    scratch = room_for_gaps(rows.shape[1])
     for row in range(len(rows)):
-        out[row] = byte_tail(rows[row], low, high, k, p, scratch)[0]
+        out[row] = byte_tail(rows[row], interval, k, p, scratch)[0]
 
 
 @kernel

@@ -4,10 +4,12 @@ numba widens integer arithmetic to 64 bits, which leaves an eighth of the vector
 intrinsics stay in bytes, and LLVM picks the instructions for the machine at hand.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 _INT32, _INT64 = ir.IntType(32), ir.IntType(64)
@@ -17,7 +19,7 @@ TALLY_COLUMNS = 32
 """`tally` adds this many bitmaps at a time, a power of two, over ``TALLY_WORDS`` words of each."""
 
 
-class _Emitter:
+class Emitter:
     """Writes the instructions of one intrinsic call; arrays are named by their argument position."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -34,31 +36,101 @@ class _Emitter:
     def load(self, position: int, offset: Any, lanes: int) -> Any:
         return self.builder.load(self.pointer(position, offset, lanes), align=1)
 
+    def shape(self, position: int, axis: int) -> Any:
+        array = self.context.make_array(self.signature.args[position])
+        return self.builder.extract_value(
+            array(self.context, self.builder, self.arguments[position]).shape, axis
+        )
+
     def call(self, name: str, result_type: Any, *operands: Any) -> Any:
         signature = ir.FunctionType(result_type, [operand.type for operand in operands])
         module = self.builder.module
         return self.builder.call(module.globals.get(name) or ir.Function(module, signature, name), operands)
 
+    def prefetch(self, position: int, offset: Any) -> None:
+        """Start loading the cache line at a flat offset; any offset is harmless."""
+        address = self.builder.bitcast(self.address(position, offset), ir.IntType(8).as_pointer())
+        self.call("llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
+
+    def repeated(self, value: Any, lanes: int) -> Any:
+        one = self.builder.insert_element(ir.VectorType(value.type, lanes)(None), value, _INT32(0))
+        return self.builder.shuffle_vector(one, one, lanes_of([0] * lanes))
+
+    def sum(self, vector: Any) -> Any:
+        return self.call(f"llvm.vector.reduce.add.v{vector.type.count}i32", _INT32, vector)
+
+
+def lanes_of(numbers: Iterable[int]) -> Any:
+    """Return the lanes that a shuffle with a fixed pattern picks."""
+    listed = list(numbers)
+    return ir.VectorType(_INT32, len(listed))(listed)
+
+
+def _squares_in_fours(builder: Any, values: Any) -> Any:
+    """Return the sum of the squares of each four bytes, in the form that LLVM turns into x86's pmaddwd."""
+    count = values.type.count // 2
+    pairs, sums = builder.bitcast(values, ir.VectorType(ir.IntType(16), count)), []
+    for half in (builder.and_(pairs, pairs.type(255)), builder.lshr(pairs, pairs.type(8))):
+        wide = builder.sext(half, ir.VectorType(_INT32, count))
+        squares = builder.mul(wide, wide)
+        sums.append(
+            builder.add(
+                *(
+                    builder.shuffle_vector(squares, squares, lanes_of(range(first, count, 2)))
+                    for first in (0, 1)
+                )
+            )
+        )
+    return builder.add(*sums)
+
 
 def _gap_sum_intrinsic(lanes: int) -> Any:
-    """Make sum(min(gap, caps)), where a gap is how far a code lies outside [low, high]."""
+    """Make sum(min(gap, caps)), or the sum of its squares, for the gaps that `bounds` describes."""
 
     @intrinsic
-    def gap_sum(_: Any, codes: Any, offset: Any, low: Any, high: Any, caps: Any, column: Any) -> Any:
+    def gap_sum(_: Any, codes: Any, offset: Any, interval: Any, caps: Any, column: Any, squared: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            out = _Emitter(context, builder, signature, arguments)
-            stored = out.load(0, arguments[1], lanes)
-            low, high, caps = (out.load(position, arguments[5], lanes) for position in (2, 3, 4))
-            subtract, minimum = (f"llvm.{operation}.v{lanes}i8" for operation in ("usub.sat", "umin"))
-            gaps = builder.or_(
-                out.call(subtract, stored.type, stored, high), out.call(subtract, stored.type, low, stored)
+            out = Emitter(context, builder, signature, arguments)
+            stored, caps, width = (
+                out.load(0, arguments[1], lanes),
+                out.load(3, arguments[4], lanes),
+                out.shape(2, 1),
             )
-            wide = builder.zext(out.call(minimum, stored.type, gaps, caps), ir.VectorType(_INT32, lanes))
-            return builder.zext(out.call(f"llvm.vector.reduce.add.v{lanes}i32", _INT32, wide), _INT64)
+            low, high, beyond = (
+                out.load(2, builder.add(arguments[4], builder.mul(width, _INT64(part))), lanes)
+                for part in range(3)
+            )
 
-        return types.int64(codes, types.int64, low, high, caps, types.int64), generate
+            def on_bytes(operation: str, *operands: Any) -> Any:
+                return out.call(f"llvm.{operation}.v{lanes}i8", stored.type, *operands)
+
+            gaps = builder.sub(on_bytes("umax", stored, low), on_bytes("umin", stored, high))
+            is_inside = builder.icmp_unsigned("==", gaps, stored.type(None))
+            gaps = builder.select(is_inside, gaps, on_bytes("uadd.sat", gaps, beyond))
+            capped, total = on_bytes("umin", gaps, caps), cgutils.alloca_once(builder, _INT32)
+            with builder.if_else(arguments[5]) as (if_squared, otherwise):
+                with if_squared:
+                    builder.store(out.sum(_squares_in_fours(builder, capped)), total)
+                with otherwise:
+                    builder.store(out.sum(builder.zext(capped, ir.VectorType(_INT32, lanes))), total)
+            return builder.zext(builder.load(total), _INT64)
+
+        return types.int64(codes, types.int64, interval, caps, types.int64, types.boolean), generate
 
     return gap_sum
+
+
+@intrinsic
+def _mark_at_most(_: Any, values: Any, offset: Any, most: Any) -> Any:
+    """Return a bit for each of 64 unsigned values from ``offset``, set if it is at most ``most``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        out = Emitter(context, builder, signature, arguments)
+        loaded = out.load(0, arguments[1], 64)
+        limits = out.repeated(builder.trunc(arguments[2], loaded.type.element), 64)
+        return builder.bitcast(builder.icmp_unsigned("<=", loaded, limits), _INT64)
+
+    return types.int64(values, types.int64, types.int64), generate
 
 
 @intrinsic
@@ -70,9 +142,8 @@ def _tally(_: Any, bitmaps: Any, start: Any, picks: Any, first: Any, counts: Any
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        out = _Emitter(context, builder, signature, arguments)
-        shape = context.make_array(signature.args[4])(context, builder, arguments[4]).shape
-        n_bits, n_words = (builder.extract_value(shape, axis) for axis in (0, 1))
+        out = Emitter(context, builder, signature, arguments)
+        n_bits, n_words = out.shape(4, 0), out.shape(4, 1)
         picks = (out.address(2, builder.add(arguments[3], _INT64(place))) for place in range(TALLY_COLUMNS))
 
         def pointer(bit: Any) -> Any:
@@ -112,31 +183,22 @@ def _tally(_: Any, bitmaps: Any, start: Any, picks: Any, first: Any, counts: Any
     return types.void(bitmaps, types.int64, picks, types.int64, counts, types.int64), generate
 
 
-def _prefetch_intrinsic() -> Any:
-    """Make a function that starts loading the cache line at a flat offset; any offset is harmless."""
+@intrinsic
+def _prefetch(_: Any, array: Any, offset: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        Emitter(context, builder, signature, arguments).prefetch(0, arguments[1])
 
-    @intrinsic
-    def prefetch(_: Any, array: Any, offset: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            out = _Emitter(context, builder, signature, arguments)
-            address = builder.bitcast(out.address(0, arguments[1]), ir.IntType(8).as_pointer())
-            out.call("llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
-
-        return types.void(array, types.int64), generate
-
-    return prefetch
+    return types.void(array, types.int64), generate
 
 
-def _popcount_intrinsic() -> Any:
-    @intrinsic
-    def popcount(_: Any, word: Any) -> Any:
-        return types.int64(types.uint64), lambda context, builder, signature, words: builder.ctpop(words[0])
-
-    return popcount
+@intrinsic
+def _popcount(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, words: builder.ctpop(words[0])
 
 
-popcount = _popcount_intrinsic()
-gap_sum_256 = _gap_sum_intrinsic(256)
-gap_sum_16 = _gap_sum_intrinsic(16)
+# Kernels call an intrinsic without its first parameter, which a type checker cannot know.
+gap_sum_256, gap_sum_64, gap_sum_16 = map(_gap_sum_intrinsic, (256, 64, 16))
+mark_at_most: Any = _mark_at_most
+popcount: Any = _popcount
+prefetch: Any = _prefetch
 tally: Any = _tally
-prefetch = _prefetch_intrinsic()

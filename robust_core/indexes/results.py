@@ -1,10 +1,13 @@
 """What a search returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
-from .._support.types import Bools, Floats, Ints
+from .._support.types import Array, Bools, Floats, Ints
 
 __all__ = ["Explanation", "LSHAnswer", "LSHStep", "Neighbors", "Proposal"]
+
+_SAME_AS_INDICES: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,10 +18,17 @@ class Neighbors:
     ----------
     indices, distances : arrays of shape (n_neighbors,), or (m, n_neighbors) for m queries
         Row numbers, and the true distance to each.
+    ids : array of the same shape
+        The rows' ids, which are their numbers unless the index was given others.
     """
 
     indices: Ints
     distances: Floats
+    ids: Array = field(default=_SAME_AS_INDICES, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.ids is _SAME_AS_INDICES:
+            object.__setattr__(self, "ids", self.indices)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,26 +1,23 @@
-"""The stored points, each with a byte code on which the bounds work."""
+"""The rows of an index at one moment: their values and byte codes, their ids, and which were removed."""
 
-import math
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import as_number, as_real_array, as_rows, check_width
-from .._support.compiling import kernel
 from .._support.dataframes import Columns, columns_of
-from .._support.types import Array, Bools, Bytes, Floats, frozen
-from ..distances.bitmaps import Sketch
-from ..distances.tail_kernels import fill_byte_interval
+from .._support.growing import Growing
+from .._support.types import Array, Bools, Bytes, Floats, Ints, frozen
+from ..distances.bitmaps import all_rows, are_marked, bitmap_of, count_marked, marked_rows, no_rows
+from ..distances.sketch import Sketch
 from ..storage.file_format import Saved, require
 from ..storage.pieces import joined_columns, split_columns
-
-_SAMPLE_ROWS = 512
-_BLOCK_VALUES = 1 << 18
-_BULK_DEVIATIONS = 24
-"""Median absolute deviations: enough for a skewed column's tail, too few for most sentinels."""
+from .byte_codes import choose_grid, to_codes, to_intervals
+from .ids import UNKNOWN, Ids, IdsLike, as_flat_array, as_ids, as_new_ids
 
 
 class Store(NamedTuple):
@@ -35,54 +32,76 @@ class Queries(NamedTuple):
     """Queries, one in each row, ready for the kernels."""
 
     values: Floats
-    low: Bytes
-    high: Bytes
-    """A row whose code lies g outside [low, high] differs from the query by at least g steps."""
+    intervals: Bytes
     is_bytes: Bools
     """Whether the rows and the query are all bytes, so that the codes give exact differences."""
+    allowed: Ints
+    """For each query, a bitmap of the rows that may answer it."""
+    n_allowed: int
+    """The fewest rows that any of those bitmaps can hold."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Stored points. Bytes are their own codes; floats get ``floor((value - origin) / step)``, clipped."""
+    """A change makes a new `Rows`, so indexes and running queries may share one.
 
-    values: Array
-    codes: Array
+    A removed row stays in ``values`` and counts in ``len``, so that row numbers never shift.
+    """
+
+    _values: Growing
+    _codes: Growing
     origin: Floats
     step: float
-    columns: Columns
+    gappiest: int | None
+    """Of the rows that are left, one with the most NaN; None if none has any."""
+    columns: Columns = None
+    ids: Ids | None = None
+    removed: Ints = field(default_factory=lambda: no_rows(1, 0)[0])
+    """A bitmap, which may end before the last row."""
+    sketch: Sketch = field(default_factory=Sketch)
 
     @classmethod
-    def of(cls, data: ArrayLike) -> Self:
-        """Check and copy a caller's data. Rows never change, so indexes may share them."""
-        return (
-            data if isinstance(data, cls) else cls.encode(as_rows("data", data, copy=True), columns_of(data))
-        )
+    def of(cls, data: ArrayLike, ids: IdsLike | None = None) -> Self:
+        """Check and copy a caller's data."""
+        if isinstance(data, cls):
+            return data
+        rows = cls.encode(as_rows("data", data, copy=True, may_be_empty=True), columns_of(data))
+        return rows if ids is None else replace(rows, ids=Ids(Growing(as_new_ids(ids, len(rows)))))
 
     @classmethod
     def encode(cls, values: Array, columns: Columns = None) -> Self:
         """Wrap a read-only (n, d) array of uint8, float32 or float64."""
-        if values.dtype == np.uint8:
-            return cls(values, values, frozen(np.zeros(values.shape[1])), 1.0, columns)
-        origin, step = _choose_grid(values)
-        return cls(values, frozen(_to_codes(values, origin, step)), frozen(origin), step, columns)
+        return cls(**_encoded(Growing(values)), gappiest=_gappiest(values), columns=columns)
 
     @classmethod
     def from_saved(cls, saved: Saved) -> Self:
         """Undo `arrays`, checking every shape that a kernel relies on."""
         values = saved.array("values", (np.uint8, np.float32, np.float64), None, None)
-        require(values.size, "it holds no points")
-        columns = split_columns(saved, values.shape[1])
+        require(values.shape[1], "its points have no coordinates")
         if values.dtype == np.uint8:
-            return cls.encode(values, columns)
-        origin = saved.array("origin", np.float64, values.shape[1])
-        require(np.isfinite(origin).all(), "origin is not finite")
-        step = as_number("step", saved.array("step", np.float64, 1)[0], least=1e-300)
-        return cls(values, saved.array("codes", np.uint8, *values.shape), origin, step, columns)
+            rows = cls.encode(values)
+        else:
+            origin = saved.array("origin", np.float64, values.shape[1])
+            require(np.isfinite(origin).all(), "origin is not finite")
+            step = as_number("step", saved.array("step", np.float64, 1)[0], least=1e-300)
+            codes = saved.array("codes", np.uint8, *values.shape)
+            rows = cls(Growing(values), Growing(codes), origin, step, _gappiest(values))
+        ids = Ids.from_saved(saved)
+        require(ids is None or len(ids.values) == len(rows), "its ids do not match its points")
+        rows = replace(rows, columns=split_columns(saved, rows.width), ids=ids)
+        if "removed" not in saved.arrays:
+            return rows
+        return rows._removing(saved.numbers_below("removed", len(rows), None))
 
     def arrays(self) -> dict[str, Array]:
         """Return what to save."""
-        arrays = {"values": self.values, **joined_columns(self.columns)}
+        arrays = {
+            "values": self.values,
+            **joined_columns(self.columns),
+            **(self.ids.arrays() if self.ids else {}),
+        }
+        if self.removed.any():
+            arrays["removed"] = marked_rows(self.removed)
         if self.values.dtype == np.uint8:
             return arrays
         return arrays | {"codes": self.codes, "origin": self.origin, "step": np.array([self.step])}
@@ -94,7 +113,15 @@ class Rows:
         return len(self.values)
 
     def __str__(self) -> str:
-        return f"{len(self)} x {self.width} {self.values.dtype}"
+        return f"{self.n_left} x {self.width} {self.values.dtype}"
+
+    @property
+    def values(self) -> Array:
+        return self._values.values
+
+    @property
+    def codes(self) -> Array:
+        return self._codes.values
 
     @property
     def width(self) -> int:
@@ -105,78 +132,118 @@ class Rows:
         return Store(self.values, self.codes, self.step)
 
     @cached_property
-    def sketch(self) -> Sketch:
-        """The codes at half their size, made when an exact scan first needs them."""
-        return Sketch(self.codes)
+    def left(self) -> Ints:
+        """A bitmap of the rows that were not removed."""
+        bitmap = all_rows(len(self))
+        bitmap[: len(self.removed)] &= ~self.removed
+        return frozen(bitmap)
 
-    def extended(self, rows: ArrayLike) -> Self:
-        """Return these rows and then ``rows``, in a type that holds both. Old codes keep their meaning."""
+    @cached_property
+    def n_left(self) -> int:
+        return len(self) - count_marked(self.removed)
+
+    def placed(self, queries: Array, allowed: Ints) -> Queries:
+        """Place queries (m, d) among the codes. ``allowed`` is one bitmap for all of them."""
+        values = frozen(queries.astype(np.float64, copy=False))
+        intervals, is_bytes = to_intervals(values, self.origin, self.step, self._values is self._codes)
+        n_allowed = self.n_left if allowed is self.left else count_marked(allowed)
+        return Queries(values, intervals, is_bytes, allowed[None].repeat(len(values), axis=0), n_allowed)
+
+    def ids_of(self, numbers: Ints) -> Array:
+        return numbers.copy() if self.ids is None else self.ids.values[numbers]
+
+    def among(self, chosen: Any) -> Ints:
+        """Return a bitmap of the rows that are left and chosen, by their ids or by a mask."""
+        if chosen is None:
+            return self.left
+        array = as_flat_array(chosen)
+        if array.dtype != bool and not (
+            array.size and all(isinstance(each, bool | np.bool_) for each in array)
+        ):
+            return bitmap_of(self._numbers_of("among", as_ids("among", array)), len(self)) & self.left
+        if array.shape != (len(self),):
+            raise ValueError(
+                f"among is a mask of shape {array.shape}; it takes shape ({len(self)},), "
+                "with an entry for each row of the index's data, removed ones included."
+            )
+        return bitmap_of(array.astype(bool), len(self)) & self.left
+
+    def without(self, ids: IdsLike) -> Self:
+        """Return these rows with some removed."""
+        numbers = self._numbers_of("ids", array := as_ids("ids", ids))
+        if (is_gone := are_marked(self.removed, numbers)).any():
+            raise ValueError(f"ids holds {array[is_gone].tolist()[0]!r:.40}, which was removed before.")
+        return self._removing(numbers)
+
+    def extended(self, rows: ArrayLike, ids: IdsLike | None = None) -> Self:
+        """Return these rows and then ``rows``, in a type that holds both."""
         more = as_real_array("rows", rows, columns=self.columns)
         check_width("rows", more, self.width)
-        more = as_rows("rows", np.atleast_2d(more), copy=False)
-        values = frozen(np.concatenate([self.values, more]))
-        if values.dtype == np.uint8:
-            return self.encode(values, self.columns)
-        codes = np.concatenate([self.codes, _to_codes(more, self.origin, self.step)])
-        return type(self)(values, frozen(codes), self.origin, self.step, self.columns)
+        more = as_rows("rows", np.atleast_2d(more), copy=not len(self), may_be_empty=True)
+        all_ids = self._ids_with(ids, len(more))
+        if not len(self):
+            return replace(self.encode(more, self.columns or columns_of(rows)), ids=all_ids)
+        values = self._values.extended(more)
+        if has_doubled(len(self), n_rows := len(values.values)):
+            coded = _encoded(values)
+        else:
+            are_bytes = values.values.dtype == np.uint8
+            codes = values if are_bytes else self._codes.extended(to_codes(more, self.origin, self.step))
+            coded = {"_values": values, "_codes": codes, "sketch": copy.copy(self.sketch)}
+        rivals = np.arange(len(self), n_rows)
+        rivals = rivals if self.gappiest is None else np.append(rivals, self.gappiest)
+        return replace(self, **coded, gappiest=_gappiest(values.values, rivals), ids=all_ids)
 
-    def placed(self, queries: Array) -> Queries:
-        """Place queries (m, d) among the codes."""
-        values = frozen(queries.astype(np.float64, copy=False))
-        return Queries(values, *_place(values, self.origin, self.step, self.values is self.codes))
+    def _ids_with(self, ids: IdsLike | None, n_more: int) -> Ids | None:
+        if ids is None and self.ids is not None and n_more:
+            raise ValueError("ids is missing; this index has ids of your own, so give one for each new row.")
+        if ids is None:
+            return self.ids
+        more, old = as_new_ids(ids, n_more), self.ids or Ids(Growing(np.arange(len(self))))
+        numbers = old.rows_of(more)
+        if (is_taken := (numbers != UNKNOWN) & ~are_marked(self.removed, numbers)).any():
+            raise ValueError(
+                f"ids holds {more[is_taken].tolist()[0]!r:.40}, which the index has; remove that row first."
+            )
+        return old.extended(more) if n_more else self.ids
 
+    def _numbers_of(self, name: str, ids: Array) -> Ints:
+        if self.ids is not None:
+            numbers = self.ids.rows_of(ids)
+        else:
+            numbers = np.full(len(ids), UNKNOWN) if ids.dtype == object else ids
+        if (is_unknown := (numbers < 0) | (numbers >= len(self))).any():
+            hint = "" if self.ids else "; it was given no ids, so a row's id is its number"
+            raise ValueError(
+                f"{name} holds {ids[is_unknown].tolist()[0]!r:.40}, which is no id in this index{hint}."
+            )
+        return numbers
 
-@kernel
-def _place(queries: Floats, origin: Floats, step: float, on_bytes: bool) -> tuple[Bytes, Bytes, Bools]:
-    low, high = np.empty(queries.shape, np.uint8), np.empty(queries.shape, np.uint8)
-    is_bytes = np.empty(len(queries), np.bool_)
-    for number, query in enumerate(queries):
-        is_bytes[number] = on_bytes and fill_byte_interval(query, low[number], high[number])
-        for column in range(0 if is_bytes[number] else len(query)):
-            if math.isnan(query[column]):
-                low[number, column], high[number, column] = 0, 255
-                continue
-            position = min(max((query[column] - origin[column]) / step, 0.0), 255.0)
-            # A float lies up to one step above its code.
-            low[number, column] = max(math.floor(position) - (not on_bytes), 0)
-            high[number, column] = math.ceil(position)
-    return low, high, is_bytes
-
-
-def bulk_quarters(values: Array) -> Floats:
-    """Return a quarter of each column's lowest and highest usual value, so that sums cannot overflow.
-
-    They are taken from a column's distinct values, among which a sentinel such as -999 counts once.
-    """
-    sample = np.sort(values[:: math.ceil(len(values) / _SAMPLE_ROWS)].astype(np.float64) / 4, axis=0)
-    sample[1:][sample[1:] == sample[:-1]] = np.nan
-    deviations = np.abs(sample - _column_medians(sample))
-    sample[deviations / _BULK_DEVIATIONS > _column_medians(deviations)] = np.nan
-    return np.nan_to_num([np.fmin.reduce(sample), np.fmax.reduce(sample)])
-
-
-def _choose_grid(values: Array) -> tuple[Floats, float]:
-    """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision."""
-    lowest, highest = bulk_quarters(values)
-    spans = np.sort((highest - lowest)[highest > lowest])
-    step = float(spans[len(spans) * 3 // 4]) / 64 if len(spans) else 1.0
-    if not 1e-300 < step < 1e300:
-        return np.zeros(values.shape[1]), 1.0
-    return 2 * (lowest + highest) - 128 * step, step
+    def _removing(self, numbers: Ints) -> Self:
+        removed = bitmap_of(numbers, len(self))
+        removed[: len(self.removed)] |= self.removed
+        rows = replace(self, removed=frozen(removed))
+        if self.gappiest is None or self.gappiest not in numbers:
+            return rows
+        return replace(rows, gappiest=_gappiest(self.values, marked_rows(rows.left)))
 
 
-def _column_medians(values: Floats) -> Floats:
-    """Return the middle of each column's numbers, or NaN if it has none."""
-    middle = np.count_nonzero(~np.isnan(values), axis=0) // 2
-    return np.sort(values, axis=0)[middle, np.arange(values.shape[1])]
+def has_doubled(n_before: int, n_rows: int) -> bool:
+    """Tell whether the rows have passed a power of two, which is when all that was fitted is fitted anew."""
+    return n_rows > n_before and (n_before == 0 or (n_rows - 1).bit_length() > (n_before - 1).bit_length())
 
 
-def _to_codes(values: Array, origin: Floats, step: float) -> Bytes:
-    """Clipping to 0..255 only shrinks differences. NaN, which differs from everything, gets 0."""
-    codes = np.empty(values.shape, np.uint8)
-    block = max(1, _BLOCK_VALUES // values.shape[1])
-    for start in range(0, len(values), block):
-        with np.errstate(over="ignore"):
-            positions = (values[start : start + block] - origin) / step
-        codes[start : start + block] = np.fmin(np.fmax(positions, 0), 255)
-    return codes
+def _encoded(values: Growing) -> dict[str, Any]:
+    """Return the fields of `Rows` that depend on the grid, for a grid that fits these values."""
+    origin, step = choose_grid(array := values.values)
+    codes = values if array.dtype == np.uint8 else Growing(to_codes(array, origin, step))
+    return {"_values": values, "_codes": codes, "origin": origin, "step": step, "sketch": Sketch()}
+
+
+def _gappiest(values: Array, among: Ints | None = None) -> int | None:
+    if values.dtype == np.uint8:
+        return None
+    counts = np.count_nonzero(np.isnan(values if among is None else values[among]), axis=1)
+    if not counts.any():
+        return None
+    return int(counts.argmax() if among is None else among[counts.argmax()])

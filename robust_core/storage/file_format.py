@@ -7,12 +7,10 @@ import json
 import math
 import mmap
 import os
-import secrets
-import shutil
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -20,16 +18,16 @@ from typing import IO, Any
 import numpy as np
 
 from .._support.types import Array, frozen
+from .replacing import replacing
 
 MAGIC = b"\x89RNN\r\n\x1a\n"
-VERSION = 2
+VERSION = 3
 Target = str | os.PathLike[str] | IO[bytes]
 
 _PREFIX = struct.Struct("<8sIIQ")  # magic, version, header length, file length
 _CHECKSUM = struct.Struct("<I")
 _ALIGNMENT = 64
 _DTYPES = ("|u1", "<u4", "<u8", "<i4", "<i8", "<f4", "<f8")
-_MAPPED_FROM = 1 << 25
 _CHUNK = 1 << 22
 _MOST_HEADER_BYTES = 1 << 20
 
@@ -59,6 +57,12 @@ class Saved:
         )
         return array
 
+    def numbers_below(self, name: str, limit: int, *shape: int | None) -> Array:
+        """Return an int64 array that is used as offsets, so that each must lie from 0 to ``limit`` - 1."""
+        array = self.array(name, np.int64, *shape)
+        require(((array >= 0) & (array < limit)).all(), f"{name} points at something that does not exist")
+        return array
+
 
 def require(condition: Any, problem: str) -> None:
     if not condition:
@@ -67,24 +71,8 @@ def require(condition: Any, problem: str) -> None:
 
 def write(target: Target, saved: Saved) -> None:
     """Write to a binary file, or to a path in one step: a save that fails leaves the old file whole."""
-    if not isinstance(target, str | os.PathLike):
-        target.writelines(_pieces(saved))
-        return
-    path = Path(os.path.realpath(target))
-    partial = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.partial")
-    try:
-        with partial.open("xb") as file:
-            file.writelines(_pieces(saved))
-            file.flush()
-            os.fsync(file.fileno())
-        with suppress(OSError):
-            shutil.copymode(path, partial)
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(target)) from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    with replacing(target) if isinstance(target, str | os.PathLike) else nullcontext(target) as file:
+        file.writelines(_pieces(saved))
 
 
 def _pieces(saved: Saved) -> Iterator[Any]:
@@ -116,22 +104,33 @@ def is_saved_file(path: str | os.PathLike[str]) -> bool:
 
 
 def read(file: IO[bytes], name: str, *, may_map: bool) -> Saved:
-    """Check a file's length and checksum, and return its contents; a large one is memory-mapped."""
+    """Check a file's length and checksum, and return its contents.
+
+    Those that are mapped stay on the disk, and the process crashes if the file is cut short meanwhile.
+    """
     length = file.seek(0, os.SEEK_END)
     file.seek(0)
     header_length = _check_prefix(file.read(_PREFIX.size), length, name)
     file.seek(0)
+    # Windows would not let a mapped file be saved over.
+    is_mapped = may_map and os.name != "nt"
+    contents: Any = (
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if is_mapped else _aligned_bytes(length)
+    )
     checksum, end = 0, length - _CHECKSUM.size
     for start in range(0, end, _CHUNK):
-        checksum = zlib.crc32(file.read(min(_CHUNK, end - start)), checksum)
+        chunk = file.read(min(_CHUNK, end - start))
+        checksum = zlib.crc32(chunk, checksum)
+        if not is_mapped:
+            contents[start : start + len(chunk)] = chunk
     if file.read() != _CHECKSUM.pack(checksum):
         raise SavedFileError(f"{name} was altered or damaged (its checksum is wrong); save or copy it again.")
-    file.seek(0)
-    # Windows would not let a mapped file be saved over.
-    is_mapped = may_map and length >= _MAPPED_FROM and os.name != "nt"
-    return _parse(
-        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if is_mapped else file.read(), header_length
-    )
+    return _parse(contents, header_length)
+
+
+def _aligned_bytes(length: int) -> memoryview:
+    padded = np.empty(length + _ALIGNMENT, np.uint8)
+    return padded[-padded.ctypes.data % _ALIGNMENT :][:length].data
 
 
 def _check_prefix(prefix: bytes, length: int, name: str) -> int:
@@ -158,7 +157,7 @@ def _check_prefix(prefix: bytes, length: int, name: str) -> int:
 
 def _parse(contents: Any, header_length: int) -> Saved:
     offset = _PREFIX.size + header_length
-    header = json.loads(contents[_PREFIX.size : offset])
+    header = json.loads(bytes(contents[_PREFIX.size : offset]))
     arrays = {}
     for name, dtype, shape in header["arrays"]:
         require(

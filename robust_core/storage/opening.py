@@ -13,12 +13,16 @@ _Opened = TypeVar("_Opened")
 
 
 def open_saved(
-    source: Target | bytes, restorers: Mapping[str, Callable[[Saved], _Opened]], name: str | None = None
+    source: Target | bytes,
+    restorers: Mapping[str, Callable[[Saved], _Opened]],
+    name: str | None = None,
+    *,
+    may_map: bool = False,
 ) -> _Opened:
     """Read a path, a binary file or bytes, and hand it to the restorer of its kind."""
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
-            return _restore(file, name or os.fspath(source), restorers, may_map=True)
+            return _restore(file, name or os.fspath(source), restorers, may_map=may_map)
     if not isinstance(source, bytes) and not hasattr(source, "read"):
         raise TypeError(f"source is a {type(source).__name__}; it takes a path, a binary file or bytes.")
     opened = io.BytesIO(source) if isinstance(source, bytes) else source

@@ -58,7 +58,7 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
     index, is_in = gallery.comparable_to(query).index, np.ones(len(gallery), bool)
     is_in[np.asarray(held_out, int)] = False
     # With one more neighbour than is held out, the recall covers the nearest of the rest.
-    found = index.explain(query.ravel(), 1 + int(np.sum(~is_in)), k=k_for(query, ignore))
+    found = index.explain(query.ravel(), n_neighbors=1 + int(np.sum(~is_in)), k=k_for(query, ignore))
     return _election(found, index.projections, query, is_in, index.recall)
 
 

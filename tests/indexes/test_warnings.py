@@ -1,4 +1,4 @@
-"""An answer that means nothing says so. Anywhere else in the suite, these warnings are errors."""
+"""An answer that means nothing says so, and so does a call that is likely to mislead."""
 
 import numpy as np
 import pytest
@@ -14,6 +14,7 @@ every_search = pytest.mark.parametrize(
     [
         lambda rows, query: rc.ExactIndex(rows).query(query, k=K),
         lambda rows, query: rc.ExactIndex(rows).query(query, costs=COSTS),
+        lambda rows, query: rc.QuantizedIndex(rows).query(query, k=K),
         lambda rows, query: rc.RobustIndex(rows, K).query(query),
         lambda rows, query: rc.RobustIndex(rows, 1).query(query, k=K),
         lambda rows, query: rc.BudgetedIndex(rows, COSTS).query(query),
@@ -61,3 +62,48 @@ def test_explain_and_a_radius_warn_too():
         rc.ExactIndex(ROWS).query_radius(knowing(K), 1, k=K)
     with pytest.warns(UserWarning, match="means nothing"):
         rc.RobustIndex(ROWS, K).explain(knowing(K))
+
+
+def with_gaps(count):
+    rows = ROWS.copy()
+    rows[9, :count] = np.nan
+    return rows
+
+
+@every_search
+def test_a_stored_row_with_more_gaps_than_k(search, recwarn):
+    assert search(with_gaps(K), ROWS[9]).indices == 9
+    assert search(with_gaps(K + 1), np.r_[np.nan, ROWS[9, 1:]]).indices == 9
+    assert not recwarn
+    with pytest.warns(UserWarning, match="Stored row 9 has 4 NaN.* Raise k") as caught:
+        assert search(with_gaps(K + 1), ROWS[9]).indices != 9
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_gaps_are_warned_of_once_and_only_in_rows_that_are_left(recwarn):
+    index = rc.ExactIndex(with_gaps(2))
+    index.add(with_gaps(6)[9])
+    index.remove(50)
+    index.query(ROWS, k=2)
+    assert not recwarn
+    index.add(with_gaps(5)[9])
+    for k in (2, 1):
+        index.query(ROWS, k=k)
+    assert [str(each.message)[:23] for each in recwarn] == ["Stored row 51 has 5 NaN"]
+
+
+@pytest.mark.parametrize("method", ["query", "explain"])
+@pytest.mark.parametrize(
+    ("index", "name"),
+    [
+        (lambda: rc.ExactIndex(ROWS), "k"),
+        (lambda: rc.RobustIndex(ROWS, K), "n_neighbors"),
+        (lambda: rc.BudgetedIndex(ROWS, COSTS), "n_neighbors"),
+    ],
+)
+def test_a_second_argument_by_position_works_but_is_deprecated(index, name, method):
+    call = getattr(index(), method)
+    with pytest.warns(DeprecationWarning, match=rf"Write {method}\(\w+, {name}=5\)") as caught:
+        found = call(ROWS[0] + 0.5, 5)
+    assert [each.filename for each in caught] == [__file__]
+    assert found.distances.tolist() == call(ROWS[0] + 0.5, **{name: 5}).distances.tolist()

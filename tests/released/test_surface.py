@@ -21,6 +21,9 @@ def released(request):
 
 def accepts(now, before):
     """Tell whether every call that fitted the parameters ``before`` means the same to those of ``now``."""
+    # A parameter that was required may gain a default.
+    required = [each[0] for each in before if each[2] is None]
+    now = [[name, kind, None if name in required else default] for name, kind, default in now]
     positional = [each for each in before if each[1] != "KEYWORD_ONLY"]
     kept = now[: len(positional)] == positional and all(each in now for each in before)
     return kept and all(each[2] is not None for each in now if each not in before)
@@ -28,7 +31,7 @@ def accepts(now, before):
 
 def test_a_changed_signature_is_noticed():
     before = surface.parameters(lambda a, b=1, *, c=2: None)
-    assert accepts(surface.parameters(lambda a, b=1, d=0, *, e=3, c=2: None), before)
+    assert accepts(surface.parameters(lambda a=0, b=1, d=0, *, e=3, c=2: None), before)
     for changed in (lambda a, d=0, b=1, *, c=2: 0, lambda a, b=2, *, c=2: 0, lambda a, b=1, *, c=2, e: 0):
         assert not accepts(surface.parameters(changed), before)
 

@@ -1,12 +1,9 @@
 import copy
-import errno
 import io
 import json
 import mmap
 import pickle
 import struct
-import subprocess
-import sys
 import weakref
 import zlib
 from dataclasses import replace
@@ -30,12 +27,19 @@ BYTES = (np.arange(40 * 24).reshape(40, 24) ** 3 % 251).astype(np.uint8)
 FLOATS = BYTES / 7
 COSTS = np.linspace(0, 0.5, 24)
 BITS = np.unpackbits(BYTES[:, :9], axis=1)
+NAMES = [f"é {row}" for row in range(40)]
 FACES = rc.Gallery.bundled("faces")
 
 
 def small_gallery():
     files = [(f"é/{row}.png", as_png(enlarged(FACES.pixels[row, ::4, ::4], 1))) for row in (0, 10, 20)]
     return rc.Gallery.from_uploads([*files, ("bad.png", b"")], size=(12, 14))
+
+
+def changed(index, ids):
+    index.add(FLOATS[38:], ids=ids[38:])
+    index.remove(ids[5:7])
+    return index
 
 
 MAKERS = {
@@ -45,6 +49,7 @@ MAKERS = {
     "robust-theorem": lambda: rc.RobustIndex(BYTES, 3, plan=rc.robust_plan(40, 24, 3)),
     "budgeted": lambda: rc.BudgetedIndex(BYTES, COSTS, 0.7, 0.2, seed=2),
     "budgeted-theorem": lambda: rc.BudgetedIndex(FLOATS, COSTS, plan=rc.budgeted_plan(40, COSTS)),
+    "quantized": lambda: changed(rc.QuantizedIndex(FLOATS[:38], 2, ids=NAMES[:38], seed=4), NAMES),
     "lsh": lambda: rc.DataSensitiveLSH(BITS, 6, 0.5, 3, early_exit=True, max_bytes=10**6),
     "gallery": small_gallery,
 }
@@ -55,6 +60,16 @@ def as_bytes(thing):
     return file.getvalue()
 
 
+def is_quantized(thing):
+    return isinstance(thing, rc.QuantizedIndex)
+
+
+def add(index, rows):
+    index.add(
+        rows, **({"ids": [str(len(index) + row) for row in range(len(rows))]} if is_quantized(index) else {})
+    )
+
+
 def answers(thing):
     if isinstance(thing, rc.Gallery):
         matches = thing.search(FACES.pixels[10], 0.1, lighting=False, align=False).matches
@@ -62,32 +77,31 @@ def answers(thing):
     if isinstance(thing, rc.DataSensitiveLSH):
         return [thing.query(query) for query in BITS ^ np.eye(40, 72, dtype=np.uint8)]
     queries = np.nan_to_num(thing.data[:12].astype(float)) + 90 * np.eye(12, thing.data.shape[1])
-    found = thing.query(queries, n_neighbors=2)
-    return repr(thing), str(getattr(thing, "plan", "")), found.indices.tolist(), found.distances.tolist()
+    found = thing.query(queries, n_neighbors=2, **({"max_candidates": 9} if is_quantized(thing) else {}))
+    return repr(thing), str(getattr(thing, "plan", "")), found.ids.tolist(), found.distances.tolist()
 
 
 @pytest.mark.parametrize("mapped", [False, True])
 @pytest.mark.parametrize("kind", MAKERS)
-def test_a_loaded_index_answers_and_grows_like_the_original(kind, mapped, tmp_path, monkeypatch):
-    monkeypatch.setattr(file_format, "_MAPPED_FROM", 0 if mapped else 10**9)
+def test_a_loaded_index_answers_and_grows_like_the_original(kind, mapped, tmp_path):
     original, path = MAKERS[kind](), tmp_path / "saved"
     original.save(path)
-    loaded = rc.load(path)
+    loaded = rc.load(path, memory_map=mapped)
     assert answers(loaded) == answers(original)
     assert as_bytes(loaded) == path.read_bytes()
     loaded.save(path)  # over the very file that it may be mapped from
     if kind != "gallery":
         for count in (5, 40):
             for index in (original, loaded):
-                index.add(BITS[:count, ::-1] if kind == "lsh" else BYTES[:count, ::-1])
+                add(index, BITS[:count, ::-1] if kind == "lsh" else BYTES[:count, ::-1])
             assert len(loaded) > 40 and answers(loaded) == answers(original)
     assert [file.name for file in tmp_path.iterdir()] == ["saved"]
 
 
 @posix_only
-def test_a_large_file_is_mapped_not_copied(tmp_path):
-    rc.ExactIndex(np.zeros((40_000, 1000), np.uint8)).save(tmp_path / "large")
-    with rc.load(tmp_path / "large") as index:
+def test_a_file_is_mapped_on_request(tmp_path):
+    rc.ExactIndex(np.zeros((40, 1000), np.uint8)).save(tmp_path / "saved")
+    with rc.load(tmp_path / "saved", memory_map=True) as index:
         data = owner = index.data
     while isinstance(owner, np.ndarray):
         owner = owner.base
@@ -105,10 +119,9 @@ def test_closing_unmaps_the_file_and_refuses_further_use(kind, tmp_path, monkeyp
         def __init__(self, *_, **__):
             mappings.add(self)
 
-    monkeypatch.setattr(file_format, "_MAPPED_FROM", 0)
     monkeypatch.setattr(mmap, "mmap", Mapping)
     MAKERS[kind]().save(path := tmp_path / "saved")
-    with rc.load(path) as loaded:
+    with rc.load(path, memory_map=True) as loaded:
         kept = loaded.search(FACES.pixels[10]) if kind == "gallery" else answers(loaded)
         assert kept and len(mappings) == 1
     assert len(mappings) == 0
@@ -127,7 +140,7 @@ def test_a_pickled_or_copied_index_answers_alike_and_has_a_life_of_its_own(kind,
     twin = clone(original)
     assert answers(twin) == expected and as_bytes(twin) == as_bytes(original) and twin.note == "mine"
     if kind != "gallery":
-        twin.add(BITS[:2] if kind == "lsh" else BYTES[:2])
+        add(twin, BITS[:2] if kind == "lsh" else BYTES[:2])
     twin.close()
     assert answers(original) == expected and len(original) == size
 
@@ -146,7 +159,7 @@ def test_other_processes_search_an_index_and_a_gallery():
     assert neighbors.indices.tolist() == [3] and result.best.name == "é/10.png"
 
 
-@pytest.mark.parametrize("kind", MAKERS)
+@pytest.mark.parametrize("kind", [kind for kind in MAKERS if kind != "quantized"])
 def test_files_of_format_1_open_whole(kind):
     loaded = rc.load(RELEASED / f"v1-{kind}.rnn")
     assert as_bytes(rc.load(as_bytes(loaded))) == as_bytes(loaded)
@@ -164,6 +177,23 @@ def test_files_of_format_1_open_whole(kind):
         assert loaded.query(fresh.data).distances.tolist() == [[0]] * 40
 
 
+@pytest.mark.parametrize(("name", "ids"), [("v3-quantized", NAMES), ("v3-robust", list(range(1000, 1040)))])
+def test_files_of_format_3_open_whole(name, ids):
+    loaded, left = rc.load(RELEASED / f"{name}.rnn"), np.r_[:5, 7:40]
+    assert np.array_equal(loaded.data, FLOATS) and loaded.ids.tolist() == ids[:5] + ids[7:]
+    assert loaded.query(FLOATS[left], max_candidates=5).ids[:, 0].tolist() == loaded.ids.tolist()
+    assert loaded.query(FLOATS[5]).distances > 0
+
+
+@pytest.mark.parametrize("name", ["v1-exact", "v1-robust", "v1-budgeted-theorem", "v2-robust"])
+def test_an_index_of_an_earlier_format_can_change(name):
+    index = rc.load(RELEASED / f"{name}.rnn")
+    assert index.ids.tolist() == list(range(len(index)))
+    index.remove(3)
+    index.add(index.data[3], ids=999)
+    assert rc.load(as_bytes(index)).query(index.data[3]).ids == 999
+
+
 def resealed(data):
     return bytes(data[:-4]) + struct.pack("<I", zlib.crc32(data[:-4]))
 
@@ -176,7 +206,7 @@ def resealed(data):
         (lambda data: data[:-1], "is cut short"),
         (lambda data: data + b"x", "was altered"),
         (lambda data: data[:-9] + bytes([data[-9] ^ 1]) + data[-8:], "checksum is wrong"),
-        (lambda data: data[:8] + b"\x03" + data[9:], "newer format version 3"),
+        (lambda data: data[:8] + b"\x04" + data[9:], "newer format version 4"),
         (lambda data: b"\x80\x04pickle" + data, "not a saved"),
     ],
 )
@@ -187,18 +217,22 @@ def test_a_bad_file_is_refused_with_its_name_and_the_reason(change, reason, tmp_
 
 
 @pytest.mark.parametrize(
-    ("name", "value"),
+    ("kind", "name", "value"),
     [
-        ("entries", 40),
-        ("starts", 41),
-        ("draws", 24),
-        ("draws", -1),
+        ("robust", "entries", 40),
+        ("robust", "starts", 41),
+        ("robust", "draws", 24),
+        ("robust", "draws", -1),
+        ("quantized", "order", 40),
+        ("quantized", "order", 39),
+        ("quantized", "removed", 40),
+        ("quantized", "centroids", np.nan),
     ],
 )
-def test_offsets_are_checked_even_under_a_right_checksum(name, value):
-    saved = file_format.read(io.BytesIO(as_bytes(MAKERS["robust"]())), "", may_map=False)
+def test_offsets_are_checked_even_under_a_right_checksum(kind, name, value):
+    saved = file_format.read(io.BytesIO(as_bytes(MAKERS[kind]())), "", may_map=False)
     array = saved.arrays[name].copy()
-    array.flat[3] = value
+    array.flat[1] = value
     file_format.write(file := io.BytesIO(), replace(saved, arrays={**saved.arrays, name: array}))
     with pytest.raises(rc.SavedFileError, match="is damaged"):
         rc.load(file)
@@ -222,26 +256,6 @@ def test_fuzzed_files_are_refused_or_usable(kind):
         except ValueError as error:
             refused += isinstance(error, rc.SavedFileError)
     assert refused > 20
-
-
-def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
-    def full(descriptor):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    MAKERS["exact"]().save(path := tmp_path / "index")
-    old = path.read_bytes()
-    monkeypatch.setattr("os.fsync", full)
-    with pytest.raises(OSError, match=r"No space left.*index"):
-        MAKERS["lsh"]().save(path)
-    assert path.read_bytes() == old and list(tmp_path.iterdir()) == [path]
-
-
-def test_a_killed_save_leaves_the_old_file_whole(tmp_path):
-    MAKERS["exact"]().save(path := tmp_path / "index")
-    dying = "import os, sys, robust_core; os.fsync = lambda _: os._exit(9)"
-    dying += "; robust_core.ExactIndex([[1]]).save(sys.argv[1])"
-    assert subprocess.run([sys.executable, "-c", dying, path], check=False).returncode == 9
-    assert len(rc.load(path)) == 40
 
 
 def test_the_command_indexes_once_and_searches_the_file(tmp_path):

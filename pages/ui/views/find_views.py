@@ -82,7 +82,8 @@ def search_code(step: int, held_out: list[int]) -> list[str]:
     return [
         "fitted = gallery.fit(query)",
         f"k = round({step / 100} * np.isfinite(fitted).sum())",
-        f"wall = gallery.comparable_to(fitted).index.explain(fitted.ravel(), {1 + len(held_out)}, k=k)",
+        "index = gallery.comparable_to(fitted).index",
+        f"wall = index.explain(fitted.ravel(), k=k, n_neighbors={1 + len(held_out)})",
         "print(len(wall.proposals), 'projections chose', wall.candidates)",
         *apart * bool(held_out),
         plain.CODE,

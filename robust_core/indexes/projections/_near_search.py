@@ -6,13 +6,13 @@ from typing import Any, Self
 import numpy as np
 
 from ..._support.types import Array, Floats, Ints
-from ...distances.bitmaps import no_rows
+from ...distances.bitmaps import are_marked, bitmap_of, marked_rows
 from ...distances.tail import robust_distance
 from ..results import Proposal
-from ..rows import Queries, Rows
+from ..rows import Queries, Store
 from ..scan.heaps import Heaps
-from ..scan.ranking import Work
 from ..scan.scanning import Measure, scan_marked
+from ..scan.search import Work
 from .plans import Plan, Projection
 
 _MOST_BYTES = 2_000_000_000
@@ -22,7 +22,7 @@ _MOST_BYTES = 2_000_000_000
 class NearSearch:
     """SciPy's k-d tree, which backtracks until its answer is within the asked factor, on each projection."""
 
-    rows: Rows
+    rows: Array
     projections: tuple[Projection, ...]
     p: float
     approximation: float
@@ -30,7 +30,7 @@ class NearSearch:
     """Each tree, or None where none can be built, with the rows that it holds."""
 
     @classmethod
-    def build(cls, rows: Rows, plan: Plan, p: float, seed: int) -> Self:
+    def build(cls, rows: Array, plan: Plan, p: float, seed: int) -> Self:
         assert plan.approximation is not None
         if plan.nbytes > _MOST_BYTES:
             raise ValueError(
@@ -41,7 +41,7 @@ class NearSearch:
         return cls.over(rows, projections, p, plan.approximation)
 
     @classmethod
-    def over(cls, rows: Rows, projections: tuple[Projection, ...], p: float, approximation: float) -> Self:
+    def over(cls, rows: Array, projections: tuple[Projection, ...], p: float, approximation: float) -> Self:
         nbytes = len(rows) * sum(8 * len(each.coordinates) + 16 for each in projections)
         if nbytes > _MOST_BYTES:
             raise ValueError(
@@ -54,48 +54,49 @@ class NearSearch:
     def nbytes(self) -> int:
         return sum(tree.data.nbytes + tree.indices.nbytes + held.nbytes for tree, held in self.trees if tree)
 
-    def extended(self, rows: Rows) -> Self:
+    @property
+    def n_rows(self) -> int:
+        return len(self.rows)
+
+    def extended(self, rows: Array) -> Self:
         return self.over(rows, self.projections, self.p, self.approximation)
 
-    def has_room_for(self, n_rows: int) -> bool:
-        return True
-
-    def search(self, most: int | None, rows: Rows, measure: Measure, queries: Queries, heaps: Heaps) -> Work:
+    def search(
+        self, store: Store, measure: Measure, queries: Queries, heaps: Heaps, most: int | None
+    ) -> Work:
         """Rank the first ``most`` proposals, and other rows too if those cannot fill the answer."""
-        marked = no_rows(len(queries.values), len(rows))
-        for bitmap, query in zip(marked, queries.values, strict=True):
-            proposals = self.proposals(query)
+        marked = np.zeros_like(queries.allowed)
+        for bitmap, query, allowed in zip(marked, queries.values, queries.allowed, strict=True):
+            pairs = zip(self.projections, self.trees, strict=True) if allowed.any() else ()
+            proposals = tuple(self._propose(query, allowed, each, *tree) for each, tree in pairs)
             chosen = dict.fromkeys(int(proposal.rows[0]) for proposal in proposals)
             if len(chosen) < heaps.rows.shape[1]:
-                chosen |= dict.fromkeys(range(len(rows)))
-            candidates = np.array(list(chosen)[:most])
-            np.bitwise_or.at(bitmap, candidates >> 6, 1 << (candidates & 63))
-        scan_marked(measure, rows.store, queries, marked, heaps)
+                chosen |= dict.fromkeys(marked_rows(allowed).tolist())
+            bitmap[:] = bitmap_of(np.array(list(chosen)[:most], np.int64), len(store.values))
+        scan_marked(measure, store, queries, marked, heaps)
         return Work(marked, lambda: proposals)
 
-    def proposals(self, query: Floats) -> tuple[Proposal, ...]:
-        return tuple(
-            self._propose(query, each, *tree) for each, tree in zip(self.projections, self.trees, strict=True)
-        )
-
-    def _propose(self, query: Floats, projection: Projection, tree: Any, held: Ints) -> Proposal:
+    def _propose(
+        self, query: Floats, allowed: Ints, projection: Projection, tree: Any, held: Ints
+    ) -> Proposal:
         weights, values = projection.weights(self.p), query[projection.coordinates]
         known = ~np.isnan(values)
         if tree and known.all():
             point = _project(query, projection, self.p)
             try:
                 distance, place = tree.query(point, eps=self.approximation - 1, p=self.p)
-                if 0 < distance < np.inf or (distance == 0 and (tree.data[place] == point).all()):
+                is_sound = 0 < distance < np.inf or (distance == 0 and (tree.data[place] == point).all())
+                if is_sound and are_marked(allowed, held[[place]]).all():
                     return Proposal(projection.coordinates, held[[place]])
             except ValueError:  # the tree's p-th powers overflow
                 pass
         # An exact scan of the projection meets any approximation. With nothing known, all rows tie.
-        consulted, nearest = projection.coordinates[known], 0
+        consulted, numbers, nearest = projection.coordinates[known], marked_rows(allowed), 0
         if len(consulted):
             weights = weights[known] / weights[known].max()
-            stored = self.rows.values[:, consulted] * weights
+            stored = self.rows[np.ix_(numbers, consulted)] * weights
             nearest = robust_distance(values[known] * weights, stored, 0, self.p).argmin()
-        return Proposal(consulted, np.array([nearest]))
+        return Proposal(consulted, numbers[[nearest]])
 
 
 def _project(values: Array, projection: Projection, p: float) -> Floats:
@@ -104,9 +105,9 @@ def _project(values: Array, projection: Projection, p: float) -> Floats:
     return values[..., projection.coordinates] * (weights / weights.max(initial=1))
 
 
-def _tree(rows: Rows, projection: Projection, p: float) -> tuple[Any, Ints]:
+def _tree(rows: Array, projection: Projection, p: float) -> tuple[Any, Ints]:
     from scipy.spatial import cKDTree
 
-    points = _project(rows.values, projection, p)
+    points = _project(rows, projection, p)
     held = np.flatnonzero(np.isfinite(points).all(axis=1))  # a stored NaN is infinitely far
     return cKDTree(points[held]) if points[held].size else None, held

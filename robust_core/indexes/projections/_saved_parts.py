@@ -21,10 +21,6 @@ from .plans import VOTES, Plan, Projection
 from .promises import Promise
 
 
-def _all_below(numbers: Array, limit: int) -> bool:
-    return bool(numbers.min(initial=0) >= 0 and numbers.max(initial=0) < limit)
-
-
 def _are_sizes(numbers: Array) -> bool:
     return bool((numbers >= 0).all())
 
@@ -77,9 +73,9 @@ def projections_arrays(projections: Sequence[Projection]) -> dict[str, Array]:
 
 
 def restore_projections(saved: Saved, plan: Plan) -> tuple[Projection, ...]:
-    coordinates = saved.array("coordinates", np.int64, None)
+    coordinates = saved.numbers_below("coordinates", len(plan.keep), None)
     counts = saved.array("counts", np.int64, len(coordinates))
-    require(_all_below(coordinates, len(plan.keep)) and (counts > 0).all(), "a projection makes no sense")
+    require((counts > 0).all(), "a projection makes no sense")
     slices = restore_slices(saved, "projection_bounds", len(coordinates))
     require(0 < len(slices) <= plan.n_projections, "its projections do not match its plan")
     return tuple(
@@ -100,15 +96,20 @@ def tables_arrays(tables: Tables) -> dict[str, Array]:
 
 def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> Tables:
     shape, row_bits = (plan.n_projections, plan.rounds), count_row_bits(len(rows))
-    draws, offsets = saved.array("draws", np.int64, *shape), saved.array("offsets", np.float64, *shape)
+    draws, offsets = (
+        saved.numbers_below("draws", rows.width, *shape),
+        saved.array("offsets", np.float64, *shape),
+    )
     cell = as_number("cell", saved.array("cell", np.float64, 1)[0], least=1e-300)
     starts = saved.array("starts", np.uint32, len(draws), count_starts(len(rows)))
-    entries = saved.array("entries", np.uint32, len(draws), len(rows))
+    entries = saved.array("entries", np.uint32, len(draws), None)
+    n_held = entries.shape[1]
+    require(n_held <= len(rows) and count_row_bits(n_held) == row_bits, "its tables do not match its points")
     require(len(draws) >= VOTES, "it has too few tables")
-    require(_all_below(draws, rows.width) and plan.keep.any(), "a projection makes no sense")
-    require(all(runs_up_to(each, len(rows)) for each in starts), "a table's slots are out of order")
+    require(plan.keep.any(), "a projection makes no sense")
+    require(all(runs_up_to(each, n_held) for each in starts), "a table's slots are out of order")
     require(
-        all((each & (1 << row_bits) - 1).max() < len(rows) for each in entries),
+        all(((each & (1 << row_bits) - 1) < n_held).all() for each in entries),
         "a table holds a row that does not exist",
     )
     return Tables(plan, Grids(draws, offsets, rows.origin, cell), Buckets(starts, entries, row_bits))

@@ -127,10 +127,17 @@ def _known_levels(grids: Grids, chances: Floats, query: Floats, levels: Ints) ->
 
 @kernel
 def _vote(
-    buckets: Buckets, table: int, first: int, last: int, votes: Bytes, candidates: Ints, count: int
+    buckets: Buckets,
+    table: int,
+    first: int,
+    last: int,
+    votes: Bytes,
+    allowed: Ints,
+    candidates: Ints,
+    count: int,
 ) -> int:
-    """Give a vote to each row of a run, in two bits of ``votes``. Append those that reach three to
-    ``candidates`` while there is room, and return its new ``count``.
+    """Give a vote to each row of a run, in two bits of ``votes``. Append the ``allowed`` ones that reach
+    three to ``candidates`` while there is room, and return its new ``count``.
     """
     row_mask = np.uint64((1 << buckets.row_bits) - 1)
     for place in range(np.uint64(first), np.uint64(last)):
@@ -140,7 +147,7 @@ def _vote(
         votes[byte] += np.uint64(so_far < VOTES) << shift
         if so_far == VOTES - 1 and count < len(candidates):
             candidates[count] = row
-            count += 1
+            count += allowed[row >> np.uint64(6)] >> np.int64(row & np.uint64(63)) & 1
     return count
 
 
@@ -170,6 +177,7 @@ def search(
     fill_keys(grids, queries.values, keys)
     for query in range(len(ranked)):
         known = _known_levels(grids, bound.chances, queries.values[query], known_levels)
+        allowed = queries.allowed[query]
         votes.fill(0)
         opened.fill(0)
         n_candidates = n_ranked = n_here = n_above = 0
@@ -184,8 +192,10 @@ def search(
             if known_levels[table] >= level:
                 first, last, was_open = runs[table, 0], runs[table, 1], opened[table, 0] > 0
                 inner = (opened[table, 1], opened[table, 2]) if was_open else (last, last)
-                n_candidates = _vote(buckets, table, first, inner[0], votes, candidates, n_candidates)
-                n_candidates = _vote(buckets, table, inner[1], last, votes, candidates, n_candidates)
+                n_candidates = _vote(
+                    buckets, table, first, inner[0], votes, allowed, candidates, n_candidates
+                )
+                n_candidates = _vote(buckets, table, inner[1], last, votes, allowed, candidates, n_candidates)
                 opened[table, 0], opened[table, 1], opened[table, 2] = level, first, last
                 n_here, n_above = n_here + 1, n_above - was_open
             # The top level is always read whole, which costs little and leaves a margin.

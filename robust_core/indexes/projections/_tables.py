@@ -9,18 +9,18 @@ import numpy as np
 
 from ..._support.threads import map_threads
 from ..._support.types import Array, Floats, Ints, frozen
-from ...distances.bitmaps import all_rows, no_rows
+from ...distances.bitmaps import no_rows
 from ..buckets import count_row_bits, empty_tables, fill_table, rows_of, with_rows
 from ..results import Proposal
-from ..rows import Queries, Rows
+from ..rows import Queries, Rows, Store
 from ..scan.heaps import Heaps
-from ..scan.ranking import Work
-from ..scan.scanning import Measure, scan_marked
+from ..scan.scanning import SHARE_WORTH_A_SCAN, Measure, scan_the_rest
+from ..scan.search import Work
 from ._table_kernels import Buckets, Grids, MissBound, draws_at, fill_keys, search
 from .plans import Plan, Projection
 
-_SHARE_WORTH_A_SCAN = 1 / 8
-"""Rows from buckets come in no order, so each takes several times as long as one in a scan."""
+_SHARE_TO_SCAN_AT_ONCE = 1 / 64
+"""Where a query may return so few of the rows, scanning them is quicker than reading any buckets."""
 _ROWS_FOR_A_THREAD = 4096
 _MOST_BOUNDS_KEPT = 64
 
@@ -72,40 +72,36 @@ class Tables:
     def nbytes(self) -> int:
         return self.buckets.starts.nbytes + self.buckets.entries.nbytes
 
-    def has_room_for(self, n_rows: int) -> bool:
-        return count_row_bits(n_rows) == self.buckets.row_bits
+    @property
+    def n_rows(self) -> int:
+        return self.buckets.entries.shape[1]
 
-    def extended(self, rows: Rows) -> Self:
-        """Return the same grids, with the rows that are new in ``rows`` added."""
+    def extended(self, values: Array) -> Self:
+        """Return the same grids, with the rows that are new in ``values`` added."""
         old_starts, old_entries, row_bits = self.buckets
-        starts, entries = empty_tables(len(old_starts), len(rows))
-        for table, keys in enumerate(_keys(self.grids, rows.values[old_entries.shape[1] :])):
+        starts, entries = empty_tables(len(old_starts), len(values))
+        for table, keys in enumerate(_keys(self.grids, values[self.n_rows :])):
             starts[table], entries[table] = with_rows(old_starts, old_entries, table, keys)
         return type(self)(self.plan, self.grids, Buckets(frozen(starts), frozen(entries), row_bits))
 
-    def search(self, most: int | None, rows: Rows, measure: Measure, queries: Queries, heaps: Heaps) -> Work:
+    def search(
+        self, store: Store, measure: Measure, queries: Queries, heaps: Heaps, most: int | None
+    ) -> Work:
         """Rank at most ``most`` rows for each query. With no such limit, scan if the buckets grow large."""
-        ranked = no_rows(len(queries.values), len(rows))
-        opened = np.empty((self.plan.n_projections, 3), np.int64)
-        limit = most or math.ceil(_SHARE_WORTH_A_SCAN * len(rows))
-        is_cut_short = search(
-            self.grids,
-            self.buckets,
-            self._miss_bound(measure),
-            measure,
-            rows.store,
-            queries,
-            limit,
-            heaps,
-            ranked,
-            opened,
-        )
-        if most is None and is_cut_short.any():
-            rest = all_rows(len(ranked), len(rows)) & ~ranked * is_cut_short[:, None]
-            scan_marked(measure, rows.store, queries, rest, heaps)
-            ranked |= rest
+        ranked = no_rows(len(queries.values), len(store.values))
+        opened, is_cut_short = np.zeros((self.plan.n_projections, 3), np.int64), np.ones(len(ranked), bool)
+        if most or queries.n_allowed > _SHARE_TO_SCAN_AT_ONCE * self.n_rows:
+            limit, bound = (
+                most or math.ceil(SHARE_WORTH_A_SCAN * queries.n_allowed),
+                self._miss_bound(measure),
+            )
+            is_cut_short = search(
+                self.grids, self.buckets, bound, measure, store, queries, limit, heaps, ranked, opened
+            )
+        if most is None:
+            scan_the_rest(measure, store, queries, is_cut_short, ranked, heaps)
             if is_cut_short[-1]:
-                opened[-1] = 0, 0, len(rows)  # a scan is one table's widest bucket
+                opened[-1] = 0, 0, self.n_rows  # a scan is one table's widest bucket
         return Work(ranked, partial(self._proposals, opened, ranked[-1]))
 
     def _miss_bound(self, measure: Measure) -> MissBound:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support.types import Bools, Floats, frozen
-from ..rows import Rows, bulk_quarters
+from ..._support.types import Array, Bools, Floats, frozen
+from ..byte_codes import bulk_quarters
 from ._table_kernels import MOST_LEVELS, miss_chance
 from ._tables import most_ignored
 from .plans import VOTES, Plan, inverse
@@ -42,11 +42,12 @@ class _Setting(NamedTuple):
     n_draws: int
 
 
-def tune(rows: Rows, shares: Floats, recall: float, seed: int, *, rescale: bool) -> tuple[Plan, float]:
+def tune(rows: Array, shares: Floats, recall: float, seed: int, *, rescale: bool) -> tuple[Plan, float]:
     """Return the plan of the default index, and the width of its cells.
 
     ``shares`` is the part of the allowance that ignoring each coordinate uses: 1 / k, or cost / budget.
     """
+    rows = rows if len(rows) else np.zeros((1, rows.shape[1]))
     chances = _drawing_chances(rows, shares)
     ignored, sample = most_ignored(chances, shares), _sample(rows, chances, seed)
     noise, differ = _near_copies(sample, ignored)
@@ -60,13 +61,13 @@ def tune(rows: Rows, shares: Floats, recall: float, seed: int, *, rescale: bool)
         for each in _settings(collisions[:, number][differ], cells[number], 1 - ignored - 1 / width, recall)
     )
     _, n_tables, cell, n_draws = min(settings, default=_Setting(0, VOTES, noise, 1))
-    scales = inverse(chances) if rescale else frozen(np.ones(rows.width))
+    scales = inverse(chances) if rescale else frozen(np.ones(rows.shape[1]))
     return Plan("tuned", len(rows), n_tables, n_draws, chances, scales, recall), cell
 
 
-def _drawing_chances(rows: Rows, shares: Floats) -> Floats:
+def _drawing_chances(rows: Array, shares: Floats) -> Floats:
     """Draw by cost, but pass over columns that are blank or far narrower than two allowances of others."""
-    weights, spans = np.minimum(shares, 1.0), np.diff(bulk_quarters(rows.values), axis=0)[0]
+    weights, spans = np.minimum(shares, 1.0), np.diff(bulk_quarters(rows), axis=0)[0]
     widest_first = np.argsort(-spans)
     enough = weights[widest_first].cumsum() >= 2 - 1e-9
     if enough.any():
@@ -74,12 +75,12 @@ def _drawing_chances(rows: Rows, shares: Floats) -> Floats:
     return frozen(weights / weights.sum())
 
 
-def _sample(rows: Rows, chances: Floats, seed: int) -> Floats:
+def _sample(rows: Array, chances: Floats, seed: int) -> Floats:
     """Return some rows, in columns that stand for the draws."""
-    random = np.random.default_rng([seed, len(rows), rows.width])
+    random = np.random.default_rng([seed, len(rows), rows.shape[1]])
     chosen = random.choice(len(rows), min(2 * _SAMPLE, len(rows)), replace=False)
     columns = np.searchsorted(chances.cumsum(), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
-    return rows.values[np.ix_(chosen, columns)].astype(np.float64)
+    return rows[np.ix_(chosen, columns)].astype(np.float64)
 
 
 def _gaps(sample: Floats) -> Iterator[Floats]:

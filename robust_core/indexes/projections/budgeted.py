@@ -6,12 +6,13 @@ from numpy.typing import ArrayLike
 
 from ..._support.dataframes import Columns
 from ..._support.types import Array, Floats
+from ..._support.warning import options_by_name
 from ...storage.file_format import Saved
+from ..ids import IdsLike
 from ..results import Explanation, Neighbors
 from ..rows import Rows
-from ..scan import ranking
 from ..scan.budget_scan import BudgetMeasure
-from ._scheme import ProjectionIndex
+from ._scheme import DEFAULT_RECALL, ProjectionIndex
 from .plans import Plan
 
 __all__ = ["BudgetedIndex"]
@@ -35,7 +36,7 @@ class BudgetedIndex(ProjectionIndex):
         Distances are at most ``1 + eps`` times the least possible.
     plan : Plan, optional
         `budgeted_plan`, to run the theorem's own constants in place of the tuned plan.
-    recall, seed, n_threads
+    ids, recall, seed, n_threads
         As for `RobustIndex`.
 
     Examples
@@ -59,14 +60,14 @@ class BudgetedIndex(ProjectionIndex):
         budget: float = 1.0,
         eps: float = 0.1,
         *,
-        recall: float = 0.95,
+        ids: IdsLike | None = None,
+        recall: float = DEFAULT_RECALL,
         seed: int = 0,
         plan: Plan | None = None,
         n_threads: int | None = None,
     ) -> None:
-        rows = Rows.of(data)
+        rows = Rows.of(data, ids)
         measure = _checked_measure(costs, budget, eps, rows.width, rows.columns)
-        self._set_up(measure, recall, seed, n_threads)
         if (
             isinstance(plan, Plan)
             and plan.promise
@@ -74,7 +75,7 @@ class BudgetedIndex(ProjectionIndex):
             and plan.promise.factor < 33 * (1 + measure.eps)
         ):
             raise ValueError(f"plan was made for an eps below {eps:g}; give the index and the plan the same.")
-        self._build(rows, plan)
+        self._build(rows, measure, recall, seed, plan, n_threads)
 
     @property
     def costs(self) -> Floats:
@@ -91,21 +92,29 @@ class BudgetedIndex(ProjectionIndex):
         """The allowed excess of a distance."""
         return self._measure.eps
 
+    @options_by_name
     def query(
-        self, queries: ArrayLike, n_neighbors: int = 1, *, max_candidates: int | None = None
+        self,
+        queries: ArrayLike | None = None,
+        n_neighbors: int = 1,
+        *,
+        among: ArrayLike | IdsLike | None = None,
+        max_candidates: int | None = None,
     ) -> Neighbors:
         """Return the nearest rows to each query, (d,) or (m, d), as `RobustIndex.query` does."""
-        built = self._built
-        search = built.limited_to(max_candidates, n_neighbors)
-        return ranking.answer(built.rows, self._measure, search, queries, n_neighbors, self._n_threads)
+        return self._search(self._measure, among, max_candidates).nearest(queries, n_neighbors)
 
+    @options_by_name
     def explain(
-        self, query: ArrayLike, n_neighbors: int = 1, *, max_candidates: int | None = None
+        self,
+        query: ArrayLike,
+        n_neighbors: int = 1,
+        *,
+        among: ArrayLike | IdsLike | None = None,
+        max_candidates: int | None = None,
     ) -> Explanation:
         """Answer one query as `query` does, and tell what was dropped, proposed and ranked."""
-        built = self._built
-        search = built.limited_to(max_candidates, n_neighbors)
-        return ranking.explain(built.rows, self._measure, search, query, n_neighbors)
+        return self._search(self._measure, among, max_candidates).explain(query, n_neighbors)
 
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
         return {"budget": self.budget, "eps": self.eps}, {"costs": self.costs}

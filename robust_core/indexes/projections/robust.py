@@ -6,12 +6,13 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import as_k
 from ..._support.types import Array
+from ..._support.warning import options_by_name
 from ...storage.file_format import Saved
+from ..ids import IdsLike
 from ..results import Explanation, Neighbors
 from ..rows import Rows
-from ..scan import ranking
 from ..scan.tail_scan import TailMeasure
-from ._scheme import ProjectionIndex
+from ._scheme import DEFAULT_RECALL, ProjectionIndex
 from .plans import Plan
 
 __all__ = ["RobustIndex"]
@@ -22,23 +23,26 @@ class RobustIndex(ProjectionIndex):
 
     Some samples miss a query's corrupted coordinates, and those propose its true neighbour. The
     proposals are ranked by their true distance, so every distance returned is exact. One seed gives
-    one result, and queries may run from many threads at once, also while another calls `add`.
+    one result, and queries may run from many threads at once, also while another calls `add` or `remove`.
 
     Parameters
     ----------
     data : array or DataFrame of shape (n, d)
-        The points, which are copied. NaN is an infinite difference from every query.
+        The points, which are copied; n may be 0. NaN is an infinite difference from every query.
     k : int
         How many coordinates to ignore, from 0 to d - 1.
     p : float
         The norm, from 1 up.
+    ids : n whole numbers or texts, optional
+        Your own name for each row, such as a DataFrame's ``index``. By default a row's id is its number.
     recall : float
         The least chance, over the seed, that each true neighbour of any one query is returned; between
         0 and 1. A query ranks rows until that is certain: few if it has a near copy, else up to all.
     seed : int
         The seed of the projections.
     plan : Plan, optional
-        `robust_plan` or `epsilon_plan`, to run a theorem's own constants in place of the tuned plan.
+        `robust_plan` or `epsilon_plan`, to run a theorem's own constants in place of the tuned plan. It has
+        no ``recall``, and its promise weakens when the index grows beyond ``plan.n_rows`` rows.
     n_threads : int, optional
         Threads for building and for a batch of queries; all cores by default.
 
@@ -61,14 +65,14 @@ class RobustIndex(ProjectionIndex):
         k: int,
         p: float = 1,
         *,
-        recall: float = 0.95,
+        ids: IdsLike | None = None,
+        recall: float = DEFAULT_RECALL,
         seed: int = 0,
         plan: Plan | None = None,
         n_threads: int | None = None,
     ) -> None:
-        rows = Rows.of(data)
-        self._set_up(TailMeasure.checked(k, p, rows.width), recall, seed, n_threads)
-        self._build(rows, plan)
+        rows = Rows.of(data, ids)
+        self._build(rows, TailMeasure.checked(k, p, rows.width), recall, seed, plan, n_threads)
 
     @property
     def k(self) -> int:
@@ -80,44 +84,41 @@ class RobustIndex(ProjectionIndex):
         """The norm."""
         return self._measure.p
 
+    @options_by_name
     def query(
         self,
-        queries: ArrayLike,
+        queries: ArrayLike | None = None,
         n_neighbors: int = 1,
         *,
         k: int | None = None,
+        among: ArrayLike | IdsLike | None = None,
         max_candidates: int | None = None,
     ) -> Neighbors:
         """Return the nearest of the rows that the projections propose for each query.
 
         Parameters
         ----------
-        queries : array of shape (d,) or (m, d)
-            NaN is an unknown value: it is left out and does not count against ``k``. Infinity does.
-            A DataFrame's columns are matched with the data's by name.
-        n_neighbors : int
-            How many answers to give; all rows if there are fewer.
+        queries, n_neighbors, among
+            As for `ExactIndex.query`.
         k : int, optional
             Overrides the ``k`` of the index. A larger one keeps the recall by ranking more rows.
         max_candidates : int, optional
             Rank at most this many rows for a query, at the price of the recall.
         """
-        built = self._built
-        search = built.limited_to(max_candidates, n_neighbors)
-        return ranking.answer(built.rows, self._at(k), search, queries, n_neighbors, self._n_threads)
+        return self._search(self._at(k), among, max_candidates).nearest(queries, n_neighbors)
 
+    @options_by_name
     def explain(
         self,
         query: ArrayLike,
         n_neighbors: int = 1,
         *,
         k: int | None = None,
+        among: ArrayLike | IdsLike | None = None,
         max_candidates: int | None = None,
     ) -> Explanation:
         """Answer one query as `query` does, and tell what was ignored, proposed and ranked."""
-        built = self._built
-        search = built.limited_to(max_candidates, n_neighbors)
-        return ranking.explain(built.rows, self._at(k), search, query, n_neighbors)
+        return self._search(self._at(k), among, max_candidates).explain(query, n_neighbors)
 
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
         return {"k": self.k, "p": self.p}, {}

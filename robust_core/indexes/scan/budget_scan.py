@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..._support.checks import as_costs, as_number
 from ..._support.compiling import kernel
 from ..._support.dataframes import Columns
-from ..._support.types import Array, Bools, Bytes, Floats, Ints
+from ..._support.types import Array, Bools, Bytes, Floats, Ints, frozen
 from ...distances.bounds import next_within
 from ...distances.budget import budgeted_distance
 from ...distances.differences import fill_differences
@@ -45,6 +45,10 @@ class BudgetMeasure(NamedTuple):
     def l1_factor(self, width: int) -> float:
         return 1.0
 
+    def cap_factors(self, width: int) -> Floats:
+        """Return each coordinate's cap, as a multiple of the price in a heap."""
+        return frozen(np.where(self.costs > self.budget, np.inf, self.costs))
+
     def forgives_all(self, known: Bools) -> Bools:
         """Tell for each query, from a mask of its known coordinates, whether all of them may be dropped."""
         with np.errstate(over="ignore"):
@@ -64,7 +68,7 @@ def scan_budgets(
     The bound is on the optimum, which no reported distance undercuts, so the result equals brute force.
     """
     (costs, budget, eps, _), (values, codes, step) = measure, store
-    width, low, high = values.shape[1], queries.low[query], queries.high[query]
+    width, interval = values.shape[1], queries.intervals[query]
     gaps, dropped, caps = np.empty(width), np.empty(width, np.bool_), np.empty(width, np.uint8)
     price, allowance, position = -1.0, 0.0, -1
     while True:
@@ -73,7 +77,7 @@ def scan_budgets(
             allowance = _fill_caps(costs, budget, price / step, caps)
         to_beat = heaps.distances[query, 0]
         limit = (to_beat / step + allowance + ROUNDING_MARGIN) * (1 + 2 * ROUNDING_MARGIN)
-        position = next_within(codes, candidates, position + 1, low, high, caps, limit)
+        position = next_within(codes, candidates, position + 1, interval, caps, False, limit)
         if position == len(candidates):
             return
         row = candidates[position]

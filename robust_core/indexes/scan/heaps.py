@@ -8,7 +8,7 @@ import numpy as np
 from ..._support.compiling import kernel
 from ..._support.types import Floats, Ints
 
-_NO_ROW = np.iinfo(np.int64).max
+NO_ROW = np.iinfo(np.int64).max
 
 
 class Heaps(NamedTuple):
@@ -22,15 +22,19 @@ class Heaps(NamedTuple):
 def empty_heaps(n_queries: int, count: int, radius: float = math.inf, cap: float = 0.0) -> Heaps:
     """Return ``count`` places for each query that any row within ``radius`` takes, even one at infinity."""
     shape = n_queries, count
-    return Heaps(np.full(shape, _NO_ROW), np.full(shape, radius), np.full(shape, cap))
+    return Heaps(np.full(shape, NO_ROW), np.full(shape, radius), np.full(shape, cap))
 
 
+@kernel
 def nearest_first(heaps: Heaps) -> tuple[Ints, Floats]:
-    """Return rows and distances in order, ties to the lower row."""
-    if heaps.rows.shape[1] == 1:
-        return heaps.rows, heaps.distances
-    order = np.lexsort((heaps.rows, heaps.distances))
-    return np.take_along_axis(heaps.rows, order, 1), np.take_along_axis(heaps.distances, order, 1)
+    """Sort the heaps in place, and return their rows and distances. Ties go to the lower row."""
+    rows, distances, caps = heaps
+    for query in range(len(rows)):
+        for last in range(rows.shape[1] - 1, 0, -1):
+            row, distance = rows[query, last], distances[query, last]
+            rows[query, last], distances[query, last] = rows[query, 0], distances[query, 0]
+            _sift(rows[query, :last], distances[query, :last], caps[query, :last], row, distance, 0.0)
+    return rows, distances
 
 
 @kernel
@@ -47,7 +51,11 @@ def beats_worst(heaps: Heaps, query: int, row: int, distance: float) -> bool:
 @kernel
 def push(heaps: Heaps, query: int, row: int, distance: float, cap: float) -> None:
     """Put ``row`` in the place of the worst in the query's heap."""
-    rows, distances, caps = heaps.rows[query], heaps.distances[query], heaps.caps[query]
+    _sift(heaps.rows[query], heaps.distances[query], heaps.caps[query], row, distance, cap)
+
+
+@kernel
+def _sift(rows: Ints, distances: Floats, caps: Floats, row: int, distance: float, cap: float) -> None:
     place = 0
     while 2 * place + 1 < len(rows):
         child = 2 * place + 1

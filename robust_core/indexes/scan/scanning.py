@@ -4,11 +4,14 @@ from typing import Any
 
 import numpy as np
 from numba.extending import overload
+from numpy.typing import ArrayLike
 
+from ..._support.checks import as_k
 from ..._support.compiling import kernel
-from ..._support.types import Ints
+from ..._support.dataframes import shared_columns
+from ..._support.types import Bools, Ints
 from ...distances.vector import popcount
-from ..rows import Queries, Store
+from ..rows import Queries, Rows, Store
 from .budget_scan import BudgetMeasure, scan_budgets
 from .heaps import Heaps
 from .tail_scan import TailMeasure, scan_tails
@@ -17,6 +20,25 @@ Measure = TailMeasure | BudgetMeasure
 
 _SCANS: dict[type, Any] = {TailMeasure: scan_tails, BudgetMeasure: scan_budgets}
 _BLOCK_BYTES = 1 << 22
+SHARE_WORTH_A_SCAN = 1 / 8
+"""Rows that an index picks come in no order, so each takes several times as long as one in a scan."""
+
+
+def measure_for(
+    rows: Rows, p: float, queries: Any, k: int | None, costs: ArrayLike | None, budget: float, eps: float
+) -> Measure:
+    """Return the measure that the options of a query ask for."""
+    if costs is None:
+        if budget != 1.0:
+            raise ValueError(f"budget={budget!r} came without costs; give costs too, or k alone.")
+        return TailMeasure(as_k(0 if k is None else k, rows.width), p)
+    if k is not None:
+        raise ValueError(f"k={k!r} and costs were both given; choose one. Costs of 1 / k equal k.")
+    if p != 1:
+        raise ValueError(f"costs need an index with p=1, and this one has p={p:g}.")
+    return BudgetMeasure.checked(
+        costs, budget, eps, rows.width, rows.columns or shared_columns(costs, queries)
+    )
 
 
 def scan(measure: Measure, store: Store, queries: Queries, query: int, rows: Ints, heaps: Heaps) -> None:
@@ -47,3 +69,13 @@ def scan_marked(measure: Measure, store: Store, queries: Queries, marked: Ints, 
                     bits, count = bits & (bits - 1), count + 1
             if count:
                 scan(measure, store, queries, query, rows[:count], heaps)
+
+
+def scan_the_rest(
+    measure: Measure, store: Store, queries: Queries, chosen: Bools, ranked: Ints, heaps: Heaps
+) -> None:
+    """For the ``chosen`` queries, scan the allowed rows that are not yet ``ranked``, and mark them so."""
+    if chosen.any():
+        rest = queries.allowed & ~ranked * chosen[:, None]
+        scan_marked(measure, store, queries, rest, heaps)
+        ranked |= rest

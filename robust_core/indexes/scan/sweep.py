@@ -20,12 +20,13 @@ _SCANS_PER_HISTOGRAM = 10
 
 def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int, among: Ints) -> Neighbors:
     """Return the ``count`` nearest of the rows ``among`` under each measure, with shape (measures, count)."""
-    count, queries = min(count, len(among)), rows.placed(query[None])
+    count, queries = min(count, len(among)), rows.placed(query[None], rows.left)
     heaps = empty_heaps(len(measures), count)
     ks = [measure.k for measure in measures if isinstance(measure, TailMeasure) and measure.p == 1]
     pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL
     if pays and queries.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
-        _sweep_tails(rows.codes, among, queries.low[0], queries.high[0], np.array(ks, np.int64), heaps)
+        low, high, _ = queries.intervals[0]
+        _sweep_tails(rows.codes, among, low, high, np.array(ks, np.int64), heaps)
         return Neighbors(*nearest_first(heaps))
     for step, measure in enumerate(measures):
         # The last step's neighbours go first: they make the bound tight from the start.

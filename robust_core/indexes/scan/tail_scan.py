@@ -1,5 +1,6 @@
 """The bounded scan under the k-robust distance."""
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -7,11 +8,11 @@ import numpy as np
 
 from ..._support.checks import as_k, as_number
 from ..._support.compiling import kernel
-from ..._support.types import Array, Bools, Floats, Ints
+from ..._support.types import Array, Bools, Floats, Ints, frozen
 from ...distances.bounds import next_within
 from ...distances.differences import fill_differences
 from ...distances.tail import ignored_coordinates
-from ...distances.tail_kernels import ROUNDING_MARGIN, byte_tail, float_tail, tail_must_exceed
+from ...distances.tail_kernels import ROUNDING_MARGIN, byte_tail, float_tail, room_for_gaps, tail_must_exceed
 from ..rows import Queries, Store
 from .heaps import Heaps, beats_worst, push
 
@@ -34,6 +35,10 @@ class TailMeasure(NamedTuple):
         """Return how many times the L1 tail can be the Lp tail, by Hölder's inequality."""
         return (width - self.k) ** (1 - 1 / self.p)
 
+    def cap_factors(self, width: int) -> Floats:
+        """Return each coordinate's cap, as a multiple of the cap in a heap."""
+        return _ones(width)
+
     def forgives_all(self, known: Bools) -> Bools:
         """Tell for each query, from a mask of its known coordinates, whether all of them may be ignored."""
         return np.count_nonzero(known, axis=-1) <= self.k
@@ -43,32 +48,38 @@ class TailMeasure(NamedTuple):
         return ignored_coordinates(query, rows, self.k)
 
 
+@functools.lru_cache(8)
+def _ones(width: int) -> Floats:
+    return frozen(np.ones(width))
+
+
 @kernel
 def scan_tails(
     measure: TailMeasure, store: Store, queries: Queries, query: int, candidates: Ints, heaps: Heaps
 ) -> None:
     """Take the exact tail of only those candidates that the bound cannot rule out."""
-    (k, p), (values, codes, step), low, high = measure, store, queries.low[query], queries.high[query]
-    width = values.shape[1]
-    scratch, caps = np.empty(max(width, 256)), np.empty(width, np.uint8)
-    to_l1_steps, position = (width - k) ** (1 - 1 / p) / step, -1
+    (k, p), (values, codes, step), interval = measure, store, queries.intervals[query]
+    width, power = values.shape[1], 2 if p >= 2 else 1
+    differences, gaps, caps = np.empty(width), room_for_gaps(width), np.empty(width, np.uint8)
+    # The bound is on the L1 or L2 tail. Hölder's inequality says how many times the Lp tail that can be.
+    to_steps, position = (width - k) ** (1 / power - 1 / p) / step, -1
     while True:
         to_beat, tightest = heaps.distances[query, 0], heaps.caps[query, 0]
         cap = math.ceil(min(max(tightest / step, 1.0), 255.0))
         caps.fill(cap)
-        limit = (to_beat * to_l1_steps + k * cap + ROUNDING_MARGIN) * (1 + ROUNDING_MARGIN)
-        position = next_within(codes, candidates, position + 1, low, high, caps, limit)
+        limit = ((to_beat * to_steps + ROUNDING_MARGIN) ** power + k * cap**power) * (1 + 4 * ROUNDING_MARGIN)
+        position = next_within(codes, candidates, position + 1, interval, caps, power == 2, limit)
         if position == len(candidates):
             return
         row = candidates[position]
         if not beats_worst(heaps, query, row, 0.0):
             continue
         if queries.is_bytes[query]:
-            distance, largest = byte_tail(codes[row], low, high, k, p, scratch)
+            distance, largest = byte_tail(codes[row], interval, k, p, gaps)
         else:
-            fill_differences(values[row], queries.values[query], scratch[:width])
-            if tail_must_exceed(scratch[:width], k, p, tightest, to_beat):
+            fill_differences(values[row], queries.values[query], differences)
+            if tail_must_exceed(differences, k, p, tightest, to_beat):
                 continue
-            distance, largest = float_tail(scratch[:width], k, p)
+            distance, largest = float_tail(differences, k, p)
         if beats_worst(heaps, query, row, distance):
             push(heaps, query, row, distance, largest)

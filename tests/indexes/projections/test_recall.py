@@ -4,6 +4,7 @@ import io
 import itertools
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -11,11 +12,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import binom
 
 import robust_core as rc
+from robust_core.indexes.projections import _projected
 from robust_core.indexes.projections._table_kernels import miss_chance
+from robust_core.indexes.projections._tables import Tables
 
 N, D, K = 6000, 100, 20
-N_QUERIES = 60
+N_QUERIES = 200
 SEEDS = range(3)
+N_TIGHT_SEEDS = 400
+LEAST_FOUND = binom.ppf(0.01, N_TIGHT_SEEDS, 0.7)
 
 
 def table(random, n=N):
@@ -60,10 +65,13 @@ def spikes_in_the_stored_row(random):
 
 
 def decoys_that_collide_more_often(random):
-    """Each decoy equals the query in all but k + 1 coordinates; the true neighbour is off everywhere."""
-    rows, queries = end_of_a_series(random)
-    decoys = queries.repeat(20, axis=0)
-    decoys[:, : K + 1] += 5
+    """Each decoy equals the query in all but k + 1 coordinates; the true neighbour is off everywhere.
+
+    The bound is nearly tight here, so each query has coordinates of its own, and is a trial of its own.
+    """
+    rows, columns = walks(random), random.random((2, N_QUERIES, D)).argsort(axis=2)
+    queries = noisy(rows[:N_QUERIES], random) + 100 * (columns[0] < K)
+    decoys = (queries + 5 * (columns[1] <= K)).repeat(5, axis=0)
     return np.vstack([rows, decoys]), queries
 
 
@@ -97,17 +105,23 @@ every_opponent = pytest.mark.parametrize("opponent", OPPONENTS)
 
 
 def assert_recall(answers, exact, recall):
-    """Each true neighbour, from the first to the last, is returned often enough under the median seed.
+    """Each true neighbour, from the first to the last, is returned often enough: 557 times in 600 for 95%."""
+    are_found = [
+        np.isin(true, rows)
+        for each in answers
+        for true, rows in zip(exact.indices, each.indices, strict=True)
+    ]
+    assert np.sum(are_found, axis=0).min() >= binom.ppf(0.01, len(are_found), recall)
 
-    Queries with the same damage are missed together, so one unlucky seed proves nothing.
-    """
-    are_found = np.array(
-        [
-            [np.isin(true, rows) for true, rows in zip(exact.indices, each.indices, strict=True)]
-            for each in answers
-        ]
-    )
-    assert np.median(are_found.sum(axis=1), axis=0).min() >= binom.ppf(1e-4, len(exact.indices), recall)
+
+def with_a_wrong_bound(monkeypatch, name, factor):
+    right = Tables._miss_bound
+
+    def wrong(self, measure):
+        bound = right(self, measure)
+        return bound._replace(**{name: factor * getattr(bound, name)})
+
+    monkeypatch.setattr(Tables, "_miss_bound", wrong)
 
 
 @pytest.mark.slow
@@ -116,9 +130,21 @@ def assert_recall(answers, exact, recall):
 def test_the_robust_index_keeps_its_recall(opponent, n_neighbors, built_for, p):
     rows, queries = opponent(np.random.default_rng(0))
     answers = [
-        rc.RobustIndex(rows, built_for, p, seed=seed).query(queries, n_neighbors, k=K) for seed in SEEDS
+        rc.RobustIndex(rows, built_for, p, seed=seed).query(queries, n_neighbors=n_neighbors, k=K)
+        for seed in SEEDS
     ]
-    assert_recall(answers, rc.ExactIndex(rows, p).query(queries, K, n_neighbors), 0.95)
+    assert_recall(answers, rc.ExactIndex(rows, p).query(queries, k=K, n_neighbors=n_neighbors), 0.95)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "factor", "opponent", "built_for"),
+    [("cells_per_distance", 0.5, no_near_copy, K), ("ignored", 0.5, decoys_that_collide_more_often, 3)],
+)
+def test_a_wrong_bound_fails_against_an_opponent(name, factor, opponent, built_for, monkeypatch):
+    with_a_wrong_bound(monkeypatch, name, factor)
+    with pytest.raises(AssertionError):
+        test_the_robust_index_keeps_its_recall(opponent, 10 if built_for == K else 1, built_for, 1)
 
 
 @pytest.mark.slow
@@ -130,19 +156,41 @@ def test_the_budgeted_index_keeps_its_recall(opponent):
     assert_recall(answers, rc.ExactIndex(rows).query(queries[:30], costs=costs), 0.95)
 
 
+@pytest.fixture(scope="module")
+def tight_case():
+    """Return indexes of many seeds, and a query whose neighbour, row 0, meets the bound with equality.
+
+    It is far off in k = 8 coordinates, and off by a quarter of a cell in 32. Decoys that are all but as
+    near, and are found at once, invite the search to stop. Many tables let it stop at nearly any point.
+    """
+    rows = np.random.default_rng(0).normal(0, 10, size=(400, 48))
+    query = rows[0] + np.repeat([100, 0.25, 0], [8, 32, 8])
+    rows[1:11] = query + np.repeat([100, 0], [8, 40])
+    rows[np.arange(1, 11), np.arange(8, 18)] += 32 * 0.25 + 1e-6
+    plan = replace(rc.RobustIndex(rows, 8, recall=0.7).plan, n_projections=64, rounds=10)
+    with mock.patch.object(_projected, "tune", return_value=(plan, 1.0)):
+        return [rc.RobustIndex(rows, 8, recall=0.7, seed=seed) for seed in range(N_TIGHT_SEEDS)], query
+
+
+def count_found(indexes, query):
+    return sum(index.query(query).indices[0] == 0 for index in indexes)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("recall", [0.5, 0.9])
 @pytest.mark.parametrize("n_unknown", [0, 8])
-def test_one_query_keeps_the_recall_over_seeds_where_the_bound_is_tight(recall, n_unknown):
-    """A decoy that is found at once, and is all but as near, invites the search to stop."""
-    rows = np.random.default_rng(0).normal(size=(200, 40))
-    query = rows[0] + 100 * (np.arange(40) < 10)
-    rows[1], query[40 - n_unknown :] = query + 1e-6, np.nan
-    n_found = sum(
-        rc.RobustIndex(rows, 5, recall=recall, seed=seed).query(query, k=10).indices[0] == 0
-        for seed in range(150)
-    )
-    assert binom.ppf(1e-4, 150, recall) <= n_found < 150
+def test_one_query_keeps_the_recall_over_seeds_where_the_bound_is_tight(tight_case, n_unknown):
+    indexes, query = tight_case
+    n_found = count_found(indexes, np.where(np.arange(48) < 48 - n_unknown, query, np.nan))
+    assert LEAST_FOUND <= n_found < 0.85 * N_TIGHT_SEEDS
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "factor"), [("cells_per_distance", 0.75), ("ignored", 0.75), ("tolerance", 1.5)]
+)
+def test_a_wrong_bound_fails_the_tight_case(tight_case, name, factor, monkeypatch):
+    with_a_wrong_bound(monkeypatch, name, factor)
+    assert count_found(*tight_case) < LEAST_FOUND
 
 
 @pytest.mark.slow
@@ -154,8 +202,38 @@ def test_the_recall_holds_after_rows_of_another_kind_are_added(n_before):
     indexes = [rc.RobustIndex(before, K, seed=seed) for seed in SEEDS]
     for index in indexes:
         index.add(added)
-    exact = rc.ExactIndex(np.vstack([before, added])).query(queries, K)
+    exact = rc.ExactIndex(np.vstack([before, added])).query(queries, k=K)
     assert_recall([index.query(queries) for index in indexes], exact, 0.95)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("opponent", [decoys_that_collide_more_often, no_near_copy])
+def test_the_recall_holds_on_the_rows_that_are_left_and_chosen(opponent):
+    random = np.random.default_rng(0)
+    rows, queries = opponent(random)
+    is_removed, is_chosen = random.random((2, len(rows))) < [[0.3], [0.6]]
+    answers = []
+    for seed in SEEDS:
+        index = rc.RobustIndex(rows[:-20], 3, seed=seed)
+        index.add(rows[-20:])
+        index.remove(np.flatnonzero(is_removed))
+        answers.append(index.query(queries, k=K, among=is_chosen))
+    left = np.flatnonzero(is_chosen & ~is_removed)
+    exact = rc.ExactIndex(rows[left]).query(queries, k=K)
+    assert_recall(answers, rc.Neighbors(left[exact.indices], exact.distances), 0.95)
+
+
+def test_a_recall_beside_a_plan_is_not_ignored_in_silence(recwarn):
+    rows = walks(np.random.default_rng(0), 50)
+    theorem, tuned = rc.robust_plan(*rows.shape, K), rc.RobustIndex(rows, K, recall=0.8).plan
+    for options in ({"plan": theorem}, {"plan": tuned}, {"plan": tuned, "recall": 0.8}):
+        rc.RobustIndex(rows, K, **options)
+    assert not recwarn
+    for plan in (theorem, tuned):
+        with pytest.warns(UserWarning, match=r"recall=0\.95 has no effect"):
+            rc.RobustIndex(rows, K, plan=plan, recall=0.95)
+    with pytest.warns(UserWarning, match=r"recall=0\.5 has no effect"):
+        rc.BudgetedIndex(rows, costs := np.full(D, 0.1), plan=rc.budgeted_plan(50, costs), recall=0.5)
 
 
 @pytest.mark.parametrize("name", ["v1-robust", "v1-budgeted", "v2-robust"])
@@ -172,7 +250,11 @@ def test_saved_indexes_keep_the_recall(name):
     )
     exact = rc.ExactIndex(index.data, getattr(index, "p", 1)).query(queries, n_neighbors=2, **options)
     index.save(file := io.BytesIO())
-    assert_recall([index.query(queries, 2), rc.load(file).query(queries, 2)], exact, index.recall)
+    assert_recall(
+        [index.query(queries, n_neighbors=2), rc.load(file).query(queries, n_neighbors=2)],
+        exact,
+        index.recall,
+    )
 
 
 @pytest.mark.slow
@@ -217,7 +299,7 @@ def test_a_tuned_plan_can_be_given_to_another_index(change):
     plan = replace(rc.RobustIndex(rows, K, recall=0.99).plan, **change)
     index = rc.RobustIndex(rows, K, plan=plan, seed=1)
     assert index.recall == 0.99 and (index.plan is plan) == (not change)
-    assert_recall([index.query(queries)], rc.ExactIndex(rows).query(queries, K), 0.99)
+    assert_recall([index.query(queries)], rc.ExactIndex(rows).query(queries, k=K), 0.99)
     assert len(index.explain(queries[0]).candidates) < N / 10
 
 
@@ -234,13 +316,15 @@ def test_max_candidates_bounds_the_work(build):
     rows, query = walks(random, 400), walks(random, 1)[0]
     index = build(rows)
     for most in (5, 6, 100):
-        explained = index.explain(query, 5, max_candidates=most)
+        explained = index.explain(query, n_neighbors=5, max_candidates=most)
         assert 5 <= len(explained.candidates) <= most
         distances = rc.robust_distance(query, rows[explained.candidates], K)
         assert_allclose(explained.distances, np.sort(distances)[:5], rtol=0.1 * hasattr(index, "eps") + 1e-12)
-        assert_array_equal(index.query([query], 5, max_candidates=most).indices[0], explained.indices)
+        assert_array_equal(
+            index.query([query], n_neighbors=5, max_candidates=most).indices[0], explained.indices
+        )
     with pytest.raises(ValueError, match="max_candidates=4 cannot fill n_neighbors=5"):
-        index.query(query, 5, max_candidates=4)
+        index.query(query, n_neighbors=5, max_candidates=4)
     with pytest.raises(ValueError, match="max_candidates=0"):
         index.query(query, max_candidates=0)
 

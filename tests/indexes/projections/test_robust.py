@@ -57,7 +57,7 @@ def test_answers_are_distinct_rows_sorted_by_true_distance(kind, seed, n, width,
     index = rc.RobustIndex(rows, k, p, seed=seed)
     for n_neighbors, unknown in [(1, 0), (5, 0.3), (200, 0)]:
         query = oracles.with_unknowns(rows[-1], unknown, random)
-        found = index.query(query, n_neighbors)
+        found = index.query(query, n_neighbors=n_neighbors)
         assert len(set(found.indices)) == len(found.indices) == min(n, n_neighbors)
         assert_allclose(
             found.distances, oracles.robust_distance(query, rows[found.indices], k, p), rtol=1e-12
@@ -88,7 +88,7 @@ def test_another_k_keeps_the_recall_and_leaves_the_index_alone(index, k):
     queries = corrupted(index.data[:200], k)
     before = index.query(queries)
     assert share_found(index, queries, k=k) >= 0.9
-    found = index.query(queries[0], 3, k=k)
+    found = index.query(queries[0], n_neighbors=3, k=k)
     assert_allclose(found.distances, oracles.robust_distance(queries[0], index.data[found.indices], k))
     assert index.k == K
     assert_array_equal(index.query(queries).indices, before.indices)
@@ -130,8 +130,8 @@ def test_an_index_grows_from_one_row():
 @pytest.mark.parametrize(("n_neighbors", "most"), [(1, None), (3, None), (3, 50)])
 def test_explain_agrees_with_query(index, k, unknown, n_neighbors, most):
     query = oracles.with_unknowns(corrupted(index.data[:2], K)[0], unknown, np.random.default_rng(0))
-    explanation = index.explain(query, n_neighbors, k=k, max_candidates=most)
-    found = index.query(query, n_neighbors, k=k, max_candidates=most)
+    explanation = index.explain(query, n_neighbors=n_neighbors, k=k, max_candidates=most)
+    found = index.query(query, n_neighbors=n_neighbors, k=k, max_candidates=most)
     assert_array_equal(explanation.indices, found.indices)
     assert_array_equal(explanation.distances, found.distances)
     assert_array_equal(explanation.unknown, np.isnan(query))
@@ -153,7 +153,7 @@ def test_one_seed_gives_one_result_whatever_the_threads():
     rows = planted_rows("smooth")
     one, many, other = (
         rc.RobustIndex(rows, K, seed=seed, n_threads=n_threads).query(
-            corrupted(rows[:50], K), 10, max_candidates=40
+            corrupted(rows[:50], K), n_neighbors=10, max_candidates=40
         )
         for seed, n_threads in [(3, 1), (3, 5), (4, 1)]
     )
@@ -163,7 +163,7 @@ def test_one_seed_gives_one_result_whatever_the_threads():
 
 
 def test_equal_rows_come_in_row_order():
-    assert rc.RobustIndex(np.ones((500, 8)), 2).query(np.ones(8), 3).indices.tolist() == [0, 1, 2]
+    assert rc.RobustIndex(np.ones((500, 8)), 2).query(np.ones(8), n_neighbors=3).indices.tolist() == [0, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """The exact index equals brute force, ties included."""
 
+import copy
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from unittest import mock
@@ -11,6 +12,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import robust_core as rc
+from robust_core.distances.bounds import next_within
+from robust_core.indexes.rows import Rows
 from robust_core.indexes.scan import _sketch
 from tests import oracles
 
@@ -19,7 +22,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:The answer to .* means nothing")
 norms = st.sampled_from(oracles.NORMS)
 seeds = st.integers(0, 2**32)
 every_kind = pytest.mark.parametrize("kind", oracles.KINDS)
-both_indexes = pytest.mark.parametrize("build", [rc.ExactIndex, lambda data: rc.RobustIndex(data, 1)])
+every_index = pytest.mark.parametrize(
+    "build", [rc.ExactIndex, rc.QuantizedIndex, lambda data: rc.RobustIndex(data, 1)]
+)
 
 
 def sketching():
@@ -78,6 +83,24 @@ def test_the_sketch_loses_nothing(kind, width):
                 assert_brute_force(index, rows, query, k, random.choice([1, 2, 9]))
 
 
+@pytest.mark.parametrize("n_sketched", [1024, 1050])
+def test_a_sketch_serves_rows_that_were_added_or_removed_since(n_sketched):
+    random = np.random.default_rng(0)
+    rows = crowded("uint8", 1100, 40, random)
+    index, is_left = rc.ExactIndex(rows[:1025]), random.random(1080) < 0.7
+    index.add(rows[1025 : n_sketched + 1])
+    with sketching():
+        index.query(rows[0])
+        twin = copy.copy(index)
+        twin.add(255 - rows[:300])
+        twin.query(rows[0])
+        index.add(rows[n_sketched + 1 : 1080])
+        index.remove(np.flatnonzero(~is_left))
+        found = index.query(rows[1000:], k=9, n_neighbors=3)
+    distances = np.where(is_left, rc.pairwise_distances(rows[1000:], rows[:1080], k=9), np.inf)
+    assert_array_equal(found.indices, [oracles.nearest(each, 3) for each in distances])
+
+
 @every_kind
 @pytest.mark.parametrize("n", [511, 512, 1100])
 def test_a_batch_equals_brute_force(kind, n):
@@ -109,6 +132,23 @@ def test_a_radius_holds_the_rows_of_brute_force(kind, seed, n, width, p):
         for found, own in zip([single, *batch], [distances[0], *distances], strict=True):
             assert_array_equal(found.indices, oracles.nearest(own, np.sum(own <= radius)), strict=True)
             assert_array_equal(found.distances, own[found.indices])
+
+
+@pytest.mark.parametrize("p", [1, 2])
+def test_the_bound_is_tight_for_a_query_with_spikes(p):
+    """Few rows should get past it to have their exact distance taken."""
+    query, *rows = np.random.default_rng(0).normal(size=(3000, 256))
+    query[:8] = 50
+    stored, distances = Rows.of(rows), rc.robust_distance(query, rows, 8, p)
+    cap = int(np.sort(np.abs(rows[distances.argmin()] - query))[-9] / stored.step)
+    limit = (np.sort(distances)[9] / stored.step) ** p + 8 * cap**p
+    interval, caps = stored.placed(query[None], stored.left).intervals[0], np.full(256, cap, np.uint8)
+    passing = [
+        row
+        for row in range(2999)
+        if not next_within(stored.codes, np.array([row]), 0, interval, caps, p == 2, limit)
+    ]
+    assert set(oracles.nearest(distances, 10)) <= set(passing) and len(passing) < 60
 
 
 def test_a_radius_may_hold_nothing_but_not_be_negative():
@@ -169,7 +209,9 @@ def test_floats_that_differ_only_in_their_last_bits(p):
 
 
 def test_rows_at_an_infinite_distance_come_last():
-    found = rc.ExactIndex([[np.nan] * 3, [90, 90, np.nan], [np.nan, np.nan, 0]]).query([0, 0, 0], 1, 3)
+    found = rc.ExactIndex([[np.nan] * 3, [90, 90, np.nan], [np.nan, np.nan, 0]]).query(
+        [0, 0, 0], k=1, n_neighbors=3
+    )
     assert found.indices.tolist() == [1, 0, 2]
     assert found.distances.tolist() == [180, np.inf, np.inf]
 
@@ -200,7 +242,7 @@ def test_explain_agrees_with_query():
         assert_array_equal(ignored, oracles.ignored_coordinates(query, rows[row], 8))
 
 
-@both_indexes
+@every_index
 @pytest.mark.parametrize(
     ("shape", "n_neighbors", "expected"),
     [((4,), 2, (2,)), ((1, 4), 2, (1, 2)), ((3, 4), 10**12, (3, 6)), ((0, 4), 2, (0, 2))],
@@ -211,7 +253,7 @@ def test_shapes_of_answers(build, shape, n_neighbors, expected):
     assert (found.indices.dtype, found.distances.dtype) == (np.int64, np.float64)
 
 
-@both_indexes
+@every_index
 @pytest.mark.parametrize("dtype", [np.uint8, np.float32, np.float64])
 def test_data_keeps_its_type_and_is_copied(build, dtype):
     rows, more = np.eye(4, dtype=dtype), np.ones((1, 4), dtype)
@@ -224,7 +266,7 @@ def test_data_keeps_its_type_and_is_copied(build, dtype):
     assert len(index) == 5
 
 
-@both_indexes
+@every_index
 def test_many_threads_query_and_add_at_once(build):
     rows = oracles.random_rows("uint8", 400, 130, np.random.default_rng(0))
     index = build(rows[:200])
@@ -239,7 +281,7 @@ def test_many_threads_query_and_add_at_once(build):
     assert_array_equal(np.unique(index.data, axis=0), np.unique(rows, axis=0))
 
 
-@both_indexes
+@every_index
 @pytest.mark.parametrize(
     ("data", "error", "message"),
     [
@@ -257,7 +299,7 @@ def test_wrong_data_is_named(build, data, error, message):
         build(data)
 
 
-@both_indexes
+@every_index
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [

@@ -1,0 +1,68 @@
+"""What every index of numbers has: rows that can be added and removed, and ids for them."""
+
+import threading
+from typing import Generic, TypeVar
+
+from numpy.typing import ArrayLike
+
+from .._support.threads import as_threads
+from .._support.types import Array, frozen
+from ..distances.bitmaps import marked_rows
+from ..storage.savable import Savable
+from .ids import IdsLike
+from .scan.scanning import Measure
+from .scan.search import Search, Structure
+
+_Structure = TypeVar("_Structure", bound=Structure)
+
+
+class VectorIndex(Savable, Generic[_Structure]):
+    """A change swaps in a new structure whole, so queries may run from many threads meanwhile."""
+
+    def _start(self, structure: _Structure, n_threads: int | None) -> None:
+        self._structure = structure
+        self._n_threads = as_threads(n_threads)
+        self._writing = threading.Lock()
+        self._warned_of_gaps = threading.Event()
+
+    def __len__(self) -> int:
+        return self._structure.rows.n_left
+
+    @property
+    def data(self) -> Array:
+        """The stored points by row number, read-only. Removed rows keep their places."""
+        return self._structure.rows.values
+
+    @property
+    def ids(self) -> Array:
+        """The ids of the rows that were not removed, in the order of their numbers."""
+        rows = self._structure.rows
+        return frozen(rows.ids_of(marked_rows(rows.left)))
+
+    def add(self, rows: ArrayLike, *, ids: IdsLike | None = None) -> None:
+        """Append rows, in amortised constant time each. They get the next row numbers.
+
+        Parameters
+        ----------
+        rows : array of shape (d,) or (m, d)
+        ids : one id, or m of them
+            Needed if the index has ids of your own. The id of a removed row may be used again.
+        """
+        with self._writing:
+            self._structure = self._structure.with_rows(self._structure.rows.extended(rows, ids))
+
+    def remove(self, ids: IdsLike) -> None:
+        """Leave rows out of all later answers. The others keep their numbers, and no memory is freed.
+
+        Parameters
+        ----------
+        ids : one id, or several
+            Row numbers, unless the index has ids of your own. If one is not there, nothing is removed.
+        """
+        with self._writing:
+            self._structure = self._structure.with_rows(self._structure.rows.without(ids))
+
+    def _search(self, measure: Measure, among: object = None, max_candidates: int | None = None) -> Search:
+        structure = self._structure
+        allowed = structure.rows.among(among)
+        return Search(structure, measure, allowed, max_candidates, self._n_threads, self._warned_of_gaps)

@@ -1,0 +1,105 @@
+"""The quantized search: find a cap, score the rows under it, and rank those with the lowest scores.
+
+The shortlist grows until the neighbours all stand early in it. So the work follows the data and the query:
+few rows are ranked where the scores are accurate, and more where they are not.
+"""
+
+import math
+
+import numpy as np
+
+from ..._support.compiling import kernel
+from ..._support.types import Bools, Floats, Ints
+from ..rows import Queries, Store
+from ..scan.heaps import NO_ROW, Heaps
+from ..scan.scanning import SHARE_WORTH_A_SCAN, Measure, scan
+from ._codebook import Codebook
+from ._scores import fill_tables
+from ._stages import Codes, best_rows, new_progress, restart
+
+_FIRST_CAP = 4
+"""In errors of the codes. It serves only to find a few near rows, which then give the real cap."""
+_ROWS_FOR_THE_CAP = 4
+_MOST_STEP, _ROWS_FOR_A_STEP = 8, 4096
+"""Those rows are sought in every eighth block, or in more if few rows are allowed."""
+_LEAST_QUOTA = 32
+_LEAST_SHORTLIST = 96
+_MARGIN = 3
+"""The shortlist is long enough when it has this many times the rows up to the last neighbour in it."""
+
+
+@kernel
+def search(
+    book: Codebook,
+    codes: Codes,
+    measure: Measure,
+    factors: Floats,
+    store: Store,
+    queries: Queries,
+    most: int,
+    heaps: Heaps,
+    ranked: Ints,
+) -> Bools:
+    """Fill in each query's heap from ``most`` rows, or for 0 from as many as it takes; mark those as ranked.
+
+    Returns which queries would take so many that all the other rows should be scanned.
+    """
+    progress, count = new_progress(codes, book.columns.shape[1]), heaps.rows.shape[1]
+    is_cut_short, shape = np.zeros(len(ranked), np.bool_), (len(ranked), _ROWS_FOR_THE_CAP)
+    near = Heaps(np.full(shape, NO_ROW), np.full(shape, np.inf), np.zeros(shape))
+    error, step = (
+        book.error / _largest_finite(factors),
+        min(max(queries.n_allowed // _ROWS_FOR_A_STEP, 1), _MOST_STEP),
+    )
+    for query, values in enumerate(queries.values):
+        allowed = queries.allowed[query, : 0 if queries.n_allowed == len(store.values) else ranked.shape[1]]
+        fill_tables(book, values, _FIRST_CAP * error, factors, measure.p, progress.tables)
+        restart(codes, progress, step, int(_ROWS_FOR_THE_CAP))
+        rows = best_rows(codes, progress, allowed, int(2 * _ROWS_FOR_THE_CAP), 0)
+        scan(measure, store, queries, query, rows, near)
+
+        # The codes blur each difference, so the cap is raised by their error.
+        fill_tables(book, values, near.caps[query, 0] + error, factors, measure.p, progress.tables)
+        restart(codes, progress, 1, int(_LEAST_QUOTA))
+        length = most or max(_LEAST_SHORTLIST, _MARGIN * count)
+        while not is_cut_short[query]:
+            rows = best_rows(codes, progress, allowed, length, max(length // 2, count))
+            scan(measure, store, queries, query, _newly_marked(rows, ranked[query]), heaps)
+            needed = _MARGIN * _length_up_to_the_last(rows, heaps.rows[query], ranked[query])
+            if most or needed <= length:
+                break
+            length = max(needed, length * 3 // 2)
+            is_cut_short[query] = length > SHARE_WORTH_A_SCAN * queries.n_allowed
+    return is_cut_short
+
+
+@kernel
+def _largest_finite(factors: Floats) -> float:
+    largest = 0.0
+    for factor in factors:
+        largest = factor if largest < factor < math.inf else largest
+    return largest or 1.0
+
+
+@kernel
+def _newly_marked(rows: Ints, bitmap: Ints) -> Ints:
+    """Mark ``rows``, and return those that were not marked before."""
+    new, count = np.empty_like(rows), 0
+    for row in rows:
+        new[count] = row
+        count += 1 - (bitmap[row >> 6] >> (row & 63) & 1)
+        bitmap[row >> 6] |= 1 << (row & 63)
+    return new[:count]
+
+
+@kernel
+def _length_up_to_the_last(rows: Ints, neighbours: Ints, bitmap: Ints) -> int:
+    """Return how many of ``rows`` it takes to hold the ``neighbours``. All are marked in ``bitmap``."""
+    for row in neighbours:  # unmarking them for a moment tells them from the others
+        bitmap[row >> 6] ^= 1 << (row & 63)
+    length = len(rows)
+    while length and bitmap[rows[length - 1] >> 6] >> (rows[length - 1] & 63) & 1:
+        length -= 1
+    for row in neighbours:
+        bitmap[row >> 6] ^= 1 << (row & 63)
+    return length
