@@ -23,8 +23,8 @@ from ._search import search
 from ._stages import Codes, stage_ends
 
 _GROWTH_FOR_A_REBUILD = 1.25
-_LEAST_ROWS, _LEAST_ROWS_FOR_A_NEIGHBOUR = 1024, 32
-"""A query that may return no more rows than this scans them, which is as quick and misses nothing."""
+_FEW_ROWS, _FEW_FOR_A_NEIGHBOUR, _SMALL_SHARE = 1024, 32, 1 / 16
+"""A query that may return so few of the rows scans them, which is as quick and misses nothing."""
 _LEAST_NEIGHBOURS = 10
 """Where fewer stand in a shortlist says too little about its length, so this many are always sought."""
 _ROWS_FOR_A_THREAD = 4 * BLOCK_ROWS
@@ -96,7 +96,8 @@ class Blocks:
 
     def search(self, measure: Measure, queries: Queries, heaps: Heaps, most: int | None) -> Work:
         store, count = self.rows.store, heaps.rows.shape[1]
-        if queries.n_allowed <= (most or max(_LEAST_ROWS, _LEAST_ROWS_FOR_A_NEIGHBOUR * count)):
+        few = max(_FEW_ROWS, _FEW_FOR_A_NEIGHBOUR * count, _SMALL_SHARE * len(self.order.values))
+        if queries.n_allowed <= (most or few):
             scan_marked(measure, store, queries, queries.allowed, heaps)
             return Work(queries.allowed)
         ranked, factors = np.zeros(queries.allowed.shape, np.int64), measure.cap_factors(self.rows.width)

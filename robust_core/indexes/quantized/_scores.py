@@ -81,9 +81,7 @@ def add_scores(
     codes: Bytes, blocks: Ints, tables: Bytes, first_run: int, scores: Array, lowest: Array
 ) -> None:
     """Add the terms of the runs in ``codes`` to the scores in some blocks, and note each block's lowest."""
-    n_runs, size, shift = 2 * codes.shape[1], codes.shape[1] * BLOCK_ROWS, 0
-    while len(tables) >> shift > MOST_TABLES:
-        shift += 1
+    n_runs, size, shift = 2 * codes.shape[1], codes.shape[1] * BLOCK_ROWS, _shift_for(tables)
     n_ahead = 1 + _BYTES_AHEAD // max(size, 1)
     for run in range(0, n_runs or 1, MOST_TABLES):
         count, start, own = min(MOST_TABLES, n_runs - run), run * BLOCK_ROWS // 2, tables[first_run + run :]
@@ -99,3 +97,18 @@ def add_scores(
                 scores,
                 block * BLOCK_ROWS,
             )
+
+
+@kernel
+def mean_score(tables: Bytes) -> int:
+    """Return the score of a row with random codes."""
+    return int(tables.sum()) // N_CODES >> _shift_for(tables)
+
+
+@kernel
+def _shift_for(tables: Bytes) -> int:
+    """Return by how many bits the entries' sums are shifted, so that a score fits 16 bits."""
+    shift = 0
+    while len(tables) >> shift > MOST_TABLES:
+        shift += 1
+    return shift

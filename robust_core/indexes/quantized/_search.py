@@ -14,8 +14,8 @@ from ..rows import Queries, Store
 from ..scan.heaps import NO_ROW, Heaps
 from ..scan.scanning import SHARE_WORTH_A_SCAN, Measure, scan
 from ._codebook import Codebook
-from ._scores import fill_tables
-from ._stages import Codes, best_rows, new_progress, restart
+from ._scores import fill_tables, mean_score
+from ._stages import Codes, Progress, best_rows, count_up_to, new_progress, restart
 
 _FIRST_CAP = 4
 """In errors of the codes. It serves only to find a few near rows, which then give the real cap."""
@@ -25,7 +25,9 @@ _MOST_STEP, _ROWS_FOR_A_STEP = 8, 4096
 _LEAST_QUOTA = 32
 _LEAST_SHORTLIST = 96
 _MARGIN = 3
-"""The shortlist is long enough when it has this many times the rows up to the last neighbour in it."""
+"""The shortlist is long enough when it has this many times the rows that score as well as a neighbour."""
+_SHARP_CAP = 3
+"""Below this many errors, neighbours can stand early in a shortlist that misses nearer rows."""
 
 
 @kernel
@@ -55,7 +57,7 @@ def search(
         allowed = queries.allowed[query, : 0 if queries.n_allowed == len(store.values) else ranked.shape[1]]
         fill_tables(book, values, _FIRST_CAP * error, factors, measure.p, progress.tables)
         restart(codes, progress, step, int(_ROWS_FOR_THE_CAP))
-        rows = best_rows(codes, progress, allowed, int(2 * _ROWS_FOR_THE_CAP), 0)
+        rows, _ = best_rows(codes, progress, allowed, int(2 * _ROWS_FOR_THE_CAP), 0)
         scan(measure, store, queries, query, rows, near)
 
         # The codes blur each difference, so the cap is raised by their error.
@@ -63,14 +65,26 @@ def search(
         restart(codes, progress, 1, int(_LEAST_QUOTA))
         length = most or max(_LEAST_SHORTLIST, _MARGIN * count)
         while not is_cut_short[query]:
-            rows = best_rows(codes, progress, allowed, length, max(length // 2, count))
+            rows, scores = best_rows(codes, progress, allowed, length, max(length // 2, count))
             scan(measure, store, queries, query, _newly_marked(rows, ranked[query]), heaps)
-            needed = _MARGIN * _length_up_to_the_last(rows, heaps.rows[query], ranked[query])
+            highest = scores[_last_place(rows, heaps.rows[query], ranked[query])]
+            needed = _length_needed(progress, highest, heaps.caps[query, 0] / error)
             if most or needed <= length:
                 break
             length = max(needed, length * 3 // 2)
             is_cut_short[query] = length > SHARE_WORTH_A_SCAN * queries.n_allowed
     return is_cut_short
+
+
+@kernel
+def _length_needed(progress: Progress, highest: int, cap: float) -> int:
+    """Return how long the shortlist must be, from the neighbours' highest score and their cap in errors."""
+    needed = _MARGIN * count_up_to(progress, highest)
+    if not 0 < cap < _SHARP_CAP:
+        return needed
+    # The codes blur what decides here, so more rows are ranked, unless they are plainly far.
+    n_rivals = count_up_to(progress, (highest + mean_score(progress.tables)) // 2)
+    return max(needed, int(min(_LEAST_SHORTLIST * (_SHARP_CAP / cap) ** 3, n_rivals)))
 
 
 @kernel
@@ -93,13 +107,13 @@ def _newly_marked(rows: Ints, bitmap: Ints) -> Ints:
 
 
 @kernel
-def _length_up_to_the_last(rows: Ints, neighbours: Ints, bitmap: Ints) -> int:
-    """Return how many of ``rows`` it takes to hold the ``neighbours``. All are marked in ``bitmap``."""
+def _last_place(rows: Ints, neighbours: Ints, bitmap: Ints) -> int:
+    """Return the last place in ``rows`` of one of the ``neighbours``. All are marked in ``bitmap``."""
     for row in neighbours:  # unmarking them for a moment tells them from the others
         bitmap[row >> 6] ^= 1 << (row & 63)
-    length = len(rows)
-    while length and bitmap[rows[length - 1] >> 6] >> (rows[length - 1] & 63) & 1:
-        length -= 1
+    place = len(rows) - 1
+    while place and bitmap[rows[place] >> 6] >> (rows[place] & 63) & 1:
+        place -= 1
     for row in neighbours:
         bitmap[row >> 6] ^= 1 << (row & 63)
-    return length
+    return place

@@ -81,8 +81,10 @@ def restart(codes: Codes, progress: Progress, step: int, quota: int) -> None:
 
 
 @kernel
-def best_rows(codes: Codes, progress: Progress, allowed: Ints, count: int, n_watched: int) -> Ints:
-    """Return the ``count`` allowed rows with the lowest scores, lowest first.
+def best_rows(
+    codes: Codes, progress: Progress, allowed: Ints, count: int, n_watched: int
+) -> tuple[Ints, Ints]:
+    """Return the ``count`` allowed rows with the lowest scores, lowest first, and those scores.
 
     An empty ``allowed`` allows all. The quotas grow until the best ``n_watched`` rows get through each
     stage with a margin.
@@ -96,9 +98,17 @@ def best_rows(codes: Codes, progress: Progress, allowed: Ints, count: int, n_wat
             progress.quotas[0], progress.quotas[1] = 2 * progress.quotas[0], 2 * progress.quotas[1]
         elif not _raise_quotas(progress, rows[:n_watched]):
             break
+    scores = np.empty_like(rows)
     for each, place in enumerate(rows):
         rows[each] = codes.order[progress.finished[place // BLOCK_ROWS] * BLOCK_ROWS + place % BLOCK_ROWS]
-    return rows
+        scores[each] = progress.final_scores[place]
+    return rows, scores
+
+
+@kernel
+def count_up_to(progress: Progress, score: int) -> int:
+    """Return how many allowed rows have come through all stages with at most this score."""
+    return count_at_most(progress.final_scores[: progress.counts[0] * BLOCK_ROWS], score)
 
 
 @kernel

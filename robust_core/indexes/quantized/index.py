@@ -16,7 +16,7 @@ __all__ = ["QuantizedIndex"]
 
 
 class QuantizedIndex(VectorIndex[Blocks]):
-    """Approximate robust nearest neighbours, from a code of one bit a coordinate for each row.
+    """Approximate robust nearest neighbours, from codes of one or two bits a coordinate.
 
     The codes pick a shortlist, which is ranked by the true distance, so every distance returned is exact.
     It is fast whether or not a query has a near copy. Its recall is measured, not promised: on your own data,

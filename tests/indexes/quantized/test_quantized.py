@@ -96,9 +96,17 @@ def test_the_recall_holds_as_the_rows_change(name):
         assert recall(index, exact, queries, k=k, n_neighbors=10, among=among) >= 0.93
         found = index.query(queries, k=k, n_neighbors=10, among=among).indices
         assert not np.isin(found, nearest).any() and (among is None or among[found].all())
-    assert_array_equal(
-        index.query(rows[-70:], k=k, among=None).distances[~np.isin(range(len(rows))[-70:], nearest)], 0
-    )
+    assert_array_equal(index.query(rows[-70:], k=k).distances[~np.isin(range(len(rows))[-70:], nearest)], 0)
+
+
+@pytest.mark.parametrize(("width", "n_clusters", "most_ranked"), [(2, 1, 20_000), (96, 100, 1000)])
+def test_neighbours_that_the_codes_cannot_tell_apart_are_all_ranked(width, n_clusters, most_ranked):
+    random = np.random.default_rng(0)
+    rows = 20 * random.normal(size=(n_clusters, width))[random.integers(n_clusters, size=20_000)]
+    rows, queries = np.split(rows + random.normal(size=rows.shape), [-N_QUERIES])
+    index = rc.QuantizedIndex(rows)
+    assert recall(index, rc.ExactIndex(rows), queries, n_neighbors=10) >= 0.95
+    assert np.median([len(index.explain(query).candidates) for query in queries]) < most_ranked
 
 
 def test_each_rows_neighbours_leave_it_out():
