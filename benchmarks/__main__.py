@@ -10,6 +10,8 @@ from robust_core._support.threads import count_threads
 
 _SECTIONS = (
     "speed",
+    "no_copy",
+    "adding",
     "recall",
     "budgets",
     "lsh",

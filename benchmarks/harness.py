@@ -12,6 +12,8 @@ import numpy as np
 import robust_core as rc
 from robust_core._support.types import Array, Floats
 
+_COLOURS = ("#0072B2", "#009E73", "#555555", "#E69F00", "#D55E00", "#CC79A7")
+
 
 def flat_l2(data: Array) -> Any:
     """Return faiss's exact Euclidean index, on one thread."""
@@ -20,6 +22,19 @@ def flat_l2(data: Array) -> Any:
     index.add(data.astype(np.float32))
     return index
 
+
+def hnsw(floats: Array, metric: int) -> Any:
+    """Return faiss's graph index, built on two threads, to be searched on one."""
+    faiss.omp_set_num_threads(2)
+    graph = faiss.IndexHNSWFlat(floats.shape[1], 16, metric)
+    graph.hnsw.efConstruction = 100
+    graph.add(floats)
+    faiss.omp_set_num_threads(1)
+    return graph
+
+
+Curves = dict[str, list[tuple[float, float]]]
+"""For each index, its queries a second and its accuracy in %, at each of its settings."""
 
 Contender = tuple[Callable[[Any], Any], Array | Sequence[Any]]
 """A function, and the inputs to call it on one at a time."""
@@ -78,3 +93,22 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def plot_curves(file_name: str, accuracy: str, panels: Mapping[str, Curves]) -> None:
+    """Draw accuracy against speed into the manual, with a panel for each kind of data."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(12, 4.2), layout="constrained")
+    for axes, (title, curves) in zip(
+        figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True
+    ):
+        for (name, points), colour, marker in zip(curves.items(), _COLOURS, "osD^vx", strict=True):
+            axes.plot(
+                *zip(*points, strict=True), color=colour, marker=marker, label=name, zorder=9 - len(points)
+            )
+        axes.set(xscale="log", xlabel="queries a second, one thread", title=title, ylim=(0, 103))
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel(accuracy)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(curves))
+    figure.savefig(Path(__file__).parent.parent / "docs" / file_name, dpi=100)

@@ -86,9 +86,6 @@ def _harder_cases(work: Workload) -> Iterator[list[str]]:
     yield _harder_case("k = 50%", data, queries, width // 2)
     yield _harder_case("k = 10%, less than the damage", data, queries, width // 10)
     yield _harder_case("Ten neighbours", data, queries, work.k, count=10)
-    yield _harder_case(
-        "No near copy: the sources removed", np.delete(data, work.sources, axis=0), queries, work.k
-    )
 
 
 def run() -> None:

@@ -39,10 +39,14 @@ class Workload:
         return int(0.3 * self.data.shape[1])
 
 
+def covered(pixels: Array, rows: Array, **occlusion: Any) -> Array:
+    copies = (rc.occlude(pixels[row], "block", 0.25, noise=4, seed=int(row), **occlusion) for row in rows)
+    return np.array([copy.pixels.ravel() for copy in copies])
+
+
 def covered_copies(name: str, pixels: Array, **occlusion: Any) -> Workload:
     sources = np.random.default_rng(2026).choice(len(pixels), N_QUERIES, replace=False)
-    copies = [rc.occlude(pixels[row], "block", 0.25, noise=4, seed=int(row), **occlusion) for row in sources]
-    return Workload(name, pixels, sources, np.array([copy.pixels.ravel() for copy in copies]))
+    return Workload(name, pixels, sources, covered(pixels, sources, **occlusion))
 
 
 def tiles(count: int = 100_000) -> Workload:

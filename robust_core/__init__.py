@@ -7,7 +7,7 @@ Approximate Nearest Neighbor Search". The names in ``__all__`` are the public in
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from ._public import *  # noqa: F403
