@@ -17,7 +17,10 @@ _Structure = TypeVar("_Structure", bound=Structure)
 
 
 class VectorIndex(Savable, Generic[_Structure]):
-    """A change swaps in a new structure whole, so queries may run from many threads meanwhile."""
+    """The base of the indexes of numbers. It holds the structure that a subclass builds on the rows.
+
+    A change swaps in a new structure whole, so queries may run from many threads meanwhile.
+    """
 
     def _start(self, structure: _Structure, n_threads: int | None) -> None:
         self._structure = structure
@@ -26,7 +29,7 @@ class VectorIndex(Savable, Generic[_Structure]):
         self._warned_of_gaps = threading.Event()
 
     def __len__(self) -> int:
-        return self._structure.rows.n_left
+        return self._structure.rows.n_remaining
 
     @property
     def data(self) -> Array:
@@ -37,7 +40,7 @@ class VectorIndex(Savable, Generic[_Structure]):
     def ids(self) -> Array:
         """The ids of the rows that were not removed, in the order of their numbers."""
         rows = self._structure.rows
-        return frozen(rows.ids_of(marked_rows(rows.left)))
+        return frozen(rows.ids_of(marked_rows(rows.remaining)))
 
     def add(self, rows: ArrayLike, *, ids: IdsLike | None = None) -> None:
         """Append rows, in amortised constant time each. They get the next row numbers.

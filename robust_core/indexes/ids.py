@@ -40,7 +40,11 @@ def as_ids(name: str, ids: Any) -> Array:
     }
     if others:
         odd = [value for value in values if type(value) in others and not isinstance(value, str)]
-        problem = f"holds {odd[0]!r:.40}" if odd else "mixes text and numbers"
+        problem = f"holds {odd[0]!r:.60}" if odd else "mixes text and numbers"
+        if any(
+            str(value) in ("nan", "None", "<NA>") for value in odd
+        ):  # it turns a column's numbers into floats
+            problem = "has a missing value"
         raise TypeError(f"{name} {problem}; ids are all whole numbers, or all text.")
     if not -(2**63) <= min(values) <= max(values) < 2**63:
         raise ValueError(f"{name} holds a number that int64 cannot hold; give such ids as text.")
@@ -49,6 +53,10 @@ def as_ids(name: str, ids: Any) -> Array:
 
 def as_new_ids(ids: Any, n_rows: int) -> Array:
     """Return a different id for each of ``n_rows`` rows."""
+    if isinstance(ids, set | frozenset) and len(ids) > 1:
+        raise TypeError(
+            "ids is a set, which has no order; give a list with each row's id in the rows' order."
+        )
     array = as_ids("ids", ids)
     if len(array) != n_rows:
         raise ValueError(f"ids has length {len(array):,}; it takes one id for each row, here {n_rows:,}.")
@@ -83,7 +91,7 @@ class Ids:
         return rows if self._row_of is row_of else self.rows_of(ids)
 
     def extended(self, more: Array) -> "Ids":
-        """Return these ids and then ``more``. The dictionary moves there, since a copy would be slow."""
+        """Return these ids and then ``more``. They take over the dictionary, as a copy is slow."""
         if len(self.values) and more.dtype != self.values.dtype:
             raise TypeError(
                 f"ids holds {more.tolist()[0]!r:.40}, but the index has ids such as "

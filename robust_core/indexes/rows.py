@@ -33,12 +33,13 @@ class Queries(NamedTuple):
 
     values: Floats
     intervals: Bytes
+    """(m, 3, d): the values rounded to byte codes, as `bounds` describes."""
     is_bytes: Bools
     """Whether the rows and the query are all bytes, so that the codes give exact differences."""
     allowed: Ints
     """For each query, a bitmap of the rows that may answer it."""
     n_allowed: int
-    """The fewest rows that any of those bitmaps can hold."""
+    """How many rows each of those bitmaps marks, or one fewer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +114,7 @@ class Rows:
         return len(self.values)
 
     def __str__(self) -> str:
-        return f"{self.n_left} x {self.width} {self.values.dtype}"
+        return f"{self.n_remaining} x {self.width} {self.values.dtype}"
 
     @property
     def values(self) -> Array:
@@ -132,21 +133,21 @@ class Rows:
         return Store(self.values, self.codes, self.step)
 
     @cached_property
-    def left(self) -> Ints:
+    def remaining(self) -> Ints:
         """A bitmap of the rows that were not removed."""
         bitmap = all_rows(len(self))
         bitmap[: len(self.removed)] &= ~self.removed
         return frozen(bitmap)
 
     @cached_property
-    def n_left(self) -> int:
+    def n_remaining(self) -> int:
         return len(self) - count_marked(self.removed)
 
     def placed(self, queries: Array, allowed: Ints) -> Queries:
-        """Place queries (m, d) among the codes. ``allowed`` is one bitmap for all of them."""
+        """Prepare queries (m, d) for the kernels. ``allowed`` is one bitmap for all of them."""
         values = frozen(queries.astype(np.float64, copy=False))
         intervals, is_bytes = to_intervals(values, self.origin, self.step, self._values is self._codes)
-        n_allowed = self.n_left if allowed is self.left else count_marked(allowed)
+        n_allowed = self.n_remaining if allowed is self.remaining else count_marked(allowed)
         return Queries(values, intervals, is_bytes, allowed[None].repeat(len(values), axis=0), n_allowed)
 
     def ids_of(self, numbers: Ints) -> Array:
@@ -155,18 +156,18 @@ class Rows:
     def among(self, chosen: Any) -> Ints:
         """Return a bitmap of the rows that are left and chosen, by their ids or by a mask."""
         if chosen is None:
-            return self.left
+            return self.remaining
         array = as_flat_array(chosen)
         if array.dtype != bool and not (
             array.size and all(isinstance(each, bool | np.bool_) for each in array)
         ):
-            return bitmap_of(self._numbers_of("among", as_ids("among", array)), len(self)) & self.left
+            return bitmap_of(self._numbers_of("among", as_ids("among", array)), len(self)) & self.remaining
         if array.shape != (len(self),):
             raise ValueError(
                 f"among is a mask of shape {array.shape}; it takes shape ({len(self)},), "
                 "with an entry for each row of the index's data, removed ones included."
             )
-        return bitmap_of(array.astype(bool), len(self)) & self.left
+        return bitmap_of(array.astype(bool), len(self)) & self.remaining
 
     def without(self, ids: IdsLike) -> Self:
         """Return these rows with some removed."""
@@ -181,6 +182,8 @@ class Rows:
         check_width("rows", more, self.width)
         more = as_rows("rows", np.atleast_2d(more), copy=not len(self), may_be_empty=True)
         all_ids = self._ids_with(ids, len(more))
+        if not len(more):
+            return self
         if not len(self):
             return replace(self.encode(more, self.columns or columns_of(rows)), ids=all_ids)
         values = self._values.extended(more)
@@ -225,11 +228,11 @@ class Rows:
         rows = replace(self, removed=frozen(removed))
         if self.gappiest is None or self.gappiest not in numbers:
             return rows
-        return replace(rows, gappiest=_gappiest(self.values, marked_rows(rows.left)))
+        return replace(rows, gappiest=_gappiest(self.values, marked_rows(rows.remaining)))
 
 
 def has_doubled(n_before: int, n_rows: int) -> bool:
-    """Tell whether the rows have passed a power of two, which is when all that was fitted is fitted anew."""
+    """Tell whether the rows have passed a power of two, at which the grid and hash tables are made anew."""
     return n_rows > n_before and (n_before == 0 or (n_rows - 1).bit_length() > (n_before - 1).bit_length())
 
 

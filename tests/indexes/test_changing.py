@@ -99,6 +99,7 @@ def test_an_empty_index_answers_with_nothing_and_takes_the_type_of_its_first_row
     assert index.query(ROWS[0], **options).ids.shape == index.query(**options).ids.shape[1:] == (0,)
     assert index.explain(ROWS[0], **options).ignored.shape == (0, WIDTH)
     index.add(np.arange(WIDTH), ids="first")
+    index.add(ROWS[:0])
     assert index.data.dtype == np.uint8 and index.explain(ROWS[0], **options).ids.tolist() == ["first"]
 
 
@@ -160,7 +161,9 @@ def test_max_candidates_also_bounds_the_rows_that_were_just_added():
         (lambda index: index.add(ROWS[:2], ids=["x", "x"]), ValueError, "'x' 2 times"),
         (lambda index: index.add(ROWS[:2], ids=["x", "row 3"]), ValueError, "'row 3', which the index has"),
         (lambda index: index.add(ROWS[:2], ids=["x", 1]), TypeError, "mixes text and numbers"),
-        (lambda index: index.add(ROWS[:2], ids=["x", None]), TypeError, "holds None"),
+        (lambda index: index.add(ROWS[:2], ids=["x", None]), TypeError, "a missing value"),
+        (lambda index: index.remove(pd.Series([1, None], dtype="Int64")), TypeError, "a missing value"),
+        (lambda index: index.add(ROWS[:2], ids={"x", "y"}), TypeError, "a set, which has no order"),
         (lambda index: index.add(ROWS[0], ids=1), TypeError, "ids such as 'row 0'"),
         (lambda index: index.add(ROWS[0], ids=1.5), TypeError, r"holds 1\.5"),
         (lambda index: index.add(ROWS[0], ids=b"x"), TypeError, "holds b'x'"),

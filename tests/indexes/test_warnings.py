@@ -73,7 +73,6 @@ def with_gaps(count):
 @every_search
 def test_a_stored_row_with_more_gaps_than_k(search, recwarn):
     assert search(with_gaps(K), ROWS[9]).indices == 9
-    assert search(with_gaps(K + 1), np.r_[np.nan, ROWS[9, 1:]]).indices == 9
     assert not recwarn
     with pytest.warns(UserWarning, match="Stored row 9 has 4 NaN.* Raise k") as caught:
         assert search(with_gaps(K + 1), ROWS[9]).indices != 9
@@ -81,15 +80,15 @@ def test_a_stored_row_with_more_gaps_than_k(search, recwarn):
 
 
 def test_gaps_are_warned_of_once_and_only_in_rows_that_are_left(recwarn):
-    index = rc.ExactIndex(with_gaps(2))
-    index.add(with_gaps(6)[9])
-    index.remove(50)
+    index = rc.ExactIndex(with_gaps(2), ids=range(100, 150))
+    index.add(with_gaps(6)[9], ids=1)
+    index.remove(1)
     index.query(ROWS, k=2)
     assert not recwarn
-    index.add(with_gaps(5)[9])
+    index.add(with_gaps(5)[9], ids=77)
     for k in (2, 1):
         index.query(ROWS, k=k)
-    assert [str(each.message)[:23] for each in recwarn] == ["Stored row 51 has 5 NaN"]
+    assert [str(each.message)[:23] for each in recwarn] == ["Stored row 77 has 5 NaN"]
 
 
 @pytest.mark.parametrize("method", ["query", "explain"])

@@ -24,9 +24,9 @@ from ._stages import Codes, stage_ends
 
 _GROWTH_FOR_A_REBUILD = 1.25
 _FEW_ROWS, _FEW_FOR_A_NEIGHBOUR, _SMALL_SHARE = 1024, 32, 1 / 16
-"""A query that may return so few of the rows scans them, which is as quick and misses nothing."""
+"""If the rows to search are under any of these, they are scanned, which is as quick and misses nothing."""
 _LEAST_NEIGHBOURS = 10
-"""Where fewer stand in a shortlist says too little about its length, so this many are always sought."""
+"""The neighbours' places in the shortlist decide its length. One would say too little, so ten are sought."""
 _ROWS_FOR_A_THREAD = 4 * BLOCK_ROWS
 
 
@@ -47,7 +47,7 @@ class Blocks:
 
     @classmethod
     def build(cls, rows: Rows, seed: int, n_threads: int | None) -> Self:
-        random, numbers = np.random.default_rng(seed), marked_rows(rows.left)
+        random, numbers = np.random.default_rng(seed), marked_rows(rows.remaining)
         book, order = train(rows.values, numbers, random), grouped(rows.codes, numbers, random)
         stages = tuple(map(Growing, _encoded(book, rows.values, order, n_threads)))
         return cls(rows, book, Growing(order), stages, len(order), seed, n_threads)
@@ -58,7 +58,9 @@ class Blocks:
         rows = Rows.from_saved(saved)
         book, order = _saved_codebook(saved, rows.width), saved.numbers_below("order", len(rows), None)
         counts = np.bincount(order, minlength=len(rows))
-        require((counts <= 1).all() and counts[marked_rows(rows.left)].all(), "its codes are of other points")
+        require(
+            (counts <= 1).all() and counts[marked_rows(rows.remaining)].all(), "its codes are of other points"
+        )
         stages = tuple(
             Growing(saved.array(f"stage_{number}", np.uint8, -(-len(order) // BLOCK_ROWS), size, BLOCK_ROWS))
             for number, size in enumerate(np.diff([0, *stage_ends(book.columns.shape[1])]) // 2)
@@ -107,7 +109,7 @@ class Blocks:
         )
         scan_the_rest(measure, store, queries, is_cut_short, ranked, sought)
         if sought is not heaps:
-            # Worst first is a valid heap.
+            # Keep the nearest that were asked for. Sorted from the worst down, they form a heap.
             heaps.rows[:], heaps.distances[:] = (each[:, count - 1 :: -1] for each in nearest_first(sought))
         return Work(ranked)
 

@@ -59,7 +59,7 @@ def fill_tables(book: Codebook, query: Floats, cap: float, factors: Floats, p: f
 
 @kernel
 def _terms(centroids: Array, positions: Array, caps: Array, p: float) -> Array:
-    """Return (16, runs) sums of min(|position - centroid|, cap) ** p, in some unit."""
+    """Return (16, runs) sums of min(|position - centroid|, cap) ** p, or a fixed multiple of them."""
     terms = np.zeros((N_CODES, positions.shape[1]), np.float32)
     for code in range(N_CODES):
         for member in range(len(positions)):
@@ -70,9 +70,8 @@ def _terms(centroids: Array, positions: Array, caps: Array, p: float) -> Array:
                 elif p == 2:
                     terms[code, run] += capped * capped
                 elif capped > 0:
-                    terms[code, run] += (capped / caps[member, run]) ** np.float32(
-                        p
-                    )  # all caps are equal here
+                    # Dividing keeps a large power finite. Caps differ only under a budget, where p is 1.
+                    terms[code, run] += (capped / caps[member, run]) ** np.float32(p)
     return terms
 
 

@@ -1,4 +1,4 @@
-"""The quantized search: find a cap, score the rows under it, and rank those with the lowest scores.
+"""The quantized search: choose the cap for the scores (see `_scores`), and rank the rows that score lowest.
 
 The shortlist grows until the neighbours all stand early in it. So the work follows the data and the query:
 few rows are ranked where the scores are accurate, and more where they are not.
@@ -18,16 +18,16 @@ from ._scores import fill_tables, mean_score
 from ._stages import Codes, Progress, best_rows, count_up_to, new_progress, restart
 
 _FIRST_CAP = 4
-"""In errors of the codes. It serves only to find a few near rows, which then give the real cap."""
+"""A multiple of `Codebook.error`. This cap serves only to find a few near rows, which give the real one."""
 _ROWS_FOR_THE_CAP = 4
 _MOST_STEP, _ROWS_FOR_A_STEP = 8, 4096
-"""Those rows are sought in every eighth block, or in more if few rows are allowed."""
+"""Those rows are sought in every eighth block, or in more of the blocks if few rows are allowed."""
 _LEAST_QUOTA = 32
 _LEAST_SHORTLIST = 96
 _MARGIN = 3
 """The shortlist is long enough when it has this many times the rows that score as well as a neighbour."""
 _SHARP_CAP = 3
-"""Below this many errors, neighbours can stand early in a shortlist that misses nearer rows."""
+"""If the cap is under this multiple of `Codebook.error`, a shortlist can look long enough and not be."""
 
 
 @kernel
@@ -42,7 +42,7 @@ def search(
     heaps: Heaps,
     ranked: Ints,
 ) -> Bools:
-    """Fill in each query's heap from ``most`` rows, or for 0 from as many as it takes; mark those as ranked.
+    """Rank ``most`` rows for each query, or as many as it takes if ``most`` is 0, and mark them as ranked.
 
     Returns which queries would take so many that all the other rows should be scanned.
     """
@@ -78,7 +78,10 @@ def search(
 
 @kernel
 def _length_needed(progress: Progress, highest: int, cap: float) -> int:
-    """Return how long the shortlist must be, from the neighbours' highest score and their cap in errors."""
+    """Return how long the shortlist must be, from the neighbours' highest score and their cap.
+
+    That is given as a multiple of `Codebook.error`.
+    """
     needed = _MARGIN * count_up_to(progress, highest)
     if not 0 < cap < _SHARP_CAP:
         return needed

@@ -148,7 +148,10 @@ def _finish(order: Ints, progress: Progress, allowed: Ints, blocks: Ints) -> Non
 
 @kernel
 def _raise_quotas(progress: Progress, watched: Ints) -> bool:
-    """Raise each quota that leaves too little margin for the ``watched`` places; tell whether any did."""
+    """Raise each quota that the best rows only just got within, and tell whether any was raised.
+
+    ``watched`` has the places of those rows in ``final_scores``.
+    """
     has_grown, quotas = False, progress.quotas
     for stage in range(len(quotas) if len(watched) else 0):
         lowest, highest = progress.lowest[stage], 0

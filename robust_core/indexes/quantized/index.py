@@ -97,7 +97,7 @@ class QuantizedIndex(VectorIndex[Blocks]):
             As for `ExactIndex.query`. All of them may change with every call.
         max_candidates : int, optional
             Rank this many rows for a query. More raise the recall and take longer, and all rows give the
-            exact answer. By default a query ranks more and more until its answer stops changing.
+            exact answer. By default a query goes on until its neighbours are all early among them.
         """
         measure = measure_for(self._structure.rows, self._p, queries, k, costs, budget, eps)
         return self._search(measure, among, max_candidates).nearest(queries, n_neighbors)

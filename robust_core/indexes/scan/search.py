@@ -127,7 +127,7 @@ class Search:
     def _nearest_to_each_row(self, n_neighbors: int) -> Neighbors:
         """A row can tie with others at distance 0, so it is taken out of its own search beforehand."""
         rows = self.structure.rows
-        numbers = marked_rows(rows.left)
+        numbers = marked_rows(rows.remaining)
 
         def without_themselves(block: slice) -> Queries:
             queries = self._placed(rows.values[own := numbers[block]])
@@ -135,7 +135,9 @@ class Search:
             return queries._replace(n_allowed=queries.n_allowed - 1)
 
         found = self._in_blocks(without_themselves, len(numbers), self._count(n_neighbors, n_left_out=1))
-        self._warn("rows", rows.values[numbers] if rows.n_left < len(rows) else rows.values, found.distances)
+        self._warn(
+            "rows", rows.values[numbers] if rows.n_remaining < len(rows) else rows.values, found.distances
+        )
         return found
 
     def _as_queries(self, name: str, queries: ArrayLike) -> Array:
@@ -152,7 +154,7 @@ class Search:
     def _count(self, n_neighbors: int, n_left_out: int = 0) -> int:
         """Return how many answers there will be."""
         rows, most = self.structure.rows, self.max_candidates
-        n_allowed = rows.n_left if self.allowed is rows.left else count_marked(self.allowed)
+        n_allowed = rows.n_remaining if self.allowed is rows.remaining else count_marked(self.allowed)
         count = min(as_count("n_neighbors", n_neighbors), max(n_allowed - n_left_out, 0))
         if most is not None and as_count("max_candidates", most) < count:
             raise ValueError(
@@ -193,19 +195,19 @@ class Search:
 
     def _warn(self, name: str, queries: Array, distances: Floats) -> None:
         if self.structure.rows.gappiest is not None and not self.warned_of_gaps.is_set():
-            self._warn_of_gaps(queries)
+            self._warn_of_gaps()
         if distances.size and not (distances.ndim == 1 and 0 < distances[0] < math.inf):
             self._warn_of_ties(name, queries, distances)
 
-    def _warn_of_gaps(self, queries: Array) -> None:
+    def _warn_of_gaps(self) -> None:
         rows = self.structure.rows
-        gaps = np.isnan(rows.values[rows.gappiest])
-        if not self.measure.forgives_all(gaps & ~np.isnan(queries)).all():
+        if not self.measure.forgives_all(gaps := np.isnan(rows.values[rows.gappiest])):
             self.warned_of_gaps.set()
+            [its_id] = rows.ids_of(np.array([rows.gappiest])).tolist()
             warn(
-                f"Stored row {rows.gappiest} has {gaps.sum()} NaN, more than this search may ignore. Such a "
-                "row is infinitely far, even from its own copy, and comes last. Raise k (or the budget) to "
-                "cover a row's gaps as well as its errors, fill the gaps in, or remove such rows."
+                f"Stored row {its_id!r:.40} has {gaps.sum()} NaN, more than this search may ignore. Such a "
+                "row is infinitely far from a query that has those values, and comes last. Raise k (or the "
+                "budget) to cover a row's gaps as well as its errors, fill the gaps in, or remove such rows."
             )
 
     def _warn_of_ties(self, name: str, queries: Array, distances: Floats) -> None:
