@@ -16,6 +16,10 @@ from .workloads import N_QUERIES, covered, cut_tiles
 
 _N_VECTORS, _WIDTH, _N_SPIKES = 30_000, 256, 8
 _N_QUERY_PHOTOS = 60
+_MODELS = {
+    "MiniLM": ("sentence-transformers/all-MiniLM-L6-v2", "embeddings.word_embeddings.weight"),
+    "DistilGPT2": ("distilbert/distilgpt2", "transformer.wte.weight"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +60,11 @@ def _with_spikes(name: str, vectors: Array) -> HeldOut:
     return HeldOut(name, np.ascontiguousarray(stored), np.where(is_spike, spikes, queries), _N_SPIKES, 2)
 
 
-def word_vectors() -> HeldOut:
-    """Return the 30,522 token vectors of a small language model, which is downloaded once."""
-    with safe_open(
-        hf_hub_download("sentence-transformers/all-MiniLM-L6-v2", "model.safetensors"), "np"
-    ) as file:
-        return _with_spikes("30,000 word vectors", file.get_tensor("embeddings.word_embeddings.weight"))
+def word_vectors(model: str) -> HeldOut:
+    """Return the token vectors of a small language model, which is downloaded once."""
+    repository, tensor = _MODELS[model]
+    with safe_open(hf_hub_download(repository, "model.safetensors"), "np") as file:
+        return _with_spikes(f"30,000 words of {model}", file.get_tensor(tensor)[: _N_VECTORS + 500])
 
 
 def normal_noise() -> HeldOut:

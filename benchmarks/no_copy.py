@@ -141,7 +141,7 @@ def _at_95(points: list[tuple[float, float]]) -> str:
 
 
 def run() -> None:
-    works = [photo_tiles(), fashion(), word_vectors(), normal_noise()]
+    works = [photo_tiles(), fashion(), word_vectors("DistilGPT2"), word_vectors("MiniLM"), normal_noise()]
     truths = [_exact_distances(work) for work in works]
     _beside_the_flat_scan(works, truths)
     panels = {work.name: _curves(work, truth) for work, truth in zip(works[:3], truths, strict=False)}

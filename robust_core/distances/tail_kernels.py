@@ -103,12 +103,12 @@ def float_tail(differences: Floats, k: int, p: float) -> tuple[float, float]:
 @kernel_with_rough_sums
 def tail_must_exceed(differences: Floats, k: int, p: float, cap: float, distance: float) -> bool:
     """Tell whether sum(min(|x|, cap) ** p) - k * cap ** p shows the k-tail to be over ``distance``."""
-    if not 0 < cap < math.inf:
+    if not 1e-300 < cap < 1e300:
         return False
-    total = 0.0
+    total, per_cap = 0.0, 1 / cap
     if p == 1 or p == 2:
         for column in range(len(differences)):
-            share = min(differences[column] / cap, 1.0)
+            share = min(differences[column] * per_cap, 1.0)
             total += share if p == 1 else share * share
     else:
         for difference in differences:

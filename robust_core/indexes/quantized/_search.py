@@ -15,7 +15,7 @@ from ..scan.heaps import NO_ROW, Heaps
 from ..scan.scanning import SHARE_WORTH_A_SCAN, Measure, scan
 from ._codebook import Codebook
 from ._scores import fill_tables, mean_score
-from ._stages import Codes, Progress, best_rows, count_up_to, new_progress, restart
+from ._stages import NO_SCORE, Codes, Progress, best_rows, count_up_to, new_progress, restart
 
 _FIRST_CAP = 4
 """A multiple of `Codebook.error`. This cap serves only to find a few near rows, which give the real one."""
@@ -24,7 +24,7 @@ _MOST_STEP, _ROWS_FOR_A_STEP = 8, 4096
 """Those rows are sought in every eighth block, or in more of the blocks if few rows are allowed."""
 _LEAST_QUOTA = 32
 _LEAST_SHORTLIST = 96
-_MARGIN = 3
+_MARGIN = 4
 """The shortlist is long enough when it has this many times the rows that score as well as a neighbour."""
 _SHARP_CAP = 3
 """If the cap is under this multiple of `Codebook.error`, a shortlist can look long enough and not be."""
@@ -67,8 +67,10 @@ def search(
         while not is_cut_short[query]:
             rows, scores = best_rows(codes, progress, allowed, length, max(length // 2, count))
             scan(measure, store, queries, query, _newly_marked(rows, ranked[query]), heaps)
-            highest = scores[_last_place(rows, heaps.rows[query], ranked[query])]
-            needed = _length_needed(progress, highest, heaps.caps[query, 0] / error)
+            places = _places_of(heaps.rows[query], rows, ranked[query])
+            needed = _length_needed(
+                progress, scores[places[len(places) // 2]], scores[places[-1]], heaps.caps[query, 0] / error
+            )
             if most or needed <= length:
                 break
             length = max(needed, length * 3 // 2)
@@ -77,12 +79,14 @@ def search(
 
 
 @kernel
-def _length_needed(progress: Progress, highest: int, cap: float) -> int:
-    """Return how long the shortlist must be, from the neighbours' highest score and their cap.
+def _length_needed(progress: Progress, median: int, highest: int, cap: float) -> int:
+    """Return how long the shortlist must be, from the neighbours' median and highest score, and their cap.
 
-    That is given as a multiple of `Codebook.error`.
+    The cap is given as a multiple of `Codebook.error`.
     """
-    needed = _MARGIN * count_up_to(progress, highest)
+    # The spread of the neighbours' scores shows how far a score can be off, so far worse rows are skipped.
+    plausible = min(highest + 2 * (highest - median) + 1, NO_SCORE - 1)
+    needed = min(_MARGIN * count_up_to(progress, highest), count_up_to(progress, plausible))
     if not 0 < cap < _SHARP_CAP:
         return needed
     # The codes blur what decides here, so more rows are ranked, unless they are plainly far.
@@ -110,13 +114,14 @@ def _newly_marked(rows: Ints, bitmap: Ints) -> Ints:
 
 
 @kernel
-def _last_place(rows: Ints, neighbours: Ints, bitmap: Ints) -> int:
-    """Return the last place in ``rows`` of one of the ``neighbours``. All are marked in ``bitmap``."""
+def _places_of(neighbours: Ints, rows: Ints, bitmap: Ints) -> Ints:
+    """Return the places of the ``neighbours`` in ``rows``, ascending. All are marked in ``bitmap``."""
     for row in neighbours:  # unmarking them for a moment tells them from the others
         bitmap[row >> 6] ^= 1 << (row & 63)
-    place = len(rows) - 1
-    while place and bitmap[rows[place] >> 6] >> (rows[place] & 63) & 1:
-        place -= 1
+    places, count = np.zeros(len(neighbours) + 1, np.int64), 0
+    for place, row in enumerate(rows):
+        places[count] = place
+        count += 1 - (bitmap[row >> 6] >> (row & 63) & 1)
     for row in neighbours:
         bitmap[row >> 6] ^= 1 << (row & 63)
-    return place
+    return places[: count or 1]

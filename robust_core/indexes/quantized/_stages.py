@@ -19,7 +19,7 @@ _STAGE_SHARES = (1 / 16, 1 / 4, 1)
 _LEAST_RUNS = 16
 _MARGIN = 1.5
 """A stage lets through this many times the blocks that it would have needed for the best rows."""
-_NO_SCORE = 0xFFFF
+NO_SCORE = 0xFFFF
 
 
 class Codes(NamedTuple):
@@ -36,13 +36,13 @@ class Progress(NamedTuple):
     scores: Array
     """Of each row of each block, over the stages that the block has been through."""
     lowest: Array
-    """(stages, blocks): each block's lowest score after each stage, or ``_NO_SCORE``."""
+    """(stages, blocks): each block's lowest score after each stage, or ``NO_SCORE``."""
     quotas: Ints
     """How many blocks go on from each stage to the next."""
     finished: Ints
     """The blocks that have been through all stages."""
     final_scores: Array
-    """Of the rows of those blocks, with ``_NO_SCORE`` for a row that is not allowed."""
+    """Of the rows of those blocks, with ``NO_SCORE`` for a row that is not allowed."""
     counts: Ints
     """How many blocks are finished, and how many allowed rows they hold."""
 
@@ -71,7 +71,7 @@ def new_progress(codes: Codes, n_runs: int) -> Progress:
 def restart(codes: Codes, progress: Progress, step: int, quota: int) -> None:
     """Take every ``step``-th block through the first stage. At least ``quota`` will go through the last."""
     blocks, scores = np.arange(0, len(codes.stages[0]), step), progress.scores
-    progress.lowest.fill(_NO_SCORE)
+    progress.lowest.fill(NO_SCORE)
     progress.counts.fill(0)
     progress.quotas[0], progress.quotas[1] = 4 * quota, quota
     for block in blocks:
@@ -117,11 +117,11 @@ def _fill_quotas(codes: Codes, progress: Progress, allowed: Ints) -> None:
     lowest, first_run = progress.lowest, 0
     for stage in range(1, len(lowest)):
         first_run += 2 * codes.stages[stage - 1].shape[1]
-        highest = min(nth_lowest(lowest[stage - 1], progress.quotas[stage - 1]), _NO_SCORE - 1)
+        highest = min(nth_lowest(lowest[stage - 1], progress.quotas[stage - 1]), NO_SCORE - 1)
         blocks, count = places_at_most(lowest[stage - 1], highest), 0
         for block in blocks:
             blocks[count] = block
-            count += lowest[stage, block] == _NO_SCORE
+            count += lowest[stage, block] == NO_SCORE
         add_scores(
             codes.stages[stage], blocks[:count], progress.tables, first_run, progress.scores, lowest[stage]
         )
@@ -140,7 +140,7 @@ def _finish(order: Ints, progress: Progress, allowed: Ints, blocks: Ints) -> Non
             is_out = start + place >= len(order)
             if len(allowed) and not is_out:
                 is_out = allowed[order[start + place] >> 6] >> (order[start + place] & 63) & 1 == 0
-            final_scores[at + place] |= is_out * _NO_SCORE
+            final_scores[at + place] |= is_out * NO_SCORE
             n_allowed -= is_out
         progress.finished[counts[0]] = block
         counts[0], counts[1] = counts[0] + 1, counts[1] + n_allowed

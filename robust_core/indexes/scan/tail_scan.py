@@ -13,6 +13,7 @@ from ...distances.bounds import next_within
 from ...distances.differences import fill_differences
 from ...distances.tail import ignored_coordinates
 from ...distances.tail_kernels import ROUNDING_MARGIN, byte_tail, float_tail, room_for_gaps, tail_must_exceed
+from ...distances.vector import CACHE_LINE, prefetch
 from ..rows import Queries, Store
 from .heaps import Heaps, beats_worst, push
 
@@ -62,19 +63,28 @@ def scan_tails(
     width, power = values.shape[1], 2 if p >= 2 else 1
     differences, gaps, caps = np.empty(width), room_for_gaps(width), np.empty(width, np.uint8)
     # The bound is on the L1 or L2 tail. Hölder's inequality says how many times the Lp tail that can be.
-    to_steps, position = (width - k) ** (1 / power - 1 / p) / step, -1
-    while True:
+    to_steps, position, upcoming = (width - k) ** (1 / power - 1 / p) / step, -1, -1
+    is_bytes = queries.is_bytes[query]
+    while upcoming < len(candidates):
         to_beat, tightest = heaps.distances[query, 0], heaps.caps[query, 0]
         cap = math.ceil(min(max(tightest / step, 1.0), 255.0))
         caps.fill(cap)
         limit = ((to_beat * to_steps + ROUNDING_MARGIN) ** power + k * cap**power) * (1 + 4 * ROUNDING_MARGIN)
-        position = next_within(codes, candidates, position + 1, interval, caps, power == 2, limit)
-        if position == len(candidates):
-            return
+        # The next row to pass the bound is found first, so that its floats load while this one is measured.
+        position, upcoming = (
+            upcoming,
+            next_within(codes, candidates, upcoming + 1, interval, caps, power == 2, limit),
+        )
+        for column in range(
+            0, 0 if is_bytes or upcoming == len(candidates) else width, CACHE_LINE // values.itemsize
+        ):
+            prefetch(values, candidates[upcoming] * width + column)
+        if position < 0:
+            continue
         row = candidates[position]
         if not beats_worst(heaps, query, row, 0.0):
             continue
-        if queries.is_bytes[query]:
+        if is_bytes:
             distance, largest = byte_tail(codes[row], interval, k, p, gaps)
         else:
             fill_differences(values[row], queries.values[query], differences)
