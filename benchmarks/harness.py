@@ -99,7 +99,7 @@ def plot_curves(file_name: str, accuracy: str, panels: Mapping[str, Curves]) -> 
     """Draw accuracy against speed into the manual, with a panel for each kind of data."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(12, 4.2), layout="constrained")
+    figure = Figure(figsize=(12, 4.6), layout="constrained")
     for axes, (title, curves) in zip(
         figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True
     ):
@@ -110,5 +110,5 @@ def plot_curves(file_name: str, accuracy: str, panels: Mapping[str, Curves]) -> 
         axes.set(xscale="log", xlabel="queries a second, one thread", title=title, ylim=(0, 103))
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel(accuracy)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=len(curves))
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.savefig(Path(__file__).parent.parent / "docs" / file_name, dpi=100)

@@ -12,7 +12,7 @@ from ..._support.compiling import kernel
 from ..._support.types import Bools, Floats, Ints
 from ..rows import Queries, Store
 from ..scan.heaps import NO_ROW, Heaps
-from ..scan.scanning import SHARE_WORTH_A_SCAN, Measure, scan
+from ..scan.scanning import Measure, scan
 from ._codebook import Codebook
 from ._scores import fill_tables, mean_score
 from ._stages import NO_SCORE, Codes, Progress, best_rows, count_up_to, new_progress, restart
@@ -22,11 +22,14 @@ _FIRST_CAP = 4
 _ROWS_FOR_THE_CAP = 4
 _MOST_STEP, _ROWS_FOR_A_STEP = 8, 4096
 """Those rows are sought in every eighth block, or in more of the blocks if few rows are allowed."""
-_LEAST_QUOTA = 32
+_LEAST_QUOTA, _LEAST_WATCHED = 32, 48
+"""The fewest blocks that go through all stages, and the fewest rows by which that number is judged."""
 _LEAST_SHORTLIST = 96
+_LONGEST_SHARE = 1 / 3
+"""Rows in a shortlist come in no order, so beyond this share of them it is quicker to scan all."""
 _MARGIN = 4
 """The shortlist is long enough when it has this many times the rows that score as well as a neighbour."""
-_SHARP_CAP = 3
+_SHARP_CAP = 2.5
 """If the cap is under this multiple of `Codebook.error`, a shortlist can look long enough and not be."""
 
 
@@ -65,7 +68,9 @@ def search(
         restart(codes, progress, 1, int(_LEAST_QUOTA))
         length = most or max(_LEAST_SHORTLIST, _MARGIN * count)
         while not is_cut_short[query]:
-            rows, scores = best_rows(codes, progress, allowed, length, max(length // 2, count))
+            rows, scores = best_rows(
+                codes, progress, allowed, length, max(length // 3, _LEAST_WATCHED, count)
+            )
             scan(measure, store, queries, query, _newly_marked(rows, ranked[query]), heaps)
             places = _places_of(heaps.rows[query], rows, ranked[query])
             needed = _length_needed(
@@ -74,7 +79,7 @@ def search(
             if most or needed <= length:
                 break
             length = max(needed, length * 3 // 2)
-            is_cut_short[query] = length > SHARE_WORTH_A_SCAN * queries.n_allowed
+            is_cut_short[query] = length > _LONGEST_SHARE * queries.n_allowed
     return is_cut_short
 
 
