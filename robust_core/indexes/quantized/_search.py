@@ -52,20 +52,18 @@ def search(
     progress, count = new_progress(codes, book.columns.shape[1]), heaps.rows.shape[1]
     is_cut_short, shape = np.zeros(len(ranked), np.bool_), (len(ranked), _ROWS_FOR_THE_CAP)
     near = Heaps(np.full(shape, NO_ROW), np.full(shape, np.inf), np.zeros(shape))
-    error, step = (
-        book.error / _largest_finite(factors),
-        min(max(queries.n_allowed // _ROWS_FOR_A_STEP, 1), _MOST_STEP),
-    )
+    error = book.error / _largest_finite(factors)
+    step = min(max(queries.n_allowed // _ROWS_FOR_A_STEP, 1), _MOST_STEP)
     for query, values in enumerate(queries.values):
         allowed = queries.allowed[query, : 0 if queries.n_allowed == len(store.values) else ranked.shape[1]]
         fill_tables(book, values, _FIRST_CAP * error, factors, measure.p, progress.tables)
-        restart(codes, progress, step, int(_ROWS_FOR_THE_CAP))
-        rows, _ = best_rows(codes, progress, allowed, int(2 * _ROWS_FOR_THE_CAP), 0)
+        restart(codes, progress, step, _ROWS_FOR_THE_CAP)
+        rows, _ = best_rows(codes, progress, allowed, 2 * _ROWS_FOR_THE_CAP, 0)
         scan(measure, store, queries, query, rows, near)
 
         # The codes blur each difference, so the cap is raised by their error.
         fill_tables(book, values, near.caps[query, 0] + error, factors, measure.p, progress.tables)
-        restart(codes, progress, 1, int(_LEAST_QUOTA))
+        restart(codes, progress, 1, _LEAST_QUOTA)
         length = most or max(_LEAST_SHORTLIST, _MARGIN * count)
         while not is_cut_short[query]:
             rows, scores = best_rows(
