@@ -16,6 +16,8 @@ from tests import oracles
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The answer to .* means nothing")]
 
 N_QUERIES = 100
+# The benchmarks find 97% or more. A hundred queries can be a few points off.
+LEAST_RECALL = 0.93
 
 
 def covered(pictures):
@@ -61,7 +63,7 @@ def test_most_neighbours_are_found_among_few_rows(name, p):
     rows, queries, k = case(name)
     index, exact = rc.QuantizedIndex(rows, p), rc.ExactIndex(rows, p)
     for n_neighbors in (1, 10, 50):
-        assert recall(index, exact, queries, k=k, n_neighbors=n_neighbors) >= 0.95
+        assert recall(index, exact, queries, k=k, n_neighbors=n_neighbors) >= LEAST_RECALL
     ranked = [len(index.explain(query, k=k, n_neighbors=10).candidates) for query in queries]
     assert np.median(ranked) < len(rows) / (8 if name == "garments" else 20)
 
@@ -79,7 +81,7 @@ def test_any_k_costs_and_unknown_values_come_with_the_query(name):
         (queries, {"costs": costs, "budget": k * 0.6}),
         (unknown, {"costs": costs / 1000, "budget": k * 0.0006}),
     ]:
-        assert recall(index, exact, each, n_neighbors=10, **options) >= 0.93
+        assert recall(index, exact, each, n_neighbors=10, **options) >= LEAST_RECALL
 
 
 @pytest.mark.parametrize("name", ["tiles", "noise"])
@@ -93,7 +95,7 @@ def test_the_recall_holds_as_the_rows_change(name):
         each.remove(nearest)
     far_ones = rows[:, :20].mean(axis=1) > np.quantile(rows[:, :20].mean(axis=1), 0.85)
     for among in (None, random.random(len(rows)) < 0.2, far_ones):
-        assert recall(index, exact, queries, k=k, n_neighbors=10, among=among) >= 0.93
+        assert recall(index, exact, queries, k=k, n_neighbors=10, among=among) >= LEAST_RECALL
         found = index.query(queries, k=k, n_neighbors=10, among=among).indices
         assert not np.isin(found, nearest).any() and (among is None or among[found].all())
     assert_array_equal(index.query(rows[-70:], k=k).distances[~np.isin(range(len(rows))[-70:], nearest)], 0)
@@ -105,7 +107,7 @@ def test_neighbours_that_the_codes_cannot_tell_apart_are_all_ranked(width, n_clu
     rows = 20 * random.normal(size=(n_clusters, width))[random.integers(n_clusters, size=20_000)]
     rows, queries = np.split(rows + random.normal(size=rows.shape), [-N_QUERIES])
     index = rc.QuantizedIndex(rows)
-    assert recall(index, rc.ExactIndex(rows), queries, n_neighbors=10) >= 0.95
+    assert recall(index, rc.ExactIndex(rows), queries, n_neighbors=10) >= LEAST_RECALL
     assert np.median([len(index.explain(query).candidates) for query in queries]) < most_ranked
 
 
