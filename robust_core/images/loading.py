@@ -13,6 +13,7 @@ from PIL import Image
 from .._support.checks import as_count
 from .._support.threads import stream_threads
 from .._support.types import Bytes
+from .files.finishing import nominal_side
 from .files.origin import Origin
 from .files.reading import PictureError, picture_size, read_file
 from .files.sources import Entry
@@ -145,7 +146,8 @@ def grey_if_plain(fitted: Bytes) -> Bytes:
 
 def preview_of(image: Image.Image, quality: int = _QUALITY) -> bytes:
     """Return the picture as a small JPEG, or as WebP if it has transparency."""
-    image.thumbnail((PREVIEW_SIDE, PREVIEW_SIDE))
+    longest = round(PREVIEW_SIDE * max(image.size) / nominal_side(image.size))
+    image.thumbnail((longest, longest))
     file = io.BytesIO()
     image.save(file, "WEBP" if image.has_transparency_data else "JPEG", quality=quality)
     return file.getvalue()

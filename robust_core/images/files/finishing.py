@@ -11,8 +11,6 @@ from .colour import in_srgb
 from .depth import from_samples
 from .errors import MAX_PIXELS
 
-__all__ = ["Decoded", "Header", "finished", "header_of", "in_plain_mode", "orientation_of", "upright"]
-
 _TURNS = {
     2: Image.Transpose.FLIP_LEFT_RIGHT,
     3: Image.Transpose.ROTATE_180,
@@ -55,6 +53,20 @@ def header_of(image: Image.Image, load: Callable[[], Image.Image] | None = None)
 
 def upright(size: tuple[int, int], orientation: int) -> tuple[int, int]:
     return (size[1], size[0]) if orientation in (5, 6, 7, 8) else size
+
+
+def nominal_side(size: tuple[float, ...]) -> float:
+    """Return the length by which a picture is scaled down: its longest side, unless it is a long strip.
+
+    A strip counts as three times as long as it is wide, or its width would shrink to a few pixels. So that
+    no picture stays very large, it counts as at least a sixteenth of its length.
+
+    Examples
+    --------
+    >>> nominal_side((640, 480)), nominal_side((480, 9600))
+    (640, 1440)
+    """
+    return max(min(max(size), 3 * min(size)), max(size) / 16)
 
 
 def orientation_of(image: Image.Image) -> int:
@@ -104,7 +116,7 @@ def finished(decoded: Decoded, longest: int | None) -> Image.Image:
     """Return a new picture, reduced and turned, with nothing of its file attached to it."""
     image = _without_idle_alpha(decoded.image)
     box = decoded.box or (0, 0, *image.size)
-    factor = int(max(box[2:]) // longest) if longest else 1
+    factor = int(nominal_side(box[2:]) // longest) if longest else 1
     if factor > 1:
         # Pillow premultiplies by alpha here, so hidden colour stays hidden.
         size = (max(1, int(box[2] // factor)), max(1, int(box[3] // factor)))

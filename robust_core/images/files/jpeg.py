@@ -11,7 +11,7 @@ from PIL.JpegImagePlugin import JpegImageFile
 
 from .colour import in_srgb
 from .errors import MAX_PIXELS
-from .finishing import Decoded, Header, orientation_of, upright
+from .finishing import Decoded, Header, nominal_side, orientation_of, upright
 
 __all__ = ["open_jpeg"]
 
@@ -49,7 +49,7 @@ def open_jpeg(data: bytes) -> Header:
     def load(picture: Any, longest: int | None) -> Any:
         """Decode, and return the part of the result that the picture covers."""
         # Twice the size needed, so that the last step is an average that can trim the padded edge.
-        fraction = max(width, height) // (2 * longest) if longest else 1
+        fraction = int(nominal_side((width, height)) // (2 * longest)) if longest else 1
         fraction = max(fraction, 2 ** math.ceil(math.log(width * height / MAX_PIXELS, 4)), 1)
         side = max(1, max(width, height) // fraction)
         drafted = can_reduce and picture.draft(None, (side, 1) if width >= height else (1, side))

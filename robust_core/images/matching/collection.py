@@ -19,6 +19,7 @@ from ..._support.types import Array, Bytes, frozen
 from ...indexes.projections.robust import RobustIndex
 from ...indexes.rows import Rows
 from ...indexes.scan.exact import ExactIndex
+from ..files.finishing import nominal_side
 from ..files.reading import read_picture
 from ..fitting import to_grey
 from .detail import grey_of
@@ -149,7 +150,7 @@ def stored_picture(preview: bytes | memoryview, pixels: Bytes) -> Image.Image:
     # A search reads many previews, so they are decoded here and not in another process.
     with suppress(Exception):  # there may be none, and a saved file may hold anything in its place
         opener = WebPImageFile if _is_webp(preview) else JpegImageFile
-        if max((opened := opener(io.BytesIO(preview))).size) <= PREVIEW_SIDE:
+        if nominal_side((opened := opener(io.BytesIO(preview))).size) <= 2 * PREVIEW_SIDE:
             return read_picture(opened)
     return read_picture(pixels)
 
