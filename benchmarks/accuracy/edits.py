@@ -182,6 +182,51 @@ def speckle(picture: Image.Image, random: Random, _: object = ()) -> Image.Image
     return Image.fromarray(np.where(random.random(specks.shape) < 0.5, specks, pixels))
 
 
+def negative(picture: Image.Image, random: Random, others: Sequence[Image.Image] = ()) -> Image.Image:
+    """Invert a picture, and move it half of the time."""
+    inverted = ImageOps.invert(picture)
+    return inverted if random.random() < 0.5 else (crop, rotation, flip)[random.integers(3)](inverted, random)
+
+
+def pixelated(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
+    return _scaled(picture, random.uniform(0.2, 0.6)).resize(picture.size, Image.Resampling.NEAREST)
+
+
+def stretched(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
+    return picture.resize((round(picture.width * 2 ** random.uniform(-1, 1)), picture.height))
+
+
+def skewed(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
+    corners = (np.array([[0, 0], [0, 1], [1, 1], [1, 0]]) + random.normal(0, 0.07, (4, 2))) * picture.size
+    quad, smooth = Image.Transform.QUAD, Image.Resampling.BICUBIC
+    return picture.transform(picture.size, quad, corners.ravel().tolist(), smooth)
+
+
+def grainy(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
+    return Image.fromarray(random.normal(picture, random.uniform(5, 25)).clip(0, 255).astype(np.uint8))
+
+
+def refocused(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
+    """Blur a little, or sharpen."""
+    filters = ImageFilter.GaussianBlur(random.uniform(1, 3)), ImageFilter.UnsharpMask(2, 250)
+    return picture.filter(filters[random.integers(2)])
+
+
+def low_quality(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
+    return recompressed(picture, int(random.integers(10, 40)))
+
+
+def chain(picture: Image.Image, random: Random, others: Sequence[Image.Image]) -> Image.Image:
+    """Make two to four edits in a row, of the kinds that Meta's AugLy makes."""
+    for step in random.choice(len(_CHAINED), random.integers(2, 5), replace=False):
+        picture = _CHAINED[step](picture, random, others)
+    return picture
+
+
+_CHAINED: tuple[Edit, ...] = (
+    *(rotation, flip, trim, borders, stretched, skewed, feed),
+    *(colour_filter, pixelated, grainy, refocused, low_quality),
+)
 MOVES: dict[str, Edit] = {
     "Slight tilt": tilt,
     "Any rotation": rotation,
@@ -202,5 +247,6 @@ EDITS: dict[str, Edit] = {
     "Half the pixels speckled": speckle,
     **MOVES,
 }
+HARDER_EDITS: dict[str, Edit] = {"Negative": negative, "Two to four edits in a row": chain}
 SMALL_MOVES: dict[str, Edit] = {"flip": flip, "trim": trim, "shift": shift, "borders": borders}
 """What can be asked of a picture that is a few dozen pixels wide."""

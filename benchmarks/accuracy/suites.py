@@ -1,5 +1,6 @@
 """Galleries with queries whose right answers are known."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice
@@ -76,12 +77,20 @@ def _edited(
 
 
 def photographs(material: Material) -> Suite:
+    return _photographs(material, edits.EDITS, 40)
+
+
+def chains(material: Material) -> Suite:
+    return _photographs(material, edits.HARDER_EDITS, 120)
+
+
+def _photographs(material: Material, kinds: Mapping[str, edits.Edit], each: int) -> Suite:
     pictures, random = material.photographs(), material.random()
     kept, absent = pictures[: len(pictures) * 4 // 5], pictures[len(pictures) * 4 // 5 :]
 
     def queries() -> Iterator[Query]:
-        yield from _edited(kept, absent, edits.EDITS, 40, random)
-        for query in _edited(absent, absent, edits.EDITS, 14, random):
+        yield from _edited(kept, absent, kinds, each, random)
+        for query in _edited(absent, absent, kinds, math.ceil(each / 3), random):
             yield Query(ABSENT, query.picture, None)
 
     return Suite(_numbered(kept), queries())
@@ -212,5 +221,16 @@ def objects(material: Material) -> Suite:
 
 SUITES: dict[str, Callable[[Material], Suite]] = {
     suite.__name__: suite
-    for suite in (photographs, alike, rephotographed, side_light, faces, garments, digits, objects, large)
+    for suite in (
+        photographs,
+        chains,
+        alike,
+        rephotographed,
+        side_light,
+        faces,
+        garments,
+        digits,
+        objects,
+        large,
+    )
 }
