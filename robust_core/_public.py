@@ -14,7 +14,7 @@ from .distances.tail import (
 from .images.files.reading import PictureError, read_picture
 from .images.gallery import Gallery
 from .images.matching.alignment import Alignment
-from .images.results import Match, SearchResult
+from .images.results import Match, Original, SearchResult
 from .images.updating import Changes
 from .indexes.lsh.index import DataSensitiveLSH
 from .indexes.lsh.theory import LevelSchedule, crowding, expected_collisions
@@ -49,6 +49,7 @@ __all__ = [
     "Match",
     "Neighbors",
     "Occluded",
+    "Original",
     "PictureError",
     "Plan",
     "Projection",

@@ -203,7 +203,8 @@ def skewed(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
 
 
 def grainy(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
-    return Image.fromarray(random.normal(picture, random.uniform(5, 25)).clip(0, 255).astype(np.uint8))
+    noisy = random.normal(np.asarray(picture), random.uniform(5, 25))
+    return Image.fromarray(noisy.clip(0, 255).astype(np.uint8))
 
 
 def refocused(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:

@@ -1,9 +1,10 @@
 """Spreading work over threads. Kernels release the GIL, so threads use all cores."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -15,6 +16,8 @@ _Result = TypeVar("_Result")
 _CHUNKS_PER_THREAD = 8
 Turn = Callable[[], AbstractContextManager[object]]
 _TURN: ContextVar[Turn | None] = ContextVar("turn", default=None)
+_ABANDONED: ContextVar[tuple[threading.Event, ...]] = ContextVar("abandoned", default=())
+"""One event for each stream that the running code is an item of. It is set when that stream is closed."""
 
 
 def count_threads(n_threads: int | None) -> int:
@@ -72,19 +75,33 @@ def map_threads(
         return [result for chunk in pool.map(run_chunk, range(0, len(items), size)) for result in chunk]
 
 
+def stop_if_cancelled() -> None:
+    """End an item of `stream_threads` whose result nobody waits for any more, as after Ctrl-C."""
+    if any(event.is_set() for event in _ABANDONED.get()):
+        raise CancelledError
+
+
 def stream_threads(
     function: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Generator[_Result, None, None]:
     """Yield the results in order, as they come. Only a few wait in memory, however many items there are."""
     function, n_workers = _in_turns(function), count_threads(None)
+    events = (*_ABANDONED.get(), threading.Event())
+
+    def unless_cancelled(item: _Item) -> _Result:
+        _ABANDONED.set(events)
+        stop_if_cancelled()
+        return function(item)
+
     pool = ThreadPoolExecutor(n_workers)
     pending: deque[Future[_Result]] = deque()
     try:
         for item in items:
-            pending.append(pool.submit(function, item))
+            pending.append(pool.submit(unless_cancelled, item))
             if len(pending) > n_workers * _CHUNKS_PER_THREAD:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
     finally:
+        events[-1].set()
         pool.shutdown(cancel_futures=True)

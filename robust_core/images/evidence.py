@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw
 
 from .._support.types import Bools, Bytes, Floats
 from .drawing import BLUE, ORANGE, as_rgb, enlarged, tinted
-from .gallery import Gallery
+from .gallery import Gallery, store_of
 from .matching.alignment import transform_of
 from .matching.geometry import CORNERS, moved, resized, size_of, warped
 from .results import SearchResult
@@ -83,4 +83,4 @@ def repaired(gallery: Gallery, result: SearchResult) -> Bytes:
 
 
 def original(gallery: Gallery, row: int) -> Bytes:
-    return as_shown(gallery._pictures.picture(row))
+    return as_shown(store_of(gallery).picture(row))

@@ -25,9 +25,9 @@ from .files.sources import entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
 from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress
 from .matching import pipeline
-from .matching.collection import Collection
 from .matching.options import SearchOptions, as_ignore
-from .matching.query import Query
+from .matching.query import QueryImage
+from .matching.store import PictureStore
 from .results import SearchResult
 from .updating import Changes
 
@@ -98,7 +98,7 @@ class Gallery(Savable):
         self.changes: Changes | None = None
         self._loaded = loaded
         self._advice = _INDEX_AGAIN if loaded.lacks_previews else None
-        self._pictures = Collection(self.pixels, loaded.previews, loaded.keypoints)
+        self._pictures = PictureStore(self.pixels, loaded.previews, loaded.keypoints)
         self._rows = self._pictures.rows
 
     @classmethod
@@ -314,10 +314,10 @@ class Gallery(Savable):
         read_map = None if certainty is None else cache(partial(read_certainty, rereadable(certainty)))
         options = SearchOptions.checked(ignore, certainty is not None, n_results, p, method, lighting, align)
         picture = self._read_query(image)
-        query = Query(picture, self._fitted(picture), read_map)
-        return pipeline.search(
-            pictures, self.names, query, options, partial(read_picture, image, longest=SHARP_SIDE)
+        query = QueryImage(
+            picture, self._fitted(picture), read_map, partial(read_picture, image, longest=SHARP_SIDE)
         )
+        return pipeline.search(pictures, self.names, query, options)
 
     def _fitted(self, picture: Image.Image) -> Floats:
         query = fit_query(picture, self.size)
@@ -336,6 +336,11 @@ class Gallery(Savable):
         query = self.fit(image)
         costs, budget = as_costs_and_budget(read_certainty(certainty, self.size), query, as_ignore(ignore))
         return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
+
+
+def store_of(gallery: Gallery) -> PictureStore:
+    """Return the gallery's pictures as the matcher holds them."""
+    return gallery._pictures
 
 
 def contents_of(gallery: Gallery) -> Loaded:

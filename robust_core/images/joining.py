@@ -12,7 +12,7 @@ from .files.names import numbered
 from .files.sources import Entry
 from .fitting import fit_original, to_grey
 from .loading import Loaded, Progress, load_entries, preview_of
-from .matching.collection import stored_picture
+from .matching.store import stored_picture
 from .saving import open_if_saved
 
 

@@ -18,8 +18,8 @@ from .files.origin import Origin
 from .files.reading import PictureError, picture_size, read_file
 from .files.sources import Entry
 from .fitting import chroma, fit_original, to_grey
-from .matching.collection import PREVIEW_SIDE, WORKING_PIXELS
 from .matching.keypoints import KeypointIndex
+from .matching.store import PREVIEW_SIDE, WORKING_PIXELS
 
 Outcome = tuple[Bytes, bytes | memoryview] | PictureError
 """A picture at the working size with its preview, or why there is none."""

@@ -9,7 +9,7 @@ from .drawing import tinted
 from .files.names import label_of
 from .matching.alignment import Alignment
 
-__all__ = ["Match", "SearchResult"]
+__all__ = ["Match", "Original", "SearchResult"]
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,23 @@ class Match:
     name: str
     distance: float
     row: int
+
+
+@dataclass(frozen=True)
+class Original:
+    """A picture of the gallery that the query holds a copy of.
+
+    Attributes
+    ----------
+    name : str
+    row : int
+    alignment : Alignment or None
+        How the query lies on this picture, or None if the two line up.
+    """
+
+    name: str
+    row: int
+    alignment: Alignment | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +83,9 @@ class SearchResult:
         How the query was moved onto the first match, if it was. The arrays are in the match's frame.
     remedy : {"lighting", "alignment", "lighting and alignment"} or None
         Which of those two went into this answer without being asked for.
+    originals : tuple of Original
+        Every picture that the query holds a copy of, the first match first. A collage has several, and so
+        has a picture that the gallery holds more than once. Empty unless the result is `confident`.
     """
 
     matches: tuple[Match, ...]
@@ -83,6 +103,7 @@ class SearchResult:
     lighting: bool = False
     alignment: Alignment | None = None
     remedy: str | None = None
+    originals: tuple[Original, ...] = field(default=(), repr=False, kw_only=True)
     _agreeing: Bools | None = field(default=None, repr=False, kw_only=True)
     """The patches of the first match that the query repeats; None if it shares none worth the name."""
     _shown: tuple[bytes | Bytes, ...] = field(default=(), repr=False, kw_only=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._support.types import Array, Bools, Floats, Ints
 from ..images.files.reading import PictureSource
-from ..images.gallery import Gallery
+from ..images.gallery import Gallery, store_of
 from ..images.loading import Progress
 from ..indexes.projections.budgeted import BudgetedIndex
 from ..indexes.projections.plans import Plan
@@ -235,8 +235,8 @@ def accuracy_by_share(
     """
     shares = [step / 10 for step in range(9)]
     table: dict[str, list[float]] = {"covered": shares, "L2": [], "L1": [], "k-robust": [], "budgeted": []}
-    index, width = ExactIndex(gallery._rows), gallery.vectors.shape[1]
-    euclidean = ExactIndex(gallery._rows, p=2)
+    index, width = ExactIndex(store_of(gallery).rows), gallery.vectors.shape[1]
+    euclidean = ExactIndex(store_of(gallery).rows, p=2)
     for done, share in enumerate(shares, 1):
         found = []
         for row, copy in covered_copies(gallery.pixels, kind, share, n_queries, seed, shade):

@@ -8,7 +8,7 @@ from typing import Any
 
 from .._support.types import Array, Floats
 from ..images.files.reading import PictureSource
-from ..images.gallery import Gallery
+from ..images.gallery import Gallery, store_of
 from ..images.matching.scan import k_for
 from ..indexes.scan.exact import ExactIndex
 
@@ -40,7 +40,7 @@ def race(gallery: Gallery, image: PictureSource, ignore: float) -> dict[str, Run
     """Let the gallery's "index" and the exact "scan" each find the nearest picture at one share."""
     query = gallery.fit(image)
     gallery, k = gallery.comparable_to(query), k_for(query, ignore)
-    indexes = {"index": gallery.index, "scan": ExactIndex(gallery._rows)}
+    indexes = {"index": gallery.index, "scan": ExactIndex(store_of(gallery).rows)}
     return {name: _run(index, query.ravel(), k) for name, index in indexes.items()}
 
 
@@ -63,7 +63,7 @@ def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str,
 
     Whichever has used less time goes next, as if each had a machine of its own. The first to finish ends it.
     """
-    indexes: dict[str, Any] = {"index": gallery.index, "scan": ExactIndex(gallery._rows)}
+    indexes: dict[str, Any] = {"index": gallery.index, "scan": ExactIndex(store_of(gallery).rows)}
     queries = queries.reshape(len(queries), -1)
     lanes, k = {name: Lane() for name in indexes}, k_for(queries[0], ignore)
     for index in indexes.values():

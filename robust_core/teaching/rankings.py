@@ -12,7 +12,7 @@ from .._support.types import Bools, Floats, Ints
 from ..distances.budget import budgeted_distance
 from ..distances.tail import tail_curve
 from ..images.files.reading import PictureSource
-from ..images.gallery import Gallery
+from ..images.gallery import Gallery, store_of
 from ..images.matching.scan import measure_for, whole_pixels
 from ..indexes.scan.budget_scan import BudgetMeasure
 from ..indexes.scan.scanning import Measure
@@ -115,7 +115,9 @@ def rank_at(
     group_of[np.asarray(right, int)] = 0
     group_of[np.asarray(held_out, int)] = -1
     groups = (np.flatnonzero(group_of == group) for group in (0, 1))
-    found = [sweep(gallery._rows, query.ravel(), measures, count, among) for among in groups if len(among)]
+    found = [
+        sweep(store_of(gallery).rows, query.ravel(), measures, count, among) for among in groups if len(among)
+    ]
     rows, distances = (
         np.hstack([each.indices for each in found]),
         np.hstack([each.distances for each in found]),

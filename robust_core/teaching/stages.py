@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 from .._support.types import Bools, Floats
 from ..images.files.reading import PictureSource, read_picture, rereadable
-from ..images.gallery import Gallery
+from ..images.gallery import Gallery, store_of
 from ..images.loading import SHARP_SIDE
-from ..images.matching.geometry import size_of
-from ..images.matching.patches import Patches
-from ..images.matching.proposals import registered
-from ..images.matching.query import Proposal, Query
-from ..images.matching.verify import verify
+from ..images.matching.pipeline import Examiner
+from ..images.matching.proposers import from_fits
+from ..images.matching.query import QueryImage
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +41,15 @@ class Stages:
 
 def stages(gallery: Gallery, image: PictureSource) -> Stages | None:
     """Follow a query through the round of keypoints. Returns None if that proposes nothing."""
-    pictures, image = gallery._pictures, rereadable(image)
-    query = Query(read_picture(image, longest=SHARP_SIDE), gallery.fit(image), None)
-    fits = pictures.keypoints.fits(query.grey) if pictures.keypoints else []
+    store, image = store_of(gallery), rereadable(image)
+    query = QueryImage(read_picture(image, longest=SHARP_SIDE), gallery.fit(image))
+    fits = store.keypoints.fits(query.grey) if store.keypoints else []
     best = max((fit for fit in fits if fit.is_plausible), key=lambda fit: fit.support, default=None)
     if best is None:
         return None
     votes: dict[int, float] = {}
-    for fit in fits:  # a picture may come twice, once for the mirrored query
+    for fit in fits:  # a picture may come again, for the mirrored query or its negative
         votes.setdefault(fit.row, fit.votes)
-    proposal = registered(pictures, Proposal(query, best.row, best.transform))
-    original = pictures.grey(best.row)
-    patches = Patches(original, query.view(proposal.transform, size_of(original)))
-    is_copy = verify(pictures, proposal).is_copy
-    return Stages(votes, best.row, best.pairs, best.is_inlier, patches.counted, patches.agreeing, is_copy)
+    finding = Examiner(store).examine(*from_fits(query, [best]))
+    counted, agreeing = finding.measured.counted[0], finding.measured.agreeing[0]
+    return Stages(votes, best.row, best.pairs, best.is_inlier, counted, agreeing, finding.is_copy)

@@ -12,7 +12,7 @@ from robust_core.images import datasets, joining
 from robust_core.images.files.sources import SAVED_ENDING, Entry, entries_of_uploads
 from robust_core.images.gallery import contents_of, gallery_of
 from robust_core.images.loading import Loaded, Progress
-from robust_core.images.matching.collection import stored_picture
+from robust_core.images.matching.store import stored_picture
 from robust_core.images.saving import most_saved_bytes
 
 from ..server.limits import Limits

@@ -5,11 +5,11 @@ from itertools import product
 import cv2
 import numpy as np
 
-from ..._support.types import Array, Floats
-from .collection import Collection
+from ..._support.types import Array
 from .detail import View, detail, detail_vector, unit
-from .geometry import IDENTITY, ORIENTATIONS
-from .query import Query
+from .geometry import ORIENTATIONS, is_identity, resized
+from .query import Candidate, QueryImage
+from .store import PictureStore
 
 _CELLS = 16
 """Along each side. Steps of one cell leave a box near enough to be refined, and three reach a fifth."""
@@ -20,18 +20,18 @@ _SHIFTS = [(step, 1 + step) for step in (*_INSETS[1:3], *-_INSETS[1:3])]
 _BLOCK = 2048
 
 
-def most_correlated(pictures: Collection, query: Query, transform: Array, count: int) -> list[int]:
+def most_correlated(store: PictureStore, query: QueryImage, transform: Array, count: int) -> list[int]:
     """Return the pictures whose coarse detail is most like the query's under one transform."""
-    whitening, table = pictures.derived(_coarse_details)
+    whitening, table = store.derived(_coarse_details)
     scores = table @ (detail_vector(query.view(transform, (_CELLS, _CELLS), is_shape=True)) @ whitening)
-    return pictures.shortlist(np.argsort(-scores, kind="stable"), count)
+    return store.shortlist(np.argsort(-scores, kind="stable"), count)
 
 
-def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int, Floats]]:
+def placements(store: PictureStore, query: QueryImage, count: int) -> list[Candidate]:
     """Return the pictures most like the query under some box of a grid, each with its best box."""
-    whitening, table = pictures.derived(_coarse_details)
+    whitening, table = store.derived(_coarse_details)
     grids = [
-        _grid(query, turn, np.array(_CROPS + _BORDERS + _SHIFTS if turn is IDENTITY else _CROPS))
+        _grid(query, turn, np.array(_CROPS + _BORDERS + _SHIFTS if is_identity(turn) else _CROPS))
         for turn in ORIENTATIONS.values()
     ]
     patterns, transforms = map(np.concatenate, zip(*grids, strict=True))
@@ -39,12 +39,11 @@ def placements(pictures: Collection, query: Query, count: int) -> list[tuple[int
     blocks = np.split(table, range(_BLOCK, len(table), _BLOCK))
     best = np.concatenate([(block @ patterns.T).argmax(axis=1) for block in blocks])
     scores = np.einsum("ij,ij->i", table, patterns[best])
-    return [
-        (row, transforms[best[row]]) for row in pictures.shortlist(np.argsort(-scores, kind="stable"), count)
-    ]
+    rows = store.shortlist(np.argsort(-scores, kind="stable"), count)
+    return [Candidate(query, row, transforms[best[row]]) for row in rows]
 
 
-def _grid(query: Query, turn: Array, spans: Array) -> tuple[Array, Array]:
+def _grid(query: QueryImage, turn: Array, spans: Array) -> tuple[Array, Array]:
     """Return the turned query's coarse detail, and its transform, for every span down and across."""
     side = 3 * _CELLS
     grey, known = query.view(turn, (side, side), is_shape=True)
@@ -59,11 +58,10 @@ def _grid(query: Query, turn: Array, spans: Array) -> tuple[Array, Array]:
     return cells.swapaxes(1, 2).reshape(-1, _CELLS**2), np.array(boxes) @ turn
 
 
-def _coarse_details(pictures: Collection) -> tuple[Array, Array]:
+def _coarse_details(store: PictureStore) -> tuple[Array, Array]:
     """Return a whitening, which plays down what the pictures have in common, and their patterns under it."""
-    whole = View(np.empty(0), np.ones((_CELLS, _CELLS), bool))
-    thumbnails = pictures.thumbnails
-    table = np.array([detail_vector(whole.of(thumbnails.small_grey(row))) for row in range(len(pictures))])
+    greys = (resized(store.thumbnails.small_grey(row), (_CELLS, _CELLS)) for row in range(len(store)))
+    table = np.array([detail_vector(View.whole(grey)) for grey in greys])
     # The two additions keep a small gallery, whose covariance is mostly chance, nearly as it is.
     variances, axes = np.linalg.eigh(table.T @ table / (len(table) + _CELLS**2))
     whitening = (axes / np.sqrt(variances + 2 / _CELLS**2)).astype(np.float32)

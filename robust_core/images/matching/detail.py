@@ -8,11 +8,7 @@ from PIL import Image
 
 from ..._support.types import Array, Bools
 from .geometry import Size, resized, size_of
-
-NOISE_FLOOR = 2.0
-"""In grey levels: the differences that rounding and JPEG make. Smaller ones count for little."""
-LEAST_HALVED = 40
-"""A picture with a shorter side has only its outline left at half size."""
+from .tuning import NOISE
 
 
 class View(NamedTuple):
@@ -20,6 +16,10 @@ class View(NamedTuple):
 
     grey: Array
     known: Bools
+
+    @classmethod
+    def whole(cls, grey: Array) -> "View":
+        return cls(grey, np.ones(grey.shape, bool))
 
     def at(self, size: Size) -> "View":
         return View(resized(self.grey, size), resized(self.known.astype(np.float32), size) > 0.99)
@@ -50,7 +50,7 @@ def detail(view: View, sigma: float = 1) -> tuple[Array, Array]:
     grey, known = view
     weight = 1 if known.all() else known / (blurred(known.astype(np.float32), sigma) + 1e-6)
     rest = grey * known - blurred(grey * known, sigma) * weight
-    contrast = np.sqrt(blurred(rest**2, sigma) * weight) + NOISE_FLOOR
+    contrast = np.sqrt(blurred(rest**2, sigma) * weight) + NOISE
     return rest / contrast, contrast
 
 

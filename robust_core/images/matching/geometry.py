@@ -1,10 +1,11 @@
-"""Transforms between frames, and pictures warped by them."""
+"""Transforms between frames, and pictures warped by them. OpenCV warps ten times as fast as scikit-image."""
 
 import cv2
 import numpy as np
 from PIL import Image
 
 from ..._support.types import Array, Floats
+from ..files.finishing import nominal_side
 
 IDENTITY = np.eye(3)
 CORNERS = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
@@ -22,6 +23,10 @@ def moved(points: Array, transform: Array) -> Floats:
     return projected[:, :2] / projected[:, 2:]
 
 
+def is_identity(transform: Array) -> bool:
+    return np.array_equal(transform, IDENTITY)
+
+
 def turned_corners(mirrored: bool, quarter_turns: int) -> Floats:
     """Return where the corners of a mirrored and then turned copy lie on its original."""
     corners = CORNERS[[1, 0, 3, 2]] if mirrored else CORNERS
@@ -29,7 +34,7 @@ def turned_corners(mirrored: bool, quarter_turns: int) -> Floats:
 
 
 ORIENTATIONS = {
-    (mirrored, turns): through(CORNERS, turned_corners(mirrored, turns)) if mirrored or turns else IDENTITY
+    (mirrored, turns): through(CORNERS, turned_corners(mirrored, turns)).round() + 0.0
     for mirrored in (False, True)
     for turns in range(4)
 }
@@ -46,6 +51,11 @@ def slopes(transform: Array) -> Floats:
     return (moved(middle + 1e-4 * np.eye(2), transform) - moved(middle, transform)).T / 1e-4
 
 
+def area_of(transform: Array) -> float:
+    """Return the query's area as a multiple of the picture's."""
+    return float(abs(np.linalg.det(slopes(transform))))
+
+
 def size_of(plane: Array) -> Size:
     return plane.shape[1], plane.shape[0]
 
@@ -53,6 +63,11 @@ def size_of(plane: Array) -> Size:
 def shrunk(size: Size, factor: float) -> Size:
     """Return a size divided by ``factor``, but never enlarged or empty."""
     return max(1, round(size[0] / max(factor, 1))), max(1, round(size[1] / max(factor, 1)))
+
+
+def within(size: Size, side: float) -> Size:
+    """Return a size shrunk so that its `nominal_side` is at most ``side``."""
+    return shrunk(size, nominal_side(size) / side)
 
 
 def resized(plane: Array, size: Size) -> Array:
@@ -65,7 +80,7 @@ def warped(layers: Array, transform: Array, size: Size, oversampling: int = 1) -
 
     Shrinking comes first, by area, since a warp alone would skip pixels.
     """
-    if transform is IDENTITY:
+    if is_identity(transform):
         return resized(layers, size), np.ones(size[::-1], np.float32)
     fine = (size[0] * oversampling, size[1] * oversampling)
     spans = np.linalg.norm(slopes(transform) * np.array(fine)[:, None], axis=0)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Self
+from typing import Self
 
 import cv2
 import numpy as np
@@ -20,14 +20,15 @@ from ..._support.types import Array
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, runs_up_to
 from .geometry import ORIENTATIONS
+from .inverted_file import InvertedFile, cells_of, k_means
 from .ransac import Fit, fit_model
-from .sift import Features, detect, mirror_image, root_sift
+from .sift import Features, detect, mirror_image, negative, root_sift
+from .tuning import SHORTLIST
 
 _SIDE, _COUNT = 288, 300
 """A gallery picture's size and keypoints. A query has twice the side, since the copy may be a small part."""
 _CODE = 32
 """Bytes that PCA keeps of a descriptor."""
-_NEIGHBOURS = 8
 
 
 def _detect_all(
@@ -44,8 +45,8 @@ def _cells_for(n_keypoints: int) -> int:
     return 4 * math.isqrt(n_keypoints)
 
 
-def _encoded(descriptors: Array, projection: Array) -> Array:
-    return (root_sift(descriptors) @ projection).clip(0, 255).round()
+def _encoded(roots: Array, projection: Array) -> Array:
+    return (roots @ projection[:-1] + projection[-1]).clip(0, 255).round()
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,34 +65,30 @@ class KeypointIndex:
 
     @classmethod
     def build(cls, grey: Callable[[int], Array], count: int, progress: Callable[[int, int], None]) -> Self:
-        import faiss  # slow to import, and a copy that lines up never needs it
-
         found = _detect_all(grey, range(count), progress)
         descriptors = [each.descriptors for each in found]
         # The identity's rows keep both fits defined for a gallery with few keypoints or none.
-        sample = np.concatenate([np.eye(128, dtype=np.uint8), *descriptors[:: math.ceil(count / 500)]])
-        mean, axes = cv2.PCACompute(root_sift(sample)[:, :-1], np.empty(0), maxComponents=_CODE)
+        sample = root_sift(
+            np.concatenate([np.eye(128, dtype=np.uint8), *descriptors[:: math.ceil(count / 500)]])
+        )
+        mean, axes = cv2.PCACompute(sample, np.empty(0), maxComponents=_CODE)
         projection = np.r_[255 * axes.T, 128 - 255 * mean @ axes.T]
         n_cells = max(1, min(_cells_for(sum(map(len, descriptors))), len(sample) // 4))
-        means = faiss.Kmeans(_CODE, n_cells, niter=6, min_points_per_centroid=1, max_points_per_centroid=40)
-        means.train(_encoded(sample, projection))
-        return cls._filed(found, projection, np.asarray(means.centroids))
+        return cls._filed(found, projection, k_means(_encoded(sample, projection), n_cells))
 
     @classmethod
     def _filed(cls, found: list[Features], projection: Array, centroids: Array) -> Self:
-        import faiss
-
         points, poses, descriptors, sizes = zip(*found, strict=True)
-        codes = np.concatenate([_encoded(each, projection).astype(np.uint8) for each in descriptors])
-        blocks = np.array_split(codes, 1 + len(codes) // 100_000)
-        cells = [faiss.knn(block.astype(np.float32), centroids, 1)[1][:, 0] for block in blocks]
+        codes = np.concatenate(
+            [_encoded(root_sift(each), projection).astype(np.uint8) for each in descriptors]
+        )
         return cls(
             bounds_of(points),
             np.array(sizes, np.int32),
             np.concatenate(points),
             np.concatenate(poses),
             codes,
-            np.concatenate(cells).astype(np.int32),
+            cells_of(codes, centroids),
             projection,
             centroids,
         )
@@ -140,7 +137,7 @@ class KeypointIndex:
 
     @classmethod
     def from_saved(cls, saved: Saved, count: int) -> Self:
-        """Undo `arrays`. faiss checks no offset, so it gets only checked arrays and never a saved index."""
+        """Undo `arrays`. Compiled code checks no offset, so all of them are checked here."""
         codes = saved.array("keypoint_codes", np.uint8, None, _CODE)
         index = cls(
             saved.array("keypoint_bounds", np.int64, count + 1),
@@ -161,53 +158,45 @@ class KeypointIndex:
         return index
 
     @cached_property
-    def _inverted_file(self) -> Any:
-        import faiss
-
-        centroids = faiss.IndexFlatL2(_CODE)
-        centroids.add(self.centroids)
-        kind = faiss.ScalarQuantizer.QT_8bit_direct
-        index: Any = faiss.IndexIVFScalarQuantizer(
-            centroids, _CODE, centroids.ntotal, kind, faiss.METRIC_L2, False
-        )
+    def _inverted_file(self) -> InvertedFile:
         # Of pictures that are the very same only one votes, or they would be each other's only neighbours.
         spans = {
             hash(self.codes[slice(*span)].tobytes()): span for span in reversed([*pairwise(self.bounds)])
         }
         voters = np.concatenate([np.arange(*span) for span in sorted(spans.values())])
-        index.is_trained, index.nprobe, index.ntotal = True, _NEIGHBOURS, len(voters)
-        order = voters[np.argsort(self.cells[voters], kind="stable")].astype(np.int64)
-        for cell, ids in enumerate(np.split(order, np.cumsum(np.bincount(self.cells[voters]))[:-1])):
-            codes = self.codes[ids]
-            index.invlists.add_entries(cell, len(ids), faiss.swig_ptr(ids), faiss.swig_ptr(codes))
-        return index
-
-    def propose(self, grey: Array, hidden: Collection[int] = ()) -> list[Fit]:
-        """Return a few fits, those with most support first."""
-        fits = sorted(
-            (fit for fit in self.fits(grey, hidden) if fit.is_plausible), key=lambda fit: -fit.support
-        )
-        # A shared caption can hold more keypoints than the picture under it, so runners-up go on too.
-        return [fit for fit in fits[:4] if fit.support >= min(fits[0].support / 2, 8)]
+        return InvertedFile(self.centroids, self.codes, self.cells, voters)
 
     def fits(self, grey: Array, hidden: Collection[int] = ()) -> list[Fit]:
-        """Fit the query, or its mirror image, to each of the pictures with most votes that is not hidden."""
+        """Fit a query to each of the pictures with most votes that is not hidden."""
         features = detect(grey, 2 * _SIDE, 5 * _COUNT)
+        return self._fits(
+            features._replace(descriptors=root_sift(features.descriptors)), hidden, 2 * SHORTLIST
+        )
+
+    def fits_of_row(self, row: int, hidden: Collection[int]) -> list[Fit]:
+        """The same for a picture of the gallery, whose descriptors are recovered roughly from their codes."""
+        features = self._stored(row)
+        roots = (features.descriptors - self.projection[-1]) @ self.projection[:-1].T / 255**2
+        return self._fits(features._replace(descriptors=roots), hidden, SHORTLIST)
+
+    def _fits(self, features: Features, hidden: Collection[int], count: int) -> list[Fit]:
+        """Try the query as it is, its mirror image, and the negatives of both."""
         if not len(features.points) or not len(self.codes):
             return []
-        views = [
-            (each, _encoded(each.descriptors, self.projection)) for each in (features, mirror_image(features))
-        ]
-        votes = np.array([self._votes(view.poses, codes) for view, codes in views])
+        forms = [form for each in (features, negative(features)) for form in (each, mirror_image(each))]
+        forms = [each._replace(descriptors=_encoded(each.descriptors, self.projection)) for each in forms]
+        votes = np.array([self._votes(each.poses, each.descriptors) for each in forms])
+        votes[:, list(hidden)] = 0
         fits = []
-        for best in np.argsort(-votes, axis=None, kind="stable")[: 2 * _NEIGHBOURS]:
-            mirrored, row = divmod(int(best), votes.shape[1])
-            if row in hidden:
-                continue
-            fit = self._fit(row, float(votes[mirrored, row]), *views[mirrored])
-            if mirrored:
+        for best in np.argsort(-votes, axis=None, kind="stable")[: min(count, np.count_nonzero(votes))]:
+            form, row = divmod(int(best), votes.shape[1])
+            is_negative, is_mirrored = map(bool, divmod(form, 2))
+            fit = fit_model(row, float(votes[form, row]), forms[form], self._stored(row))
+            if is_mirrored:
                 fit.pairs[:, 0, 0] = 1 - fit.pairs[:, 0, 0]
-            fits.append(fit._replace(transform=fit.transform @ ORIENTATIONS[bool(mirrored), 0]))
+            fits.append(
+                fit._replace(transform=fit.transform @ ORIENTATIONS[is_mirrored, 0], is_negative=is_negative)
+            )
         return fits
 
     def _votes(self, poses: Array, codes: Array) -> Array:
@@ -215,13 +204,13 @@ class KeypointIndex:
 
         A neighbour's vote is its margin over the farthest one, not the next, so duplicates do not cancel it.
         """
-        distances, ids = self._inverted_file.search(codes, _NEIGHBOURS)
+        distances, ids = self._inverted_file.search(codes, SHORTLIST)
         distances = np.sqrt(np.where(ids < 0, 0, distances))
         margins = np.where(ids < 0, 0, 1 - distances / (distances.max(axis=1, keepdims=True) + 1e-6)) ** 2
         # A gallery keypoint votes once, or a row of like letters would outvote a whole picture.
         order = np.argsort(-margins, axis=None)
         ids, first = np.unique(ids.ravel()[order].clip(0), return_index=True)
-        turn, zoom = (poses[order[first] // _NEIGHBOURS].astype(int) - self.poses[ids]).T
+        turn, zoom = (poses[order[first] // SHORTLIST].astype(int) - self.poses[ids]).T
         rows, places = np.unique(np.searchsorted(self.bounds, ids, "right") - 1, return_inverse=True)
         bins = np.zeros((len(rows), 16, 16))
         np.add.at(bins, (places, turn // 16 % 16, zoom // 8 % 16), margins.ravel()[order[first]])
@@ -229,7 +218,6 @@ class KeypointIndex:
             bins += np.roll(bins, 1, axis)
         return np.bincount(rows, bins.max(axis=(1, 2)), len(self.sizes))
 
-    def _fit(self, row: int, votes: float, features: Features, codes: Array) -> Fit:
+    def _stored(self, row: int) -> Features:
         own = slice(self.bounds[row], self.bounds[row + 1])
-        stored = Features(self.points[own], self.poses[own], self.codes[own], tuple(self.sizes[row]))
-        return fit_model(row, votes, features._replace(descriptors=codes), stored)
+        return Features(self.points[own], self.poses[own], self.codes[own], tuple(self.sizes[row]))

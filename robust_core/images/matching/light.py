@@ -5,15 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._support.types import Array, Floats
-from .detail import NOISE_FLOOR, View, blurred, detail
-
-_LEAST_GAIN = 0.03
-"""Below it, only about eight grey levels are left of the picture."""
+from .detail import View, blurred, detail
+from .tuning import LEAST_GAIN, NOISE
 
 
 @dataclass(frozen=True, eq=False)
 class Light:
-    """The query looks like ``gain * original + offset``."""
+    """The query looks like ``gain * original + offset``. A negative has a gain below zero."""
 
     gain: Array
     offset: Array
@@ -34,6 +32,8 @@ def fit_light(query: Floats, original: Array) -> Light:
     y, x = np.meshgrid(*(np.linspace(-1, 1, side) for side in known.shape), indexing="ij")
     shapes = np.dstack([np.ones_like(x), x, y, x * x, x * y, y * y])
     seen, own = (detail(View(np.nan_to_num(each).mean(axis=-1), known))[0] for each in (query, original))
+    if is_negative := np.sum(seen * own) < 0:
+        query, seen = 255 - query, -seen
     weights = blurred(seen * own, 2).clip(0)[known, None] ** 2 + 1e-4
     values, changes = original[known].T / 255, (query - original)[known].T[..., None] / 255
     design = np.dstack([values[..., None] * shapes[known], np.ones(values.shape)])
@@ -42,6 +42,7 @@ def fit_light(query: Floats, original: Array) -> Light:
         # The ridge keeps the fit defined for a flat picture.
         fit = np.linalg.solve(weighted @ design + 0.01 * np.eye(design.shape[-1]), weighted @ changes)
         errors = np.abs(design @ fit - changes).mean(axis=0)
-        usual = np.average(errors, weights=weights) + NOISE_FLOOR / 4 / 255
+        usual = np.average(errors, weights=weights) + NOISE / 4 / 255
         weights = 1 / (1 + (errors / (2 * usual)) ** 2) ** 2
-    return Light(np.maximum(1 + shapes @ fit[:, :-1, 0].T, _LEAST_GAIN), 255 * fit[:, -1, 0])
+    gain, offset = np.maximum(1 + shapes @ fit[:, :-1, 0].T, LEAST_GAIN), 255 * fit[:, -1, 0]
+    return Light(-gain, 255 - offset) if is_negative else Light(gain, offset)

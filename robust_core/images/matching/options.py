@@ -40,6 +40,10 @@ class SearchOptions:
     lighting: bool | None
     align: bool | None
 
+    @property
+    def allows_corrections(self) -> bool:
+        return self.lighting is not False or self.align is not False
+
     @classmethod
     def checked(
         cls,

@@ -1,82 +1,56 @@
-"""Compare a query with a picture patch by patch, at one scale."""
+"""Pictures cut into small patches, and the ways in which two of them are compared patch by patch."""
 
 import math
+from typing import NamedTuple, Self
 
 import numpy as np
+from skimage.util import view_as_blocks
 
 from ..._support.types import Array, Bools
-from .detail import NOISE_FLOOR, View, blurred, unit
-from .geometry import resized, size_of
+from .detail import blurred, unit
+from .tuning import NOISE, PATCH, PATCHES_AGREE
 
-PATCH = 8
-_AGREES = 0.8
-"""The normalised cross-correlation from which two patches show the same thing."""
-DUPLICATE = 0.85
-"""The agreement from which two pictures of the gallery are versions of one, and so not distractors."""
-_NEARLY_ALL = 0.97
-"""Of the strong patches. A JPEG of quality 20 keeps more, and two pages of one layout share two thirds."""
 _WITHOUT_LINES = np.kron(*[np.eye(PATCH, dtype=np.float32) - 1 / PATCH] * 2)
 """Takes off a patch's row and column means. Otherwise rules and lines of text agree on any two pages."""
 
 
-class Patches:
-    """Masks over the picture's patches.
+class Patches(NamedTuple):
+    """One picture's patches. Each array has a row for each row of patches."""
 
-    Attributes
-    ----------
-    detailed
-        Those that have detail.
-    counted
-        Those of them that are in view, less any that were found to be shared.
-    agreeing
-        Those that the query repeats.
-    reliable
-        Those that the query shows about as sharply, and clear of its own noise.
-    is_noisy
-        Whether that noise is stronger than most of the picture's detail.
-    """
+    patterns: Array
+    """The band-passed patches, as unit vectors."""
+    strength: Array
+    """Their contrast, in grey levels."""
+    shade: Array
+    """The mean grey level of each."""
 
-    def __init__(self, original: Array, view: View) -> None:
-        self.size = size_of(view.grey)
-        self._original, strength = self._cut(original)
-        seen, seen_strength = self._cut(view.grey)
-        in_view = _tiles(view.known).all(axis=-1)
-        self.detailed = strength > NOISE_FLOOR / 4
-        self._strong = strength > NOISE_FLOOR
-        self.counted = self.detailed & in_view
-        self.agreeing = self.counted & (np.sum(seen * self._original, axis=-1) > _AGREES)
-        self._differing = ~self.agreeing & (seen_strength > NOISE_FLOOR / 4)
-        noise = np.quantile(seen_strength[in_view], 0.1) if in_view.any() else 0
-        self.is_noisy = bool(noise > np.median(strength) + NOISE_FLOOR) if strength.size else False
-        self.reliable = (
-            self.counted
-            & (seen_strength < 2 * strength)
-            & (strength < 2 * seen_strength)
-            & (seen_strength > 3 * noise)
-        )
+    @classmethod
+    def of(cls, grey: Array) -> Self:
+        smooth = blurred(grey, 2)
+        patterns = tiles(blurred(grey, 0.7) - smooth) @ _WITHOUT_LINES
+        return cls(unit(patterns), np.linalg.norm(patterns, axis=-1) / PATCH, tiles(smooth).mean(axis=-1))
 
-    def shared_with(self, other: Array) -> Bools:
-        """Return the patches that another picture has too."""
-        return self.detailed & (np.sum(self._cut(other)[0] * self._original, axis=-1) > _AGREES)
+    @property
+    def detailed(self) -> Bools:
+        return self.strength > NOISE / 4
 
-    def is_nearly_all(self, shared: Bools) -> bool:
-        """Tell whether patches are most of the detail or, as in a compressed copy, all that is strong."""
-        share = shared.sum() / max(self.detailed.sum(), 1)
-        has_the_strong = (shared & self._strong).sum() > _NEARLY_ALL * self._strong.sum()
-        return bool(share >= DUPLICATE or (share > 0.5 and has_the_strong))
+    def correlation(self, other: "Patches") -> Array:
+        return np.einsum("ijk,ijk->ij", self.patterns, other.patterns)
 
-    def is_only_blanked(self) -> bool:
-        """Tell whether the query agrees wherever it shows any detail, but for the edge of a flat cover."""
-        return bool(np.sum(self._differing & self.counted) < np.sum(self.agreeing & self.counted) / 5)
+    def agreeing(self, other: "Patches") -> Bools:
+        return self.detailed & (self.correlation(other) > PATCHES_AGREE)
 
-    def score(self) -> float:
-        return sure_share(self.agreeing, self.counted)
+    def as_strong_as(self, other: "Patches") -> Bools:
+        return (self.strength < 2 * other.strength) & (other.strength < 2 * self.strength)
 
-    def _cut(self, grey: Array) -> tuple[Array, Array]:
-        """Return a picture's band-passed patches as unit vectors, and their strengths in grey levels."""
-        grey = resized(grey, self.size)
-        patches = _tiles(blurred(grey, 0.7) - blurred(grey, 2)) @ _WITHOUT_LINES
-        return unit(patches), np.linalg.norm(patches, axis=-1) / PATCH
+    def rewritten(self, other: "Patches", among: Bools | bool = True) -> float:
+        """Return the share of the clear differences that are other writing on the same ground.
+
+        A cover changes a patch's shade or its contrast. Another digit on a form changes neither.
+        """
+        differing = among & (self.strength > NOISE) & ~self.agreeing(other)
+        is_alike = self.as_strong_as(other) & (np.abs(self.shade - other.shade) < 4 * NOISE)
+        return sure_share(is_alike & (self.correlation(other) < 0.5), differing)
 
 
 def sure_share(agreeing: Bools, counted: Bools) -> float:
@@ -85,7 +59,8 @@ def sure_share(agreeing: Bools, counted: Bools) -> float:
     return float((count - 2 * math.sqrt(count)) / max(counted.sum(), 1))
 
 
-def _tiles(plane: Array) -> Array:
+def tiles(plane: Array) -> Array:
+    """Return the whole patches of a plane, with shape (down, across, pixels)."""
     down, across = plane.shape[0] // PATCH, plane.shape[1] // PATCH
-    blocks = plane[: down * PATCH, : across * PATCH].reshape(down, PATCH, across, PATCH)
-    return blocks.swapaxes(1, 2).reshape(down, across, PATCH**2)
+    blocks = view_as_blocks(plane[: down * PATCH, : across * PATCH], (PATCH, PATCH))
+    return blocks.reshape(down, across, PATCH**2)

@@ -1,63 +1,95 @@
-"""The whole of a picture search: propose until the verifier finds a copy, then explain it."""
+"""The whole of a picture search: propose, measure and decide until a copy is found; then rank and explain."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Sequence
+from functools import cache, partial
 
-import numpy as np
-from PIL import Image
-
+from ..._support.threads import stop_if_cancelled
 from ..results import SearchResult
-from .collection import Collection
-from .explain import Explainer
-from .geometry import IDENTITY
+from . import proposers, ranking
+from .decide import Finding, decide
+from .explain import explain
+from .geometry import area_of
+from .measure import Measurements
 from .options import SearchOptions
-from .proposals import most_similar, registered, rounds, similarity
-from .query import Proposal, Query
+from .query import Candidate, QueryImage
+from .reference import Reference
+from .refine import registered
 from .scan import Scan
-from .verify import Finding, verify
-
-_GAIN_FROM_ALIGNING = 0.1
-"""What a wrong picture's similarity gains from moving the query until it fits."""
-_MISALIGNED = 0.1
-"""A `Finding.blur` from which a more exact transform is worth finding."""
+from .store import PictureStore
+from .tuning import COPY, MISALIGNED
 
 
 def search(
-    pictures: Collection,
-    names: tuple[str, ...],
-    query: Query,
-    options: SearchOptions,
-    sharper: Callable[[], Image.Image],
+    store: PictureStore, names: Sequence[str], query: QueryImage, options: SearchOptions
 ) -> SearchResult:
-    """Search for a query. ``sharper`` reads it again at a higher resolution, should it need keypoints."""
-    scan = Scan(pictures, query.fitted, query.certainty(pictures.size) if query.certainty else None, options)
-    explainer, findings = Explainer(pictures, names, options), []
-    if options.lighting is not False or options.align is not False:
-        findings = _verified(pictures, rounds(pictures, query, scan, options, sharper))
-        best = max(findings, key=Finding.strength)
-        if best.is_copy and best.blur > _MISALIGNED and options.align is not False:
-            exact = verify(pictures, registered(pictures, best.proposal))
-            best = exact if exact.evidence >= best.evidence and exact.blur < best.blur - _MISALIGNED else best
-        if best.evidence and (result := explainer.with_first(best)):
-            return result
-
-    # The paper's answer stands, unless another light or frame shows a picture that is likelier.
-    [nearest] = most_similar(pictures, [Proposal(query, row) for row in scan.shortlist(1)], 1)
-    if findings:
-        guesses = [nearest, *(each.proposal for each in findings)]
-        handicaps = [_GAIN_FROM_ALIGNING * (each.transform is not IDENTITY) for each in guesses]
-        place = int(np.argmax(similarity(pictures, guesses) - handicaps))
-        if guesses[place].row != nearest.row and (result := explainer.with_first(findings[place - 1])):
-            return result
-    return explainer.unaligned(nearest, scan)
+    examiner = Examiner(store, may_move=options.align is not False)
+    findings = examiner.findings(query) if options.allows_corrections else []
+    if findings and findings[0].evidence and (scan := ranking.scan_in_frame_of(findings[0], options)):
+        best = _nearest_version(examiner, findings[0], scan)
+        if ranked := ranking.led_by(best, scan, options):
+            return explain(names, options, ranked, best, examiner.copies([best, *findings]))
+    ranked = ranking.by_distance(store, query, options)
+    best = examiner.judge(Candidate(query, ranked.first))
+    return explain(names, options, ranked, best, examiner.copies([best]))
 
 
-def _verified(pictures: Collection, proposers: Iterable[list[Proposal]]) -> list[Finding]:
-    """Verify each round of proposals, and stop after the first that holds a copy."""
-    findings: dict[tuple[int, int], Finding] = {}
-    for proposals in proposers:
-        for proposal in proposals:
-            if (key := (proposal.row, id(proposal.transform))) not in findings:
-                findings[key] = verify(pictures, proposal)
-        if any(each.is_copy for each in findings.values()):
-            break
-    return list(findings.values())
+class Examiner:
+    """Turns the candidates of one search into findings."""
+
+    def __init__(self, store: PictureStore, *, may_move: bool = True) -> None:
+        self._store, self._may_move = store, may_move
+        self._reference = cache(partial(Reference, store))
+
+    def judge(self, candidate: Candidate) -> Finding:
+        """Measure a candidate as it lies, and decide."""
+        return decide(Measurements(self._reference(candidate.row), candidate))
+
+    def examine(self, candidate: Candidate) -> Finding:
+        """Judge a candidate and, if its transform seems a bit off, judge it again with a refined one."""
+        rough = self.judge(candidate)
+        scores = rough.measured.scores
+        is_off = max(*scores, COPY) - scores[0] > MISALIGNED
+        if not (is_off and self._may_move and (rough.is_copy or candidate.is_rough)):
+            return rough
+        exact = self.judge(registered(candidate, rough.measured.reference.grey))
+        is_better = (exact.evidence, exact.measured.scores[0]) > (rough.evidence, scores[0] + MISALIGNED)
+        return exact if is_better else rough
+
+    def findings(self, query: QueryImage) -> list[Finding]:
+        """Ask one proposer after another until there is a copy. Return all findings, the strongest first."""
+        findings: list[Finding] = []
+        for propose in proposers.FOR_LINED_UP + proposers.FOR_MOVED * self._may_move:
+            stop_if_cancelled()
+            findings += map(self.examine, propose(self._store, query))
+            if any(each.is_copy for each in findings):
+                break
+        return sorted(findings + self._rest_of_a_collage(query, findings), key=Finding.strength, reverse=True)
+
+    def copies(self, findings: Sequence[Finding]) -> list[Finding]:
+        """Return the findings that are copies, and those of their pictures' other versions in the gallery."""
+        copies = [each for each in findings if each.is_copy]
+        versions = {row: each.candidate for each in copies for row in each.measured.reference.versions}
+        unseen = versions.keys() - {each.candidate.row for each in copies}
+        more = (self.judge(versions[row]._replace(row=row)) for row in sorted(unseen))
+        return copies + [each for each in more if each.is_copy]
+
+    def _rest_of_a_collage(self, query: QueryImage, findings: list[Finding]) -> list[Finding]:
+        """Keypoints propose only a few pictures at a time, so ask again while they find small ones."""
+        more: list[Finding] = []
+        seen, latest = set(self._store.hidden), findings
+        while sum(each.is_copy and area_of(each.candidate.transform) > 2 for each in latest) > 1:
+            seen |= {each.candidate.row for each in latest}
+            if len(seen) >= len(self._store):
+                break
+            latest = [*map(self.examine, proposers.by_keypoints(self._store.hiding(frozenset(seen)), query))]
+            more += latest
+        return more
+
+
+def _nearest_version(examiner: Examiner, finding: Finding, scan: Scan) -> Finding:
+    """Choose by distance among versions of one picture, which may differ only in colour or light."""
+    own = finding.candidate.row
+    if not finding.is_copy or (row := scan.ranking(scan.shares_for(own)[0]).first) == own:
+        return finding
+    nearer = examiner.judge(finding.candidate._replace(row=row))
+    return nearer if nearer.strength() >= finding.strength(0.9) else finding

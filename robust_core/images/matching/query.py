@@ -1,55 +1,79 @@
-"""The picture being searched for, in the forms that the stages need."""
+"""The picture that is searched for, and a candidate for its original."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from PIL import Image
 
 from ..._support.types import Array, Floats
 from .detail import View, grey_of
-from .geometry import IDENTITY, Size, size_of, warped
+from .geometry import IDENTITY, Size, is_identity, size_of, warped
 
 
 @dataclass(frozen=True, eq=False)
-class Query:
-    """A picture, the same at the gallery's working size, and a reader of its certainty map at any size."""
+class QueryImage:
+    """A query, in the forms that the matcher's steps need."""
 
     image: Image.Image
     fitted: Floats
-    certainty: Callable[[Size], Floats] | None
+    """The picture at the gallery's working size."""
+    certainty: Callable[[Size], Floats] | None = None
+    """Reads the certainty map at a given size."""
+    read_sharper: Callable[[], Image.Image] | None = None
+    """Reads the picture again at a higher resolution."""
+    is_negative: bool = False
+    """Whether `grey` and the views have black and white swapped."""
+    _views: dict[Any, View] = field(default_factory=dict, init=False)
 
     @cached_property
     def grey(self) -> Array:
-        return grey_of(self.image)
+        return 255 - grey_of(self.image) if self.is_negative else grey_of(self.image)
 
     @cached_property
-    def _masks(self) -> dict[bool, Array | None]:
-        """What counts as known, without and with the transparent part; None for everything."""
-        trusted = opaque = None
-        if self.certainty:
-            certainty = self.certainty(size_of(self.grey))
-            trusted = (certainty >= certainty.max() / 2).astype(np.float32)
-        if self.image.has_transparency_data:
-            opaque = (
-                np.asarray(self.image.getchannel("A"), np.float32) / 255 * (1 if trusted is None else trusted)
-            )
-        return {True: trusted, False: trusted if opaque is None else opaque}
+    def sharper(self) -> Self:
+        return replace(self, image=self.read_sharper(), read_sharper=None) if self.read_sharper else self
+
+    @cached_property
+    def negative(self) -> Self:
+        return replace(self, is_negative=not self.is_negative)
+
+    @cached_property
+    def _trusted(self) -> Array | None:
+        if not self.certainty:
+            return None
+        certainty = self.certainty(size_of(self.grey))
+        return (certainty >= certainty.max() / 2).astype(np.float32)
+
+    @cached_property
+    def _trusted_and_opaque(self) -> Array | None:
+        if not self.image.has_transparency_data:
+            return self._trusted
+        opacity = np.asarray(self.image.getchannel("A"), np.float32) / 255
+        return opacity if self._trusted is None else opacity * self._trusted
 
     def view(self, transform: Array, size: Size, *, is_shape: bool = False) -> View:
         """Warp the query. Its transparency is unknown, unless it ``is_shape``, as an icon's is."""
-        oversampling = 1 if max(size) > 128 else 2
-        grey, reached = warped(self.grey, transform, size, oversampling)
-        if (mask := self._masks[is_shape]) is not None:
-            reached = reached * warped(mask, transform, size, oversampling)[0]
-        return View(grey, reached > 0.9)
+        if (key := (transform.tobytes(), size, is_shape)) not in self._views:
+            oversampling = 1 if max(size) > 128 else 2
+            grey, reached = warped(self.grey, transform, size, oversampling)
+            if (mask := self._trusted if is_shape else self._trusted_and_opaque) is not None:
+                reached = reached * warped(mask, transform, size, oversampling)[0]
+            self._views[key] = View(grey, reached > 0.9)
+        return self._views[key]
 
 
-class Proposal(NamedTuple):
-    """A picture of which the query may be a copy, and how it would lie on it."""
+class Candidate(NamedTuple):
+    """A picture of which the query may be a copy, and how the query would lie on it."""
 
-    query: Query
+    query: QueryImage
     row: int
     transform: Array = IDENTITY
+    is_rough: bool = False
+    """Whether the transform is an estimate that is worth refining even if nothing agrees under it."""
+
+    @property
+    def is_moved(self) -> bool:
+        return not is_identity(self.transform)

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..._support.types import Array, Bools, Floats
-from .geometry import moved, slopes, to_pixels
+from .geometry import Size, moved, slopes, to_pixels
 from .sift import Features
 
 _RATIO = 0.8
@@ -27,6 +27,7 @@ class Fit(NamedTuple):
     """The inliers beyond those that it takes to fit the model."""
     transform: Floats
     is_plausible: bool
+    is_negative: bool = False
 
 
 def fit_model(row: int, votes: float, query: Features, picture: Features) -> Fit:
@@ -56,12 +57,20 @@ def fit_model(row: int, votes: float, query: Features, picture: Features) -> Fit
     into, out_of = to_pixels(query.size), np.linalg.inv(to_pixels(picture.size))
     pairs = np.stack([moved(source, np.linalg.inv(into)), moved(target, out_of)], axis=1)
     transform = out_of @ model @ into
-    return Fit(row, votes, pairs, is_inlier, best, transform, best > 2 and _is_plausible(transform))
+    return Fit(
+        row,
+        votes,
+        pairs,
+        is_inlier,
+        best,
+        transform,
+        best > 2 and _is_plausible(transform, query.size, picture.size),
+    )
 
 
-def _is_plausible(transform: Array) -> bool:
+def _is_plausible(transform: Array, source: Size, target: Size) -> bool:
     """Refuse a fit that flattens the query or folds it over, as fits to chance matches do."""
     if not np.linalg.cond(transform) < 1e5:
         return False
-    directions = slopes(transform)
+    directions = slopes(transform) * np.outer(target, np.reciprocal(source, dtype=float))
     return bool(np.linalg.det(directions) > 0 and np.linalg.cond(directions) < 20)

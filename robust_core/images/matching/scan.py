@@ -18,26 +18,25 @@ from ...indexes.scan.exact import ExactIndex
 from ...indexes.scan.scanning import Measure
 from ...indexes.scan.tail_scan import TailMeasure
 from ..certainty import as_costs_and_budget
-from .collection import Collection
-from .detail import NOISE_FLOOR
+from .alignment import Alignment
 from .geometry import resized, size_of
 from .light import Light
 from .options import SearchOptions
+from .store import PictureStore
+from .tuning import DAMAGE, NOISE, SHORTLIST
 
 SHARES = tuple(tenths / 10 for tenths in range(9))
 """On objects on black, a tenth too much or too little can lose the original."""
 _USUAL_SHARE = SHARES[3]
 """The index keeps its recall at this share alone; to keep it at all of them would take scans."""
 _EPS = 0.1
-_MOST_DUPLICATES = 32
-_NOISE_REACH = 3.5
-"""A difference is damage beyond this many times the mean of the smaller ones, which noise seldom passes."""
 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
     """The nearest pictures, with what was ignored for the first and what that took."""
 
+    scan: "Scan"
     found: Neighbors
     dropped: Bools
     share: float
@@ -54,18 +53,21 @@ class Ranking:
 class Scan:
     """Ranks the pictures for one fitted query, at a share or, with a certainty map, under its budget.
 
-    ``intact`` is a mask, of any size, of places that are known to be uncovered.
+    ``intact`` is a mask, of any size, of places that are known to be uncovered. ``alignment`` says how the
+    query was moved into this frame.
     """
 
     def __init__(
         self,
-        pictures: Collection,
+        pictures: PictureStore,
         fitted: Floats,
         certainty: Floats | None,
         options: SearchOptions,
         intact: Bools | None = None,
+        alignment: Alignment | None = None,
     ) -> None:
         self.pictures, self.fitted, self.compared = pictures.comparable_to(fitted), fitted, fitted
+        self.alignment = alignment
         self.light: Light | None = None
         self.is_automatic = options.share is None and certainty is None
         self._options, self._known = options, _count_known(fitted)
@@ -83,10 +85,8 @@ class Scan:
         else:
             self._index = self.pictures.index
 
-    def in_light(self, light: Light | None) -> Self:
+    def in_light(self, light: Light) -> Self:
         """Return the same scan with a light taken off the query."""
-        if light is None:
-            return self
         lit = copy.copy(self)
         lit.light, lit.compared, lit._rankings = light, light.removed_from(self.fitted), {}
         return lit
@@ -107,9 +107,9 @@ class Scan:
         damage = damaged_share(*self._gaps(row))
         return damage, *sorted(SHARES, key=lambda share: (share < damage, abs(share - damage)))
 
-    def shortlist(self, count: int) -> list[int]:
-        """Return the pictures that are among the first ``count`` at some share."""
-        found = (self._nearest(share, count, sure=share == _USUAL_SHARE)[0] for share in self._shares)
+    def firsts(self) -> list[int]:
+        """Return the pictures that are nearest at some share."""
+        found = (self._nearest(share, 1, sure=share == _USUAL_SHARE)[0] for share in self._shares)
         return np.unique([each.indices for each in found]).tolist()
 
     def ranking(self, share: float) -> Ranking:
@@ -123,11 +123,11 @@ class Scan:
     def ranking_with_first(self, row: int, shares: Sequence[float]) -> Ranking | None:
         return next((ranking for ranking in map(self.ranking, shares) if ranking.first == row), None)
 
-    def ranking_after(self, row: int, duplicates: Callable[[list[int]], list[int]]) -> Ranking:
+    def ranking_after(self, row: int, is_version: Callable[[int], bool]) -> Ranking:
         """Put one picture first, and measure the rest on the pixels that it keeps.
 
         That stops a picture from winning by matching the cover. One that is nearer even so is left out,
-        unless ``duplicates`` picks it out as the same picture.
+        unless it is a version of the same picture.
         """
         usual = self.ranking(share := self.shares_for(row)[0])
         kept = np.where(dropped := self._dropped(share, row), np.nan, self.compared.ravel())
@@ -135,9 +135,9 @@ class Scan:
         found, count = self._shown(found, len(self.pictures)), self._options.n_results
         place = int(np.argmax(found.indices == row))
         nearer = found.indices[found.distances < found.distances[place]]
-        # Duplicates are about as near as the picture itself.
+        # Versions are about as near as the picture itself.
         ahead = np.flatnonzero(
-            np.isin(found.indices, duplicates(nearer[-count - _MOST_DUPLICATES :].tolist()))
+            np.isin(found.indices, [*filter(is_version, nearer[-count - 4 * SHORTLIST :].tolist())])
         )
         rest = np.flatnonzero((found.distances >= found.distances[place]) & (found.indices != row))
         chosen = np.r_[ahead, place, rest][:count]
@@ -175,10 +175,10 @@ class Scan:
         self, found: Neighbors, share: float, n_candidates: int, seconds: float, dropped: Bools
     ) -> Ranking:
         if not self._budget:
-            return Ranking(found, dropped, share, None, None, n_candidates, seconds)
+            return Ranking(self, found, dropped, share, None, None, n_candidates, seconds)
         costs, budget = self._budget.costs, self._budget.budget
         shares = (float(each / self._known) for each in (dropped.sum(), budget, costs[dropped].sum()))
-        return Ranking(found, dropped, next(shares), next(shares), next(shares), n_candidates, seconds)
+        return Ranking(self, found, dropped, next(shares), next(shares), next(shares), n_candidates, seconds)
 
 
 def _count_known(fitted: Floats) -> int:
@@ -228,7 +228,7 @@ def damaged_share(gaps: Floats, intact: Floats | None = None) -> float:
     if intact is not None and intact.size:
         means = means.clip(max=np.median(intact))
     # Growing from below stops at the noise of the uncovered part, even when most is covered.
-    is_clear = ordered[1:] > _NOISE_REACH * (means[:-1] + NOISE_FLOOR)
+    is_clear = ordered[1:] > DAMAGE * (means[:-1] + NOISE)
     is_clear[: int((1 - SHARES[-1]) * len(ordered))] = False
     damaged = len(is_clear) - is_clear.argmax() if is_clear.any() else 0
     return min(math.ceil(110 * damaged / len(ordered)) / 100, SHARES[-1])

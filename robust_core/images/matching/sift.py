@@ -13,7 +13,8 @@ import cv2
 import numpy as np
 
 from ..._support.types import Array
-from .geometry import resized, shrunk, size_of
+from ..files.finishing import nominal_side
+from .geometry import Size, resized, size_of, within
 
 
 class Features(NamedTuple):
@@ -22,15 +23,19 @@ class Features(NamedTuple):
     poses: Array
     """Angle in 256ths of a turn, and size in 16ths of an octave, as bytes."""
     descriptors: Array
-    """SIFT's, or their shorter codes, from 0 to 255."""
+    """SIFT's 128 numbers, their square roots, or their shorter codes."""
     size: tuple[int, int]
+
+
+def count_for(size: Size, usual: int) -> int:
+    """Return how many keypoints to keep of a picture. A long strip gets more, as if it were several."""
+    return round(usual * max(size) / nominal_side(size))
 
 
 def detect(grey: Array, side: int, count: int) -> Features:
     """Find keypoints all over a picture. The strongest alone would leave a crop of a calm part bare."""
-    picture = (
-        resized(grey, size := shrunk(size_of(grey), max(grey.shape) / side)).clip(0, 255).astype(np.uint8)
-    )
+    size = within(size_of(grey), side)
+    picture, count = resized(grey, size).clip(0, 255).astype(np.uint8), count_for(size, count)
     sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
     found = sift.detect(picture)
     table = np.array([(*each.pt, each.response * each.size) for each in found]).reshape(-1, 3)
@@ -52,7 +57,12 @@ def mirror_image(features: Features) -> Features:
     return Features(points * [-1, 1] + [size[0] - 1, 0], np.c_[angles, poses[:, 1]], flipped, size)
 
 
+def negative(features: Features) -> Features:
+    """Return the keypoints of the negative. Every gradient is reversed, so each turns by half."""
+    points, poses, descriptors, size = features
+    turned = descriptors.reshape(-1, 16, 8)[:, ::-1].reshape(-1, 128)
+    return Features(points, np.c_[(poses[:, 0].astype(int) + 128) % 256, poses[:, 1]], turned, size)
+
+
 def root_sift(descriptors: Array) -> Array:
-    """Return RootSIFT descriptors, with a 1 appended so that one matrix can centre and project them."""
-    roots = np.sqrt(descriptors / (descriptors.sum(axis=1, keepdims=True) + 1e-6))
-    return np.c_[roots, np.ones(len(roots))].astype(np.float32)
+    return np.sqrt(descriptors / (descriptors.sum(axis=1, keepdims=True) + 1e-6)).astype(np.float32)

@@ -1,6 +1,7 @@
 """The pictures to be matched, and what is derived from them on first use."""
 
 import copy
+import hashlib
 import io
 import math
 import threading
@@ -23,20 +24,18 @@ from ..files.finishing import nominal_side
 from ..files.reading import read_picture
 from ..fitting import to_grey
 from .detail import grey_of
-from .geometry import resized, shrunk, size_of
+from .geometry import resized, shrunk, size_of, within
 from .keypoints import KeypointIndex
 
 PREVIEW_SIDE = 384
 """The longest side at which pictures are kept and compared."""
 WORKING_PIXELS = 64 * 64
-SHORTLIST = 8
-"""How many pictures a step hands on, or holds against one as its distractors."""
 _LEAST_SIDE_FOR_KEYPOINTS = 48
 
 _Derived = TypeVar("_Derived")
 
 
-class Collection:
+class PictureStore:
     """Pictures at the working size, with a sharper preview file of those that were shrunk to it."""
 
     def __init__(
@@ -56,7 +55,7 @@ class Collection:
     def __len__(self) -> int:
         return len(self.pixels)
 
-    def derived(self, make: Callable[["Collection"], _Derived]) -> _Derived:
+    def derived(self, make: Callable[["PictureStore"], _Derived]) -> _Derived:
         """Return ``make(self)``, computed once however many threads ask."""
         with self._locks.setdefault(make, threading.Lock()):
             if make not in self._derivations:
@@ -90,8 +89,17 @@ class Collection:
                 return rows
             asked *= 4
 
+    def twins(self, row: int) -> list[int]:
+        """Return the rows that are stored exactly as this one is, itself included, unless they are hidden."""
+        alike = np.flatnonzero((hashes := self.derived(_hashes)) == hashes[row]).tolist()
+        return [
+            each
+            for each in alike
+            if each not in self.hidden and (not self.previews or self.previews[each] == self.previews[row])
+        ]
+
     def reuse_keypoints(self, keypoints: KeypointIndex, old_rows: Sequence[int | None]) -> None:
-        """Take over the keypoints of the pictures that had these rows in another collection."""
+        """Take over the keypoints of the pictures that had these rows in another store."""
         self._from_earlier = partial(keypoints.rearranged, old_rows)
 
     @property
@@ -109,16 +117,16 @@ class Collection:
         return self.keypoints if self._from_earlier or _keypoints in self._derivations else None
 
     @property
-    def thumbnails(self) -> "Collection":
+    def thumbnails(self) -> "PictureStore":
         """Grey copies of about a thousand pixels, which are quick to scan."""
         return self.derived(_thumbnails).hiding(self.hidden)
 
-    def comparable_to(self, query: Array) -> "Collection":
-        """Return this collection or, for a grey query of colour pictures, the same in grey."""
+    def comparable_to(self, query: Array) -> "PictureStore":
+        """Return this store or, for a grey query of colour pictures, the same in grey."""
         return self if query.shape[-1] == self.pixels.shape[-1] else self.greyscale
 
     @property
-    def greyscale(self) -> "Collection":
+    def greyscale(self) -> "PictureStore":
         return self.derived(_greyscale).hiding(self.hidden)
 
     def picture(self, row: int) -> Image.Image:
@@ -134,7 +142,7 @@ class Collection:
 
     def grey(self, row: int) -> Array:
         grey = grey_of(self.picture(row))
-        return resized(grey, shrunk(size_of(grey), max(grey.shape) / PREVIEW_SIDE))
+        return resized(grey, within(size_of(grey), PREVIEW_SIDE))
 
     def small_grey(self, row: int) -> Array:
         """Return grey levels at no more than the usual working size, if possible without decoding a file."""
@@ -160,28 +168,32 @@ def _is_webp(preview: bytes | memoryview) -> bool:
     return preview[:4] == b"RIFF"
 
 
-def _tuned_index(pictures: Collection) -> RobustIndex:
+def _tuned_index(pictures: PictureStore) -> RobustIndex:
     # A small gallery can afford more damage and more recall.
     share, recall = (0.5, 0.99) if len(pictures) <= 2_000 else (0.3, 0.95)
     width = pictures.rows.width
     return RobustIndex(pictures.rows, min(round(share * width), width - 1), recall=recall)
 
 
-def _greyscale(pictures: Collection) -> Collection:
-    return Collection(frozen(to_grey(pictures.pixels)))
+def _hashes(pictures: PictureStore) -> Array:
+    return np.array([hashlib.blake2b(each.tobytes(), digest_size=16).digest() for each in pictures.pixels])
 
 
-def _thumbnails(pictures: Collection) -> Collection:
+def _greyscale(pictures: PictureStore) -> PictureStore:
+    return PictureStore(frozen(to_grey(pictures.pixels)))
+
+
+def _thumbnails(pictures: PictureStore) -> PictureStore:
     size = shrunk(pictures.size, math.sqrt(4 * math.prod(pictures.size) / WORKING_PIXELS))
     if (*size[::-1], 1) == pictures.pixels.shape[1:] and not pictures.previews:
         return pictures
     thumbnails = np.empty((len(pictures), *size[::-1], 1), np.uint8)
     for row in range(len(pictures)):
         thumbnails[row, ..., 0] = resized(pictures.small_grey(row), size).round()
-    return Collection(frozen(thumbnails))
+    return PictureStore(frozen(thumbnails))
 
 
-def _keypoints(pictures: Collection) -> KeypointIndex | None:
+def _keypoints(pictures: PictureStore) -> KeypointIndex | None:
     if not pictures.previews and max(pictures.size) < _LEAST_SIDE_FOR_KEYPOINTS:
         return None
     if rearranged := pictures._from_earlier:

@@ -1,0 +1,91 @@
+"""Nearest neighbours among millions of short codes. Each is filed in the cell of its nearest centroid."""
+
+import numpy as np
+
+from ..._support.compiling import kernel, kernel_with_rough_sums
+from ..._support.threads import stream_threads
+from ..._support.types import Array, Ints
+
+_BLOCK = 512
+"""This many vectors are compared with the centroids at a time, so that the products stay in the cache."""
+
+
+def k_means(codes: Array, count: int) -> Array:
+    """Return ``count`` centroids, from six rounds of Lloyd's algorithm on at most forty codes for each."""
+    sample = np.random.default_rng(0).permutation(codes)[: 40 * count]
+    centroids = sample[:count].astype(np.float32)
+    for _ in range(6):
+        cells = cells_of(sample, centroids)
+        sizes = np.bincount(cells, minlength=count)[:, None]
+        sums = np.column_stack([np.bincount(cells, column, count) for column in sample.T])
+        np.divide(sums, sizes, out=centroids, where=sizes > 0, casting="unsafe")
+    return centroids
+
+
+def cells_of(codes: Array, centroids: Array) -> Array:
+    """Return each code's nearest centroid."""
+    parts = np.array_split(codes, 1 + len(codes) // (16 * _BLOCK))
+    return np.concatenate([*stream_threads(lambda part: _nearest_cells(part, centroids, 1)[:, 0], parts)])
+
+
+class InvertedFile:
+    """Holds the codes with the given ``ids``, sorted by cell."""
+
+    def __init__(self, centroids: Array, codes: Array, cells: Array, ids: Ints) -> None:
+        self._ids = ids[np.argsort(cells[ids], kind="stable")]
+        self._starts = np.searchsorted(cells[self._ids], np.arange(len(centroids) + 1))
+        self._centroids, self._codes = centroids, codes[self._ids]
+
+    def search(self, queries: Array, count: int) -> tuple[Array, Ints]:
+        """Return squared distances and ids, from each query's ``count`` nearest cells. Missing ids are −1."""
+        cells = _nearest_cells(queries, self._centroids, min(count, len(self._centroids)))
+        distances, places = _nearest_codes(
+            queries.astype(np.float32), cells, self._starts, self._codes, count
+        )
+        return distances, np.where(places < 0, -1, self._ids[places])
+
+
+def _nearest_cells(codes: Array, centroids: Array, count: int) -> Array:
+    halves = np.sum(centroids**2, axis=1) / 2
+    blocks = np.array_split(codes.astype(np.float32), 1 + len(codes) // _BLOCK)
+    return np.concatenate([_least_differences(halves, block @ centroids.T, count) for block in blocks])
+
+
+@kernel
+def _least_differences(halves: Array, products: Array, count: int) -> Array:
+    """Return, for each row of ``products``, the columns where ``halves − products`` is least."""
+    columns = np.zeros((len(products), count), np.int32)
+    for row in range(len(products)):
+        least = np.full(count, np.inf, np.float32)
+        for column in range(len(halves)):
+            value = halves[column] - products[row, column]
+            if value < least[count - 1]:
+                _insert(least, columns[row], value, column)
+    return columns
+
+
+@kernel_with_rough_sums
+def _nearest_codes(
+    queries: Array, cells: Array, starts: Ints, codes: Array, count: int
+) -> tuple[Array, Array]:
+    distances = np.full((len(queries), count), np.inf, np.float32)
+    places = np.full((len(queries), count), -1, np.int32)
+    for query in range(len(queries)):
+        for cell in cells[query]:
+            for place in range(starts[cell], starts[cell + 1]):
+                distance = np.float32(0)
+                for column in range(codes.shape[1]):
+                    distance += (np.float32(codes[place, column]) - queries[query, column]) ** 2
+                if distance < distances[query, count - 1]:
+                    _insert(distances[query], places[query], distance, place)
+    return distances, places
+
+
+@kernel
+def _insert(values: Array, ids: Array, value: np.float32, new_id: int) -> None:
+    """Put a value into an ascending list, whose last entry drops out."""
+    place = len(values) - 1
+    while place and values[place - 1] > value:
+        values[place], ids[place] = values[place - 1], ids[place - 1]
+        place -= 1
+    values[place], ids[place] = value, new_id

@@ -1,0 +1,86 @@
+"""Rank the gallery by the paper's distance, with the query in the frame and the light of a finding."""
+
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from ..._support.types import Array, Floats
+from ..fitting import to_grey
+from .alignment import alignment_of, hide_outside
+from .decide import Finding
+from .light import fit_light
+from .options import SearchOptions
+from .proposers import most_similar
+from .query import Candidate, QueryImage
+from .scan import Ranking, Scan
+from .store import PictureStore
+from .tuning import NOISE
+
+
+def led_by(finding: Finding, scan: Scan, options: SearchOptions) -> Ranking | None:
+    """Return a ranking that begins with a finding, or None if the options leave no way to put it there."""
+    row = finding.candidate.row
+    scans = lit(scan, row, options.lighting)
+    # With a fixed share, or with lighting off, the distance alone must pick the first match.
+    if options.share is not None or options.lighting is False:
+        return next(
+            filter(None, (each.ranking_with_first(row, each.shares_for(row)) for each in scans)), None
+        )
+    natural = filter(None, (each.ranking_with_first(row, each.shares_for(row)[:1]) for each in scans))
+    return next(natural, None) or scans[0].ranking_after(row, finding.measured.reference.is_version)
+
+
+def by_distance(store: PictureStore, query: QueryImage, options: SearchOptions) -> Ranking:
+    """Rank the query as it lies. A share that is left to the search is chosen for the likeliest picture."""
+    scan = Scan(store, query.fitted, query.certainty(store.size) if query.certainty else None, options)
+    [likeliest] = most_similar(store, [Candidate(query, row) for row in scan.firsts()], 1)
+    if options.lighting:
+        [scan] = lit(scan, likeliest.row, True)
+    shares = scan.shares_for(likeliest.row)
+    return scan.ranking_with_first(likeliest.row, shares) or scan.ranking(shares[0])
+
+
+def lit(scan: Scan, row: int, switch: bool | None) -> list[Scan]:
+    """Return the scan in the lights to try. Unasked, a fitted one is first if it halves the difference."""
+    if switch is False:
+        return [scan]
+    relit = scan.in_light(fit_light(scan.fitted, scan.pictures.pixels[row]))
+    before, after = (each.usual_gap(row) + NOISE for each in (scan, relit))
+    return [relit] if switch else [relit, scan] if after < before / 2 else [scan, relit]
+
+
+def scan_in_frame_of(finding: Finding, options: SearchOptions) -> Scan | None:
+    """Move the query and its certainty map onto a picture. Returns None if nothing trusted lies there."""
+    store, (query, row, transform, _) = finding.measured.reference.store, finding.candidate
+    alignment, original = alignment_of(transform), store.comparable_to(query.fitted).pixels[row]
+    fitted, certainty = query.fitted, query.certainty(store.size) if query.certainty else None
+    if alignment.is_identity:
+        return Scan(store, fitted, certainty, options, finding.agreeing)
+    fitted = alignment.apply(query.image, store.size)
+    if original.shape[-1] == 1:
+        fitted = to_grey(fitted)
+    alignment = replace(alignment, content=_content(255 - fitted if query.is_negative else fitted, original))
+    hide_outside(fitted, alignment.content)
+    if np.isnan(fitted).all():
+        return None
+    if query.certainty:
+        greys = Image.fromarray(np.rint(255 * query.certainty(query.image.size)).astype(np.uint8))
+        certainty = np.nan_to_num(alignment.apply(greys, store.size)[..., 0]) / 255
+    try:
+        return Scan(store, fitted, certainty, options, finding.agreeing, alignment)
+    except ValueError:  # the budget would buy all that the map trusts in this frame
+        return None
+
+
+def _content(fitted: Floats, original: Array) -> tuple[float, float, float, float]:
+    """Return the part of the frame inside any bands along its sides that are flat, and not the original's."""
+    insets = []
+    for turns in (-1, 0, 1, 2):
+        lines, own = (np.ma.masked_invalid(np.rot90(each, turns)) for each in (fitted, original))
+        is_fill = (lines.std(axis=1).max(axis=-1) < NOISE) & (
+            np.abs(lines - own).mean(axis=(1, 2)) > 3 * NOISE
+        )
+        depth = int(np.argmin(is_fill.filled(True)))
+        insets.append(depth / len(lines) if is_fill.filled(False)[:depth].any() else 0.0)
+    return insets[0], insets[1], 1 - insets[2], 1 - insets[3]
