@@ -11,6 +11,7 @@ from .distances.tail import (
     tail_curve,
     truncated_norm,
 )
+from .images.duplicates.groups import Duplicates
 from .images.files.reading import PictureError, read_picture
 from .images.gallery import Gallery
 from .images.matching.alignment import Alignment
@@ -40,6 +41,7 @@ __all__ = [
     "Changes",
     "DataSensitiveLSH",
     "DistanceCurves",
+    "Duplicates",
     "ExactIndex",
     "Explanation",
     "Gallery",

@@ -19,6 +19,7 @@ from ..storage.opening import open_saved
 from ..storage.savable import Savable
 from . import datasets, joining, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
+from .duplicates.groups import Duplicates, find_duplicates
 from .files.names import as_globs, label_of
 from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
 from .files.sources import entries_of_uploads
@@ -318,6 +319,28 @@ class Gallery(Savable):
             picture, self._fitted(picture), read_map, partial(read_picture, image, longest=SHARP_SIDE)
         )
         return pipeline.search(pictures, self.names, query, options)
+
+    def duplicates(self, *, progress: Progress | None = None) -> list[Duplicates]:
+        """Find the pictures that are copies of each other, identical or edited. No file is changed.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the number of pictures looked at so far, and their total.
+
+        Returns
+        -------
+        list of Duplicates
+            Each is a tuple of names, with the copy most worth keeping first. A file that has several
+            names, through links, is listed under one of them.
+
+        Examples
+        --------
+        >>> faces = Gallery.bundled("faces").pixels
+        >>> Gallery(["a", "b", "mirrored a"], [faces[0], faces[50], faces[0, :, ::-1]]).duplicates()
+        [('a', 'mirrored a')]
+        """
+        return find_duplicates(self._loaded, self._pictures, progress)
 
     def _fitted(self, picture: Image.Image) -> Floats:
         query = fit_query(picture, self.size)

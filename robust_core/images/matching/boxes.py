@@ -1,5 +1,6 @@
 """Propose by coarse detail: for another light, and for pictures too small or smooth to have keypoints."""
 
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import cv2
@@ -22,9 +23,31 @@ _BLOCK = 2048
 
 def most_correlated(store: PictureStore, query: QueryImage, transform: Array, count: int) -> list[int]:
     """Return the pictures whose coarse detail is most like the query's under one transform."""
+    return store.shortlist(_highest_first(_correlations(store, query, [transform])[0]), count)
+
+
+def under(store: PictureStore, query: QueryImage, transforms: Sequence[Array], count: int) -> list[Candidate]:
+    """Return the most correlated pictures under each transform, and one more for the query's negative."""
+    return [
+        Candidate(form, row, transform)
+        for transform, scores in zip(transforms, _correlations(store, query, transforms), strict=True)
+        for form, sign, n_rows in ((query, 1, count), (query.negative, -1, 1))
+        for row in store.shortlist(_highest_first(sign * scores), n_rows)
+    ]
+
+
+def _correlations(store: PictureStore, query: QueryImage, transforms: Sequence[Array]) -> Array:
     whitening, table = store.derived(_coarse_details)
-    scores = table @ (detail_vector(query.view(transform, (_CELLS, _CELLS), is_shape=True)) @ whitening)
-    return store.shortlist(np.argsort(-scores, kind="stable"), count)
+    views = (query.view(each, (_CELLS, _CELLS), is_shape=True) for each in transforms)
+    return np.array([*map(detail_vector, views)]) @ whitening @ table.T
+
+
+def _highest_first(scores: Array) -> Iterator[int]:
+    """Yield the rows by falling score. Sorting all of a large gallery would take longer than scoring it."""
+    place = max(len(scores) - 100, 0)
+    least = np.partition(scores, place)[place]
+    for rows in (np.flatnonzero(scores >= least), np.flatnonzero(scores < least)):
+        yield from rows[np.argsort(-scores[rows], kind="stable")].tolist()
 
 
 def placements(store: PictureStore, query: QueryImage, count: int) -> list[Candidate]:
@@ -39,7 +62,7 @@ def placements(store: PictureStore, query: QueryImage, count: int) -> list[Candi
     blocks = np.split(table, range(_BLOCK, len(table), _BLOCK))
     best = np.concatenate([(block @ patterns.T).argmax(axis=1) for block in blocks])
     scores = np.einsum("ij,ij->i", table, patterns[best])
-    rows = store.shortlist(np.argsort(-scores, kind="stable"), count)
+    rows = store.shortlist(_highest_first(scores), count)
     return [Candidate(query, row, transforms[best[row]]) for row in rows]
 
 

@@ -32,7 +32,7 @@ def explain(
     alignments = {ranking.first: scan.alignment} if best.is_copy else {}
     for each in copies:
         alignment = scan.alignment if each is best else alignment_of(each.candidate.transform)
-        for row in store.twins(each.candidate.row):
+        for row in sorted({*store.twins(each.candidate.row)} - store.hidden):
             alignments.setdefault(row, alignment if alignment and not alignment.is_identity else None)
     found = zip(ranking.found.indices.tolist(), ranking.found.distances.tolist(), strict=True)
     return SearchResult(

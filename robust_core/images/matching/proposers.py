@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from ..._support.types import Array, Floats
+from ..._support.types import Floats
 from . import boxes
 from .detail import detail_vector
 from .geometry import CORNERS, IDENTITY, ORIENTATIONS, is_identity, shrunk, through
@@ -30,13 +30,12 @@ def by_pixels(store: PictureStore, query: QueryImage) -> list[Candidate]:
 
 def by_coarse_detail(store: PictureStore, query: QueryImage) -> list[Candidate]:
     """Coarse detail finds a copy that lines up, in another light or other colours, or as a negative."""
-    relit = _under(store, query, [IDENTITY], 4 * SHORTLIST) + _under(store, query.negative, [IDENTITY], 2)
-    return most_similar(store, relit, 1)
+    return most_similar(store, boxes.under(store, query, [IDENTITY], 4 * SHORTLIST), 1)
 
 
 def by_turning(store: PictureStore, query: QueryImage) -> list[Candidate]:
     """The same finds mirror images and quarter turns."""
-    return most_similar(store, _under(store, query, _TURNS, 2) + _under(store, query.negative, _TURNS, 1), 1)
+    return most_similar(store, boxes.under(store, query, _TURNS, 2), 1)
 
 
 def by_keypoints(store: PictureStore, query: QueryImage) -> list[Candidate]:
@@ -72,8 +71,19 @@ def by_boxes(store: PictureStore, query: QueryImage) -> list[Candidate]:
 
     placed = most_similar(store, exact(boxes.placements(store, query, 3 * SHORTLIST)), 2)
     # A look-alike often gives away the right frame, in which the original then stands out.
-    others = _under(store, query, [*(each.transform for each in placed), *_TURNS], SHORTLIST)
+    others = boxes.under(store, query, [*(each.transform for each in placed), *_TURNS], SHORTLIST)
     return most_similar(store, placed + others + exact(most_similar(store, others, SHORTLIST)), 2)
+
+
+def for_a_stored_picture(store: PictureStore, query: QueryImage, row: int) -> list[Candidate]:
+    """A search for duplicates asks for every picture, so it gets only the likelier candidates."""
+    own = store.thumbnails.pixels[row].ravel()
+    nearest = [Candidate(query, each) for each in store.thumbnails.nearest(own, len(own) // 2, 2)]
+    coarse = boxes.under(store, query, [IDENTITY, *_TURNS], 1)
+    fits = store.keypoints.fits_of_row(row, store.hidden) if store.keypoints else []
+    return most_similar(store, nearest + coarse, 1) + from_fits(
+        query, (fit for fit in fits if fit.support >= LEAST_INLIERS)
+    )
 
 
 FOR_LINED_UP: tuple[Proposer, ...] = (by_pixels, by_coarse_detail)
@@ -87,14 +97,6 @@ def from_fits(query: QueryImage, fits: Iterable[Fit]) -> list[Candidate]:
         Candidate(query.negative if fit.is_negative else query, fit.row, fit.transform, is_rough=True)
         for place, fit in enumerate(ranked)
         if fit.support >= LEAST_INLIERS or (place < 2 and fit.support >= ranked[0].support / 2)
-    ]
-
-
-def _under(store: PictureStore, query: QueryImage, transforms: list[Array], count: int) -> list[Candidate]:
-    return [
-        Candidate(query, row, transform)
-        for transform in transforms
-        for row in boxes.most_correlated(store, query, transform, count)
     ]
 
 

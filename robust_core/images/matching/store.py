@@ -1,7 +1,6 @@
 """The pictures to be matched, and what is derived from them on first use."""
 
 import copy
-import hashlib
 import io
 import math
 import threading
@@ -90,13 +89,8 @@ class PictureStore:
             asked *= 4
 
     def twins(self, row: int) -> list[int]:
-        """Return the rows that are stored exactly as this one is, itself included, unless they are hidden."""
-        alike = np.flatnonzero((hashes := self.derived(_hashes)) == hashes[row]).tolist()
-        return [
-            each
-            for each in alike
-            if each not in self.hidden and (not self.previews or self.previews[each] == self.previews[row])
-        ]
+        """Return the rows that are stored exactly as this one is, itself included."""
+        return self.derived(_twins)[row]
 
     def reuse_keypoints(self, keypoints: KeypointIndex, old_rows: Sequence[int | None]) -> None:
         """Take over the keypoints of the pictures that had these rows in another store."""
@@ -175,8 +169,14 @@ def _tuned_index(pictures: PictureStore) -> RobustIndex:
     return RobustIndex(pictures.rows, min(round(share * width), width - 1), recall=recall)
 
 
-def _hashes(pictures: PictureStore) -> Array:
-    return np.array([hashlib.blake2b(each.tobytes(), digest_size=16).digest() for each in pictures.pixels])
+def _twins(store: PictureStore) -> list[list[int]]:
+    rows: dict[tuple[int, int], list[int]] = {}
+    twins = []
+    for row, pixels in enumerate(store.pixels):
+        key = hash(pixels.tobytes()), hash(bytes(store.previews[row] if store.previews else b""))
+        twins.append(rows.setdefault(key, []))
+        twins[-1].append(row)
+    return twins
 
 
 def _greyscale(pictures: PictureStore) -> PictureStore:

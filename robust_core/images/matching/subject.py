@@ -4,7 +4,7 @@ Look-alikes share the ground and the subject's outline, so only what lies inside
 """
 
 import numpy as np
-from scipy import ndimage
+import scipy  # which imports ndimage only when a picture has a subject
 
 from ..._support.types import Array, Bools
 from .detail import View, detail, unit
@@ -18,16 +18,16 @@ def subject_of(grey: Array) -> Bools | None:
     ground = np.median(border)
     if np.mean(np.abs(border - ground) <= 4 * NOISE) < 0.9:
         return None
-    parts, count = ndimage.label(ndimage.binary_fill_holes(np.abs(grey - ground) > 8 * NOISE))
+    parts, count = scipy.ndimage.label(scipy.ndimage.binary_fill_holes(np.abs(grey - ground) > 8 * NOISE))
     areas = np.bincount(parts.ravel())[1:]
     return parts == 1 + areas.argmax() if count and areas.max() > areas.sum() / 2 else None
 
 
 def correlation_inside(subject: Bools, grey: Array, other: View) -> float:
     """Correlate two pictures' detail inside a subject. Returns 1 where that could tell nothing."""
-    [box] = ndimage.find_objects(subject.astype(np.uint8))
+    [box] = scipy.ndimage.find_objects(subject.astype(np.uint8))
     seen = View(other.grey[box], (other.known & subject)[box]).at(within(size_of(grey[box]), 6 * PATCH))
-    seen = View(seen.grey, ndimage.binary_erosion(seen.known, iterations=3))
+    seen = View(seen.grey, scipy.ndimage.binary_erosion(seen.known, iterations=3))
     if seen.known.sum() < PATCH**2 / 2:
         return 1.0
     (own, own_contrast), (theirs, their_contrast) = detail(seen.of(grey[box])), detail(seen)
