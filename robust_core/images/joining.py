@@ -11,7 +11,7 @@ from .files.errors import PictureError
 from .files.names import numbered
 from .files.sources import Entry
 from .fitting import fit_original, to_grey
-from .loading import Loaded, Progress, load_entries, preview_of
+from .loading import FILE_FACTS, Loaded, Progress, load_entries, preview_of
 from .matching.store import stored_picture
 from .saving import open_if_saved
 
@@ -76,6 +76,7 @@ def joined(parts: Sequence[Loaded]) -> tuple[Loaded, list[tuple[int, int]]]:
         previews if any(previews) else [],
         list({str(error): error for part in parts for error in part.skipped}.values()),
         lacks_previews=any(part.lacks_previews for part in parts),
+        files=np.array([parts[number].facts(row) for number, row in sources], FILE_FACTS),
     )
     return whole, sources
 

@@ -6,23 +6,36 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
 
 from .._support.checks import as_count
 from .._support.threads import stream_threads
-from .._support.types import Bytes
+from .._support.types import Array, Bytes
 from .files.finishing import nominal_side
 from .files.origin import Origin
-from .files.reading import PictureError, picture_size, read_file
+from .files.reading import PictureError, picture_size, read_with_facts
 from .files.sources import Entry
 from .fitting import chroma, fit_original, to_grey
 from .matching.keypoints import KeypointIndex
 from .matching.store import PREVIEW_SIDE, WORKING_PIXELS
 
-Outcome = tuple[Bytes, bytes | memoryview] | PictureError
-"""A picture at the working size with its preview, or why there is none."""
+FILE_FACTS = np.dtype([(name, np.int64) for name in ("width", "height", "n_bytes", "digest", "inode")])
+"""What is known of a picture's file, as in `FilePicture` and `Entry`. A record of zeros means unknown."""
+
+
+class Fitted(NamedTuple):
+    """A picture at the working size."""
+
+    pixels: Bytes
+    preview: bytes | memoryview
+    facts: tuple[int, ...]
+    """A record of `FILE_FACTS`."""
+
+
+Outcome = Fitted | PictureError
 Progress = Callable[[int, int], None]
 """Called with the number of files read so far, and their total."""
 
@@ -54,6 +67,8 @@ class Loaded:
     is_size_chosen: bool = False
     """Whether the user gave the working size."""
     origin: Origin | None = None
+    files: Array | None = None
+    """A record of `FILE_FACTS` for each picture."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -62,6 +77,10 @@ class Loaded:
     def preview(self, row: int) -> bytes | memoryview:
         """Return a picture's preview file, which is empty if the pixels are all that is kept of it."""
         return self.previews[row] if self.previews else b""
+
+    def facts(self, row: int) -> tuple[int, ...]:
+        """Return a picture's record of `FILE_FACTS`."""
+        return (0,) * len(FILE_FACTS) if self.files is None else self.files[row].item()
 
 
 def load_entries(
@@ -85,6 +104,7 @@ def load_entries(
     previews: list[bytes | memoryview] = []
     skipped: list[PictureError] = []
     pixels, done = np.empty((len(entries), size[1], size[0], 1), np.uint8), 0
+    files = np.zeros(len(entries), FILE_FACTS)
     with closing(outcomes):
         for entry in entries:
             if (outcome := known.get(entry.name)) is None:
@@ -94,16 +114,17 @@ def load_entries(
             if isinstance(outcome, PictureError):
                 skipped.append(outcome)
                 continue
-            fitted, preview = outcome
+            fitted, preview, facts = outcome
             if fitted.shape[-1] > pixels.shape[-1]:
                 pixels = pixels.repeat(3, axis=-1)
-            pixels[len(names)] = fitted
+            pixels[len(names)], files[len(names)] = fitted, facts
             names.append(entry.name)
             previews.append(preview)
     if label is not None and not names:
         reason = f" {skipped[0]}" if skipped else " Add some pictures to it."
         raise ValueError(f"{label} holds no picture that can be read.{reason}") from next(iter(skipped), None)
-    return Loaded(names, pixels[: len(names)], previews if any(previews) else [], skipped)
+    count = len(names)
+    return Loaded(names, pixels[:count], previews if any(previews) else [], skipped, files=files[:count])
 
 
 def _as_size(size: tuple[int, int]) -> tuple[int, int]:
@@ -132,12 +153,17 @@ def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
 
 
 def _read_entry(entry: Entry, size: tuple[int, int], quality: int, max_pixels: int | None) -> Outcome:
+    longest = max(DECODED_SIDE, 2 * max(size))
     try:
-        image = read_file(entry.open(), entry.name, max(DECODED_SIDE, 2 * max(size)), max_pixels)
+        image, full_size, n_bytes, digest = read_with_facts(entry.open(), entry.name, longest, max_pixels)
     except PictureError as error:
         return type(error)(error.name, error.cause)  # without the traceback, which holds the file's bytes
     needs_preview = image.size != size or image.has_transparency_data
-    return grey_if_plain(fit_original(image, size)), preview_of(image, quality) if needs_preview else b""
+    return Fitted(
+        grey_if_plain(fit_original(image, size)),
+        preview_of(image, quality) if needs_preview else b"",
+        (*full_size, n_bytes, digest, entry.inode),
+    )
 
 
 def grey_if_plain(fitted: Bytes) -> Bytes:

@@ -1,6 +1,7 @@
 """A gallery's contents as named arrays, and back."""
 
 import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_structured
 
 from ..storage.file_format import MAGIC, Saved, SavedFileError, require
 from ..storage.opening import open_saved
@@ -8,7 +9,7 @@ from ..storage.pieces import joined, joined_texts, split, split_texts
 from .files.errors import PictureError
 from .files.origin import Origin
 from .files.sources import SAVED_ENDING, Entry
-from .loading import FEW, Loaded, was_shrunk
+from .loading import FEW, FILE_FACTS, Loaded, was_shrunk
 from .matching.keypoints import KeypointIndex
 
 _MOST_HEADER_BYTES = 20_000
@@ -23,6 +24,8 @@ def as_saved(loaded: Loaded) -> Saved:
         **joined_texts("skipped_names", (error.name for error in loaded.skipped)),
         **joined_texts("skipped_causes", (error.cause for error in loaded.skipped)),
     }
+    if loaded.files is not None:
+        arrays["file_facts"] = structured_to_unstructured(loaded.files)
     if loaded.keypoints:
         arrays |= loaded.keypoints.arrays()
     if loaded.origin:
@@ -42,6 +45,10 @@ def from_saved(saved: Saved) -> Loaded:
     )
     errors = [PictureError(*pair) for pair in zip(skipped, causes, strict=True)]
     keypoints = KeypointIndex.from_saved(saved, len(names)) if "keypoint_codes" in saved.arrays else None
+    files = None
+    if "file_facts" in saved.arrays:
+        facts = saved.array("file_facts", np.int64, len(names), len(FILE_FACTS))
+        files = unstructured_to_structured(facts, FILE_FACTS)
     # Version 1 has no such setting; it kept no previews when there were many files.
     n_files = len(names) + len(errors)
     was_dropped = not previews and n_files > FEW and was_shrunk(n_files, pixels.shape[1:3])
@@ -54,6 +61,7 @@ def from_saved(saved: Saved) -> Loaded:
         lacks_previews=bool(saved.settings.get("lacks_previews", was_dropped)),
         is_size_chosen=bool(saved.settings.get("is_size_chosen")),
         origin=Origin.from_saved(saved),
+        files=files,
     )
 
 
@@ -82,4 +90,5 @@ def most_saved_bytes(loaded: Loaded) -> int:
     """Return an upper bound on the size of a gallery's file, without finding its keypoints."""
     texts = [*loaded.names, *map(str, loaded.skipped), *(loaded.origin.stamps if loaded.origin else ())]
     stored = loaded.pixels.nbytes + sum(map(len, loaded.previews)) + sum(4 * len(text) + 64 for text in texts)
+    stored += FILE_FACTS.itemsize * len(loaded.names)
     return stored + KeypointIndex.most_bytes(len(loaded.names)) + _MOST_HEADER_BYTES

@@ -10,7 +10,7 @@ from .files.errors import TransientError
 from .files.names import is_excluded
 from .files.origin import UNREAD, Origin
 from .files.sources import Entry, entries_of_path
-from .loading import Loaded, Outcome, Progress, choose_size, grey_if_plain, load_entries
+from .loading import Fitted, Loaded, Outcome, Progress, choose_size, grey_if_plain, load_entries
 
 __all__ = ["Changes"]
 
@@ -54,7 +54,7 @@ def read_again(
 ) -> tuple[Loaded, Changes]:
     entries = entries_of_path(path, exclude)
     known, size = _unchanged(earlier, entries), earlier.size
-    n_kept = sum(isinstance(outcome, tuple) for outcome in known.values())
+    n_kept = sum(isinstance(outcome, Fitted) for outcome in known.values())
     unread = [entry for entry in entries if entry.name not in known]
     # A gallery that began with a few icons must not hold a whole library to their size.
     if len(unread) > n_kept and not earlier.is_size_chosen:
@@ -75,11 +75,14 @@ def read_again(
 
 def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
     stamps = earlier.origin.stamps if earlier.origin else {}
-    names = {entry.name for entry in entries if stamps.get(entry.name) == entry.stamp}
-    known: dict[str, Outcome] = {error.name: error for error in earlier.skipped if error.name in names}
+    inodes = {entry.name: entry.inode for entry in entries if stamps.get(entry.name) == entry.stamp}
+    known: dict[str, Outcome] = {error.name: error for error in earlier.skipped if error.name in inodes}
     for row, name in enumerate(earlier.names):
-        if name in names:
-            known[name] = grey_if_plain(earlier.pixels[row]), earlier.preview(row)
+        if name in inodes:
+            *contents, _ = earlier.facts(row)
+            # A zip that was written anew has another inode, though its members are unchanged.
+            facts = (*contents, inodes[name] if any(contents) else 0)
+            known[name] = Fitted(grey_if_plain(earlier.pixels[row]), earlier.preview(row), facts)
     return known
 
 
@@ -104,5 +107,6 @@ def without(loaded: Loaded, exclude: Sequence[str]) -> tuple[Loaded, list[int]]:
         skipped=[error for error in loaded.skipped if not is_excluded(error.name, exclude)],
         keypoints=None,
         origin=origin,
+        files=None if loaded.files is None else loaded.files[rows],
     )
     return rest, rows

@@ -1,8 +1,10 @@
 """A folder that changes."""
 
+import hashlib
 import io
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +16,9 @@ from numpy.testing import assert_array_equal
 import robust_core as rc
 from robust_core.images import loading
 from robust_core.images.datasets import photograph
+from robust_core.images.gallery import contents_of, gallery_of
 from robust_core.images.matching import keypoints
-from tests.images.files.writers import encode, zipped
+from tests.images.files.writers import encode, exif, zipped
 from tests.platforms import posix_only
 
 PHOTOS = [photograph(name).resize((120, 90)) for name in ("astronaut", "coffee", "chelsea", "camera")]
@@ -41,8 +44,8 @@ def album(tmp_path):
 @pytest.fixture
 def calls(monkeypatch):
     """The names of the files that are read, and None for each picture whose keypoints are found."""
-    seen, read, detect = [], loading.read_file, keypoints.detect
-    monkeypatch.setattr(loading, "read_file", lambda *a: (seen.append(a[1]), read(*a))[1])
+    seen, read, detect = [], loading.read_with_facts, keypoints.detect
+    monkeypatch.setattr(loading, "read_with_facts", lambda *a: (seen.append(a[1]), read(*a))[1])
     monkeypatch.setattr(keypoints, "detect", lambda *a: (seen.append(None), detect(*a))[1])
     return seen
 
@@ -78,6 +81,7 @@ def test_updates_end_where_a_fresh_reading_does(steps):
             gallery, fresh = reopened(gallery.updated()), rc.Gallery.from_path(folder)
             assert (gallery.names, [*map(str, gallery.skipped)]) == (fresh.names, [*map(str, fresh.skipped)])
             assert_array_equal(gallery.pixels, fresh.pixels)
+            assert_array_equal(contents_of(gallery).files, contents_of(fresh).files)
             assert_array_equal(gallery._pictures.keypoints.points, fresh._pictures.keypoints.points)
 
 
@@ -122,3 +126,40 @@ def test_saving_never_overwrites_a_picture(album, tmp_path):
         with pytest.raises(ValueError, match="own files"):
             album.save(tmp_path / name)
     assert (tmp_path / "a").read_bytes() == FILES[0]
+
+
+def facts(gallery):
+    return dict(zip(gallery.names, contents_of(gallery).files.tolist(), strict=True))
+
+
+def test_the_facts_of_a_file_are_kept(tmp_path):
+    data = encode(PHOTOS[0].resize((2400, 1800)), "JPEG", exif=exif(6))
+    write(tmp_path, {"a": FILES[0], "b": data})
+    contents = (1800, 2400, len(data), np.frombuffer(hashlib.sha256(data).digest(), "<i8")[0])
+    rc.Gallery.from_path(tmp_path).save(saved := tmp_path / "saved.rnn")
+    for gallery in (rc.load(saved).updated(), rc.Gallery.from_path(saved, exclude="a")):
+        assert facts(gallery)["b"] == (*contents, (tmp_path / "b").stat().st_ino)
+    joined = facts(rc.Gallery.from_uploads([("c", data), ("saved.rnn", saved.read_bytes())]))
+    assert joined == {"c": (*contents, 0), **facts(rc.load(saved))}
+
+
+@posix_only
+def test_links_share_an_inode_and_copies_do_not(tmp_path):
+    write(tmp_path, {"a": FILES[0], "b": FILES[0], "y.zip": FILES[5], "z.zip": FILES[5]})
+    (tmp_path / "link").symlink_to("a")
+    (tmp_path / "link.zip").symlink_to("z.zip")
+    inodes = {name: each[-1] for name, each in facts(rc.Gallery.from_path(tmp_path)).items()}
+    assert (inodes["link"], inodes["link.zip/in"]) == (inodes["a"], inodes["z.zip/in"])
+    assert len({0, *inodes.values()}) == 5
+
+
+def test_a_gallery_without_facts_is_not_read_again_for_them(album, calls, tmp_path):
+    old = reopened(gallery_of(replace(contents_of(album), files=None)))
+    write(tmp_path, {"d": FILES[3]})
+    assert [name for name, each in facts(old.updated()).items() if any(each)] == ["d"]
+    assert set(calls) <= {"d", None}
+
+
+def test_facts_of_the_wrong_shape_are_refused(album):
+    with pytest.raises(rc.SavedFileError, match="file_facts"):
+        reopened(gallery_of(replace(contents_of(album), files=contents_of(album).files[1:])))

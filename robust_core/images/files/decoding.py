@@ -1,16 +1,18 @@
 """Hand a file's bytes to the decoder of its format, and put what goes wrong into words."""
 
+import hashlib
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pkgutil import resolve_name
+from typing import NamedTuple
 
 from PIL import Image
 
 from .errors import MAX_PIXELS, PictureError, TransientError, check_pixels
 from .finishing import Header, finished, header_of
 
-__all__ = ["decode", "explained", "measure"]
+__all__ = ["FilePicture", "decode", "explained", "measure"]
 
 # Each is imported on first use. Pillow's registry is open to any plugin, and some of those run programs.
 _OUR_OPENERS = {
@@ -30,12 +32,25 @@ _PILLOW_CLASSES = {
 }
 
 
-def decode(data: bytes, kind: str, name: str, longest: int | None, most_pixels: int | None) -> Image.Image:
+class FilePicture(NamedTuple):
+    """A file's picture, which may be reduced, with facts about the file."""
+
+    image: Image.Image
+    full_size: tuple[int, int]
+    """Upright."""
+    n_bytes: int
+    digest: int
+    """The first 64 bits of the file's SHA-256, as a signed number."""
+
+
+def decode(data: bytes, kind: str, name: str, longest: int | None, most_pixels: int | None) -> FilePicture:
     with explained(name, kind):
         header = _header(data, kind, name)
         if most_pixels:
             check_pixels(header.size, name, most_pixels)
-        return finished(header.decode(longest), longest)
+        image = finished(header.decode(longest), longest)
+    digest = int.from_bytes(hashlib.sha256(data).digest()[:8], "little", signed=True)
+    return FilePicture(image, header.size, len(data), digest)
 
 
 def measure(data: bytes, kind: str, name: str) -> tuple[int, int]:

@@ -10,14 +10,14 @@ from typing import IO, Any, TypeAlias, TypeVar
 import numpy as np
 from PIL import Image
 
-from .decoding import decode, explained, measure
+from .decoding import FilePicture, decode, explained, measure
 from .depth import from_samples
 from .errors import MAX_BYTES, PictureError, TransientError, check_bytes, check_pixels, printable, unreadable
 from .finishing import Decoded, finished, header_of
 from .formats import HEAD, recognise
 from .workers import WorkerDied, in_worker
 
-__all__ = ["PictureError", "PictureSource", "picture_size", "read_file", "read_picture"]
+__all__ = ["PictureError", "PictureSource", "picture_size", "read_file", "read_picture", "read_with_facts"]
 
 PictureSource: TypeAlias = (
     str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Image.Image | np.ndarray
@@ -77,6 +77,11 @@ def read_picture(
 
 def read_file(source: Any, name: str, longest: int | None, most_pixels: int | None = None) -> Image.Image:
     """Read a path, bytes or a binary file as `read_picture` does, under a server's stricter limit if any."""
+    return read_with_facts(source, name, longest, most_pixels).image
+
+
+def read_with_facts(source: Any, name: str, longest: int | None, most_pixels: int | None) -> FilePicture:
+    """Return the picture that `read_file` gives, with facts about its file."""
     return _from_file(decode, source, name, longest, most_pixels)
 
 

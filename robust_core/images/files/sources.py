@@ -37,6 +37,8 @@ class Entry:
     """The path inside the gallery, with "/". No two entries of a gallery have the same."""
     _fetch: Callable[[str], str | bytes] = field(repr=False, compare=False)
     stamp: Stamp = (0, 0, 0)
+    inode: int = 0
+    """A signed 64-bit number that all links to a file share, or 0 if there is none."""
 
     def open(self) -> str | bytes:
         """Return the file's path or its bytes. Safe to call from many threads at once.
@@ -181,9 +183,16 @@ def file_entries(path: str, name: str) -> list[Entry]:
     try:
         with suppress(OSError):  # reading it reports the cause
             status = os.stat(path)  # noqa: PTH116 (a Path would double the time of a listing)
-            entry = replace(entry, stamp=(status.st_size, status.st_mtime_ns % 2**63, status.st_ctime_ns))
+            stamp = (status.st_size, status.st_mtime_ns % 2**63, status.st_ctime_ns)
+            entry = Entry(name, entry._fetch, stamp, (status.st_ino + 2**63) % 2**64 - 2**63)
             if name.lower().endswith(_ZIP_ENDINGS) and _is_zip(Path(path)):
-                return [replace(each, name=f"{name}/{each.name}") for each in _zip_entries(Path(path), name)]
+                # A member has no inode. Its zip's inode and its place in the zip identify it as well.
+                return [
+                    replace(
+                        each, name=f"{name}/{each.name}", inode=entry.inode and hash((entry.inode, place))
+                    )
+                    for place, each in enumerate(_zip_entries(Path(path), name))
+                ]
     except PictureError as error:
         return [Entry(name, partial(_refused, error.cause), entry.stamp)]
     return [entry]
@@ -230,4 +239,6 @@ def _archive_entries(archives: list[Archive], name: str) -> list[Entry]:
 def _arranged(entries: list[Entry]) -> list[Entry]:
     entries = sorted(entries, key=lambda entry: natural_key(entry.name))
     names = without_repeats([entry.name for entry in entries])
-    return [Entry(name, each._fetch, each.stamp) for name, each in zip(names, entries, strict=True)]
+    return [
+        Entry(name, each._fetch, each.stamp, each.inode) for name, each in zip(names, entries, strict=True)
+    ]
