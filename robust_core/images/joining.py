@@ -11,7 +11,7 @@ from .files.errors import PictureError
 from .files.names import numbered
 from .files.sources import Entry
 from .fitting import fit_original, to_grey
-from .loading import FILE_FACTS, Loaded, Progress, load_entries, preview_of
+from .loading import FILE_FACTS, Loaded, Progress, check_not_empty, load_entries, preview_of
 from .matching.store import stored_picture
 from .saving import open_if_saved
 
@@ -35,7 +35,9 @@ def read_parts(
         )
     if saved and not others:
         return [*saved.values()]
-    pictures = load_entries(others, None if saved else "The upload", size, progress, max_pixels, damaged)
+    pictures = load_entries(others, size, progress, max_pixels, damaged)
+    if not saved:
+        check_not_empty(pictures, "The upload")
     return [pictures, *saved.values()]
 
 

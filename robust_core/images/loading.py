@@ -85,16 +85,12 @@ class Loaded:
 
 def load_entries(
     entries: Sequence[Entry],
-    label: str | None,
     size: tuple[int, int] | None,
     progress: Progress | None,
     max_pixels: int | None = None,
     known: Mapping[str, Outcome] | None = None,
 ) -> Loaded:
-    """Read those ``entries`` that are not ``known``, on all cores.
-
-    If none can be read, the error calls them ``label``. Without a label, the result is then empty.
-    """
+    """Read those ``entries`` that are not ``known``, on all cores. The result may be empty."""
     size = choose_size(entries, len(entries)) if size is None else _as_size(size)
     quality = _QUALITY if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
     known = known or {}
@@ -120,11 +116,16 @@ def load_entries(
             pixels[len(names)], files[len(names)] = fitted, facts
             names.append(entry.name)
             previews.append(preview)
-    if label is not None and not names:
-        reason = f" {skipped[0]}" if skipped else " Add some pictures to it."
-        raise ValueError(f"{label} holds no picture that can be read.{reason}") from next(iter(skipped), None)
     count = len(names)
     return Loaded(names, pixels[:count], previews if any(previews) else [], skipped, files=files[:count])
+
+
+def check_not_empty(loaded: Loaded, label: str) -> None:
+    """Refuse a reading that gave no picture. The error calls what was read ``label``."""
+    if not loaded.names:
+        first = next(iter(loaded.skipped), None)
+        reason = first or "Add some pictures to it."
+        raise ValueError(f"{label} holds no picture that can be read. {reason}") from first
 
 
 def _as_size(size: tuple[int, int]) -> tuple[int, int]:

@@ -3,14 +3,25 @@
 import math
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from .._support.types import frozen
-from .files.errors import TransientError
+from .files.errors import MissingError, TransientError, printable
 from .files.names import is_excluded
 from .files.origin import UNREAD, Origin
-from .files.sources import Entry, entries_of_path
-from .loading import Fitted, Loaded, Outcome, Progress, choose_size, grey_if_plain, load_entries
+from .files.sources import Entry, entries_of_path, stamp_of
+from .loading import (
+    Fitted,
+    Loaded,
+    Outcome,
+    Progress,
+    check_not_empty,
+    choose_size,
+    grey_if_plain,
+    load_entries,
+)
 
 __all__ = ["Changes"]
 
@@ -38,21 +49,62 @@ class Changes:
         return ", ".join(f"{len(names):,} {what}" for what, names in vars(self).items())
 
 
+class _Listing:
+    """The files of a folder or a zip, as they were before any was read."""
+
+    def __init__(self, path: str | os.PathLike[str], exclude: Sequence[str]) -> None:
+        self._label, self._status = os.fspath(path), _status(path)
+        self.entries = entries_of_path(path, exclude)
+        self._origin = Origin.of(path, exclude, self.entries)
+
+    def read(
+        self, size: tuple[int, int] | None, progress: Progress | None, known: dict[str, Outcome] | None = None
+    ) -> Loaded:
+        loaded, stamps = load_entries(self.entries, size, progress, known=known), dict(self._origin.stamps)
+        for error in loaded.skipped:
+            is_missing = isinstance(error, MissingError)
+            if is_missing and self._went_with_its_folder(error.name):
+                raise ValueError(
+                    f"{printable(self._label)}, or a folder or zip in it, went away while it was read "
+                    f"({printable(error.name)} was not found); try again when it stays in place."
+                )
+            # A dangling link has no stamp, so it will count as changed once it leads somewhere.
+            if isinstance(error, TransientError) and (not is_missing or any(stamps[error.name])):
+                stamps[error.name] = UNREAD
+        check_not_empty(loaded, self._label)
+        return replace(loaded, origin=replace(self._origin, stamps=stamps))
+
+    def _went_with_its_folder(self, name: str) -> bool:
+        """Tell a file whose folder or zip went away, perhaps for a moment, from one that was deleted."""
+        file, top, stamp = Path(self._label, name), _status(self._label), self._origin.stamps[name]
+        # A disk that is unmounted leaves another, empty folder in its place.
+        if not (top and self._status and os.path.samestat(top, self._status) and file.parent.is_dir()):
+            return True
+        # A file that was itself moved or written anew has another stamp.
+        return (now := _status(file)) is not None and (stamp_of(now) == stamp or not any(stamp))
+
+
+def _status(path: str | os.PathLike[str]) -> os.stat_result | None:
+    with suppress(OSError, ValueError):
+        return Path(path).stat()
+    return None
+
+
 def read_path(
     path: str | os.PathLike[str],
     exclude: Sequence[str],
     size: tuple[int, int] | None,
     progress: Progress | None,
 ) -> Loaded:
-    entries = entries_of_path(path, exclude)
-    loaded = load_entries(entries, os.fspath(path), size, progress)
-    return _stamped(replace(loaded, is_size_chosen=size is not None), Origin.of(path, exclude, entries))
+    listing = _Listing(path, exclude)
+    return replace(listing.read(size, progress), is_size_chosen=size is not None)
 
 
 def read_again(
     earlier: Loaded, path: str | os.PathLike[str], exclude: Sequence[str], progress: Progress | None
 ) -> tuple[Loaded, Changes]:
-    entries = entries_of_path(path, exclude)
+    listing = _Listing(path, exclude)
+    entries = listing.entries
     known, size = _unchanged(earlier, entries), earlier.size
     n_kept = sum(isinstance(outcome, Fitted) for outcome in known.values())
     unread = [entry for entry in entries if entry.name not in known]
@@ -61,7 +113,7 @@ def read_again(
         better = choose_size(unread, len(entries), size)
         if not n_kept or math.prod(better) > 2 * math.prod(size):
             known, size = {}, better
-    loaded = load_entries(entries, os.fspath(path), size, progress, known=known)
+    loaded = listing.read(size, progress, known)
     before, now = set(earlier.names), set(loaded.names)
     changes = Changes(
         tuple(name for name in loaded.names if name not in before),
@@ -69,8 +121,7 @@ def read_again(
         tuple(name for name in earlier.names if name not in now),
         tuple(name for name in loaded.names if name in known),
     )
-    loaded = replace(loaded, is_size_chosen=earlier.is_size_chosen)
-    return _stamped(loaded, Origin.of(path, exclude, entries)), changes
+    return replace(loaded, is_size_chosen=earlier.is_size_chosen), changes
 
 
 def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
@@ -84,11 +135,6 @@ def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
             facts = (*contents, inodes[name] if any(contents) else 0)
             known[name] = Fitted(grey_if_plain(earlier.pixels[row]), earlier.preview(row), facts)
     return known
-
-
-def _stamped(loaded: Loaded, origin: Origin) -> Loaded:
-    to_retry = {error.name: UNREAD for error in loaded.skipped if isinstance(error, TransientError)}
-    return replace(loaded, origin=replace(origin, stamps={**origin.stamps, **to_retry}))
 
 
 def without(loaded: Loaded, exclude: Sequence[str]) -> tuple[Loaded, list[int]]:

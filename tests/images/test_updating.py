@@ -16,8 +16,11 @@ from numpy.testing import assert_array_equal
 import robust_core as rc
 from robust_core.images import loading
 from robust_core.images.datasets import photograph
+from robust_core.images.files.origin import Origin
+from robust_core.images.files.sources import entries_of_path
 from robust_core.images.gallery import contents_of, gallery_of
 from robust_core.images.matching import keypoints
+from robust_core.images.updating import without
 from tests.images.files.writers import encode, exif, zipped
 from tests.platforms import posix_only
 
@@ -163,3 +166,66 @@ def test_a_gallery_without_facts_is_not_read_again_for_them(album, calls, tmp_pa
 def test_facts_of_the_wrong_shape_are_refused(album):
     with pytest.raises(rc.SavedFileError, match="file_facts"):
         reopened(gallery_of(replace(contents_of(album), files=contents_of(album).files[1:])))
+
+
+@pytest.fixture
+def library(tmp_path):
+    (folder := tmp_path / "library" / "sub").mkdir(parents=True)
+    write(folder.parent, {"a": FILES[0], "sub/b": FILES[1], "z.zip": FILES[5]})
+    return folder.parent
+
+
+def away_while_reading(monkeypatch, path, name, comes_back=True):
+    """Move ``path`` away when the turn of the file ``name`` comes. Files are read one at a time."""
+    read = loading._read_entry
+
+    def read_without(entry, **options):
+        if entry.name != name:
+            return read(entry, **options)
+        moved = path.rename(path.with_name(".away"))
+        outcome = read(entry, **options)
+        if comes_back:
+            moved.rename(path)
+        return outcome
+
+    monkeypatch.setattr(loading, "_read_entry", read_without)
+    monkeypatch.setattr(loading, "stream_threads", lambda work, items: (work(each) for each in items))
+
+
+@pytest.mark.parametrize("comes_back", [False, True])
+@pytest.mark.parametrize(
+    ("source", "moved", "name"),
+    [("", "", "a"), ("", "sub", "sub/b"), ("", "z.zip", "z.zip/in"), ("z.zip", "z.zip", "in")],
+)
+def test_a_folder_or_zip_that_goes_away_is_an_error(library, monkeypatch, source, moved, name, comes_back):
+    earlier = rc.Gallery.from_uploads([("x", FILES[2])])
+    away_while_reading(monkeypatch, library / moved, name, comes_back)
+    for read in [rc.Gallery.from_path, earlier.updated][: 1 + comes_back]:
+        with pytest.raises(ValueError, match=f"went away while it was read .{name} was not found"):
+            read(library / source)
+
+
+def test_a_file_that_goes_away_is_skipped_and_tried_again(library, monkeypatch):
+    with monkeypatch.context() as patched:
+        away_while_reading(patched, library / "a", "a", comes_back=False)
+        gallery = reopened(rc.Gallery.from_path(library))
+    assert [each.name for each in gallery.skipped] == ["a"]
+    (library / ".away").rename(library / "a")
+    assert gallery.updated().changes.added == ("a",)
+
+
+def test_a_file_that_an_older_gallery_missed_is_tried_again(album):
+    missed = [rc.PictureError("a", "does not exist; check the path.")]
+    older = replace(without(contents_of(album), ["a"])[0], origin=contents_of(album).origin, skipped=missed)
+    assert reopened(gallery_of(older)).updated().changes.added == ("a",)
+
+
+@posix_only
+def test_dangling_links_are_skipped_until_they_lead_somewhere(library, tmp_path):
+    for name in ("file", "folder", "more.zip"):
+        (library / name).symlink_to(tmp_path / name)
+    gallery = reopened(rc.Gallery.from_path(library))
+    assert contents_of(gallery).origin == Origin.of(library, (), entries_of_path(library))
+    (tmp_path / "folder").mkdir()
+    write(tmp_path, {"file": FILES[2], "folder/c": FILES[3], "more.zip": FILES[5]})
+    assert gallery.updated().changes.added == ("file", "folder/c", "more.zip/in")

@@ -17,6 +17,7 @@ from .errors import PictureError, TransientError, check_bytes, unreadable
 __all__ = ["Archive", "member_path", "surely_holds_more"]
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_DEFLATE64 = 9
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 # Signature, then the lengths of the name and the extra field that precede the data.
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
@@ -60,11 +61,10 @@ class Archive:
     `zipfile` lists it, but does not unpack it: it puts no bound on what bzip2 and LZMA members inflate to.
     """
 
-    def __init__(self, open_file: Callable[[], IO[bytes]], name: str) -> None:
+    def __init__(self, file: IO[bytes], open_file: Callable[[], IO[bytes]], name: str) -> None:
         self._open_file = open_file
         try:
-            with open_file() as file:
-                self.members = _listed(file)
+            self.members = _listed(file)
         except Exception as error:  # a damaged directory raises far more than BadZipFile
             raise PictureError(name, "is a damaged or cut-short zip; make or copy it again.") from error
 
@@ -73,8 +73,9 @@ class Archive:
         if member.flag_bits & _ENCRYPTED:
             raise PictureError(name, "is encrypted; zip it again without a password.")
         if member.compress_type not in _METHODS:
-            method = f"zip method {member.compress_type}"
-            raise PictureError(name, f"has an unsupported compression ({method}); zip it again with Deflate.")
+            method = "Deflate64" if member.compress_type == _DEFLATE64 else f"method {member.compress_type}"
+            cause = f"is in a zip with an unsupported compression ({method}); unpack it and give the folder."
+            raise PictureError(name, cause)
         check_bytes(max(member.file_size, member.compress_size), name)
         try:
             # One byte more than claimed is enough to expose a false claim.

@@ -5,6 +5,7 @@ import re
 __all__ = [
     "MAX_BYTES",
     "MAX_PIXELS",
+    "MissingError",
     "PictureError",
     "TransientError",
     "check_bytes",
@@ -43,6 +44,12 @@ class TransientError(PictureError):
     """A failure that may be the machine's and not the file's, so that it is worth trying again."""
 
 
+class MissingError(TransientError):
+    """A file that is not there. Its folder may only be away for a while."""
+
+    CAUSE = "does not exist; check the path."
+
+
 def check_bytes(count: int, name: str) -> None:
     """Refuse a file of `count` bytes if it is over the limit."""
     if count > MAX_BYTES:
@@ -61,8 +68,8 @@ def check_pixels(size: tuple[int, int], name: str, most: int = MAX_PIXELS) -> No
 
 def unreadable(name: str, error: Exception) -> PictureError:
     """Return the error for a file or folder that the system would not hand over."""
-    if isinstance(error, FileNotFoundError):
-        return PictureError(name, "does not exist; check the path.")
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return MissingError(name, MissingError.CAUSE)
     reason = getattr(error, "strerror", None) or str(error)
     return TransientError(name, f"cannot be opened ({reason.rstrip('.').lower()}).")
 

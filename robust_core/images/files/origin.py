@@ -13,6 +13,7 @@ import numpy as np
 from ..._support.types import Array
 from ...storage.file_format import Saved, is_saved_file, require
 from ...storage.pieces import joined_texts, split_texts
+from .errors import MissingError
 from .sources import Entry, Stamp, entries_of_path, file_entries
 
 __all__ = ["UNREAD", "Origin", "holder"]
@@ -51,7 +52,11 @@ class Origin:
         )
         names = split_texts(saved, "file_names")
         stamps = saved.array("file_stamps", np.int64, len(names), 3).tolist()
-        return cls(path, exclude, dict(zip(names, map(tuple, stamps), strict=True)))
+        by_name = dict(zip(names, map(tuple, stamps), strict=True))
+        # Version 2 kept the stamps of files that were away when their turn came.
+        skipped = zip(split_texts(saved, "skipped_names"), split_texts(saved, "skipped_causes"), strict=True)
+        away = [name for name, cause in skipped if cause == MissingError.CAUSE and any(by_name.get(name, ()))]
+        return cls(path, exclude, by_name | dict.fromkeys(away, UNREAD))
 
     def names_of(self, file: str | os.PathLike[str]) -> set[str]:
         """Return the names that a file has in the gallery, which are none if it lies outside."""

@@ -5,7 +5,6 @@ import os
 import stat
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,15 @@ from .errors import PictureError, printable, unreadable
 from .formats import ZIP_MAGIC
 from .names import is_clutter, is_excluded, natural_key, tidy, without_repeats
 
-__all__ = ["SAVED_ENDING", "Entry", "Stamp", "entries_of_path", "entries_of_uploads", "file_entries"]
+__all__ = [
+    "SAVED_ENDING",
+    "Entry",
+    "Stamp",
+    "entries_of_path",
+    "entries_of_uploads",
+    "file_entries",
+    "stamp_of",
+]
 
 MAX_PICTURES = 200_000
 MAX_UNPACKED_BYTES = 8_000_000_000
@@ -68,6 +75,8 @@ def entries_of_path(folder_or_zip: str | os.PathLike[str], exclude: Sequence[str
             entries = _folder_entries(path, exclude)
         elif _is_zip(path):
             entries = _zip_entries(path, name)
+        elif not path.is_file():
+            raise ValueError(f"{name} is a pipe or a device; save it as a file and give that.")
         else:
             raise ValueError(f"{name} is neither a folder nor a zip; give a folder or a zip of pictures.")
     except OSError as error:
@@ -107,7 +116,7 @@ def entries_of_uploads(files: Iterable[Any]) -> list[Entry]:
         except PictureError as error:
             if len(uploads) == 1 or isinstance(error, _OverTheLimit):
                 raise
-            entries.append(Entry(name, partial(_refused, error.cause)))
+            entries.append(Entry(name, partial(_refused, error)))
     return _arranged(entries + _archive_entries(archives, "The upload"))
 
 
@@ -119,8 +128,8 @@ def _given(source: str | bytes, name: str) -> str | bytes:
     return source
 
 
-def _refused(cause: str, name: str) -> NoReturn:
-    raise PictureError(name, cause)
+def _refused(error: PictureError, name: str) -> NoReturn:
+    raise type(error)(name, error.cause)
 
 
 def _name_and_bytes(file: Any) -> tuple[str, bytes]:
@@ -155,7 +164,7 @@ def _folder_entries(root: Path, exclude: Sequence[str]) -> list[Entry]:
         except OSError as error:
             if not prefix:
                 raise
-            entries.append(Entry(prefix[:-1], partial(_refused, unreadable(prefix, error).cause)))
+            entries.append(Entry(prefix[:-1], partial(_refused, unreadable(prefix, error))))
             continue
         for child in children:
             name = prefix + child.name
@@ -179,27 +188,30 @@ def _is_folder(child: os.DirEntry[str]) -> bool:
 
 def file_entries(path: str, name: str) -> list[Entry]:
     """Return a file of a folder or, if it is a zip, its members."""
-    entry = Entry(name, partial(_given, path))
+    entry, may_be_zip = Entry(name, partial(_given, path)), name.lower().endswith(_ZIP_ENDINGS)
     try:
-        with suppress(OSError):  # reading it reports the cause
-            status = os.stat(path)  # noqa: PTH116 (a Path would double the time of a listing)
-            stamp = (status.st_size, status.st_mtime_ns % 2**63, status.st_ctime_ns)
-            entry = Entry(name, entry._fetch, stamp, (status.st_ino + 2**63) % 2**64 - 2**63)
-            if name.lower().endswith(_ZIP_ENDINGS) and _is_zip(Path(path)):
-                # A member has no inode. Its zip's inode and its place in the zip identify it as well.
-                return [
-                    replace(
-                        each, name=f"{name}/{each.name}", inode=entry.inode and hash((entry.inode, place))
-                    )
-                    for place, each in enumerate(_zip_entries(Path(path), name))
-                ]
+        status = os.stat(path)  # noqa: PTH116 (a Path would double the time of a listing)
+        entry = Entry(name, entry._fetch, stamp_of(status), (status.st_ino + 2**63) % 2**64 - 2**63)
+        if may_be_zip and _is_zip(Path(path)):
+            # A member has no inode. Its zip's inode and its place in the zip identify it as well.
+            return [
+                replace(each, name=f"{name}/{each.name}", inode=entry.inode and hash((entry.inode, place)))
+                for place, each in enumerate(_zip_entries(Path(path), name))
+            ]
+    except OSError as error:
+        if may_be_zip:  # For any other file, reading it reports the cause.
+            return [Entry(name, partial(_refused, unreadable(name, error)), entry.stamp)]
     except PictureError as error:
-        return [Entry(name, partial(_refused, error.cause), entry.stamp)]
+        return [Entry(name, partial(_refused, error), entry.stamp)]
     return [entry]
 
 
+def stamp_of(status: os.stat_result) -> Stamp:
+    return status.st_size, status.st_mtime_ns % 2**63, status.st_ctime_ns
+
+
 def _is_zip(path: Path) -> bool:
-    if not path.is_file():  # opening a pipe would wait for ever
+    if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
         return False
     with path.open("rb") as file:
         return file.read(4) in ZIP_MAGIC
@@ -213,7 +225,7 @@ def _open_archive(open_file: Callable[[], IO[bytes]], name: str) -> Archive:
     with open_file() as file:
         if surely_holds_more(file, MAX_PICTURES):
             raise _too_many(name)
-    return Archive(open_file, name)
+        return Archive(file, open_file, name)
 
 
 def _too_many(name: str) -> PictureError:

@@ -106,7 +106,7 @@ def test_path_that_is_no_gallery(tmp_path):
     causes = {
         "missing": "does not exist",
         "picture": "is neither",
-        "pipe": "is neither",
+        "pipe": "is a pipe",
         "cut": "is a damaged",
     }
     for name, cause in causes.items():
@@ -149,7 +149,7 @@ def test_broken_zip_is_fatal_only_when_alone():
     ("offset", "value", "cause"),
     [
         (FLAGS, b"\1", "is encrypted"),
-        (METHOD, b"\x09", "unsupported compression"),
+        (METHOD, b"\x09", "(Deflate64); unpack it and give the folder"),
         (CRC, b"abcd", "is damaged"),
         (SIZE, struct.pack("<I", 200_000_001), "200 MB"),
     ],
