@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from .. import __version__
+from ._console import Commands
 from ._serve import serve
 
 _exclude_option = click.option(
@@ -17,7 +18,9 @@ _exclude_option = click.option(
 )
 
 
-@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.option(
     "--port", type=click.IntRange(1, 65535), help="The app's port.  [default: 8501, or the next free]"
 )

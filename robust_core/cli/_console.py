@@ -1,8 +1,9 @@
 """What the commands print besides their answers."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,30 @@ _bars: dict[str, Any] = {}
 
 def say(text: str, err: bool = False) -> None:
     """Print, escaping any letters of a file name that the terminal's encoding lacks."""
-    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
+    encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
     for bar in list(_bars.values()):
         bar.clear()
     click.echo(text.encode(encoding, "backslashreplace").decode(encoding), err=err)
+
+
+class Commands(click.Group):
+    """A group of commands that ends with one line, not a traceback, when its output cannot be written."""
+
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().main(*arguments, **options)
+        except OSError as error:  # Click itself ends quietly on a closed pipe.
+            what = (
+                f"{error.filename} could not be used" if error.filename else "The output could not be written"
+            )
+            with suppress(OSError):
+                say(f"Error: {what} ({error.strerror or error}).", err=True)
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                try:
+                    stream.flush()
+                except OSError:  # The interpreter would try again at its exit, and complain.
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            sys.exit(1)
 
 
 def progress_bar(label: str) -> Callable[[int, int], None]:

@@ -1,5 +1,6 @@
 """The picture that ``--figure`` draws."""
 
+import io
 from collections.abc import Sequence
 from functools import cache
 
@@ -35,6 +36,12 @@ def result_sheet(gallery: Gallery, results: Sequence[tuple[QueryFile, SearchResu
             for number, line in enumerate(lines):
                 draw.text((left, top + number * _LINE), _shortened(line), "black", _font())
     return sheet
+
+
+def encoded(sheet: Image.Image, suffix: str) -> bytes:
+    """Encode in memory, because Pillow does not notice when a disk takes only part of its last write."""
+    sheet.save(file := io.BytesIO(), Image.registered_extensions()[suffix.lower()])
+    return file.getvalue()
 
 
 def _panels(gallery: Gallery, query: QueryFile, result: SearchResult) -> list[tuple[Array, str, str]]:

@@ -17,9 +17,10 @@ from ..images.files.origin import Origin, holder
 from ..images.gallery import Gallery
 from ..images.results import SearchResult
 from ..storage.file_format import is_saved_file
+from ..storage.replacing import replacing
 from . import _answers
 from ._console import blaming, progress_bar, say, writing
-from ._figure import result_sheet
+from ._figure import encoded, result_sheet
 from ._galleries import open_gallery
 from ._queries import QueryFile, query_files
 
@@ -71,8 +72,10 @@ def search(
     if is_saved_file(source) and (origin := gallery._loaded.origin):
         _report_out_of_date(source, origin, list(matched), exclude)
     if figure and drawn:
-        with writing(figure), blaming("QUERY"):
-            result_sheet(gallery, drawn).save(figure)
+        with blaming("QUERY"):
+            sheet = result_sheet(gallery, drawn)
+        with writing(figure), replacing(figure) as file:
+            file.write(encoded(sheet, figure.suffix))
         if len(queries) > len(drawn) == _MOST_FIGURE_ROWS:
             say(f"{figure} shows the first {_MOST_FIGURE_ROWS} answers.", err=True)
     return all_answered
