@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..images.files.errors import PictureError, printable
+from ..images.files.errors import PictureError, printable, unreadable
 from ..images.files.formats import HEAD, format_of
 from ..images.files.names import as_globs
 from ..images.files.origin import holder
-from ..images.files.reading import name_of
+from ..images.files.reading import is_pipe, name_of, read_stream
 from ..images.files.sources import Entry, entries_of_path, file_entries
 from ._console import say
 
@@ -42,12 +42,22 @@ class QueryFile:
 def query_files(arguments: Sequence[str], exclude: Sequence[str]) -> Iterator[QueryFile]:
     for argument in arguments:
         if not os.path.isdir(argument):  # noqa: PTH112 (Path("") would be the working folder)
-            yield QueryFile(argument, _member(Path(argument)))
+            yield _piped(argument) if is_pipe(argument) else QueryFile(argument, _member(Path(argument)))
             continue
         try:
             yield from _pictures_in(argument, exclude)
         except ValueError as error:
             yield QueryFile(argument, problem=str(error))
+
+
+def _piped(path: str) -> QueryFile:
+    """Take all that a pipe holds, because a query is read more than once."""
+    try:
+        with Path(path).open("rb") as pipe:
+            contents = read_stream(pipe, path)
+    except (OSError, PictureError) as error:
+        return QueryFile(path, problem=str(unreadable(path, error) if isinstance(error, OSError) else error))
+    return QueryFile(path, Entry(path, lambda name: contents))
 
 
 def _member(path: Path) -> Entry | None:

@@ -32,6 +32,10 @@ def open_saved(
 def _restore(
     file: IO[bytes], name: str, restorers: Mapping[str, Callable[[Saved], _Opened]], may_map: bool
 ) -> _Opened:
+    if getattr(file, "closed", False):
+        raise SavedFileError(f"{name} is a closed file; pass it while it is open.")
+    if hasattr(file, "seekable") and not file.seekable():  # A pipe can be neither measured nor mapped.
+        file, may_map = io.BytesIO(file.read()), False
     try:
         saved = file_format.read(file, name, may_map=may_map)
         if saved.kind not in restorers:

@@ -57,3 +57,27 @@ def test_a_figure_that_does_not_fit_leaves_the_old_one(name):
     assert (result.exit_code, result.stderr) == (1, f"Error: {name} could not be written (File too large).\n")
     assert Path(name).read_bytes() == old
     assert not list(Path().glob(".*"))
+
+
+def piped(data):
+    reader, writer = os.pipe()
+    os.write(writer, data)
+    os.close(writer)
+    return os.fdopen(reader, "rb")
+
+
+def test_a_query_may_be_a_pipe():
+    with piped(Path("q.png").read_bytes()) as pipe:
+        path = f"/dev/fd/{pipe.fileno()}"
+        first, second = lines(search("album", path, path, "--json", "--figure", "found.png"))
+    assert (first["query"], first["matches"][0]["name"]) == (path, "sub/d.png")
+    assert "is a pipe or stream that is empty" in second["error"]
+    assert Path("found.png").exists()
+
+
+def test_a_saved_file_may_be_loaded_from_a_pipe(pictures):
+    rc.Gallery(["a"], pictures[:1, :4, :4]).save("small.rnn")
+    with piped(Path("small.rnn").read_bytes()) as pipe:
+        assert rc.load(pipe).names == ("a",)
+    with pytest.raises(rc.SavedFileError, match="is a closed file"):
+        rc.load(pipe)

@@ -4,6 +4,7 @@ import io
 import os
 import stat
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias, TypeVar
 
@@ -14,7 +15,7 @@ from .decoding import FilePicture, decode, explained, measure
 from .depth import from_samples
 from .errors import MAX_BYTES, PictureError, TransientError, check_bytes, check_pixels, printable, unreadable
 from .finishing import Decoded, finished, header_of
-from .formats import HEAD, recognise
+from .formats import HEAD, format_of, recognise
 from .workers import WorkerDied, in_worker
 
 __all__ = ["PictureError", "PictureSource", "picture_size", "read_file", "read_picture", "read_with_facts"]
@@ -69,9 +70,7 @@ def read_picture(
         _check_array(source, name)
         return finished(Decoded(from_samples(_unmasked(source))), longest)
     if isinstance(source, Image.Image):
-        check_pixels(source.size, name)
-        with explained(name, source.format or "picture"):
-            return finished(header_of(source).decode(longest), longest)
+        return _from_image(source, name, longest)
     return read_file(source, name, longest)
 
 
@@ -94,7 +93,7 @@ def name_of(source: PictureSource, default: str = "The picture") -> str:
     """Return what an error calls a picture: its file name, if it has one."""
     label = source if isinstance(source, str | os.PathLike) else None
     label = label or getattr(source, "name", None) or getattr(source, "filename", None)
-    if not isinstance(label, str | os.PathLike):
+    if not isinstance(label, str | os.PathLike) or (isinstance(source, Image.Image) and not label):
         return default
     path = os.fsdecode(label)
     return printable(Path(path).name or path)
@@ -113,11 +112,34 @@ def rereadable(source: PictureSource) -> PictureSource:
         return source
     name = name_of(source)
     try:
-        copy = io.BytesIO(_read_stream(stream, name))
+        copy = io.BytesIO(read_stream(stream, name))
     except OSError as error:
         raise unreadable(name, error) from error
     copy.name = name
     return copy
+
+
+def is_pipe(path: str | bytes) -> bool:
+    with suppress(OSError, ValueError):
+        return stat.S_ISFIFO(Path(os.fsdecode(path)).stat().st_mode)
+    return False
+
+
+def _from_image(image: Image.Image, name: str, longest: int | None) -> Image.Image:
+    check_pixels(image.size, name)
+    file, is_unread = getattr(image, "fp", None), bool(getattr(image, "tile", None))
+    if is_unread and isinstance(file, io.BytesIO) and is_pipe(getattr(image, "filename", "")):
+        # Pillow has copied the pipe's bytes, but would open it again by its name and wait for ever.
+        return read_file(file, name, longest)
+    with explained(name, image.format or "picture"):
+        try:
+            return finished(header_of(image).decode(longest), longest)
+        except Exception as error:
+            lost_its_file = is_unread and (file is None or getattr(file, "closed", False))
+            if lost_its_file or "closed image" in str(error):
+                cause = "is a PIL image that was closed, or whose file was; pass it while it is open."
+                raise PictureError(name, cause) from error
+            raise
 
 
 def _check_array(array: np.ndarray, name: str) -> None:
@@ -139,7 +161,7 @@ def _from_file(step: Callable[..., _Result], source: Any, name: str, *arguments:
         data = _contents(source, name)
     except PictureError:
         raise
-    except (OSError, ValueError) as error:  # ValueError: a closed file, or a NUL in a path
+    except (OSError, ValueError) as error:  # ValueError: a NUL in a path
         raise unreadable(name, error) from error
     kind = recognise(data[:HEAD], name)
     try:
@@ -155,8 +177,10 @@ def _contents(source: Any, name: str) -> bytes:
         return _read_path(Path(os.fsdecode(source)), name)
     if isinstance(source, bytes | bytearray | memoryview):
         data = source
+    elif getattr(source, "closed", False) is True:
+        raise PictureError(name, "is a closed file or pipe; pass it while it is open.")
     elif (hasattr(source, "read") or hasattr(source, "getvalue")) and not isinstance(source, io.TextIOBase):
-        data = source.getvalue() if hasattr(source, "getvalue") else _read_stream(source, name)
+        data = source.getvalue() if hasattr(source, "getvalue") else read_stream(source, name)
     else:
         raise TypeError(
             f"source has type {type(source).__name__}; "
@@ -179,7 +203,8 @@ def _read_path(path: Path, name: str) -> bytes:
         return file.read(status.st_size)
 
 
-def _read_stream(stream: IO[bytes], name: str) -> bytes:
+def read_stream(stream: IO[bytes], name: str) -> bytes:
+    """Return all of a binary file, or what is left of a pipe."""
     position = stream.tell() if hasattr(stream, "seekable") and stream.seekable() else None
     if position is not None:
         stream.seek(0)
@@ -190,5 +215,8 @@ def _read_stream(stream: IO[bytes], name: str) -> bytes:
         count += len(chunk)
     if position is not None:
         stream.seek(position)
+    elif not format_of(b"".join(chunks[:HEAD])[:HEAD]):
+        what = "does not begin with a picture" if count else "is empty"
+        raise PictureError(name, f"is a pipe or stream that {what}; if it was read before, open it again.")
     check_bytes(count, name)
     return b"".join(chunks)

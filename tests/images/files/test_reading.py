@@ -285,7 +285,7 @@ def test_refusals(tmp_path):
         (tmp_path / "missing", "does not exist"),
         (tmp_path, "is a folder"),
         (tmp_path / "huge", "200 MB"),
-        (closed, "cannot be opened"),
+        (closed, "is a closed file"),
         ("a\0b", "cannot be opened"),
         (png((12_000, 10_001), 8, 0, []), "120 megapixels"),
         (b"GIF89a\xff\xff\xff\xff\0\0\0,\0\0\0\0\xff\xff\xff\xff\0\2\0;", "120 megapixels"),
@@ -305,6 +305,39 @@ def test_a_pipe_is_refused_without_waiting_for_it(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with pytest.raises(PictureError, match="is a pipe"):
         read_picture(tmp_path / "pipe")
+
+
+@pytest.mark.parametrize("kind", ["PNG", "JPEG", "GIF", "TIFF"])
+def test_a_closed_image_is_not_called_damaged(kind):
+    closed, made = Image.open(io.BytesIO(data := encode(COLOUR, kind))), Image.new("L", (2, 2))
+    closed.close()
+    made.close()
+    with Image.open(io.BytesIO(data)) as left, io.BytesIO(data) as file:
+        without_file = Image.open(file)
+    for image in (closed, made, left, without_file):
+        with pytest.raises(PictureError, match=r"^The picture is a PIL image that was closed"):
+            read_picture(image)
+
+
+@posix_only
+def test_a_pipe_that_was_read_before_says_so():
+    reader, writer = os.pipe()
+    os.write(writer, encode(COLOUR))
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        pipe.read(1)
+        for cause in ("does not begin with a picture", "is empty"):
+            with pytest.raises(PictureError, match=f"{cause}; if it was read before"):
+                read_picture(pipe)
+
+
+@posix_only
+def test_an_image_that_was_opened_on_a_named_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    with ThreadPoolExecutor() as pool, warnings.catch_warnings(action="ignore", category=ResourceWarning):
+        pool.submit(pipe.write_bytes, encode(GREY, "PPM"))
+        image = Image.open(pipe)
+    assert_array_equal(read(image), GREY)
 
 
 def test_tiff_strip_does_not_inflate_past_its_pixels():

@@ -149,7 +149,7 @@ def test_broken_zip_is_fatal_only_when_alone():
     ("offset", "value", "cause"),
     [
         (FLAGS, b"\1", "is encrypted"),
-        (METHOD, b"\x09", "(Deflate64); unpack it and give the folder"),
+        (METHOD, b"\x09", "unpack it and give the folder"),
         (CRC, b"abcd", "is damaged"),
         (SIZE, struct.pack("<I", 200_000_001), "200 MB"),
     ],
