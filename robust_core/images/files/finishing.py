@@ -73,6 +73,9 @@ def orientation_of(image: Image.Image) -> int:
     """Return the EXIF orientation that is left to apply after decoding. Decodes nothing."""
     if image.format == "TIFF":  # turned by its decoder
         return 1
+    # A JPEG XL is turned by its decoder too, unless the plugin has unpacked a JPEG from it.
+    if image.format == "JXL" and not getattr(image, "jpeg", False):
+        return 1
     with suppress(Exception):  # broken metadata is no reason to refuse good pixels
         return int(Image.Image.getexif(image).get(ExifTags.Base.Orientation, 1))
     return 1

@@ -1,21 +1,51 @@
-"""JPEG XL. Its decoder cannot stop after the header, so the size is read here (ISO/IEC 18181-1, annex D)."""
+"""JPEG XL, which takes two libraries.
 
+Only pillow-jxl-plugin gives the colour profile. Only imagecodecs stops at the header or the first frame.
+"""
+
+import re
+from ast import literal_eval
 from functools import partial
 
+import imagecodecs
 import numpy as np
 
 from .depth import from_samples
-from .finishing import Decoded, Header, upright
+from .finishing import Decoded, Header
 from .jpeg import open_jpeg
 
 __all__ = ["open_jpeg_xl"]
 
-_RATIOS = ((1, 1), (12, 10), (4, 3), (3, 2), (16, 9), (5, 4), (2, 1))
-
 
 def open_jpeg_xl(data: bytes) -> Header:
-    size, is_animated = _upright_size_and_animation(_codestream(data))
-    return Header(size, partial(_first_frame if is_animated else _still, data))
+    shape = _shape(data, index=0)
+    # With extra channels besides alpha, the channels come first.
+    height, width = shape[:2] if shape[-1] <= 4 else shape[-2:]
+    return Header((width, height), partial(_decode, data, shape))
+
+
+def _shape(data: bytes, index: int | None) -> tuple[int, ...]:
+    """Return the upright shape of one frame, or for None of all of them, without decoding any.
+
+    imagecodecs has no call for this, but it names the shape when it is handed an array that does not fit.
+    """
+    try:
+        return imagecodecs.jpegxl_decode(data, index=index, out=np.empty(0, np.uint8)).shape
+    except ValueError as error:
+        if found := re.search(r" shape=(\([\d, ]+\))", str(error)):
+            return literal_eval(found[1])
+    return imagecodecs.jpegxl_decode(data, index=index).shape  # A later release may word it otherwise.
+
+
+def _decode(data: bytes, shape: tuple[int, ...], longest: int | None) -> Decoded:
+    try:
+        is_still = _shape(data, index=None) == shape
+    except RuntimeError:  # The frames of a cut animation cannot be counted, but the first may be whole.
+        is_still = False
+    if is_still:
+        return _still(data, longest)
+    # The decoder of stills would give the last frame.
+    return Decoded(from_samples(imagecodecs.jpegxl_decode(data, index=0)))
 
 
 def _still(data: bytes, longest: int | None) -> Decoded:
@@ -28,51 +58,3 @@ def _still(data: bytes, longest: int | None) -> Decoded:
     width = len(samples) // int(np.prod(shape))
     dtype = "f4" if width == 4 else "f2" if info.mode == "F;16" else f"u{width}"
     return Decoded(from_samples(np.frombuffer(samples, dtype).reshape(shape)), 1, bytes(profile))
-
-
-def _first_frame(data: bytes, longest: int | None) -> Decoded:
-    """The decoder of stills would give the last frame. This one gives no colour profile."""
-    import imagecodecs
-
-    return Decoded(from_samples(imagecodecs.jpegxl_decode(data, index=0)))
-
-
-def _codestream(data: bytes) -> bytes:
-    """Return the start of the coded picture, which may be bare or spread over the boxes of a container."""
-    if data.startswith(b"\xff\x0a"):
-        return data[:32]
-    position, stream = 0, b""
-    while len(stream) < 32 and position < len(data):
-        length, kind, start = (
-            int.from_bytes(data[position : position + 4]),
-            data[position + 4 : position + 8],
-            8,
-        )
-        if length == 1:
-            length, start = int.from_bytes(data[position + 8 : position + 16]), 16
-        end = position + max(length, 8) if length else len(data)
-        if kind in (b"jxlc", b"jxlp"):
-            stream += memoryview(data)[position + start + 4 * (kind == b"jxlp") : end][:32]
-        position = end
-    if not stream.startswith(b"\xff\x0a"):
-        raise EOFError
-    return stream
-
-
-def _upright_size_and_animation(stream: bytes) -> tuple[tuple[int, int], bool]:
-    bits = int.from_bytes(stream[2:], "little")
-
-    def take(count: int) -> int:
-        nonlocal bits
-        bits, value = divmod(bits, 2**count)
-        return value
-
-    def side() -> int:
-        return 8 * (1 + take(5)) if is_small else 1 + take((9, 13, 18, 30)[take(2)])
-
-    is_small = take(1)
-    height, ratio = side(), take(3)
-    width = height * _RATIOS[ratio - 1][0] // _RATIOS[ratio - 1][1] if ratio else side()
-    if take(1) or not take(1):  # all is as usual, or there are no extra fields
-        return (width, height), False
-    return upright((width, height), 1 + take(3)), take(3) == 0b100  # after two flags that are seldom set

@@ -91,7 +91,7 @@ def test_a_tiff_in_a_compression_that_pillow_lacks():
 
 
 @pytest.mark.parametrize("container", [False, True])
-@pytest.mark.parametrize("size", [(32, 24), (31, 7), (8, 600), (9000, 1), (256, 128)])
+@pytest.mark.parametrize("size", [(32, 24), (31, 7), (8, 600), (9000, 1), (3, 50), (256, 128)])
 def test_the_size_of_a_jpeg_xl(size, container):
     data = imagecodecs.jpegxl_encode(np.zeros(size[::-1], np.uint8), usecontainer=container)
     assert picture_size(data) == read_picture(data).size == size
@@ -117,6 +117,16 @@ def test_a_jpeg_that_was_packed_as_jpeg_xl():
     data = imagecodecs.jpegxl_encode_jpeg(jpeg)
     assert picture_size(data) == (32, 24)
     assert_array_equal(read(data), read(jpeg))
+
+
+def test_the_exif_box_of_a_jpeg_xl_does_not_turn_it():
+    from pillow_jxl import JpegXLImagePlugin
+
+    Image.fromarray(COLOUR).save(boxed := io.BytesIO(), "JXL", exif=exif(6), lossless=True)
+    packed = imagecodecs.jpegxl_encode_jpeg(encode(np.rot90(COLOUR), "JPEG", exif=exif(6)))
+    for data in (boxed.getvalue(), packed):
+        assert_array_equal(read(JpegXLImagePlugin.JXLImageFile(io.BytesIO(data))), read(data))
+        assert error(read(data), COLOUR) < 5
 
 
 def test_a_huge_jpeg_xl_is_refused_by_its_header():
