@@ -144,6 +144,11 @@ def _roughly_shrunk(image: Image.Image, size: tuple[int, int]) -> Image.Image:
 
 
 def _resample_rows(pixels: np.ndarray, count: int) -> np.ndarray:
+    """Resample along the first axis.
+
+    scikit-image's `resize_local_mean` multiplies by a dense matrix, which is 5 to 60 times slower. OpenCV's
+    weights are single precision, so some pixels would differ from those of saved galleries.
+    """
     if len(pixels) == count:
         return pixels
     rows, weights = _taps(len(pixels), count)

@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from PIL import Image
+from skimage import transform, util
 
-from .._support.types import Bools, Bytes
+from .._support.types import Array, Bools, Bytes
 
 _TILE = 32
 _MIN_DEVIATION = 15
@@ -43,7 +42,7 @@ def cut_tiles(sheets: Sequence[Sheet], count: int) -> tuple[list[str], Bytes]:
     totals = {sheet.name: 0 for sheet in sheets}
     seen = filled = 0
     for sheet in sheets:
-        windows = sliding_window_view(sheet.grey, (_TILE, _TILE))[::stride, ::stride]
+        windows = util.view_as_windows(sheet.grey, _TILE, stride)
         rows, columns = np.nonzero(sheet.textured[::stride, ::stride])
         for down, across in _FLIPS:
             keep = chosen[seen : seen + len(rows)]
@@ -61,18 +60,12 @@ def _tiles_on_grid(sheets: Sequence[Sheet], stride: int) -> int:
 
 def _textured(grey: Bytes) -> Bools:
     """Test n Σx² − (Σx)² ≥ (15 n)² on every window, in integers so that every machine agrees."""
-    values = grey.astype(np.uint32)
-    sums = _window_sums(values).astype(np.int64)
-    squares = _window_sums(values * values).astype(np.int64)
+    sums, squares = _window_sums(grey), _window_sums(np.square(grey, dtype=np.uint16))
     area = _TILE * _TILE
     return area * squares - sums * sums >= (_MIN_DEVIATION * area) ** 2
 
 
-def _window_sums(values: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    """Sum every 32×32 window by doubling its sides, which is quicker in NumPy than an integral image."""
-    side = 1
-    while side < _TILE:
-        values = values[side:] + values[:-side]
-        values = values[:, side:] + values[:, :-side]
-        side *= 2
-    return values
+def _window_sums(values: Array) -> Array:
+    table = np.pad(transform.integral_image(values, dtype=np.int64), (1, 0))
+    bands = table[_TILE:] - table[:-_TILE]
+    return bands[:, _TILE:] - bands[:, :-_TILE]
