@@ -10,7 +10,7 @@ from .._support.types import Array
 from ..images import evidence
 from ..images.drawing import enlarged
 from ..images.files.errors import printable
-from ..images.files.reading import read_picture
+from ..images.files.reading import read_for_matching
 from ..images.gallery import Gallery
 from ..images.loading import DECODED_SIDE
 from ..images.results import SearchResult
@@ -45,7 +45,7 @@ def encoded(sheet: Image.Image, suffix: str) -> bytes:
 
 
 def _panels(gallery: Gallery, query: QueryFile, result: SearchResult) -> list[tuple[Array, str, str]]:
-    image, matches = read_picture(query.open(), longest=DECODED_SIDE), result.matches[:_MOST_MATCHES]
+    image, matches = read_for_matching(query.open(), longest=DECODED_SIDE), result.matches[:_MOST_MATCHES]
     titles = [f"Not a copy; nearest {rank}" for rank in range(1, len(matches) + 1)]
     panels = [(evidence.as_shown(image), "Query: not in here", printable(query.path))]
     if result.verdict != "none":

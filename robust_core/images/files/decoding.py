@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from PIL import Image
 
+from .clips import later_frame
 from .errors import MAX_PIXELS, PictureError, TransientError, check_pixels
 from .finishing import Header, finished, header_of
 
@@ -43,12 +44,23 @@ class FilePicture(NamedTuple):
     """The first 64 bits of the file's SHA-256, as a signed number."""
 
 
-def decode(data: bytes, kind: str, name: str, longest: int | None, most_pixels: int | None) -> FilePicture:
+def decode(
+    data: bytes,
+    kind: str,
+    name: str,
+    longest: int | None,
+    *,
+    for_matching: bool,
+    most_pixels: int | None = None,
+) -> FilePicture:
     with explained(name, kind):
         header = _header(data, kind, name)
         if most_pixels:
             check_pixels(header.size, name, most_pixels)
-        image = finished(header.decode(longest), longest)
+        decoded = header.decode(longest)
+        image = finished(decoded, longest)  # This comes first, as looking at other frames moves the image.
+        if for_matching and (frame := later_frame(header.open_clip)):
+            image = finished(decoded._replace(image=frame), longest)
     digest = int.from_bytes(hashlib.sha256(data).digest()[:8], "little", signed=True)
     return FilePicture(image, header.size, len(data), digest)
 

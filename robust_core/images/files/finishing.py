@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,10 @@ _TURNS = {
     7: Image.Transpose.TRANSVERSE,
     8: Image.Transpose.ROTATE_90,
 }
+ANIMATED = ("GIF", "PNG", "WEBP", "AVIF")
+"""The frames of an MPO, a TIFF or a HEIC are separate pictures."""
+Clip = Callable[[int], Image.Image]
+"""Decodes the frame of that number, and raises an error past the last."""
 
 
 class Decoded(NamedTuple):
@@ -40,6 +45,8 @@ class Header(NamedTuple):
     decode: Callable[[int | None], Decoded]
     """Takes the longest side that is needed, or None for all of it."""
     most_pixels: int = MAX_PIXELS
+    open_clip: Callable[[], Clip | None] = lambda: None
+    """Gives the frames, if it is an animation."""
 
 
 def header_of(image: Image.Image, load: Callable[[], Image.Image] | None = None) -> Header:
@@ -48,7 +55,19 @@ def header_of(image: Image.Image, load: Callable[[], Image.Image] | None = None)
     return Header(
         upright(image.size, orientation),
         lambda longest: Decoded(load() if load else in_plain_mode(image), orientation, profile),
+        open_clip=lambda: clip_of(image),
     )
+
+
+def clip_of(image: Image.Image) -> Clip | None:
+    """Return the frames of a picture that Pillow has opened, if it is an animation."""
+    is_animated = image.format in ANIMATED and getattr(image, "is_animated", False)
+    return partial(_frame, image) if is_animated else None
+
+
+def _frame(image: Image.Image, number: int) -> Image.Image:
+    image.seek(number)
+    return in_plain_mode(image)
 
 
 def upright(size: tuple[int, int], orientation: int) -> tuple[int, int]:

@@ -3,6 +3,7 @@
 Only pillow-jxl-plugin gives the colour profile. Only imagecodecs stops at the header or the first frame.
 """
 
+import math
 import re
 from ast import literal_eval
 from functools import partial
@@ -11,17 +12,19 @@ import imagecodecs
 import numpy as np
 
 from .depth import from_samples
-from .finishing import Decoded, Header
+from .finishing import Clip, Decoded, Header
 from .jpeg import open_jpeg
 
 __all__ = ["open_jpeg_xl"]
+
+_MOST_CLIP_SAMPLES = 60_000_000
 
 
 def open_jpeg_xl(data: bytes) -> Header:
     shape = _shape(data, index=0)
     # With extra channels besides alpha, the channels come first.
     height, width = shape[:2] if shape[-1] <= 4 else shape[-2:]
-    return Header((width, height), partial(_decode, data, shape))
+    return Header((width, height), partial(_decode, data, shape), open_clip=partial(_clip, data, shape))
 
 
 def _shape(data: bytes, index: int | None) -> tuple[int, ...]:
@@ -46,6 +49,15 @@ def _decode(data: bytes, shape: tuple[int, ...], longest: int | None) -> Decoded
         return _still(data, longest)
     # The decoder of stills would give the last frame.
     return Decoded(from_samples(imagecodecs.jpegxl_decode(data, index=0)))
+
+
+def _clip(data: bytes, shape: tuple[int, ...]) -> Clip | None:
+    """Decode all frames of a small animation, since imagecodecs starts anew for each single one."""
+    whole = _shape(data, index=None)
+    if whole == shape or math.prod(whole) > _MOST_CLIP_SAMPLES:
+        return None
+    frames = imagecodecs.jpegxl_decode(data)
+    return lambda number: from_samples(frames[number])
 
 
 def _still(data: bytes, longest: int | None) -> Decoded:

@@ -9,7 +9,7 @@ from PIL import Image
 from PIL.PngImagePlugin import PngImageFile
 
 from .depth import from_samples
-from .finishing import Header, header_of
+from .finishing import Header, clip_of, header_of
 
 __all__ = ["open_png"]
 
@@ -21,9 +21,10 @@ _END = b"\0\0\0\0IEND\xae\x42\x60\x82"
 
 
 def open_png(data: bytes) -> Header:
-    pixels = []
+    pixels, is_animated = [], False
     metadata: dict[bytes, memoryview] = {}
     for kind, chunk in _chunks(memoryview(data)):
+        is_animated |= kind == b"acTL"
         if kind in _PIXELS:
             pixels.append(chunk)
         elif (label := _label(kind, chunk)) and zlib.crc32(chunk[4:-4]) == int.from_bytes(chunk[-4:]):
@@ -38,7 +39,10 @@ def open_png(data: bytes) -> Header:
     except (ValueError, SyntaxError):  # the metadata is broken, or inflates to more than 64 MB
         image = PngImageFile(io.BytesIO(file_with()))
     is_deep = pixels[0][16] == 16
-    return header_of(image, (lambda: _deep(file_with())) if is_deep else None)
+    header = header_of(image, (lambda: _deep(file_with())) if is_deep else None)
+    return (
+        header._replace(open_clip=lambda: clip_of(PngImageFile(io.BytesIO(data)))) if is_animated else header
+    )
 
 
 def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:

@@ -3,27 +3,39 @@
 import io
 import os
 import stat
+import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeAlias, TypeVar
 
 import numpy as np
 from PIL import Image
 
+from .clips import later_frame_of_image
 from .decoding import FilePicture, decode, explained, measure
 from .depth import from_samples
 from .errors import MAX_BYTES, PictureError, TransientError, check_bytes, check_pixels, printable, unreadable
-from .finishing import Decoded, finished, header_of
+from .finishing import ANIMATED, Decoded, finished, header_of
 from .formats import HEAD, format_of, recognise
 from .workers import WorkerDied, in_worker
 
-__all__ = ["PictureError", "PictureSource", "picture_size", "read_file", "read_picture", "read_with_facts"]
+__all__ = [
+    "PictureError",
+    "PictureSource",
+    "picture_size",
+    "read_file",
+    "read_for_matching",
+    "read_picture",
+    "read_with_facts",
+]
 
 PictureSource: TypeAlias = (
     str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Image.Image | np.ndarray
 )
 _Result = TypeVar("_Result")
+_seeking = threading.Lock()
 
 
 def read_picture(
@@ -63,25 +75,22 @@ def read_picture(
     >>> picture.mode, np.asarray(picture).tolist()
     ('LA', [[[51, 255], [0, 0]]])
     """
-    if longest is not None and longest < 1:
-        raise ValueError(f"longest={longest} leaves no pixels; choose 1 or more, or None for the full size.")
-    name = name_of(source) if name is None else name
-    if isinstance(source, np.ndarray):
-        _check_array(source, name)
-        return finished(Decoded(from_samples(_unmasked(source))), longest)
-    if isinstance(source, Image.Image):
-        return _from_image(source, name, longest)
-    return read_file(source, name, longest)
+    return _read(source, name_of(source) if name is None else name, longest, for_matching=False)
+
+
+def read_for_matching(source: PictureSource, *, longest: int | None) -> Image.Image:
+    """Read as `read_picture` does, but give the frame that stands for an animation, as galleries hold it."""
+    return _read(source, name_of(source), longest, for_matching=True)
 
 
 def read_file(source: Any, name: str, longest: int | None, most_pixels: int | None = None) -> Image.Image:
-    """Read a path, bytes or a binary file as `read_picture` does, under a server's stricter limit if any."""
+    """Read a path, bytes or a binary file as `read_for_matching` does, under a stricter limit if any."""
     return read_with_facts(source, name, longest, most_pixels).image
 
 
 def read_with_facts(source: Any, name: str, longest: int | None, most_pixels: int | None) -> FilePicture:
     """Return the picture that `read_file` gives, with facts about its file."""
-    return _from_file(decode, source, name, longest, most_pixels)
+    return _from_file(partial(decode, most_pixels=most_pixels, for_matching=True), source, name, longest)
 
 
 def picture_size(file: str | bytes, name: str = "The picture") -> tuple[int, int]:
@@ -125,21 +134,37 @@ def is_pipe(path: str | bytes) -> bool:
     return False
 
 
-def _from_image(image: Image.Image, name: str, longest: int | None) -> Image.Image:
+def _read(source: PictureSource, name: str, longest: int | None, for_matching: bool) -> Image.Image:
+    if longest is not None and longest < 1:
+        raise ValueError(f"longest={longest} leaves no pixels; choose 1 or more, or None for the full size.")
+    if isinstance(source, np.ndarray):
+        _check_array(source, name)
+        return finished(Decoded(from_samples(_unmasked(source))), longest)
+    if isinstance(source, Image.Image):
+        # Another thread may be looking through the same animation's frames.
+        with _seeking if source.format in ANIMATED else nullcontext():
+            return _from_image(source, name, longest, for_matching)
+    return _from_file(partial(decode, for_matching=for_matching), source, name, longest).image
+
+
+def _from_image(image: Image.Image, name: str, longest: int | None, for_matching: bool) -> Image.Image:
     check_pixels(image.size, name)
     file, is_unread = getattr(image, "fp", None), bool(getattr(image, "tile", None))
     if is_unread and isinstance(file, io.BytesIO) and is_pipe(getattr(image, "filename", "")):
         # Pillow has copied the pipe's bytes, but would open it again by its name and wait for ever.
-        return read_file(file, name, longest)
+        return _read(file, name, longest, for_matching)
     with explained(name, image.format or "picture"):
         try:
-            return finished(header_of(image).decode(longest), longest)
+            decoded = header_of(image).decode(longest)
         except Exception as error:
             lost_its_file = is_unread and (file is None or getattr(file, "closed", False))
             if lost_its_file or "closed image" in str(error):
                 cause = "is a PIL image that was closed, or whose file was; pass it while it is open."
                 raise PictureError(name, cause) from error
             raise
+        picture = finished(decoded, longest)
+        frame = later_frame_of_image(image) if for_matching else None
+        return finished(decoded._replace(image=frame), longest) if frame else picture
 
 
 def _check_array(array: np.ndarray, name: str) -> None:

@@ -16,8 +16,8 @@ from tests.images.files.writers import COLOUR, FORMATS, GREY, dng, encode, tiff
 from tests.platforms import linux_only
 
 
-def crash_on_bitmaps(data, kind, *arguments):
-    return os.abort() if kind == "BMP" else decoding.decode(data, kind, *arguments)
+def crash_on_bitmaps(data, kind, *arguments, **options):
+    return os.abort() if kind == "BMP" else decoding.decode(data, kind, *arguments, **options)
 
 
 def hang():
