@@ -21,7 +21,7 @@ from . import datasets, joining, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
 from .duplicates.groups import Duplicates, find_duplicates
 from .files.names import as_globs, label_of
-from .files.reading import PictureError, PictureSource, name_of, read_picture, rereadable
+from .files.reading import PictureError, PictureSource, name_of, read_for_matching, read_picture, rereadable
 from .files.sources import entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
 from .loading import DECODED_SIDE, SHARP_SIDE, Loaded, Progress
@@ -316,7 +316,7 @@ class Gallery(Savable):
         options = SearchOptions.checked(ignore, certainty is not None, n_results, p, method, lighting, align)
         picture = self._read_query(image)
         query = QueryImage(
-            picture, self._fitted(picture), read_map, partial(read_picture, image, longest=SHARP_SIDE)
+            picture, self._fitted(picture), read_map, partial(read_for_matching, image, longest=SHARP_SIDE)
         )
         return pipeline.search(pictures, self.names, query, options)
 
@@ -347,7 +347,7 @@ class Gallery(Savable):
         return to_grey(query) if self.pixels.shape[-1] == 1 or looks_grey(query) else query
 
     def _read_query(self, image: PictureSource) -> Image.Image:
-        picture = read_picture(image, longest=max(DECODED_SIDE, 2 * max(self.size)))
+        picture = read_for_matching(image, longest=max(DECODED_SIDE, 2 * max(self.size)))
         if picture.has_transparency_data and np.isnan(fit_query(picture, self.size)).all():
             raise PictureError(name_of(image), "is transparent all over; leave some of it visible.")
         return picture

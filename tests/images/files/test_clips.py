@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
 
+from robust_core import Gallery
 from robust_core.images.datasets import photograph
 from robust_core.images.files import clips
 from robust_core.images.files.reading import read_for_matching
@@ -98,3 +99,12 @@ def test_an_edited_image_is_taken_as_it_is(kind, edit):
     before = read(image)
     assert_array_equal(np.asarray(read_for_matching(image, longest=None)), before)
     assert_array_equal(read(image), before)
+
+
+@pytest.mark.parametrize("opening", ["black", "title"])
+def test_clips_are_not_copies_for_opening_alike(opening):
+    files = {name: animation(OPENINGS[opening] + pan(name)) for name in ("coffee", "chelsea")}
+    gallery = Gallery.from_uploads(files.items())
+    assert gallery.search(animation(OPENINGS[opening] + pan("astronaut"))).verdict == "none"
+    result = gallery.search(animation(OPENINGS[opening] + pan("chelsea"), "WEBP"))
+    assert (result.best.name, result.verdict) == ("chelsea", "copy")
