@@ -47,7 +47,7 @@ def from_saved(saved: Saved) -> Loaded:
     keypoints = KeypointIndex.from_saved(saved, len(names)) if "keypoint_codes" in saved.arrays else None
     files = None
     if "file_facts" in saved.arrays:
-        facts = saved.array("file_facts", np.int64, len(names), len(FILE_FACTS))
+        facts = saved.array("file_facts", np.int64, len(names), 5)
         files = unstructured_to_structured(facts, FILE_FACTS)
     # Version 1 has no such setting; it kept no previews when there were many files.
     n_files = len(names) + len(errors)

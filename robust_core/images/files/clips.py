@@ -65,9 +65,8 @@ def _frames(clip: Clip) -> Iterator[tuple[Array, float]]:
         for number in range(_MOST_FRAMES):
             frame = clip(number)
             # Averaging takes out dithering and noise, in which copies differ.
-            small = (
-                frame.resize((128, 128), Image.Resampling.NEAREST).convert("RGBA").convert("RGBa").reduce(4)
-            )
+            sample = frame.resize((128, 128), Image.Resampling.NEAREST)
+            small = sample.convert("RGBA").convert("RGBa").reduce(4)
             stated = frame.info.get("duration") or 0
             duration = min(left, stated if stated > 10 else 100)  # Browsers slow the shortest frames so.
             yield np.sort(np.asarray(small, np.float32).reshape(-1, 4), axis=0), duration
@@ -89,9 +88,8 @@ def _choose(frames: Iterable[tuple[Array, float]]) -> int:
     start = int(cuts.max(initial=-1)) + 1
     start = chosen = start + int(np.argmax(is_visible[start:]))
     # A fade-in lasts while the contrast rises and the frames go on changing at much the same pace.
-    while (
-        chosen < middle and contrast[chosen + 1] > contrast[chosen] and steps[chosen] > steps[start - 1] / 2
-    ):
+    pace = steps[start - 1]
+    while chosen < middle and contrast[chosen + 1] > contrast[chosen] and steps[chosen] > pace / 2:
         chosen += 1
     return chosen
 

@@ -66,7 +66,12 @@ def clip_of(image: Image.Image) -> Clip | None:
 
 
 def _frame(image: Image.Image, number: int) -> Image.Image:
+    size, stream = image.size, getattr(image, "png", None)
+    if stream and number < image.tell():
+        stream.queue.clear()  # Pillow rewinds an APNG without dropping the chunk that it has read ahead.
     image.seek(number)
+    if image.size != size:  # A GIF's frame may outgrow the size that was checked against the limit.
+        raise EOFError
     return in_plain_mode(image)
 
 

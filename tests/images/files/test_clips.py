@@ -76,6 +76,11 @@ def test_a_cut_clip_is_judged_by_what_is_there():
     assert shows(data[: len(data) // 2], BODY[0])
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_clip_that_is_not_looked_at_to_its_end(kind):
+    assert shows(animation([TITLE, *BODY], kind, duration=1500), BODY[0])
+
+
 def test_only_the_start_of_a_long_clip_is_decoded():
     asked = []
     assert clips.later_frame(lambda: lambda number: asked.append(number) or TITLE) is None
