@@ -80,7 +80,7 @@ class Loaded:
 
     def facts(self, row: int) -> tuple[int, ...]:
         """Return a picture's record of `FILE_FACTS`."""
-        return (np.zeros((), FILE_FACTS) if self.files is None else self.files[row]).item()
+        return (0, 0, 0, 0, 0) if self.files is None else self.files[row].item()
 
 
 def load_entries(
