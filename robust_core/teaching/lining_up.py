@@ -5,7 +5,7 @@ from PIL import Image
 
 from .._support.types import Array, Floats
 from ..distances.tail import tail_curve
-from ..images.files.reading import PictureSource, read_picture
+from ..images.files.reading import PictureSource, read_for_matching, read_picture
 from ..images.fitting import fit_query, to_grey
 from ..images.gallery import Gallery
 from ..images.loading import DECODED_SIDE
@@ -24,7 +24,7 @@ _SAMPLED_SIDE = 1500
 
 def sampled(image: PictureSource, size: tuple[int, int]) -> Image.Image:
     """Shrink by picking pixels. Averaging would smear speckle over all of them, and leave none to trust."""
-    return read_picture(image, longest=_SAMPLED_SIDE).resize(size, Image.Resampling.NEAREST)
+    return read_for_matching(image, longest=_SAMPLED_SIDE).resize(size, Image.Resampling.NEAREST)
 
 
 def is_speckled(gallery: Gallery, image: PictureSource, row: int) -> bool:
@@ -42,7 +42,7 @@ def is_speckled(gallery: Gallery, image: PictureSource, row: int) -> bool:
 
 def lined_up(gallery: Gallery, image: PictureSource, result: SearchResult) -> Image.Image:
     """Return a picture in the frame and light in which ``result`` matched it. Gaps are transparent."""
-    picture, row = read_picture(image, longest=DECODED_SIDE), result.best.row
+    picture, row = read_for_matching(image, longest=DECODED_SIDE), result.best.row
     size = gallery.picture(row).size
     pixels = result.alignment.apply(picture, size) if result.alignment else fit_query(picture, size)
     if result.lighting:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .._support.types import Bools, Floats
-from ..images.files.reading import PictureSource, read_picture, rereadable
+from ..images.files.reading import PictureSource, read_for_matching, rereadable
 from ..images.gallery import Gallery, store_of
 from ..images.loading import SHARP_SIDE
 from ..images.matching.pipeline import Examiner
@@ -42,7 +42,7 @@ class Stages:
 def stages(gallery: Gallery, image: PictureSource) -> Stages | None:
     """Follow a query through the round of keypoints. Returns None if that proposes nothing."""
     store, image = store_of(gallery), rereadable(image)
-    query = QueryImage(read_picture(image, longest=SHARP_SIDE), gallery.fit(image))
+    query = QueryImage(read_for_matching(image, longest=SHARP_SIDE), gallery.fit(image))
     fits = store.keypoints.fits(query.grey) if store.keypoints else []
     best = max((fit for fit in fits if fit.is_plausible), key=lambda fit: fit.support, default=None)
     if best is None:

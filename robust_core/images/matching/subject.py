@@ -25,8 +25,18 @@ def subject_of(grey: Array) -> Bools | None:
 
 def correlation_inside(subject: Bools, grey: Array, other: View) -> float:
     """Correlate two pictures' detail inside a subject. Returns 1 where that could tell nothing."""
+    around = scipy.ndimage.binary_dilation(subject, iterations=4) & ~scipy.ndimage.binary_dilation(
+        subject, iterations=2
+    )
+    if not (around := around & other.known).any():
+        return 1.0
+    is_ground = np.abs(other.grey - np.median(other.grey[around])) <= 8 * NOISE
+    if not is_ground[around].all():  # a cover crosses the outline, and may hide most of the subject
+        return 1.0
     [box] = scipy.ndimage.find_objects(subject.astype(np.uint8))
-    seen = View(other.grey[box], (other.known & subject)[box]).at(within(size_of(grey[box]), 6 * PATCH))
+    seen = View(other.grey[box], (other.known & subject & ~is_ground)[box]).at(
+        within(size_of(grey[box]), 6 * PATCH)
+    )
     seen = View(seen.grey, scipy.ndimage.binary_erosion(seen.known, iterations=3))
     if seen.known.sum() < PATCH**2 / 2:
         return 1.0
