@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from ..images.files.errors import printable
+from ..images.matching.alignment import Alignment
 from ..images.results import SearchResult, verdict_in_words
 from ..images.wording import how_it_was_searched, what_helped
 
@@ -16,12 +17,15 @@ def as_json(query: str, result: SearchResult) -> str:
         "confident": result.confident,
         "verdict": result.verdict,
         "label": result.label,
+        "originals": [{"name": each.name, "alignment": _fields(each.alignment)} for each in result.originals],
     }
-    alignment = result.alignment and {
-        name: getattr(result.alignment, name) for name in ("mirrored", "quarter_turns", "box", "corners")
-    }
-    extras = {"lighting": result.lighting, "alignment": alignment, "remedy": result.remedy}
+    extras = {"lighting": result.lighting, "alignment": _fields(result.alignment), "remedy": result.remedy}
     return json.dumps(line | {name: value for name, value in extras.items() if value})
+
+
+def _fields(alignment: Alignment | None) -> dict[str, Any] | None:
+    names = ("mirrored", "quarter_turns", "box", "corners")
+    return {name: getattr(alignment, name) for name in names} if alignment else None
 
 
 def as_text(query: str, result: SearchResult) -> str:
@@ -30,4 +34,6 @@ def as_text(query: str, result: SearchResult) -> str:
     lines += [
         f"{rank:>4}. {match.distance:>12,.0f}  {match.name}" for rank, match in enumerate(result.matches, 1)
     ]
+    if others := [each.name for each in result.originals[1:]]:
+        lines.append(f"      It also holds a copy of {', '.join(others)}.")
     return "\n".join(map(printable, lines))

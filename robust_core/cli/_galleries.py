@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..images.gallery import BUNDLED, Gallery
+from ..images.gallery import BUNDLED, Gallery, advice_on, store_of, without
 from ..storage.file_format import is_saved_file
 from ._console import blaming, progress_bar, say
 
@@ -12,7 +12,7 @@ def open_gallery(source: str, exclude: Sequence[str], earlier: Path | None = Non
     """A path wins over a bundled gallery of the same name. What is unchanged is taken from ``earlier``."""
     with blaming("GALLERY"):
         if source in BUNDLED and not Path(source).exists():
-            gallery = Gallery.bundled(source)._without(exclude)
+            gallery = without(Gallery.bundled(source), exclude)
         elif earlier and not is_saved_file(source):
             gallery = Gallery.from_path(earlier).updated(
                 source, exclude=exclude, progress=progress_bar("Reading")
@@ -21,7 +21,7 @@ def open_gallery(source: str, exclude: Sequence[str], earlier: Path | None = Non
             gallery = Gallery.from_path(source, exclude=exclude, progress=progress_bar("Reading"))
     for skipped in gallery.skipped:
         say(f"Skipped: {skipped}", err=True)
-    if gallery._advice:
-        say(f"{source}: {gallery._advice}", err=True)
-    gallery._pictures.on_progress = progress_bar("Finding keypoints")
+    if advice := advice_on(gallery):
+        say(f"{source}: {advice}", err=True)
+    store_of(gallery).on_progress = progress_bar("Finding keypoints")
     return gallery

@@ -14,7 +14,7 @@ from .._support.threads import stream_threads
 from ..images.certainty import read_certainty
 from ..images.files.errors import printable
 from ..images.files.origin import Origin, holder
-from ..images.gallery import Gallery
+from ..images.gallery import Gallery, apart_from, origin_of
 from ..images.results import SearchResult
 from ..storage.file_format import is_saved_file
 from ..storage.replacing import replacing
@@ -46,7 +46,7 @@ def search(
 
     def answer(query: QueryFile) -> SearchResult | str:
         try:
-            return gallery._apart_from(query.path).search(query.open(), **options)
+            return apart_from(gallery, query.path).search(query.open(), **options)
         except ValueError as error:
             return query.described(error)
 
@@ -69,7 +69,7 @@ def search(
                 if figure and len(drawn) < _MOST_FIGURE_ROWS:
                     drawn.append((query, result))
             advance(done, len(queries))
-    if is_saved_file(source) and (origin := gallery._loaded.origin):
+    if is_saved_file(source) and (origin := origin_of(gallery)):
         _report_out_of_date(source, origin, list(matched), exclude)
     if figure and drawn:
         with blaming("QUERY"):
@@ -83,7 +83,7 @@ def search(
 
 def _check_figure(figure: Path, gallery: Gallery, inputs: Sequence[str | None]) -> None:
     """Compare files and not names, because links give one file many names."""
-    origin, files = gallery._loaded.origin, (holder(Path(each)) for each in inputs if each)
+    origin, files = origin_of(gallery), (holder(Path(each)) for each in inputs if each)
     with suppress(FileNotFoundError):
         if (origin and origin.holds(figure)) or any(file and figure.samefile(file) for file in files):
             raise click.UsageError(

@@ -8,7 +8,7 @@ from .drawing import BLUE, ORANGE, as_rgb, enlarged, tinted
 from .gallery import Gallery, store_of
 from .matching.alignment import transform_of
 from .matching.geometry import CORNERS, moved, resized, size_of, warped
-from .results import SearchResult
+from .results import SearchResult, agreeing_parts
 
 _SIDE = 480
 _MOST_LINES = 12
@@ -52,7 +52,7 @@ def agreement(gallery: Gallery, result: SearchResult) -> Bytes:
     picture = original(gallery, result.best.row)
     # A calm part gives the verifier nothing to count, but in a copy it agrees unless it was ignored.
     kept = ~(result.ignored_pixels | result.unknown_pixels) & result.confident
-    masks = [mask for mask in (kept, result._agreeing) if mask is not None and mask.size]
+    masks = [mask for mask in (kept, agreeing_parts(result)) if mask is not None and mask.size]
     agreeing = np.max([resized(mask.astype(np.float32), size_of(picture)) for mask in masks], axis=0) > 0.5
     return np.where(agreeing[..., None], picture, picture // 6 + np.uint8(24))
 

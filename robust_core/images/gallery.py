@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,7 @@ from . import datasets, joining, saving, updating
 from .certainty import as_costs_and_budget, read_certainty
 from .duplicates.groups import Duplicates, find_duplicates
 from .files.names import as_globs, label_of
+from .files.origin import Origin
 from .files.reading import PictureError, PictureSource, name_of, read_for_matching, read_picture, rereadable
 from .files.sources import entries_of_uploads
 from .fitting import fit_original, fit_query, looks_grey, to_grey
@@ -42,6 +43,7 @@ _INDEX_AGAIN = (
     "This gallery was saved without previews, so it misses many cropped, rotated and screenshot copies. "
     "Indexing its pictures again will find more."
 )
+_SomeGallery = TypeVar("_SomeGallery", bound="Gallery")
 
 
 class Gallery(Savable):
@@ -98,7 +100,6 @@ class Gallery(Savable):
         self.skipped = tuple(loaded.skipped)
         self.changes: Changes | None = None
         self._loaded = loaded
-        self._advice = _INDEX_AGAIN if loaded.lacks_previews else None
         self._pictures = PictureStore(self.pixels, loaded.previews, loaded.keypoints)
         self._rows = self._pictures.rows
 
@@ -131,7 +132,7 @@ class Gallery(Savable):
         """
         globs = as_globs(exclude, path)
         if is_saved_file(path):
-            return open_saved(path, {"Gallery": cls._from_saved})._without(globs)
+            return without(open_saved(path, {"Gallery": cls._from_saved}), globs)
         return cls._from_loaded(updating.read_path(path, globs, size, progress))
 
     def updated(
@@ -165,20 +166,9 @@ class Gallery(Savable):
             gallery._pictures.reuse_keypoints(keypoints, old_rows)
         return gallery
 
-    def _without(self, exclude: Sequence[str]) -> Self:
-        return self._succeeded_by(*updating.without(self._loaded, exclude)) if exclude else self
-
     @cached_property
     def _row_of(self) -> dict[str, int]:
         return {name: row for row, name in enumerate(self.names)}
-
-    def _apart_from(self, query: Any) -> Self:
-        """Return a view in which a search does not find the file ``query``, if that is a path."""
-        if not (origin := self._loaded.origin) or not isinstance(query, str | os.PathLike):
-            return self
-        names, view = origin.names_of(os.fsdecode(query)) & self._row_of.keys(), copy.copy(self)
-        view._pictures = self._pictures.hiding(frozenset(self._row_of[name] for name in names))
-        return view
 
     @classmethod
     def from_uploads(
@@ -307,7 +297,7 @@ class Gallery(Savable):
         method : "exact" or "index"
             Scan all pictures, or rank only those that the gallery's `index` proposes.
         """
-        pictures, image = self._apart_from(image)._pictures, rereadable(image)
+        pictures, image = apart_from(self, image)._pictures, rereadable(image)
         if len(pictures.hidden) == len(self):
             raise PictureError(
                 name_of(image), "is the gallery's only picture; add others to compare it with."
@@ -361,9 +351,36 @@ class Gallery(Savable):
         return BudgetedIndex(self.comparable_to(query)._rows, costs, budget)
 
 
+# The pages, the lessons and the command need these, but they are no part of the public class.
+
+
 def store_of(gallery: Gallery) -> PictureStore:
     """Return the gallery's pictures as the matcher holds them."""
     return gallery._pictures
+
+
+def origin_of(gallery: Gallery) -> Origin | None:
+    """Return where the gallery's files are, if it was read from a folder or a zip."""
+    return gallery._loaded.origin
+
+
+def advice_on(gallery: Gallery) -> str | None:
+    """Return what its user should be told about a gallery from an earlier release, if anything."""
+    return _INDEX_AGAIN if gallery._loaded.lacks_previews else None
+
+
+def without(gallery: _SomeGallery, exclude: Sequence[str]) -> _SomeGallery:
+    """Return the gallery less the pictures that these patterns fit."""
+    return gallery._succeeded_by(*updating.without(gallery._loaded, exclude)) if exclude else gallery
+
+
+def apart_from(gallery: Gallery, query: Any) -> Gallery:
+    """Return a view in which a search does not find the file ``query``, if that is a path."""
+    if not (origin := origin_of(gallery)) or not isinstance(query, str | os.PathLike):
+        return gallery
+    names, view = origin.names_of(os.fsdecode(query)) & gallery._row_of.keys(), copy.copy(gallery)
+    view._pictures = gallery._pictures.hiding(frozenset(gallery._row_of[name] for name in names))
+    return view
 
 
 def contents_of(gallery: Gallery) -> Loaded:

@@ -138,6 +138,11 @@ class SearchResult:
         return notebook.as_html(f"Query: {verdict_in_words(self)}.", panels, matches)
 
 
+def agreeing_parts(result: SearchResult) -> Bools | None:
+    """Return a mask, of any size, of where the query repeats the first match; None if it shares nothing."""
+    return result._agreeing
+
+
 def verdict_in_words(result: SearchResult) -> str:
     """Return a clause that gives the verdict, and ends in the first match's name."""
     resemblance = f"; it looks most like {result.label}" if result.label else ""

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 import robust_core as rc
+from robust_core.images.gallery import advice_on, store_of
 from robust_core.images.loading import FEW
 
 from ..brought.album import Album
@@ -52,8 +53,8 @@ def _describe(gallery: rc.Gallery, panel: Any) -> None:
         more = len(gallery.skipped) - len(lines)
         with panel.expander(f"Files skipped: {len(gallery.skipped):,}", icon=":material/warning:"):
             st.warning("\n".join([*lines, f"- and {more:,} more"] if more else lines))
-    if gallery._advice:
-        panel.info(gallery._advice)
+    if advice := advice_on(gallery):
+        panel.info(advice)
     with panel:
         downloads.file("Save this gallery", partial(_as_file, gallery), "gallery.rnn")
 
@@ -94,8 +95,8 @@ def _find_keypoints(album: Album) -> None:
     """For a large gallery this takes too long to leave to the first search."""
 
     def find(gallery: rc.Gallery) -> None:
-        gallery._pictures.on_progress = partial(jobs.report, "Finding keypoints in picture")
-        gallery._pictures.keypoints  # noqa: B018
+        store_of(gallery).on_progress = partial(jobs.report, "Finding keypoints in picture")
+        store_of(gallery).keypoints  # noqa: B018
 
     if len(album.gallery) > FEW:
         tab = session.current()

@@ -4,7 +4,7 @@ import gc
 import threading
 import webbrowser
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 import streamlit as st
 from starlette.middleware import Middleware
@@ -35,6 +35,7 @@ def _announce() -> None:
     address = st.get_option("server.address")
     host = st.get_option("browser.serverAddress") if address in (None, "0.0.0.0", "::") else address
     url = f"http://{host}:{st.get_option('server.port')}"
-    print(f"robust-nn is at {url}. Ctrl+C stops it.", flush=True)
+    with suppress(OSError):  # the app works even if its output cannot be written
+        print(f"robust-nn is at {url}. Ctrl+C stops it.", flush=True)
     if not st.get_option("server.headless"):
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
