@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from ..._support.threads import stop_if_cancelled
 from ..results import SearchResult
-from . import proposers, ranking
+from . import proposers, ranking, resemblance
 from .decide import Finding, decide
 from .explain import explain
 from .geometry import area_of
@@ -24,9 +24,14 @@ def search(
 ) -> SearchResult:
     examiner = Examiner(store, may_move=options.align is not False)
     findings = examiner.findings(query) if options.allows_corrections else []
-    if findings and findings[0].evidence and (scan := ranking.scan_in_frame_of(findings[0], options)):
-        best = _nearest_version(examiner, findings[0], scan)
-        if ranked := ranking.led_by(best, scan, options):
+    best, alike = findings[0] if findings else None, None
+    if best and not best.evidence:
+        guess = proposers.likeliest(store, [each.candidate for each in findings])
+        alike = resemblance.most_alike(store, names, guess, options.n_results)
+        best = examiner.judge(guess._replace(row=int(alike.indices[0])))
+    if best and (scan := ranking.scan_in_frame_of(best, options)):
+        best = _nearest_version(examiner, best, scan)
+        if ranked := ranking.led_by(best, scan, options, alike):
             return explain(names, options, ranked, best, examiner.copies([best, *findings]))
     ranked = ranking.by_distance(store, query, options)
     best = examiner.judge(Candidate(query, ranked.first))

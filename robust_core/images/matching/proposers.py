@@ -13,7 +13,7 @@ from .ransac import Fit
 from .refine import refined
 from .scan import SHARES
 from .store import PREVIEW_SIDE, PictureStore
-from .tuning import LEAST_CORRELATION, LEAST_HALVED, LEAST_INLIERS, NOISE, SHORTLIST
+from .tuning import GAIN_FROM_MOVING, LEAST_CORRELATION, LEAST_HALVED, LEAST_INLIERS, NOISE, SHORTLIST
 
 Proposer = Callable[[PictureStore, QueryImage], list[Candidate]]
 _TURNS = [turn for turn in ORIENTATIONS.values() if not is_identity(turn)]
@@ -98,6 +98,12 @@ def from_fits(query: QueryImage, fits: Iterable[Fit]) -> list[Candidate]:
         for place, fit in enumerate(ranked)
         if fit.support >= LEAST_INLIERS or (place < 2 and fit.support >= ranked[0].support / 2)
     ]
+
+
+def likeliest(store: PictureStore, candidates: Sequence[Candidate]) -> Candidate:
+    """Choose among candidates of which none is a copy. The query stays as it is, unless it clearly gains."""
+    is_changed = np.array([each.is_moved or each.query.is_negative for each in candidates])
+    return candidates[np.argmax(similarity(store, candidates) - GAIN_FROM_MOVING * is_changed)]
 
 
 def most_similar(store: PictureStore, candidates: list[Candidate], count: int) -> list[Candidate]:

@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image
 
 from ..._support.types import Array, Floats
+from ...indexes.results import Neighbors
 from ..fitting import to_grey
 from .alignment import alignment_of, hide_outside
 from .decide import Finding
@@ -18,8 +19,11 @@ from .store import PictureStore
 from .tuning import NOISE
 
 
-def led_by(finding: Finding, scan: Scan, options: SearchOptions) -> Ranking | None:
-    """Return a ranking that begins with a finding, or None if the options leave no way to put it there."""
+def led_by(finding: Finding, scan: Scan, options: SearchOptions, alike: Neighbors | None) -> Ranking | None:
+    """Return a ranking that begins with a finding, or None if the options leave no way to put it there.
+
+    ``alike`` is the order of resemblance, which is used if the finding has no evidence.
+    """
     row = finding.candidate.row
     scans = lit(scan, row, options.lighting)
     # With a fixed share, or with lighting off, the distance alone must pick the first match.
@@ -27,8 +31,12 @@ def led_by(finding: Finding, scan: Scan, options: SearchOptions) -> Ranking | No
         return next(
             filter(None, (each.ranking_with_first(row, each.shares_for(row)) for each in scans)), None
         )
+    if alike and not finding.evidence and scan.is_automatic and options.method == "exact":
+        return scans[0].ranking_like(alike)
     natural = filter(None, (each.ranking_with_first(row, each.shares_for(row)[:1]) for each in scans))
-    return next(natural, None) or scans[0].ranking_after(row, finding.measured.reference.is_version)
+    if finding.evidence or finding.candidate.is_moved:
+        return next(natural, None) or scans[0].ranking_after(row, finding.measured.reference.is_version)
+    return next(natural, None)
 
 
 def by_distance(store: PictureStore, query: QueryImage, options: SearchOptions) -> Ranking:

@@ -144,6 +144,15 @@ class Scan:
         found = Neighbors(found.indices[chosen], found.distances[chosen])
         return self._described(found, share, len(self.pictures), usual.seconds, dropped)
 
+    def ranking_like(self, alike: Neighbors) -> Ranking:
+        """Keep an order of resemblance. The first has its own distance, and the others are in proportion."""
+        start, first = time.perf_counter(), int(alike.indices[0])
+        dropped = self._dropped(share := self.shares_for(first)[0], first)
+        gaps = np.abs(self.compared.ravel() - self.pictures.rows.values[first])[~dropped]
+        distance = np.linalg.norm(gaps[~np.isnan(gaps)], self._options.p)
+        found = Neighbors(alike.indices, distance * (alike.distances + 1e-9) / (alike.distances[0] + 1e-9))
+        return self._described(found, share, len(self.pictures), time.perf_counter() - start, dropped)
+
     def _gaps(self, row: int) -> tuple[Floats, Floats]:
         """Return the differences from a picture at all known pixels, and at the intact ones."""
         gaps = np.abs(self.fitted - self.expected(row)).max(axis=-1)

@@ -1,0 +1,186 @@
+"""Rank the pictures by resemblance, for a query that is a copy of none of them.
+
+Another photo of the same thing repeats no pixel, but most of its patches are like patches nearby. So this is
+the paper's distance over patches. Speckle spoils every patch, and then the query is fitted pixel by pixel.
+"""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+from skimage.util import view_as_windows
+
+from ..._support.compiling import kernel_with_rough_sums
+from ..._support.types import Array, Floats
+from ...indexes.results import Neighbors
+from ..files.names import label_of
+from ..fitting import to_grey
+from .boxes import most_correlated
+from .detail import blurred, detail_vector, unit
+from .geometry import Size, resized, shrunk, size_of, to_pixels, warped_picture
+from .query import Candidate
+from .store import PictureStore
+from .tuning import COLOUR_WEIGHT, NOISE, PATCH, PATCHES_KEPT, SHORTLIST, SPECKLED
+
+_SIDE, _STEP, _SHIFT = 44, PATCH // 2, 2
+"""Pictures are compared at this many pixels on a side. Patches overlap by half, and may shift a little."""
+_MANY = 5 * SHORTLIST
+
+
+def most_alike(store: PictureStore, names: Sequence[str], guess: Candidate, count: int) -> Neighbors:
+    """Return the pictures that are most like the query, in the frame of a guess at its original."""
+    rows = _shortlist(store, guess, count)
+    if _is_speckled(guess):
+        rows, distances = _by_fitting(store, names, guess, rows)
+    else:
+        distances = _patch_distances(store, guess, rows)
+    order = np.argsort(distances, kind="stable")[:count]
+    return Neighbors(np.array(rows)[order], distances[order])
+
+
+def _shortlist(store: PictureStore, guess: Candidate, count: int) -> list[int]:
+    """Return the pictures that are near the query in their coarse detail, or by the paper's distance."""
+    rows = [guess.row, *most_correlated(store, guess.query, guess.transform, max(count, _MANY))]
+    grey, known = guess.query.view(guess.transform, store.thumbnails.size)
+    for share in (0.2, 0.5) if known.any() else ():
+        vector = np.where(known, grey.round().clip(0, 255), np.nan).ravel()
+        rows += store.thumbnails.nearest(vector, int(share * known.sum()), _MANY)
+    # A shortlist leaves out pictures that are the same as one in it, but a short gallery needs them all.
+    rows += range(len(store)) if len(set(rows)) < count else ()
+    return sorted({twin for row in set(rows) for twin in store.twins(row)[:count]} - store.hidden)
+
+
+def _patch_distances(store: PictureStore, guess: Candidate, rows: list[int]) -> Floats:
+    """Compare each patch's edges and colours at its best shift, and ignore the patches that differ most."""
+    size, stored = (_SIDE, _SIDE), store.comparable_to(guess.query.fitted).pixels
+    view, fine = (guess.query.view(guess.transform, each) for each in (size, store.small_size))
+    edges, colours = _edges(view.grey), warped_picture(guess.query.image, guess.transform, size)
+    colours = np.nan_to_num(to_grey(colours) if stored.shape[-1] == 1 else colours)
+    colours = 255 - colours if guess.query.is_negative else colours
+    # Blank ground is like any other, so a patch counts by the edges that the query shows in it.
+    shown = _patch_means(view.known)
+    weights = _patch_means(np.sum(edges**2, axis=-1) * view.known) + shown / 100 + 1e-6
+    distances, fine_detail = [], detail_vector(fine)
+    for row in rows:
+        grey, own = store.small_grey(row), resized(stored[row].astype(np.float32), size)
+        costs = _costs(edges, _edges(resized(grey, size)), view.known, cap=1)
+        costs += COLOUR_WEIGHT * _costs(colours, own, view.known, cap=12 * NOISE) / stored.shape[-1]
+        # Fine detail that agrees without a shift marks the same pose, in whatever light.
+        discount = np.exp(-fine_detail @ detail_vector(fine.of(grey)) / 2)
+        distances.append(discount * _mean_of_least(costs / np.maximum(shown, 1e-6), weights))
+    return np.array(distances, np.float64)
+
+
+def _edges(grey: Array) -> Array:
+    """Return how strongly the shade rises in each of eight directions, relative to the local contrast."""
+    down, across = np.gradient(grey)
+    angles = np.arange(8, dtype=np.float32) * np.float32(np.pi / 4)
+    along = np.dstack([across, down]) @ np.array([np.cos(angles), np.sin(angles)])
+    # A slope counts only for the directions within 45° of its own.
+    least = np.cos(angles[1])
+    bins = blurred(np.maximum(along - least * np.hypot(across, down)[..., None], 0) / (1 - least), 1)
+    return bins / np.sqrt(blurred(np.einsum("yxb,yxb->yx", bins, bins), 2) + NOISE**2)[..., None]
+
+
+def _patch_means(plane: Array) -> Array:
+    return view_as_windows(plane.astype(np.float32), PATCH, _STEP).mean(axis=(2, 3)).ravel()
+
+
+def _costs(seen: Array, own: Array, known: Array, cap: float) -> Array:
+    """Return each patch's mean capped difference, in units of the cap."""
+    padded = cv2.copyMakeBorder(own, *[_SHIFT] * 4, cv2.BORDER_REPLICATE)
+    lines = (each.reshape(len(each), -1).astype(np.float32) / np.float32(cap) for each in (seen, padded))
+    mask = np.repeat(known, seen.shape[-1], axis=1).astype(np.float32)
+    return _least_over_shifts(*lines, mask).ravel() / PATCH**2
+
+
+@kernel_with_rough_sums
+def _least_over_shifts(seen: Array, padded: Array, mask: Array) -> Array:
+    depth, cells = seen.shape[1] // _SIDE, _SIDE // _STEP
+    costs = np.full((cells - 1, cells - 1), np.inf, np.float32)
+    columns, sums = np.empty(seen.shape[1], np.float32), np.empty((cells, cells), np.float32)
+    for down, across in np.ndindex(2 * _SHIFT + 1, 2 * _SHIFT + 1):
+        for top in range(cells):
+            columns[:] = 0
+            for y in range(top * _STEP, (top + 1) * _STEP):
+                line = padded[y + down, across * depth :]
+                for x in range(len(columns)):
+                    columns[x] += mask[y, x] * min(abs(seen[y, x] - line[x]), np.float32(1))
+            for left in range(cells):
+                sums[top, left] = columns[left * _STEP * depth : (left + 1) * _STEP * depth].sum()
+        for y, x in np.ndindex(costs.shape):
+            costs[y, x] = min(costs[y, x], sums[y, x] + sums[y, x + 1] + sums[y + 1, x] + sums[y + 1, x + 1])
+    return costs
+
+
+def _mean_of_least(costs: Array, weights: Array) -> float:
+    order = np.argsort(costs)
+    ordered = weights[order] / weights.sum()
+    kept = np.clip(PATCHES_KEPT - (np.cumsum(ordered) - ordered), 0, ordered)
+    return float(kept @ costs[order] / PATCHES_KEPT)
+
+
+def _is_speckled(guess: Candidate) -> bool:
+    shades = _one_channel(np.atleast_3d(np.asarray(guess.query.image.convert("RGB"))))
+    return bool(np.mean(cv2.absdiff(shades, cv2.medianBlur(shades, 3)) > 16 * NOISE) > SPECKLED)
+
+
+def _one_channel(pixels: Array) -> Array:
+    """Take green. Mixing the channels would bunch coloured speckle around mid-grey, like a true shade."""
+    return np.ascontiguousarray(pixels[..., pixels.shape[-1] // 2])
+
+
+def _by_fitting(
+    store: PictureStore, names: Sequence[str], guess: Candidate, rows: list[int]
+) -> tuple[list[int], Floats]:
+    """Fit the query by each picture, and by a mix of each label's pictures. Return rows and distances."""
+    size = shrunk(guess.query.image.size, np.sqrt(guess.query.grey.size) / 96)
+    known = guess.query.view(guess.transform, size).known
+    if not known.any():
+        return rows, np.ones(len(rows))
+    seen, stored = _sampled(guess, size)[known], store.comparable_to(guess.query.fitted).pixels
+    ramps = (np.argwhere(known) / known.shape - 0.5).T.astype(np.float32)
+
+    def misfit(group: list[int]) -> float:
+        pictures = [resized(_one_channel(stored[row]).astype(np.float32), size)[known] for row in group]
+        return _misfit(seen, np.array(pictures), ramps)
+
+    groups: dict[str, list[int]] = {}
+    for row in most_correlated(store, guess.query, guess.transform, _MANY**2):
+        if (label := label_of(names[row])) and (label in groups or len(groups) < 2 * _MANY):
+            groups.setdefault(label, []).append(row)
+    together = {label: misfit(group[:_MANY]) for label, group in groups.items() if len(group) > 1}
+    likeliest = sorted(together, key=together.__getitem__)[:SHORTLIST]
+    alone = {row: misfit([row]) for row in {*rows, *(groups[label][0] for label in likeliest)}}
+    rows = sorted(alone, key=alone.__getitem__)
+    return rows, np.array([min(alone[row], together.get(label_of(names[row]) or "", 1)) for row in rows])
+
+
+def _sampled(guess: Candidate, size: Size) -> Array:
+    """Move the query by picking pixels. Averaging would smear the speckle over all of them."""
+    shades = _one_channel(np.asarray(guess.query.image.convert("RGB"))).astype(np.float32)
+    matrix = to_pixels(size) @ guess.transform @ np.linalg.inv(to_pixels(size_of(shades)))
+    shades = cv2.warpPerspective(shades, matrix, size, flags=cv2.INTER_NEAREST)
+    return 255 - shades if guess.query.is_negative else shades
+
+
+def _misfit(seen: Array, pictures: Array, ramps: Array) -> float:
+    """Fit a mix of some pictures, in light from any side, by iteratively reweighted least squares.
+
+    A pixel is either near the fit, within a tolerance that narrows each round, or uniform noise. Returns
+    how likely a pixel is as noise alone, relative to that model: 1 means that the fit explains nothing.
+    """
+    mean = pictures.mean(axis=0)
+    layers = np.vstack([pictures, mean * ramps])
+    basis = unit(np.linalg.eigh(layers @ layers.T)[1][:, -SHORTLIST:].T @ layers)
+
+    def odds(fit: Array, tolerance: float) -> Array:
+        return np.exp(-np.minimum(((seen - fit) / tolerance) ** 2 / 2, 30)) * (25 / tolerance)
+
+    starts = np.geomspace(0.25, 1.5, 6, dtype=np.float32)[:, None] * mean
+    fit = starts[np.log1p(odds(starts, 20)).sum(axis=1).argmax()]
+    for tolerance in np.geomspace(60, 4 * NOISE, 12).tolist():
+        weighted = basis * (1 - 1 / (1 + odds(fit, tolerance)))
+        best = np.linalg.solve(weighted @ basis.T + 1e-6 * np.eye(len(basis), dtype="f4"), weighted @ seen)
+        fit += 2 * (best @ basis - fit)  # the noise holds each step back, so it is doubled
+    return float(np.exp(-np.log1p(odds(fit, tolerance)).mean()))
