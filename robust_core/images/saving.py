@@ -11,6 +11,7 @@ from .files.origin import Origin
 from .files.sources import SAVED_ENDING, Entry
 from .loading import FEW, FILE_FACTS, Loaded, was_shrunk
 from .matching.keypoints import KeypointIndex
+from .matching.store import stored_size
 
 _MOST_HEADER_BYTES = 20_000
 
@@ -91,4 +92,5 @@ def most_saved_bytes(loaded: Loaded) -> int:
     texts = [*loaded.names, *map(str, loaded.skipped), *(loaded.origin.stamps if loaded.origin else ())]
     stored = loaded.pixels.nbytes + sum(map(len, loaded.previews)) + sum(4 * len(text) + 64 for text in texts)
     stored += FILE_FACTS.itemsize * len(loaded.names)
-    return stored + KeypointIndex.most_bytes(len(loaded.names)) + _MOST_HEADER_BYTES
+    sizes = [stored_size(loaded.preview(row), pixels) for row, pixels in enumerate(loaded.pixels)]
+    return stored + KeypointIndex.most_bytes(sizes) + _MOST_HEADER_BYTES

@@ -36,9 +36,9 @@ class InvertedFile:
         self._starts = np.searchsorted(cells[self._ids], np.arange(len(centroids) + 1))
         self._centroids, self._codes = centroids, codes[self._ids]
 
-    def search(self, queries: Array, count: int) -> tuple[Array, Ints]:
-        """Return squared distances and ids, from each query's ``count`` nearest cells. Missing ids are −1."""
-        cells = _nearest_cells(queries, self._centroids, min(count, len(self._centroids)))
+    def search(self, queries: Array, count: int, n_cells: int) -> tuple[Array, Ints]:
+        """Return ``count`` squared distances and ids, from each query's nearest cells. Missing ids are −1."""
+        cells = _nearest_cells(queries, self._centroids, min(n_cells, len(self._centroids)))
         distances, places = _nearest_codes(
             queries.astype(np.float32), cells, self._starts, self._codes, count
         )

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import cv2
 import numpy as np
@@ -19,16 +19,31 @@ from ..._support.threads import stream_threads
 from ..._support.types import Array
 from ...storage.file_format import Saved, require
 from ...storage.pieces import bounds_of, runs_up_to
-from .geometry import ORIENTATIONS
+from .geometry import ORIENTATIONS, Size, within
 from .inverted_file import InvertedFile, cells_of, k_means
 from .ransac import Fit, fit_model
-from .sift import Features, detect, mirror_image, negative, root_sift
+from .sift import Features, count_for, detect, mirror_image, negative, root_sift
 from .tuning import SHORTLIST
 
 _SIDE, _COUNT = 288, 300
 """A gallery picture's size and keypoints. A query has twice the side, since the copy may be a small part."""
 _CODE = 32
 """Bytes that PCA keeps of a descriptor."""
+
+
+class _Effort(NamedTuple):
+    """How hard a query's keypoints are looked up."""
+
+    voting_share: float
+    """The keypoints come strongest first, and this share of them votes."""
+    n_cells: int
+    least_votes: float
+    n_fits: int
+
+
+_THOROUGH = _Effort(voting_share=1, n_cells=SHORTLIST, least_votes=0, n_fits=2 * SHORTLIST)
+_QUICK = _Effort(voting_share=1 / 3, n_cells=2, least_votes=1.5, n_fits=SHORTLIST)
+"""For asking with every picture. Chance then gives a photograph about 0.2 votes, and a copy 4 or more."""
 
 
 def _detect_all(
@@ -126,11 +141,12 @@ class KeypointIndex:
         )
 
     @staticmethod
-    def most_bytes(count: int) -> int:
-        """Return an upper bound on the size of the `arrays` for that many pictures."""
+    def most_bytes(sizes: Sequence[Size]) -> int:
+        """Return an upper bound on the size of the `arrays` for pictures of these sizes."""
         for_a_keypoint, for_a_picture = 8 + 2 + _CODE + 4, 8 + 8
-        shared = 4 * _CODE * (129 + _cells_for(count * _COUNT))
-        return count * (_COUNT * for_a_keypoint + for_a_picture) + shared
+        n_keypoints = sum(count_for(within(size, _SIDE), _COUNT) for size in sizes)
+        shared = 4 * _CODE * (129 + _cells_for(n_keypoints)) + 8
+        return n_keypoints * for_a_keypoint + len(sizes) * for_a_picture + shared
 
     def arrays(self) -> dict[str, Array]:
         return {f"keypoint_{field.name}": getattr(self, field.name) for field in fields(self)}
@@ -169,26 +185,26 @@ class KeypointIndex:
     def fits(self, grey: Array, hidden: Collection[int] = ()) -> list[Fit]:
         """Fit a query to each of the pictures with most votes that is not hidden."""
         features = detect(grey, 2 * _SIDE, 5 * _COUNT)
-        return self._fits(
-            features._replace(descriptors=root_sift(features.descriptors)), hidden, 2 * SHORTLIST
-        )
+        return self._fits(features._replace(descriptors=root_sift(features.descriptors)), hidden, _THOROUGH)
 
     def fits_of_row(self, row: int, hidden: Collection[int]) -> list[Fit]:
         """The same for a picture of the gallery, whose descriptors are recovered roughly from their codes."""
         features = self._stored(row)
         roots = (features.descriptors - self.projection[-1]) @ self.projection[:-1].T / 255**2
-        return self._fits(features._replace(descriptors=roots), hidden, SHORTLIST)
+        return self._fits(features._replace(descriptors=roots), hidden, _QUICK)
 
-    def _fits(self, features: Features, hidden: Collection[int], count: int) -> list[Fit]:
+    def _fits(self, features: Features, hidden: Collection[int], effort: _Effort) -> list[Fit]:
         """Try the query as it is, its mirror image, and the negatives of both."""
         if not len(features.points) or not len(self.codes):
             return []
         forms = [form for each in (features, negative(features)) for form in (each, mirror_image(each))]
         forms = [each._replace(descriptors=_encoded(each.descriptors, self.projection)) for each in forms]
-        votes = np.array([self._votes(each.poses, each.descriptors) for each in forms])
+        voters = np.s_[: math.ceil(effort.voting_share * len(features.points))]
+        votes = np.array([self._votes(f.poses[voters], f.descriptors[voters], effort.n_cells) for f in forms])
         votes[:, list(hidden)] = 0
+        enough = np.flatnonzero(votes > effort.least_votes)
         fits = []
-        for best in np.argsort(-votes, axis=None, kind="stable")[: min(count, np.count_nonzero(votes))]:
+        for best in enough[np.argsort(-votes.flat[enough], kind="stable")][: effort.n_fits]:
             form, row = divmod(int(best), votes.shape[1])
             is_negative, is_mirrored = map(bool, divmod(form, 2))
             fit = fit_model(row, float(votes[form, row]), forms[form], self._stored(row))
@@ -199,12 +215,12 @@ class KeypointIndex:
             )
         return fits
 
-    def _votes(self, poses: Array, codes: Array) -> Array:
+    def _votes(self, poses: Array, codes: Array, n_cells: int) -> Array:
         """Return each picture's support for its likeliest rotation and scale.
 
         A neighbour's vote is its margin over the farthest one, not the next, so duplicates do not cancel it.
         """
-        distances, ids = self._inverted_file.search(codes, SHORTLIST)
+        distances, ids = self._inverted_file.search(codes, SHORTLIST, n_cells)
         distances = np.sqrt(np.where(ids < 0, 0, distances))
         margins = np.where(ids < 0, 0, 1 - distances / (distances.max(axis=1, keepdims=True) + 1e-6)) ** 2
         # A gallery keypoint votes once, or a row of like letters would outvote a whole picture.

@@ -23,7 +23,7 @@ from ..files.finishing import nominal_side
 from ..files.reading import read_picture
 from ..fitting import to_grey
 from .detail import grey_of
-from .geometry import resized, shrunk, size_of, within
+from .geometry import Size, resized, shrunk, size_of, within
 from .keypoints import KeypointIndex
 
 PREVIEW_SIDE = 384
@@ -151,10 +151,22 @@ def stored_picture(preview: bytes | memoryview, pixels: Bytes) -> Image.Image:
     """Return a picture from its preview file or, failing that, from its pixels at the working size."""
     # A search reads many previews, so they are decoded here and not in another process.
     with suppress(Exception):  # there may be none, and a saved file may hold anything in its place
-        opener = WebPImageFile if _is_webp(preview) else JpegImageFile
-        if nominal_side((opened := opener(io.BytesIO(preview))).size) <= 2 * PREVIEW_SIDE:
-            return read_picture(opened)
+        return read_picture(_opened(preview))
     return read_picture(pixels)
+
+
+def stored_size(preview: bytes | memoryview, pixels: Bytes) -> Size:
+    """Return the size at which a picture is compared, without decoding it."""
+    with suppress(Exception):
+        return within(_opened(preview).size, PREVIEW_SIDE)
+    return within(size_of(pixels), PREVIEW_SIDE)
+
+
+def _opened(preview: bytes | memoryview) -> Image.Image:
+    opened = (WebPImageFile if _is_webp(preview) else JpegImageFile)(io.BytesIO(preview))
+    if nominal_side(opened.size) > 2 * PREVIEW_SIDE:
+        raise ValueError("This file is too large to be a preview.")
+    return opened
 
 
 def _is_webp(preview: bytes | memoryview) -> bool:
