@@ -19,9 +19,13 @@ class PDQ:
     def __init__(self, files: Sequence[Path]) -> None:
         self._hashes = np.array([pdqhash.compute(_read(file, "RGB", 512))[0] for file in files], np.uint8)
 
-    def search(self, file: Path) -> tuple[int, bool]:
+    def distances(self, file: Path) -> Array:
+        """Return in how many bits each picture differs from a file."""
         hashes = np.array(pdqhash.compute_dihedral(_read(file, "RGB", 512))[0], np.uint8)
-        bits = (hashes[:, None] != self._hashes).sum(axis=-1).min(axis=0)
+        return (hashes[:, None] != self._hashes).sum(axis=-1).min(axis=0)
+
+    def search(self, file: Path) -> tuple[int, bool]:
+        bits = self.distances(file)
         return int(bits.argmin()), bool(bits.min() <= 31)
 
 

@@ -96,6 +96,14 @@ def _photographs(material: Material, kinds: Mapping[str, edits.Edit], each: int)
     return Suite(_numbered(kept), queries())
 
 
+def bent(picture: Image.Image, random: Random) -> Image.Image:
+    """Crop, turn and bend a picture until it can stand for another one."""
+    pixels = np.asarray(edits.flip(edits.trim(picture, random), random).resize(picture.size))
+    bends = cv2.resize(random.normal(0, 14, (7, 7, 2)), picture.size, interpolation=cv2.INTER_CUBIC)
+    places = (np.indices(picture.size).T + bends).astype(np.float32)
+    return Image.fromarray(cv2.remap(pixels, places, None, cv2.INTER_CUBIC, None, cv2.BORDER_REFLECT))
+
+
 def large(material: Material) -> Suite:
     """Fill the gallery to 10,000 with bent, turned and cropped versions of the other half."""
     pictures, fillers, random = (
@@ -108,10 +116,7 @@ def large(material: Material) -> Suite:
     def gallery() -> Iterator[Image.Image]:
         yield from kept
         for filler in islice(cycle(fillers), 10_000 - len(kept)):
-            pixels = np.asarray(edits.flip(edits.trim(filler, random), random).resize(filler.size))
-            bends = cv2.resize(random.normal(0, 14, (7, 7, 2)), filler.size, interpolation=cv2.INTER_CUBIC)
-            places = (np.indices(filler.size).T + bends).astype(np.float32)
-            yield Image.fromarray(cv2.remap(pixels, places, None, cv2.INTER_CUBIC, None, cv2.BORDER_REFLECT))
+            yield bent(filler, random)
 
     moved = _edited(kept, absent, edits.MOVES, 12, material.random())
     return Suite(_numbered(gallery()), (query._replace(kind="Moved copies") for query in moved))

@@ -44,12 +44,18 @@ def _check_ignore(context: click.Context, parameter: click.Parameter, value: str
     return value
 
 
-def _check_figure(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".jpg", ".jpeg", ".webp", ".pdf"):
-        raise click.BadParameter(f"{path} must end in .png, .jpg, .webp or .pdf.")
-    if path and not path.parent.is_dir():
-        raise click.BadParameter(f"the folder {path.parent} does not exist.")
-    return path
+def _output_option(flag: str, endings: tuple[str, ...], help: str) -> Any:
+    """Return an option that names a file to write, which is checked before any work is done."""
+
+    def check(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+        if path and path.suffix.lower() not in endings:
+            raise click.BadParameter(f"{path} must end in {', '.join(endings[:-1])} or {endings[-1]}.")
+        if path and not path.parent.is_dir():
+            raise click.BadParameter(f"the folder {path.parent} does not exist.")
+        return path
+
+    kind = click.Path(dir_okay=False, path_type=Path)
+    return click.option(flag, type=kind, metavar=f"OUT{endings[0]}", callback=check, help=help)
 
 
 @main.command()
@@ -76,12 +82,10 @@ def _check_figure(context: click.Context, parameter: click.Parameter, path: Path
     "--top", default=5, show_default=True, type=click.IntRange(min=1), help="How many matches to give."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each query.")
-@click.option(
+@_output_option(
     "--figure",
-    type=click.Path(dir_okay=False, path_type=Path),
-    metavar="OUT.png",
-    callback=_check_figure,
-    help="Also draw the queries, the evidence and the matches.",
+    (".png", ".jpg", ".jpeg", ".webp", ".pdf"),
+    "Also draw the queries, the evidence and the matches.",
 )
 @_exclude_option
 def search(source: str, queries: tuple[str, ...], top: int, **options: Any) -> None:
@@ -103,3 +107,21 @@ def index(source: str, out: Path, exclude: tuple[str, ...]) -> None:
     from ._index import index
 
     index(source, out, exclude)
+
+
+@main.command()
+@click.argument("source", metavar="GALLERY")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each group.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with one row for each picture of a group.")
+@_output_option("--report", (".html", ".htm"), "Also write the groups as one page of thumbnails.")
+@_exclude_option
+def duplicates(source: str, **options: Any) -> None:
+    """List the groups of copies in GALLERY, each with the one most worth keeping first. Nothing is deleted.
+
+    GALLERY is a folder, a zip, a saved gallery, or one of the bundled faces, photos, fashion and tiles.
+    """
+    if options["as_json"] and options["as_csv"]:
+        raise click.UsageError("--json and --csv both go to the output; choose one.")
+    from ._duplicates import duplicates
+
+    duplicates(source, **options)

@@ -1,27 +1,23 @@
 """``robust-nn search``."""
 
 import json
-import shlex
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import click
 from threadpoolctl import threadpool_limits
 
 from .._support.threads import stream_threads
 from ..images.certainty import read_certainty
-from ..images.files.errors import printable
-from ..images.files.origin import Origin, holder
-from ..images.gallery import Gallery, apart_from, origin_of
+from ..images.gallery import apart_from
 from ..images.results import SearchResult
-from ..storage.file_format import is_saved_file
 from ..storage.replacing import replacing
 from . import _answers
 from ._console import blaming, progress_bar, say, writing
 from ._figure import encoded, result_sheet
 from ._galleries import open_gallery
+from ._inputs import check_not_an_input, report_out_of_date
 from ._queries import QueryFile, query_files
 
 _MOST_FIGURE_ROWS = 50
@@ -39,7 +35,8 @@ def search(
     queries = list(query_files(arguments, exclude))
     gallery = open_gallery(source, exclude)
     if figure:
-        _check_figure(figure, gallery, [source, options["certainty"], *(query.path for query in queries)])
+        inputs = [source, options["certainty"], *(query.path for query in queries)]
+        check_not_an_input("--figure", figure, gallery, inputs)
     if options["certainty"] is not None:
         with blaming("--certainty"):
             read_certainty(options["certainty"], gallery.size)
@@ -69,8 +66,7 @@ def search(
                 if figure and len(drawn) < _MOST_FIGURE_ROWS:
                     drawn.append((query, result))
             advance(done, len(queries))
-    if is_saved_file(source) and (origin := origin_of(gallery)):
-        _report_out_of_date(source, origin, list(matched), exclude)
+    report_out_of_date(source, gallery, list(matched), exclude)
     if figure and drawn:
         with blaming("QUERY"):
             sheet = result_sheet(gallery, drawn)
@@ -79,29 +75,3 @@ def search(
         if len(queries) > len(drawn) == _MOST_FIGURE_ROWS:
             say(f"{figure} shows the first {_MOST_FIGURE_ROWS} answers.", err=True)
     return all_answered
-
-
-def _check_figure(figure: Path, gallery: Gallery, inputs: Sequence[str | None]) -> None:
-    """Compare files and not names, because links give one file many names."""
-    origin, files = origin_of(gallery), (holder(Path(each)) for each in inputs if each)
-    with suppress(FileNotFoundError):
-        if (origin and origin.holds(figure)) or any(file and figure.samefile(file) for file in files):
-            raise click.UsageError(
-                f"--figure would overwrite {figure}, which is searched; choose another name."
-            )
-
-
-def _report_out_of_date(
-    saved: str, origin: Origin, names: Sequence[str], excluded_now: Sequence[str]
-) -> None:
-    found = origin.out_of_date(names)
-    for name, is_there in found.items():
-        what = "has changed since it was read" if is_there else f"is no longer in {origin.path}"
-        say(printable(f"Out of date: {name} {what}."), err=True)
-    if found:
-        is_in_place = Path(origin.path).exists()
-        flags = [f"--exclude={glob}" for glob in origin.exclude[: len(origin.exclude) - len(excluded_now)]]
-        command = shlex.join(
-            ["robust-nn", "index", origin.path if is_in_place else "NEW_PLACE", saved, *flags]
-        )
-        say(printable(f"To update the gallery, run: {command}"), err=True)

@@ -2,26 +2,29 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import closing, suppress
-from itertools import combinations
+from functools import cache, partial
+from itertools import chain
 from pathlib import Path
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..._support.threads import stream_threads
-from ..fitting import looks_grey
+from ..._support.threads import stop_if_cancelled, stream_threads
+from ..._support.types import Floats
 from ..loading import Loaded, Progress
-from ..matching.geometry import moved
+from ..matching.geometry import IDENTITY
 from ..matching.store import PictureStore
-from .links import Link, links_of
+from .comparing import ALIKE
+from .links import Link, find_links
+from .worth import WHOLE, Connected, worth_of_file
 
 __all__ = ["Duplicates"]
 
-_WHOLE = 0.95
-"""A picture that shows less than this share of a copy is a crop of it."""
+_MOST = 2 / 3
+"""This share is most of a picture. A tile of a collage is at most half."""
 
 
 class Duplicates(tuple[str, ...]):
@@ -43,77 +46,89 @@ class Duplicates(tuple[str, ...]):
 
 def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress | None) -> list[Duplicates]:
     """Return the groups in the order of their first pictures in the gallery."""
-    twins = {own[0]: own for own in map(store.twins, range(len(store)))}
-    links = _links(store, list(twins), progress)
-    groups = []
-    for firsts in _joined(twins, links):
-        rows = _one_name_for_each_file(loaded, [twins[first] for first in firsts])
-        if len(rows) > 1:
-            worth = {row: _worth(loaded, store, row, links[store.twins(row)[0]], links) for row in rows}
-            groups.append(sorted(sorted(rows), key=worth.__getitem__, reverse=True))
-    return [_named(loaded, rows) for rows in sorted(groups)]
+    # Pictures that are stored exactly alike need no comparing, so the best of them stands for them all.
+    twins: dict[int, list[int]] = {}
+    for row in range(len(store)):
+        if row == store.twins(row)[0]:
+            rows = _one_name_for_each_file(loaded, store.twins(row))
+            rows.sort(key=partial(worth_of_file, loaded), reverse=True)
+            twins[rows[0]] = rows
 
+    def groups_in(tree: _Tree) -> list[list[int]]:
+        connected = Connected(loaded, store, tree.places)
+        return _parted(connected, connected.best_first(tree.places), tree.pairs)
 
-def _links(store: PictureStore, rows: Sequence[int], progress: Progress | None) -> dict[int, dict[int, Link]]:
-    """Return the links of each row, by the other row. The first of some twins stands for them all."""
-    links: dict[int, dict[int, Link]] = {row: {} for row in rows}
-    store.keypoints  # noqa: B018 (they are found now, so that they have all cores)
     # Each picture has a core, so the threads of matrix products would only be in each other's way.
-    with threadpool_limits(1), closing(stream_threads(lambda row: [*links_of(store, row)], rows)) as found:
-        for done, some in enumerate(found, 1):
-            for link in some:
-                links[store.twins(link.row)[0]].setdefault(store.twins(link.other)[0], link)
-            if progress:
-                progress(done, len(rows))
-    return links
+    with threadpool_limits(1):
+        links = find_links(store, list(twins), progress)
+        with closing(stream_threads(groups_in, _trees(links))) as found:
+            groups = [group for some in found for group in some]
+    groups += [[row] for row in twins.keys() - set(chain(*groups))]
+    with_twins = sorted([twin for row in group for twin in twins[row]] for group in groups)
+    return [_named(loaded, rows) for rows in with_twins if len(rows) > 1]
 
 
-def _joined(rows: Iterable[int], links: dict[int, dict[int, Link]]) -> list[set[int]]:
-    """Join all linked pictures, but keep a collage apart: it would chain its originals together."""
-    from scipy.cluster.hierarchy import DisjointSet  # slow to import, and a search does not need it
-
-    groups = DisjointSet(rows)
-    for row, own in links.items():
-        for other, link in own.items():
-            if not link.is_frame and not links[other][row].is_frame:
-                groups.merge(row, other)
-    frames = {row: [pair for pair in own.items() if pair[1].is_frame] for row, own in links.items()}
-    collages = {
-        groups[row]
-        for row, parts in frames.items()
-        for (first, one), (second, another) in combinations(parts, 2)
-        if not groups.connected(first, second) and _lie_apart(one, another)
-    }
-    for row in [row for row in frames if groups[row] not in collages]:
-        for other, _ in frames[row]:
-            if groups[other] not in collages:
-                groups.merge(row, other)
-    return list(groups.subsets())
+class _Tree(NamedTuple):
+    places: dict[int, Floats]
+    """The transform from each picture's frame to that of the first."""
+    pairs: set[tuple[int, int]]
+    """The pictures that are linked directly, in both orders."""
 
 
-def _lie_apart(one: Link, another: Link) -> bool:
-    return bool(np.abs(moved(one.centre_of_other, another.transform) - 0.5).max() > 0.5)
+def _trees(links: Iterable[Link]) -> Iterator[_Tree]:
+    onto: dict[int, dict[int, Floats]] = defaultdict(dict)
+    for row, other, transform in links:
+        onto[other][row], onto[row][other] = transform, np.linalg.inv(transform)
+    for first in sorted(onto):
+        if first in onto:
+            tree, waiting = _Tree({first: IDENTITY}, set()), [first]
+            for row in waiting:
+                for other, transform in onto.pop(row).items():
+                    tree.pairs.add((row, other))
+                    if other not in tree.places:
+                        tree.places[other] = tree.places[row] @ transform
+                        waiting.append(other)
+            yield tree
 
 
-def _worth(
-    loaded: Loaded, store: PictureStore, row: int, own: dict[int, Link], links: dict[int, dict[int, Link]]
-) -> tuple[float, int]:
-    """Return the pixels that show the content, and then the file's size.
+def _parted(connected: Connected, rows: list[int], linked: set[tuple[int, int]]) -> list[list[int]]:
+    """Split connected pictures, which come best first, so that each is a copy of its group's first.
 
-    A flaw counts as much as half the width and height: a frame, a crop, a cover, or having no colour.
+    A collage is a copy of several such pictures. It joins none of them, but only other copies of itself.
     """
-    width, height, n_bytes, _, _ = loaded.facts(row)
-    first = store.twins(row)[0]
-    content = [link.inside for link in own.values() if link.is_frame]
-    is_cropped = any(
-        links[other][first].inside < _WHOLE and not links[other][first].is_frame for other in own
-    )
-    is_covered = any(link.is_covered for link in own.values())
-    n_flaws = bool(content) + is_cropped + is_covered + looks_grey(store.pixels[row])
-    return (width * height or store.grey(row).size) * max(content, default=1) / 4**n_flaws, n_bytes
+
+    @cache
+    def are_copies(row: int, other: int) -> bool:
+        stop_if_cancelled()
+        return (row, other) in linked or (
+            max(connected.inside(row, other), connected.inside(other, row)) >= _MOST
+            and connected.likeness(row, other) >= ALIKE
+        )
+
+    def is_collage(row: int) -> bool:
+        # Two crops of a picture need not overlap either, but they lie inside it and leave no seam.
+        parts = [each for each in rows if connected.inside(row, each) < _MOST and are_copies(each, row)]
+        pasted = (
+            each
+            for each in parts
+            if connected.inside(each, row) < WHOLE or connected.additions(row, each).frame
+        )
+        return any(connected.inside(one, another) < 1 - _MOST for one in pasted for another in parts)
+
+    groups: dict[int, list[int]] = {}
+    for row in rows:
+        if not any(are_copies(row, first) for first in groups) and not is_collage(row):
+            groups[row] = [row]
+    collages = []
+    for row in (row for row in rows if row not in groups):
+        firsts = [first for first in groups if are_copies(row, first)]
+        if len(firsts) > 1:
+            firsts = [first for first in firsts if connected.inside(row, first) >= _MOST]
+        (groups[firsts[0]] if firsts else collages).append(row)
+    return [*groups.values(), *(_parted(connected, collages, linked) if groups else [])]
 
 
-def _one_name_for_each_file(loaded: Loaded, twins: Iterable[list[int]]) -> list[int]:
+def _one_name_for_each_file(loaded: Loaded, twins: Iterable[int]) -> list[int]:
     """Links give one file several names. Keep one of them, and if possible not a symbolic link."""
 
     def file(row: int) -> Hashable:
@@ -126,7 +141,7 @@ def _one_name_for_each_file(loaded: Loaded, twins: Iterable[list[int]]) -> list[
     def is_link(row: int) -> bool:
         return bool(loaded.origin and os.path.islink(Path(loaded.origin.path, loaded.names[row])))  # noqa: PTH114
 
-    return [min(names, key=is_link) for rows in twins for names in _alike(rows, file)]
+    return [min(names, key=is_link) for names in _alike(twins, file)]
 
 
 def _named(loaded: Loaded, rows: list[int]) -> Duplicates:

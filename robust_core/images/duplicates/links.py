@@ -1,90 +1,118 @@
-"""Which pictures of a gallery are copies of each other, and what was done to each."""
+"""Pairs of copies among a gallery's pictures."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which imports cluster only when duplicates are asked for
 
+from ..._support.threads import stop_if_cancelled, stream_threads
 from ..._support.types import Array, Floats
 from ..fitting import fit_query
-from ..matching import proposers
-from ..matching.detail import View
-from ..matching.geometry import moved, warped
+from ..loading import Progress
+from ..matching.detail import View, detail_vector
+from ..matching.geometry import ORIENTATIONS, resized, warped
 from ..matching.pipeline import Examiner
-from ..matching.query import QueryImage
+from ..matching.proposers import from_fits
+from ..matching.query import Candidate, QueryImage
 from ..matching.store import PictureStore
-from ..matching.tuning import NOISE
+from ..matching.tuning import LEAST_INLIERS
+from .comparing import ALIKE, likeness
 
-_SIDE, _MARGIN = 128, 12
-"""Two copies are compared at this many pixels on a side, with a margin for what lies around."""
+_CELLS = (16, 16)
+_CLOSE = 0.6
+"""The coarse detail of whole copies correlates better than this, and that of other photographs hardly ever."""
+_MOST_REFUSED = 2
+"""A picture's search ends when the verifier has refused this many, or a folder of forms would take long."""
 
 
 class Link(NamedTuple):
-    """How a picture compares with another that it shares its content with. Each pair has a link each way."""
+    """Two pictures that the matcher calls copies."""
 
     row: int
     other: int
     transform: Floats
-    """From this picture's frame to the other's."""
-    inside: float
-    """The share of this picture that the other shows too."""
-    is_frame: bool
-    """Whether the other is pasted into this one, as in a screenshot, a border or a collage."""
-    is_covered: bool
-    """Whether something flat, such as a caption or a sticker, hides a part that the other shows."""
-
-    @property
-    def centre_of_other(self) -> Floats:
-        return moved(np.array([[0.5, 0.5]]), np.linalg.inv(self.transform))
+    """From the frame of ``row`` to that of ``other``."""
 
 
-def links_of(store: PictureStore, row: int) -> Iterator[Link]:
-    """Search the gallery for one of its own pictures, and yield both links for each copy."""
-    store = store.hiding(frozenset(store.twins(row)))
-    if len(store.hidden) == len(store):
+def find_links(store: PictureStore, rows: Sequence[int], progress: Progress | None) -> list[Link]:
+    """Return a spanning forest of the copies among ``rows``, each of which stands for its twins.
+
+    Pictures that are already connected are not compared again, so the work does not grow with the square of
+    a group's size. The connections are updated between batches, which keeps the answer the same on any
+    number of cores.
+    """
+    connected = scipy.cluster.hierarchy.DisjointSet(range(len(store)))
+    standing_for = {twin: row for row in rows for twin in store.twins(row)}
+    for twin, row in standing_for.items():
+        connected.merge(row, twin)
+    store.keypoints  # noqa: B018 (they are found now, so that they have all cores and their own progress)
+    links, done, n_batches = [], 0, math.isqrt(len(rows))
+    # Copies often have neighbouring names, so a batch takes its rows from all over.
+    for batch in (rows[start::n_batches] for start in range(n_batches)):
+        found: list[Link] = []
+        with closing(
+            stream_threads(lambda row: [*_links_of(store, row, connected.subset)], batch)
+        ) as answers:
+            for some in answers:
+                done += 1
+                found += [link._replace(other=standing_for[link.other]) for link in some]
+                if progress:
+                    progress(done, len(rows))
+        links += [link for link in found if connected.merge(link.row, link.other)]
+    return links
+
+
+def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]]) -> Iterator[Link]:
+    """Search the gallery for one of its pictures, and yield a link to each new set of copies."""
+    known, n_refused = frozenset(connected(row)), 0
+    if len(known) == len(store):
         return
-    picture, examiner = store.picture(row), Examiner(store)
-    query = QueryImage(
-        picture, fit_query(picture, store.size) if store.has_transparency(row) else store.pixels[row] * 1.0
-    )
-    candidates = proposers.for_a_stored_picture(store, query, row)
-    found = {each.candidate.row: each for each in examiner.copies([*map(examiner.examine, candidates)])}
-    for other, finding in found.items():
-        own, theirs, transform = query.grey, finding.measured.reference.grey, finding.candidate.transform
-        back = np.linalg.inv(transform)
-        yield Link(row, other, transform, *_compared(own, theirs, transform))
-        yield Link(other, row, back, *_compared(theirs, own, back))
+    for candidate in _candidates(store.hiding(known), row):
+        stop_if_cancelled()
+        if candidate.row in known:
+            continue
+        # What known copies share is no frame or template, so they must not serve as distractors.
+        theirs = connected(candidate.row)
+        finding = Examiner(store.hiding((known | theirs) - {candidate.row})).examine(candidate)
+        if finding.is_copy:
+            known |= theirs
+            yield Link(row, candidate.row, finding.candidate.transform)
+        elif (n_refused := n_refused + 1) == _MOST_REFUSED:
+            return
 
 
-def _compared(own: Array, other: Array, transform: Array) -> tuple[float, bool, bool]:
-    size = (_SIDE, _SIDE)
-    inside = float(warped(other, np.linalg.inv(transform), size)[1].mean())
-    side = _SIDE + 2 * _MARGIN
-    with_margin = np.array([[_SIDE, 0, _MARGIN], [0, _SIDE, _MARGIN], [0, 0, side]]) @ transform
-    grey, reached = warped(own, with_margin, (side, side))
-    around = np.where(reached > 0, grey, np.nan)
-    middle = around[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
-    return inside, _has_seam(around), _is_covered(middle, View.whole(other).at(size).grey)
+def _candidates(store: PictureStore, row: int) -> list[Candidate]:
+    """Return the pictures that are worth the verifier's time, the likeliest first."""
+    fits = store.keypoints.fits_of_row(row, store.hidden) if store.keypoints else []
+    fits, whole = [fit for fit in fits if fit.support >= LEAST_INLIERS], _alike_as_a_whole(store, row)
+    if not fits and not whole:
+        return []
+    picture = store.picture(row)
+    fitted = fit_query(picture, store.size) if store.has_transparency(row) else store.pixels[row] * 1.0
+    query = QueryImage(picture, fitted)
+    candidates = [
+        Candidate(query.negative if is_negative else query, other, turn) for other, turn, is_negative in whole
+    ]
+    candidates += from_fits(query, fits)
+    scores = np.array([likeness(query.grey, store.grey(each.row), each.transform) for each in candidates])
+    # Rounding lets an exact transform go before a fitted one that is as good.
+    return [candidates[each] for each in np.argsort(-scores.round(1), kind="stable") if scores[each] >= ALIKE]
 
 
-def _has_seam(around: Array) -> bool:
-    """Tell whether a straight edge runs where the other picture ends. Where a crop ends, there is none."""
-    for turns in range(4):
-        strip = np.rot90(around, turns)[_MARGIN:-_MARGIN, : 2 * _MARGIN + 1]
-        steps = np.ma.median(np.ma.masked_invalid(np.abs(strip[:, 2:] - strip[:, :-2])), axis=0)
-        at_the_end = steps[_MARGIN - 3 : _MARGIN + 1]
-        if at_the_end.count() == len(at_the_end) and at_the_end.max() > 2 * (np.ma.median(steps) + NOISE):
-            return True
-    return False
+def _alike_as_a_whole(store: PictureStore, row: int) -> list[tuple[int, Floats, bool]]:
+    """Propose by coarse detail, for pictures with few keypoints: a row, a turn, and whether it is inverted."""
+    table, turns = store.derived(_coarse_details), list(ORIENTATIONS.values())
+    own = table[row].reshape(_CELLS)
+    scores = table @ np.column_stack([warped(own, turn, _CELLS)[0].ravel() for turn in turns])
+    scores[list(store.hidden)] = 0
+    close = np.flatnonzero(np.abs(scores) > _CLOSE)
+    best = close[np.argsort(-np.abs(scores.flat[close]), kind="stable")][:_MOST_REFUSED]
+    return [(each // len(turns), turns[each % len(turns)], scores.flat[each] < 0) for each in best.tolist()]
 
 
-def _is_covered(own: Array, other: Array) -> bool:
-    """Where two copies differ, the one whose shades vary far less is taken to have the cover."""
-    gaps = np.abs(own - other)
-    differing = gaps > 16 * NOISE
-    if differing.sum() < _SIDE / 2 or np.nanquantile(gaps, 0.25) > 2 * NOISE:
-        return False
-    own_spread, other_spread = (
-        np.subtract(*np.quantile(each[differing], (0.75, 0.25))) for each in (own, other)
-    )
-    return bool(own_spread < other_spread / 2)
+def _coarse_details(store: PictureStore) -> Array:
+    greys = (resized(store.small_grey(row), _CELLS) for row in range(len(store)))
+    return np.array([detail_vector(View.whole(grey)) for grey in greys])

@@ -75,17 +75,6 @@ def by_boxes(store: PictureStore, query: QueryImage) -> list[Candidate]:
     return most_similar(store, placed + others + exact(most_similar(store, others, SHORTLIST)), 2)
 
 
-def for_a_stored_picture(store: PictureStore, query: QueryImage, row: int) -> list[Candidate]:
-    """A search for duplicates asks for every picture, so it gets only the likelier candidates."""
-    own = store.thumbnails.pixels[row].ravel()
-    nearest = [Candidate(query, each) for each in store.thumbnails.nearest(own, len(own) // 2, 2)]
-    coarse = boxes.under(store, query, [IDENTITY, *_TURNS], 1)
-    fits = store.keypoints.fits_of_row(row, store.hidden) if store.keypoints else []
-    return most_similar(store, nearest + coarse, 1) + from_fits(
-        query, (fit for fit in fits if fit.support >= LEAST_INLIERS)
-    )
-
-
 FOR_LINED_UP: tuple[Proposer, ...] = (by_pixels, by_coarse_detail)
 FOR_MOVED: tuple[Proposer, ...] = (by_turning, by_keypoints, by_squeezed_keypoints, by_boxes)
 

@@ -1,0 +1,65 @@
+"""``robust-nn duplicates``."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ..images import notebook
+from ..images.duplicates.groups import Duplicates
+from ..images.gallery import Gallery, contents_of
+from ..storage.replacing import replacing
+from . import _groups
+from ._console import progress_bar, say, writing
+from ._galleries import open_gallery
+from ._inputs import check_not_an_input, report_out_of_date
+
+
+def duplicates(source: str, exclude: Sequence[str], as_json: bool, as_csv: bool, report: Path | None) -> None:
+    gallery = open_gallery(source, exclude)
+    if report and not _is_a_report(report):
+        check_not_an_input("--report", report, gallery, [source])
+    groups = gallery.duplicates(progress=progress_bar("Comparing"))
+    details = _details(gallery)
+    in_columns = _groups.as_csv if as_csv else _groups.as_table
+    for line in _groups.as_json(groups) if as_json else in_columns(groups, details):
+        say(line)
+    summary = _groups.summary(groups, "1 picture" if len(gallery) == 1 else f"{len(gallery):,} pictures")
+    say(summary, err=True)
+    report_out_of_date(source, gallery, [name for group in groups for name in group], exclude)
+    if report:
+        page = notebook.as_page(f"Duplicates in {source}", summary, _sections(gallery, groups, details))
+        with writing(report), replacing(report) as file:
+            file.writelines(part.encode() for part in page)
+
+
+def _is_a_report(path: Path) -> bool:
+    """An earlier report may be replaced, even if it lies among the pictures."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(len(notebook.PAGE_START)) == notebook.PAGE_START.encode()
+    return False
+
+
+def _details(gallery: Gallery) -> _groups.Details:
+    """Return the size of each file. A gallery that was saved by an earlier release does not know it."""
+    loaded = contents_of(gallery)
+    known = {name: facts for row, name in enumerate(gallery.names) if any(facts := loaded.facts(row))}
+    return {
+        heading: {name: facts[place] for name, facts in known.items()}
+        for place, heading in enumerate(("width", "height", "bytes"))
+    }
+
+
+def _sections(
+    gallery: Gallery, groups: Sequence[Duplicates], details: _groups.Details
+) -> Iterator[tuple[str, list[notebook.Panel]]]:
+    rows = {name: row for row, name in enumerate(gallery.names)}
+
+    def panel(member: _groups.Member) -> notebook.Panel:
+        width, height, n_bytes = (column.get(member.name) for column in details.values())
+        size = [f"{width} × {height}", f"{n_bytes:,} bytes"] if n_bytes else []
+        return notebook.thumbnail(gallery.picture(rows[member.name])), member.name, member.in_words, *size
+
+    for number, group in enumerate(groups, 1):
+        yield f"Group {number}", [*map(panel, _groups.members(number, group))]

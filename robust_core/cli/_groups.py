@@ -1,0 +1,72 @@
+"""Groups of duplicates as a table, as JSON and as CSV. Nothing here knows what the names stand for."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from .._support.spreadsheets import csv_line
+from ..images.duplicates.groups import Duplicates
+from ..images.files.errors import printable
+
+Details = Mapping[str, Mapping[str, object]]
+"""More columns: for each heading, the cell of each name."""
+
+
+class Member(NamedTuple):
+    group: int
+    name: str
+    kind: str
+    """Either "best", or "identical" to an earlier member, or "edited"."""
+    identical_to: str
+
+    @property
+    def in_words(self) -> str:
+        return f"identical to {self.identical_to}" if self.identical_to else self.kind
+
+
+def members(number: int, group: Duplicates) -> Iterator[Member]:
+    firsts = {name: same[0] for same in group.identical for name in same[1:]}
+    for place, name in enumerate(group):
+        kind = "identical" if name in firsts else "edited" if place else "best"
+        yield Member(number, name, kind, firsts.get(name, ""))
+
+
+def as_json(groups: Sequence[Duplicates]) -> Iterator[str]:
+    for group in groups:
+        yield json.dumps({"names": group, "identical": group.identical})
+
+
+def as_csv(groups: Sequence[Duplicates], details: Details) -> Iterator[str]:
+    yield csv_line([*Member._fields, *details])
+    for number, group in enumerate(groups, 1):
+        for member in members(number, group):
+            cells = [*member, *(column.get(member.name, "") for column in details.values())]
+            yield csv_line(printable(cell) if isinstance(cell, str) else cell for cell in cells)
+
+
+def as_table(groups: Sequence[Duplicates], details: Details) -> Iterator[str]:
+    """The names come last, since a terminal gives their letters any width."""
+    if not groups:
+        return
+    rows = [["group", "kind", *details, "name"]]
+    for number, group in enumerate(groups, 1):
+        for _, name, kind, identical_to in members(number, group):
+            cells = [str(column.get(name, "")) for column in details.values()]
+            note = f"  (same as {identical_to})" if identical_to not in ("", group[0]) else ""
+            rows.append([str(number) if kind == "best" else "", kind, *cells, name + note])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for label, kind, *cells, name in rows:
+        aligned = [label.rjust(widths[0]), kind.ljust(widths[1]), *map(str.rjust, cells, widths[2:]), name]
+        yield printable("  ".join(aligned))
+
+
+def summary(groups: Sequence[Duplicates], searched: str) -> str:
+    """Return a sentence on what was found. ``searched`` is a phrase such as "12 pictures"."""
+    if not groups:
+        return f"No duplicates among {searched}."
+    n_identical = sum(len(same) - 1 for group in groups for same in group.identical)
+    n_edited = sum(len(group) - 1 for group in groups) - n_identical
+    found = "1 group" if len(groups) == 1 else f"{len(groups):,} groups"
+    return (
+        f"{found} among {searched}. Copies besides the best: {n_identical:,} identical, {n_edited:,} edited."
+    )
