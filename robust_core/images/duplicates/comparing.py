@@ -1,18 +1,20 @@
 """Two copies laid on each other. A ``transform`` goes from the frame of ``own`` to that of ``other``."""
 
+import math
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ..._support.types import Array
 from ..matching.detail import View, detail_vector
-from ..matching.geometry import area_of, resized, warped
+from ..matching.geometry import area_of, resized, shrunk, warped
 from ..matching.tuning import NOISE
 
 ALIKE = 0.3
 """Copies have at least this `likeness`. Unrelated photographs have about a tenth of it."""
 
-_COARSE, _FINE = (48, 48), (128, 128)
+_COARSE, _FINE = (48, 48), 128
 _MARGIN = 12
 """This many pixels around the other picture are looked at too."""
 _SLACK = 3
@@ -46,36 +48,45 @@ class Additions(NamedTuple):
 
 
 def additions(own: Array, other: Array, transform: Array) -> Additions:
-    side = _FINE[0] + 2 * _MARGIN
-    with_margin = np.array([[_FINE[0], 0, _MARGIN], [0, _FINE[1], _MARGIN], [0, 0, side]]) @ transform
+    side = _FINE + 2 * _MARGIN
+    with_margin = np.array([[_FINE, 0, _MARGIN], [0, _FINE, _MARGIN], [0, 0, side]]) @ transform
     grey, reached = warped(own, with_margin, (side, side))
     around = np.where(reached > 0, grey, np.nan)
-    return Additions(
-        _has_seam(around), _is_covered(around[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN], resized(other, _FINE))
-    )
+    # A crop may end at the horizon by chance, but hardly on half of its sides.
+    seams = [seam for turns in range(4) if (seam := _has_seam(np.rot90(around, turns))) is not None]
+    has_frame = any(seams) and 2 * sum(seams) >= len(seams)
+    # Both are brought to the resolution of the poorer one, or sharp edges would pass for a cover.
+    size = shrunk((_FINE, _FINE), _FINE / math.sqrt(min(other.size, own.size / area_of(transform))))
+    middle = around[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
+    return Additions(has_frame, _is_covered(resized(middle, size), resized(other, size)))
 
 
-def _has_seam(around: Array) -> bool:
-    """Tell whether a straight edge runs where the other picture ends. Where a crop ends, there is none."""
-    for turns in range(4):
-        strip = np.rot90(around, turns)[_MARGIN:-_MARGIN, : 2 * _MARGIN + 1]
-        steps = np.abs(strip[:, 2:] - strip[:, :-2])
-        at_the_end = np.s_[_MARGIN - _SLACK : _MARGIN + 1]
-        steps = steps[~np.isnan(steps[:, at_the_end]).any(axis=1)]
-        if len(steps) >= _MARGIN:
-            typical = np.median(steps[:, ~np.isnan(steps).any(axis=0)])
-            if np.median(steps[:, at_the_end].max(axis=1)) > 3 * (typical + NOISE):
-                return True
-    return False
+def _has_seam(around: Array) -> bool | None:
+    """Tell whether a straight edge runs down the other picture's left end. None if nothing lies beyond it."""
+    strip = around[_MARGIN:-_MARGIN, : 2 * _MARGIN + 1]
+    steps = np.abs(strip[:, 2:] - strip[:, :-2])
+    steps = steps[~np.isnan(steps[:, _MARGIN - _SLACK : _MARGIN + 2]).any(axis=1)]
+    if len(steps) < _MARGIN:
+        return None
+    outside, at_the_end, inside = np.split(steps, [_MARGIN - _SLACK, _MARGIN + 1], axis=1)
+    beside = inside if np.isnan(outside).mean() > 1 / 2 else outside
+    return bool(np.median(at_the_end.max(axis=1)) > 4 * np.median(beside[~np.isnan(beside)]) + 3 * NOISE)
 
 
 def _is_covered(own: Array, other: Array) -> bool:
-    """Where two copies differ, the one whose shades vary far less is taken to have the cover."""
+    """Where two copies differ in places, the one with a cover has an edge all round those places."""
     gaps = np.abs(own - other)
-    differing = gaps > 16 * NOISE
-    if differing.sum() < _FINE[0] / 2 or np.nanquantile(gaps, 0.25) > 2 * NOISE:
+    is_equal = gaps < 4 * NOISE
+    if np.mean(gaps > 16 * NOISE) < 1 / 200 or is_equal.mean() < 1 / 3:
         return False
-    own_spread, other_spread = (
-        np.subtract(*np.quantile(each[differing], (0.75, 0.25))) for each in (own, other)
-    )
-    return bool(own_spread < other_spread / 2)
+    # Closing fills the holes where a cover happens to have the shade of what it hides.
+    places = cv2.morphologyEx((gaps > 8 * NOISE).astype(np.uint8), cv2.MORPH_CLOSE, np.ones((11, 11), np.uint8))
+    if not (outline := _local_range(places) > 0).any():
+        return False
+    edges = np.array([_local_range(np.where(np.isnan(gaps), 0, each)) for each in (own, other)]) + NOISE
+    there, elsewhere = (edges[:, mask].mean(axis=1) for mask in (outline, is_equal))
+    return bool(there[0] / there[1] > 1.2 * max(elsewhere[0] / elsewhere[1], 1))
+
+
+def _local_range(plane: Array) -> Array:
+    return cv2.morphologyEx(plane, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))

@@ -2,29 +2,23 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import closing, suppress
-from functools import cache, partial
-from itertools import chain
+from functools import cmp_to_key, partial
+from itertools import chain, combinations
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ..._support.threads import stop_if_cancelled, stream_threads
-from ..._support.types import Floats
+from ..._support.threads import stream_threads
 from ..loading import Loaded, Progress
-from ..matching.geometry import IDENTITY
 from ..matching.store import PictureStore
-from .comparing import ALIKE
-from .links import Link, find_links
-from .worth import WHOLE, Connected, worth_of_file
+from .links import find_links
+from .trees import MOST, Tree, trees_of
+from .worth import WHOLE, is_better, worth_of_file
 
 __all__ = ["Duplicates"]
-
-_MOST = 2 / 3
-"""This share is most of a picture. A tile of a collage is at most half."""
 
 
 class Duplicates(tuple[str, ...]):
@@ -54,78 +48,50 @@ def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress | No
             rows.sort(key=partial(worth_of_file, loaded), reverse=True)
             twins[rows[0]] = rows
 
-    def groups_in(tree: _Tree) -> list[list[int]]:
-        connected = Connected(loaded, store, tree.places)
-        return _parted(connected, connected.best_first(tree.places), tree.pairs)
+    def groups_in(tree: Tree) -> list[list[int]]:
+        rows = sorted(tree.rows, key=partial(worth_of_file, loaded), reverse=True)
+        with closing(tree):
+            return _parted(tree, rows, partial(is_better, loaded, tree))
 
     # Each picture has a core, so the threads of matrix products would only be in each other's way.
     with threadpool_limits(1):
         links = find_links(store, list(twins), progress)
-        with closing(stream_threads(groups_in, _trees(links))) as found:
+        with closing(stream_threads(groups_in, trees_of(store, links))) as found:
             groups = [group for some in found for group in some]
     groups += [[row] for row in twins.keys() - set(chain(*groups))]
     with_twins = sorted([twin for row in group for twin in twins[row]] for group in groups)
     return [_named(loaded, rows) for rows in with_twins if len(rows) > 1]
 
 
-class _Tree(NamedTuple):
-    places: dict[int, Floats]
-    """The transform from each picture's frame to that of the first."""
-    pairs: set[tuple[int, int]]
-    """The pictures that are linked directly, in both orders."""
+def _parted(tree: Tree, rows: list[int], beats: Callable[[int, int], bool]) -> list[list[int]]:
+    """Split connected pictures into groups in which each is a copy of the first, and put those in order.
 
-
-def _trees(links: Iterable[Link]) -> Iterator[_Tree]:
-    onto: dict[int, dict[int, Floats]] = defaultdict(dict)
-    for row, other, transform in links:
-        onto[other][row], onto[row][other] = transform, np.linalg.inv(transform)
-    for first in sorted(onto):
-        if first in onto:
-            tree, waiting = _Tree({first: IDENTITY}, set()), [first]
-            for row in waiting:
-                for other, transform in onto.pop(row).items():
-                    tree.pairs.add((row, other))
-                    if other not in tree.places:
-                        tree.places[other] = tree.places[row] @ transform
-                        waiting.append(other)
-            yield tree
-
-
-def _parted(connected: Connected, rows: list[int], linked: set[tuple[int, int]]) -> list[list[int]]:
-    """Split connected pictures, which come best first, so that each is a copy of its group's first.
-
-    A collage is a copy of several such pictures. It joins none of them, but only other copies of itself.
+    A collage is a copy of several firsts. It joins none of them, but only other copies of itself.
     """
-
-    @cache
-    def are_copies(row: int, other: int) -> bool:
-        stop_if_cancelled()
-        return (row, other) in linked or (
-            max(connected.inside(row, other), connected.inside(other, row)) >= _MOST
-            and connected.likeness(row, other) >= ALIKE
-        )
-
-    def is_collage(row: int) -> bool:
-        # Two crops of a picture need not overlap either, but they lie inside it and leave no seam.
-        parts = [each for each in rows if connected.inside(row, each) < _MOST and are_copies(each, row)]
-        pasted = (
-            each
-            for each in parts
-            if connected.inside(each, row) < WHOLE or connected.additions(row, each).frame
-        )
-        return any(connected.inside(one, another) < 1 - _MOST for one in pasted for another in parts)
-
-    groups: dict[int, list[int]] = {}
+    firsts: list[int] = []
     for row in rows:
-        if not any(are_copies(row, first) for first in groups) and not is_collage(row):
-            groups[row] = [row]
-    collages = []
-    for row in (row for row in rows if row not in groups):
-        firsts = [first for first in groups if are_copies(row, first)]
-        if len(firsts) > 1:
-            firsts = [first for first in firsts if connected.inside(row, first) >= _MOST]
-        (groups[firsts[0]] if firsts else collages).append(row)
-    return [*groups.values(), *(_parted(connected, collages, linked) if groups else [])]
+        rivals = [first for first in firsts if tree.are_copies(row, first)]
+        if all(beats(row, rival) for rival in rivals) and not _is_collage(tree, row, rows):
+            firsts = [*(first for first in firsts if first not in rivals), row]
+    if not firsts:  # all are collages of each other
+        return []
+    copies: dict[int, list[int]] = {first: [] for first in firsts}
+    left_over: list[int] = []
+    for row in (row for row in rows if row not in copies):
+        homes = [first for first in firsts if tree.are_copies(row, first)]
+        if len(homes) > 1:
+            homes = [first for first in homes if tree.inside(row, first) >= MOST]
+        (copies[homes[0]] if homes else left_over).append(row)
+    order = cmp_to_key(lambda row, other: -1 if beats(row, other) else 1)
+    groups = [[first, *sorted(others, key=order)] for first, others in copies.items()]
+    return groups + _parted(tree, left_over, beats)
+
+
+def _is_collage(tree: Tree, row: int, rows: list[int]) -> bool:
+    """Two crops of a picture need not overlap either, but they lie inside it and leave no seam."""
+    parts = [each for each in rows if tree.inside(row, each) < MOST and tree.are_copies(each, row)]
+    pasted = [each for each in parts if tree.inside(each, row) < WHOLE or tree.additions(row, each).frame]
+    return any(tree.inside(one, another) < 1 - MOST for one, another in combinations(pasted, 2))
 
 
 def _one_name_for_each_file(loaded: Loaded, twins: Iterable[int]) -> list[int]:

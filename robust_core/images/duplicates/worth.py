@@ -1,16 +1,8 @@
-"""Which copy of a picture is most worth keeping."""
+"""Which of two copies is more worth keeping."""
 
-from collections.abc import Iterable, Mapping
-from functools import cmp_to_key, lru_cache
-
-import numpy as np
-
-from ..._support.threads import stop_if_cancelled
-from ..._support.types import Floats
 from ..fitting import looks_grey
 from ..loading import Loaded
-from ..matching.store import PictureStore
-from .comparing import Additions, additions, likeness, share_inside
+from .trees import Tree
 
 WHOLE = 0.95
 """A picture that shows less than this share of a copy is a crop of it."""
@@ -18,43 +10,19 @@ _FLAW = 4
 """A flaw counts as much as having a quarter of the pixels, which is half the width and height."""
 
 
-class Connected:
-    """Pictures that links connect, each with the transform from its frame to a common one."""
+def is_better(loaded: Loaded, tree: Tree, row: int, other: int) -> bool:
+    """Compare two copies. A frame, a crop or a cover shows only beside another copy, so there is no score."""
 
-    def __init__(self, loaded: Loaded, store: PictureStore, places: Mapping[int, Floats]) -> None:
-        self._loaded, self._store, self._places = loaded, store, places
-        self.grey = lru_cache(maxsize=64)(store.grey)
+    def worth(own: int, rival: int) -> tuple[float, ...]:
+        n_pixels, *rest = worth_of_file(loaded, own)
+        has_frame, has_cover = tree.additions(own, rival)
+        is_cropped = tree.inside(rival, own) < WHOLE and not tree.additions(rival, own).frame
+        # A frame counts twice, since a screen enlarges what it shows.
+        n_flaws = 2 * has_frame + has_cover + is_cropped + looks_grey(loaded.pixels[own])
+        content = tree.inside(own, rival) if has_frame else 1
+        return (n_pixels or tree.grey(own).size) * content / _FLAW**n_flaws, *rest
 
-    def transform(self, row: int, other: int) -> Floats:
-        return np.linalg.solve(self._places[other], self._places[row])
-
-    def inside(self, row: int, other: int) -> float:
-        """Return the share of a picture that the other shows too."""
-        return share_inside(self.transform(row, other))
-
-    def likeness(self, row: int, other: int) -> float:
-        return likeness(self.grey(row), self.grey(other), self.transform(row, other))
-
-    def additions(self, row: int, other: int) -> Additions:
-        return additions(self.grey(row), self.grey(other), self.transform(row, other))
-
-    def best_first(self, rows: Iterable[int]) -> list[int]:
-        """Sort by comparing pairs, since a frame, a crop or a cover shows only beside another copy."""
-        return sorted(rows, key=cmp_to_key(self._compare))
-
-    def _compare(self, row: int, other: int) -> int:
-        stop_if_cancelled()
-        pairs = (row, other), (other, row)
-        added = {a: self.additions(a, b) for a, b in pairs}
-
-        def worth(own: int, rival: int) -> tuple[float, ...]:
-            n_pixels, *rest = worth_of_file(self._loaded, own)
-            is_cropped = self.inside(rival, own) < WHOLE and not added[rival].frame
-            n_flaws = sum(added[own]) + is_cropped + looks_grey(self._store.pixels[own])
-            content = self.inside(own, rival) if added[own].frame else 1
-            return (n_pixels or self.grey(own).size) * content / _FLAW**n_flaws, *rest
-
-        return -1 if worth(row, other) > worth(other, row) else 1
+    return worth(row, other) > worth(other, row)
 
 
 def worth_of_file(loaded: Loaded, row: int) -> tuple[int, ...]:
