@@ -7,14 +7,15 @@ import cv2
 import numpy as np
 
 from ..._support.types import Array
-from ..matching.detail import View, detail_vector
-from ..matching.geometry import area_of, resized, shrunk, warped
+from ..matching.detail import View, blurred, detail_vector, unit
+from ..matching.geometry import Size, area_of, resized, warped
+from ..matching.patches import tiles
 from ..matching.tuning import NOISE
 
 ALIKE = 0.3
 """Copies have at least this `likeness`. Unrelated photographs have about a tenth of it."""
 
-_COARSE, _FINE = (48, 48), 128
+_COARSE, _FINE = 64, 128
 _MARGIN = 12
 """This many pixels around the other picture are looked at too."""
 _SLACK = 3
@@ -23,11 +24,42 @@ _SLACK = 3
 
 def likeness(own: Array, other: Array, transform: Array) -> float:
     """Return the correlation of coarse detail where two pictures overlap. A negative counts as the same."""
+    seen, whole = _overlaid(own, other, transform)
+    return abs(float(detail_vector(seen) @ detail_vector(whole)))
+
+
+def fidelity(own: Array, other: Array, transform: Array) -> float:
+    """Return the correlation of shading that the best quarter of the patches reach.
+
+    Compression spoils fine detail but spares the shading, which is what differs in a second photograph.
+    """
+    views = _overlaid(own, other, transform)
+    known = views[0].known.astype(np.float32)
+
+    def shading(grey: Array) -> Array:
+        fine, coarse = (blurred(grey * known, sigma) / (blurred(known, sigma) + 1e-6) for sigma in (1, 3))
+        patches = tiles(fine - coarse)[tiles(known).all(axis=-1)]
+        return patches - patches.mean(axis=-1, keepdims=True)
+
+    seen, whole = (shading(view.grey) for view in views)
+    telling = whole.std(axis=-1) > NOISE / 2
+    correlations = np.abs(np.sum(unit(seen) * unit(whole), axis=-1))[telling]
+    return float(np.quantile(correlations, 0.75)) if telling.any() else 1.0
+
+
+def _overlaid(own: Array, other: Array, transform: Array) -> tuple[View, View]:
+    """Return both pictures in the frame of the one that shows less."""
     if area_of(transform) < 1:
         own, other, transform = other, own, np.linalg.inv(transform)
-    grey, reached = warped(own, transform, _COARSE, oversampling=2)
+    grey, reached = warped(own, transform, _shared_size(own, other, transform, _COARSE), oversampling=2)
     view = View(grey, reached > 0.9)
-    return abs(float(detail_vector(view) @ detail_vector(view.of(other))))
+    return view, view.of(other)
+
+
+def _shared_size(own: Array, other: Array, transform: Array, most: int) -> Size:
+    """Return a square no sharper than either picture, or a sharp edge would pass for a difference."""
+    side = round(math.sqrt(min(other.size, own.size / area_of(transform), most**2)))
+    return max(side, 1), max(side, 1)
 
 
 def share_inside(transform: Array) -> float:
@@ -55,8 +87,7 @@ def additions(own: Array, other: Array, transform: Array) -> Additions:
     # A crop may end at the horizon by chance, but hardly on half of its sides.
     seams = [seam for turns in range(4) if (seam := _has_seam(np.rot90(around, turns))) is not None]
     has_frame = any(seams) and 2 * sum(seams) >= len(seams)
-    # Both are brought to the resolution of the poorer one, or sharp edges would pass for a cover.
-    size = shrunk((_FINE, _FINE), _FINE / math.sqrt(min(other.size, own.size / area_of(transform))))
+    size = _shared_size(own, other, transform, _FINE)
     middle = around[_MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
     return Additions(has_frame, _is_covered(resized(middle, size), resized(other, size)))
 
