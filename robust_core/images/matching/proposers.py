@@ -92,7 +92,7 @@ def from_fits(query: QueryImage, fits: Iterable[Fit]) -> list[Candidate]:
 def likeliest(store: PictureStore, candidates: Sequence[Candidate]) -> Candidate:
     """Choose among candidates of which none is a copy. The query stays as it is, unless it clearly gains."""
     is_changed = np.array([each.is_moved or each.query.is_negative for each in candidates])
-    return candidates[np.argmax(similarity(store, candidates) - GAIN_FROM_MOVING * is_changed)]
+    return candidates[int(np.argmax(similarity(store, candidates) - GAIN_FROM_MOVING * is_changed))]
 
 
 def most_similar(store: PictureStore, candidates: list[Candidate], count: int) -> list[Candidate]:

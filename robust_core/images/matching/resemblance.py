@@ -88,10 +88,10 @@ def _patch_means(plane: Array) -> Array:
 
 def _costs(seen: Array, own: Array, known: Array, cap: float) -> Array:
     """Return each patch's mean capped difference, in units of the cap."""
-    padded = cv2.copyMakeBorder(own, *[_SHIFT] * 4, cv2.BORDER_REPLICATE)
-    lines = (each.reshape(len(each), -1).astype(np.float32) / np.float32(cap) for each in (seen, padded))
+    padded = cv2.copyMakeBorder(own, _SHIFT, _SHIFT, _SHIFT, _SHIFT, cv2.BORDER_REPLICATE)
     mask = np.repeat(known, seen.shape[-1], axis=1).astype(np.float32)
-    return _least_over_shifts(*lines, mask).ravel() / PATCH**2
+    seen, padded = (each.reshape(len(each), -1).astype(np.float32) / cap for each in (seen, padded))
+    return _least_over_shifts(seen, padded, mask).ravel() / PATCH**2
 
 
 @kernel_with_rough_sums
@@ -160,8 +160,8 @@ def _sampled(guess: Candidate, size: Size) -> Array:
     """Move the query by picking pixels. Averaging would smear the speckle over all of them."""
     shades = _one_channel(np.asarray(guess.query.image.convert("RGB"))).astype(np.float32)
     matrix = to_pixels(size) @ guess.transform @ np.linalg.inv(to_pixels(size_of(shades)))
-    shades = cv2.warpPerspective(shades, matrix, size, flags=cv2.INTER_NEAREST)
-    return 255 - shades if guess.query.is_negative else shades
+    moved = cv2.warpPerspective(shades, matrix, size, flags=cv2.INTER_NEAREST)
+    return 255 - moved if guess.query.is_negative else moved
 
 
 def _misfit(seen: Array, pictures: Array, ramps: Array) -> float:

@@ -51,7 +51,7 @@ GAIN_FROM_MOVING = 0.1
 PATCHES_KEPT = 0.4
 """Resemblance is measured on this share of the query's patches: those that differ least."""
 COLOUR_WEIGHT = 0.6
-"""In resemblance, colours weigh this much beside edges. They help under a cover, and harm in another light."""
+"""Resemblance weighs colours this much beside edges. They help under a cover, and harm in another light."""
 SPECKLED = 0.35
 """A query is speckled if this share of its pixels stand out from their neighbours, as when half are noise."""
 DAMAGE = 3.5
