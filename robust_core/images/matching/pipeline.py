@@ -26,9 +26,9 @@ def search(
     findings = examiner.findings(query) if options.allows_corrections else []
     best, alike = findings[0] if findings else None, None
     if best and not best.evidence:
-        guess = proposers.likeliest(store, [each.candidate for each in findings])
-        alike = resemblance.most_alike(store, names, guess, options.n_results)
-        best = examiner.judge(guess._replace(row=int(alike.indices[0])))
+        refused = [each.candidate for each in findings]
+        guess, alike = resemblance.most_alike(store, names, refused, options.n_results)
+        best = examiner.judge(guess)
     if best and (scan := ranking.scan_in_frame_of(best, options)):
         best = _nearest_version(examiner, best, scan)
         if ranked := ranking.led_by(best, scan, options, alike):

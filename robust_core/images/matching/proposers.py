@@ -13,7 +13,7 @@ from .ransac import Fit
 from .refine import refined
 from .scan import SHARES
 from .store import PREVIEW_SIDE, PictureStore
-from .tuning import GAIN_FROM_MOVING, LEAST_CORRELATION, LEAST_HALVED, LEAST_INLIERS, NOISE, SHORTLIST
+from .tuning import LEAST_CORRELATION, LEAST_HALVED, LEAST_INLIERS, NOISE, SHORTLIST
 
 Proposer = Callable[[PictureStore, QueryImage], list[Candidate]]
 _TURNS = [turn for turn in ORIENTATIONS.values() if not is_identity(turn)]
@@ -89,18 +89,13 @@ def from_fits(query: QueryImage, fits: Iterable[Fit]) -> list[Candidate]:
     ]
 
 
-def likeliest(store: PictureStore, candidates: Sequence[Candidate]) -> Candidate:
-    """Choose among candidates of which none is a copy. The query stays as it is, unless it clearly gains."""
-    is_changed = np.array([each.is_moved or each.query.is_negative for each in candidates])
-    return candidates[int(np.argmax(similarity(store, candidates) - GAIN_FROM_MOVING * is_changed))]
-
-
 def most_similar(store: PictureStore, candidates: list[Candidate], count: int) -> list[Candidate]:
-    order = np.argsort(-similarity(store, candidates), kind="stable") if len(candidates) > 1 else [0]
-    return [candidates[each] for each in order[:count]]
+    if len(candidates) < 2:
+        return candidates
+    return [candidates[each] for each in np.argsort(-_similarity(store, candidates), kind="stable")[:count]]
 
 
-def similarity(store: PictureStore, candidates: Sequence[Candidate]) -> Floats:
+def _similarity(store: PictureStore, candidates: Sequence[Candidate]) -> Floats:
     """Return each candidate's correlation of detail with the query, plus its share of equal grey levels.
 
     Detail survives another light, and grey levels survive another pose.

@@ -5,6 +5,7 @@ the paper's distance over patches. Speckle spoils every patch, and then the quer
 """
 
 from collections.abc import Sequence
+from operator import itemgetter
 
 import cv2
 import numpy as np
@@ -18,17 +19,33 @@ from ..fitting import to_grey
 from .boxes import most_correlated
 from .detail import blurred, detail_vector, unit
 from .geometry import Size, resized, shrunk, size_of, to_pixels, warped_picture
+from .proposers import most_similar
 from .query import Candidate
 from .store import PictureStore
-from .tuning import COLOUR_WEIGHT, NOISE, PATCH, PATCHES_KEPT, SHORTLIST, SPECKLED
+from .tuning import COLOUR_WEIGHT, GAIN_FROM_MOVING, NOISE, PATCH, PATCHES_KEPT, SHORTLIST, SPECKLED
 
 _SIDE, _STEP, _SHIFT = 44, PATCH // 2, 2
 """Pictures are compared at this many pixels on a side. Patches overlap by half, and may shift a little."""
 _MANY = 5 * SHORTLIST
 
 
-def most_alike(store: PictureStore, names: Sequence[str], guess: Candidate, count: int) -> Neighbors:
-    """Return the pictures that are most like the query, in the frame of a guess at its original."""
+def most_alike(
+    store: PictureStore, names: Sequence[str], refused: Sequence[Candidate], count: int
+) -> tuple[Candidate, Neighbors]:
+    """Return the picture that is most like the query, and the first ``count`` in that order.
+
+    The query is tried as it is, and in the frame of the likeliest refused candidate that moved it.
+    """
+    tried = []
+    for is_changed, handicap in ((False, GAIN_FROM_MOVING), (True, 1)):
+        guesses = [each for each in refused if (each.is_moved or each.query.is_negative) == is_changed]
+        for guess in most_similar(store, guesses, 1):
+            alike = _ranked(store, names, guess, count)
+            tried.append((handicap * alike.distances[0], guess._replace(row=int(alike.indices[0])), alike))
+    return min(tried, key=itemgetter(0))[1:]
+
+
+def _ranked(store: PictureStore, names: Sequence[str], guess: Candidate, count: int) -> Neighbors:
     rows = _shortlist(store, guess, count)
     if _is_speckled(guess):
         rows, distances = _by_fitting(store, names, guess, rows)

@@ -46,8 +46,8 @@ MISALIGNED = 0.1
 
 # Ranking
 
-GAIN_FROM_MOVING = 0.1
-"""Moving makes any picture this much more similar, so a guess that is moved must win by more."""
+GAIN_FROM_MOVING = 0.8
+"""Moving brings any picture nearer, so the query is moved only if that leaves this much of the distance."""
 PATCHES_KEPT = 0.4
 """Resemblance is measured on this share of the query's patches: those that differ least."""
 COLOUR_WEIGHT = 0.6
