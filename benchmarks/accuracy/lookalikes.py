@@ -75,3 +75,35 @@ def on_black(photograph: Image.Image, random: Random) -> Image.Image:
     ImageDraw.Draw(shape).polygon(outline.T.ravel().tolist(), 255)
     picture.paste(photograph.resize(shape.size), mask=shape)
     return picture
+
+
+def worksheet(random: Random) -> Image.Image:
+    """Return a page whose lines differ from any other's only in their numbers."""
+    page = Image.new("RGB", (900, 1270), "white")
+    for line, top in enumerate(range(90, 1200, 56), 1):
+        price, count, paid = random.integers(10, 100, 3)
+        write(
+            page,
+            (60, top),
+            f"{line}) {count} pens cost {price} each, less {paid}. What is owed? ____",
+            26,
+            "black",
+        )
+    return page
+
+
+def moon(random: Random, radius: int = 40) -> Image.Image:
+    """Return a disc with its own craters, in the middle of a black sky."""
+    face, disc, sky = (
+        Image.new("L", (480, 360), 200),
+        Image.new("L", (480, 360)),
+        Image.new("RGB", (480, 360)),
+    )
+    for _ in range(40):
+        centre = random.uniform(-radius, radius, 2) + np.array([240, 180])
+        ImageDraw.Draw(face).circle(
+            centre.tolist(), radius * random.uniform(0.04, 0.2), int(random.integers(90, 180))
+        )
+    ImageDraw.Draw(disc).circle((240, 180), radius, 255)
+    sky.paste(face, mask=disc)
+    return sky

@@ -21,7 +21,9 @@ class Match:
     name : str
         Its path inside the gallery, with "/".
     distance : float
-        Its distance from the query, in grey levels, over the pixels that were not ignored.
+        Its distance from the query, in grey levels, over the pixels that were not ignored. If pictures are
+        ranked by resemblance, that holds for the first, and the others' are in proportion to how unlike
+        the query they are.
     row : int
         Its place in the gallery.
     """

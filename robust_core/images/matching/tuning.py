@@ -52,8 +52,8 @@ PATCHES_KEPT = 0.4
 """Resemblance is measured on this share of the query's patches: those that differ least."""
 COLOUR_WEIGHT = 0.6
 """Resemblance weighs colours this much beside edges. They help under a cover, and harm in another light."""
-SPECKLED = 0.35
-"""A query is speckled if this share of its pixels stand out from their neighbours, as when half are noise."""
+SPECKLED = 0.2
+"""A query is speckled if this share of its pixels stand out from their neighbours."""
 DAMAGE = 3.5
 """A pixel is damaged if it differs by this many times the mean of the smaller differences."""
 LEAST_GAIN = 0.03

@@ -44,11 +44,14 @@ def test_a_forbidden_remedy_is_not_tried():
 
 
 @pytest.mark.slow
-def test_remedies_that_fail_leave_the_plain_answer():
+def test_remedies_that_fail_leave_the_first_match_its_plain_distance():
     others = rc.Gallery(FACES.names[:40], FACES.pixels[:40])
     result = others.search(FACE)
     assert (result.confident, result.remedy, result.lighting, result.alignment) == (False, None, False, None)
-    assert result.matches == others.search(FACE, lighting=False, align=False).matches
+    plain = others.search(FACE, ignore=result.ignored, lighting=False, align=False, n_results=40)
+    assert result.best.distance == pytest.approx(
+        {each.row: each.distance for each in plain.matches}[result.best.row]
+    )
 
 
 @pytest.mark.slow

@@ -1,10 +1,12 @@
 """Finding copies however they were edited."""
 
+import multiprocessing
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from PIL import ImageOps
+from PIL import Image, ImageOps
 
 import robust_core as rc
 from benchmarks.accuracy import edits
@@ -29,6 +31,23 @@ def test_every_edit_is_found_under_a_cover_and_a_stranger_is_not(gallery, photos
     detailed, soft = search(photos[2], "text"), search(photos[8], "block")
     assert [(each.best.row, each.verdict) for each in (detailed, soft)] == [(2, "copy"), (8, "copy")]
     assert search(photograph("immunohistochemistry"), "block").verdict == "none"
+
+
+@pytest.mark.parametrize("move", [lambda photo: photo, ImageOps.mirror, lambda photo: photo.rotate(25)])
+def test_a_negative_is_found(gallery, photos, move):
+    result = gallery.search(move(ImageOps.invert(photos[2])))
+    assert (result.best.row, result.verdict) == (2, "copy")
+
+
+@pytest.mark.slow
+def test_a_fifth_of_a_long_strip_is_found(photos):
+    strip = Image.fromarray(
+        np.vstack([*photos, *(np.rot90(photo.resize((240, 320))) for photo in OTHERS * 4)])
+    )
+    gallery = uploaded({"strip.png": strip, "other.png": photograph("immunohistochemistry")})
+    result = gallery.search(strip.crop((0, strip.height // 5, 320, 2 * strip.height // 5)))
+    assert (result.best.name, result.verdict) == ("strip.png", "copy")
+    assert result.alignment.box == pytest.approx((0, 0.2, 1, 0.4), abs=0.01)
 
 
 def test_a_steep_angle_is_undone(gallery, photos):
@@ -82,3 +101,19 @@ def test_threads_get_the_same_answer(gallery, photos):
     assert [(each.matches, each.alignment) for each in answers] == [
         (expected.matches, expected.alignment)
     ] * 3
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks safely")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_worker_that_is_forked_after_a_search_can_search(gallery, photos):
+    def is_found(row):
+        return gallery.search(photos[row].rotate(20)).best.row == row
+
+    assert is_found(2)
+    worker = multiprocessing.get_context("fork").Process(
+        target=lambda: sys.exit(not is_found(8)), daemon=True
+    )
+    worker.start()
+    worker.join(120)
+    assert worker.exitcode == 0

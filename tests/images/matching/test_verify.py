@@ -166,3 +166,21 @@ def test_a_flat_cover_may_hide_more_than_other_detail_may(width, is_flat, verdic
     query.paste("black" if is_flat else photograph("grass").crop((0, 0, width, 240)), (0, 0, width, 240))
     result = gallery.search(query)
     assert (result.best.row, result.verdict) == (8, verdict)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("make", "n_stored"),
+    [
+        (lookalikes.worksheet, 3),
+        (lookalikes.worksheet, 10),
+        *((partial(lookalikes.moon, radius=radius), count) for radius in (20, 60) for count in (1, 4)),
+    ],
+)
+def test_what_little_differs_between_look_alikes_decides(make, n_stored, photos):
+    random = np.random.default_rng(0)
+    stored = {f"alike{number}": make(random) for number in range(n_stored)}
+    gallery = uploaded(stored | {"photo": photos[0]})
+    copy = gallery.search(stored["alike0"].reduce(2))
+    assert (copy.best.name, copy.verdict) == ("alike0", "copy")
+    assert not any(gallery.search(make(random)).confident for _ in range(2))
