@@ -12,7 +12,7 @@ from PIL import Image
 
 import robust_core as rc
 from robust_core.cli import main
-from robust_core.images.datasets import faces
+from robust_core.images.datasets import faces, photograph
 from robust_core.images.drawing import BLUE
 from tests.cli.conftest import NAMES, lines, search
 
@@ -173,3 +173,16 @@ def test_lighting_and_alignment_are_tried_unasked_named_and_can_be_turned_off(tm
     line = json.loads(search(dark, "--json", "--lighting"))
     assert (line["matches"][0]["name"], line["lighting"]) == ("s5/3", True)
     assert "lighting" not in json.loads(search(dark, "--json", "--no-lighting"))
+
+
+@pytest.mark.slow
+def test_a_collage_names_each_original():
+    photos = {name: photograph(name).resize((320, 240)) for name in ("astronaut", "coffee")}
+    for name, photo in photos.items():
+        photo.save(f"album/{name}.png")
+    Image.fromarray(np.hstack(list(photos.values()))).save("collage.png")
+    collage, plain = lines(search("album", "collage.png", "q.png", "--json"))
+    lefts = {each["name"]: each["alignment"]["corners"][0][0] for each in collage["originals"]}
+    assert lefts == pytest.approx({"astronaut.png": 0, "coffee.png": -1}, abs=0.05)
+    assert plain["originals"] == [{"name": "sub/d.png", "alignment": None}]
+    assert f"also holds a copy of {collage['originals'][1]['name']}." in search("album", "collage.png").stdout
