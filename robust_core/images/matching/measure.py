@@ -43,8 +43,6 @@ class Measurements:
         The share of the finest counted patches that the query shows about as sharply, and clear of its noise.
     contradicting : int
         In how many of the finest counted patches the query shows other detail.
-    rewritten : float
-        See `Patches.rewritten`.
     is_noisy : bool
         Whether the query's noise is stronger than most of the picture's detail.
     """
@@ -72,7 +70,6 @@ class Measurements:
             counted.sum(), 1
         )
         self.contradicting = int(np.sum(counted & finest.detailed & ~self.agreeing[0]))
-        self.rewritten = own.rewritten(finest, counted)
         self.is_noisy = bool(own.strength.size and noise > np.median(own.strength) + NOISE)
 
     def _view_at(self, size: Size) -> View:
