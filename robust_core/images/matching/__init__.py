@@ -7,5 +7,8 @@
 5. `ranking` or, if nothing was found, `resemblance` puts the pictures in order.
 6. `explain` writes the result, and decides nothing.
 
+The steps share some tools: `detail`, `patches` and `subject` compare pictures; `boxes`, `keypoints` and
+`refine` find transforms; `scan` and `light` give the paper's distance. `tuning` holds the tuned values.
+
 A *transform* is a 3×3 homography from the query's frame to a gallery picture's, both running from 0 to 1.
 """

@@ -1,10 +1,9 @@
 """The proposers, in order of cost. Each need only be generous, since `decide` has the last word."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..._support.types import Floats
 from . import boxes
 from .detail import detail_vector
 from .geometry import CORNERS, IDENTITY, ORIENTATIONS, is_identity, shrunk, through
@@ -13,7 +12,7 @@ from .ransac import Fit
 from .refine import refined
 from .scan import SHARES
 from .store import PREVIEW_SIDE, PictureStore
-from .tuning import LEAST_CORRELATION, LEAST_HALVED, LEAST_INLIERS, NOISE, SHORTLIST
+from .tuning import LEAST_INLIERS, NOISE, SHORTLIST
 
 Proposer = Callable[[PictureStore, QueryImage], list[Candidate]]
 _TURNS = [turn for turn in ORIENTATIONS.values() if not is_identity(turn)]
@@ -34,7 +33,7 @@ def by_coarse_detail(store: PictureStore, query: QueryImage) -> list[Candidate]:
 
 
 def by_turning(store: PictureStore, query: QueryImage) -> list[Candidate]:
-    """The same finds mirror images and quarter turns."""
+    """The same finds mirror images and quarter turns, so these need not wait for the gallery's keypoints."""
     return most_similar(store, boxes.under(store, query, _TURNS, 2), 1)
 
 
@@ -92,28 +91,15 @@ def from_fits(query: QueryImage, fits: Iterable[Fit]) -> list[Candidate]:
 def most_similar(store: PictureStore, candidates: list[Candidate], count: int) -> list[Candidate]:
     if len(candidates) < 2:
         return candidates
-    return [candidates[each] for each in np.argsort(-_similarity(store, candidates), kind="stable")[:count]]
+    return sorted(candidates, key=lambda each: -_similarity(store, each))[:count]
 
 
-def _similarity(store: PictureStore, candidates: Sequence[Candidate]) -> Floats:
-    """Return each candidate's correlation of detail with the query, plus its share of equal grey levels.
+def _similarity(store: PictureStore, candidate: Candidate) -> float:
+    """Return a candidate's correlation of detail with the query, plus its share of equal grey levels.
 
     Detail survives another light, and grey levels survive another pose.
     """
-    size = store.small_size
-    views = [each.query.view(each.transform, size) for each in candidates]
-    pairs = [
-        (view, view.of(store.small_grey(each.row))) for view, each in zip(views, candidates, strict=True)
-    ]
-    equal = [np.mean(seen.known & (np.abs(seen.grey - own.grey) <= 4 * NOISE)) for seen, own in pairs]
-    for factor, sigma in ((1, 1), (2, 1.5)) if min(size) >= LEAST_HALVED else ((1, 1),):
-        pairs = [(seen.at(shrunk(size, factor)), own.at(shrunk(size, factor))) for seen, own in pairs]
-        correlations = np.array(
-            [
-                detail_vector(seen, sigma) @ detail_vector(own, sigma) * np.sqrt(seen.known.mean())
-                for seen, own in pairs
-            ]
-        )
-        if correlations.max() > LEAST_CORRELATION:
-            break
-    return np.asarray(correlations + equal)
+    seen = candidate.query.view(candidate.transform, store.small_size)
+    own = seen.of(store.small_grey(candidate.row))
+    equal = np.mean(seen.known & (np.abs(seen.grey - own.grey) <= 4 * NOISE))
+    return float(detail_vector(seen) @ detail_vector(own) * np.sqrt(seen.known.mean()) + equal)

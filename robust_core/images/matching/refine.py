@@ -8,7 +8,6 @@ from .detail import detail
 from .geometry import Size, shrunk, size_of, to_pixels, within
 from .query import Candidate
 from .store import PREVIEW_SIDE
-from .tuning import LEAST_HALVED
 
 _STOP = (cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 12, 1e-3)
 
@@ -22,7 +21,7 @@ def refined(candidate: Candidate, original: Array, size: Size, *, upright: bool)
     """Refine at half of ``size``, then at all of it. If ``upright``, only stretch and shift."""
     query, row, transform, _ = candidate
     motion, n_rows = (cv2.MOTION_AFFINE, 2) if upright else (cv2.MOTION_HOMOGRAPHY, 3)
-    for each in (shrunk(size, 2), size) if min(size) >= LEAST_HALVED else (size,):
+    for each in (shrunk(size, 2), size):
         view, step = query.view(transform, each), np.eye(3, dtype=np.float32)
         target, seen = (detail(picture, 1.5)[0] for picture in (view.of(original), view))
         mask = view.known.astype(np.uint8)

@@ -9,10 +9,6 @@ SHORTLIST = 8
 
 LEAST_INLIERS = 8
 """Keypoints that fit with this many spare inliers are seldom chance, so every such fit is measured."""
-LEAST_CORRELATION = 0.2
-"""If no candidate's fine detail correlates this well, noise hides it, and coarser detail is used."""
-LEAST_HALVED = 40
-"""A picture with a shorter side than this is never halved, since only its outline would be left."""
 
 # Measuring
 
