@@ -6,7 +6,7 @@ from typing import Any
 from ..images.files.errors import printable
 from ..images.matching.alignment import Alignment
 from ..images.results import SearchResult, verdict_in_words
-from ..images.wording import how_it_was_searched, what_helped
+from ..images.wording import how_it_was_searched, other_originals, what_helped
 
 
 def as_json(query: str, result: SearchResult) -> str:
@@ -34,6 +34,5 @@ def as_text(query: str, result: SearchResult) -> str:
     lines += [
         f"{rank:>4}. {match.distance:>12,.0f}  {match.name}" for rank, match in enumerate(result.matches, 1)
     ]
-    if others := [each.name for each in result.originals[1:]]:
-        lines.append(f"      It also holds a copy of {', '.join(others)}.")
+    lines += [f"      {sentence}" for sentence in other_originals(result)]
     return "\n".join(map(printable, lines))

@@ -1,5 +1,7 @@
 """A search's outcome in words, the same for the command and the app."""
 
+from collections.abc import Callable
+
 from .results import SearchResult
 
 
@@ -22,3 +24,9 @@ def what_helped(result: SearchResult) -> str:
         if result.remedy and result.confident
         else ""
     )
+
+
+def other_originals(result: SearchResult, quoted: Callable[[str], str] = str) -> list[str]:
+    """Return a sentence that names the rest of a collage's originals, or no sentence."""
+    names = [quoted(each.name) for each in result.originals[1:]]
+    return [f"The query also holds a copy of {', '.join(names)}."] if names else []

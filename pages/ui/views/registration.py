@@ -10,7 +10,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core.images import evidence
 from robust_core.images.matching.scan import damaged_share
-from robust_core.images.wording import how_it_was_searched
+from robust_core.images.wording import how_it_was_searched, other_originals
 from robust_core.teaching.lining_up import is_speckled, lined_up, sampled
 from robust_core.teaching.rankings import rank_at
 
@@ -143,4 +143,5 @@ def _in_words(found: Registration, is_held_out: bool) -> str:
         sentences.append("The copy is speckled, so it is shrunk by picking pixels. Averaging would smear it.")
     else:
         sentences.append(f"That search chooses k itself. It matched, {how_it_was_searched(result)}.")
-    return " ".join([*sentences, *["That picture is held out of the search above."] * is_held_out])
+    sentences += ["That picture is held out of the search above."] * is_held_out
+    return " ".join(sentences + other_originals(result, literal))
