@@ -7,14 +7,17 @@ import cv2
 import numpy as np
 
 from ..._support.types import Array
-from ..matching.detail import View, blurred, detail_vector, unit
+from ..matching.detail import View, detail_vector
 from ..matching.geometry import Size, area_of, resized, warped
-from ..matching.patches import tiles
-from ..matching.tuning import NOISE
+from ..matching.patches import Patches, tiles
+from ..matching.store import PREVIEW_SIDE
+from ..matching.tuning import NOISE, REWRITTEN
 
 ALIKE = 0.3
 """Copies have at least this `likeness`. Unrelated photographs have about a tenth of it."""
 
+_EXACT = 0.99
+"""Patches that correlate this well come from one exposure. Those of a second portrait seldom do."""
 _COARSE, _FINE = 64, 128
 _MARGIN = 12
 """This many pixels around the other picture are looked at too."""
@@ -24,34 +27,40 @@ _SLACK = 3
 
 def likeness(own: Array, other: Array, transform: Array) -> float:
     """Return the correlation of coarse detail where two pictures overlap. A negative counts as the same."""
-    seen, whole = _overlaid(own, other, transform)
+    seen, whole = _overlaid(own, other, transform, _COARSE)
     return abs(float(detail_vector(seen) @ detail_vector(whole)))
 
 
-def fidelity(own: Array, other: Array, transform: Array) -> float:
-    """Return the correlation of shading that the best quarter of the patches reach.
+def is_same_shot(own: Array, other: Array, transform: Array) -> bool:
+    """Tell a copy from a second photograph of its subject, and from another page of its layout.
 
-    Compression spoils fine detail but spares the shading, which is what differs in a second photograph.
+    The matcher accepts some of those. That is harmless in a search, but a duplicate may get deleted.
     """
-    views = _overlaid(own, other, transform)
-    known = views[0].known.astype(np.float32)
-
-    def shading(grey: Array) -> Array:
-        fine, coarse = (blurred(grey * known, sigma) / (blurred(known, sigma) + 1e-6) for sigma in (1, 3))
-        patches = tiles(fine - coarse)[tiles(known).all(axis=-1)]
-        return patches - patches.mean(axis=-1, keepdims=True)
-
-    seen, whole = (shading(view.grey) for view in views)
-    telling = whole.std(axis=-1) > NOISE / 2
-    correlations = np.abs(np.sum(unit(seen) * unit(whole), axis=-1))[telling]
-    return float(np.quantile(correlations, 0.75)) if telling.any() else 1.0
+    # At a coarse size compression does little harm, while a new pose or light still changes most patches.
+    if _compare_patches(*_overlaid(own, other, transform, _COARSE))[0] < _EXACT:
+        return False
+    # Compression spoils patches everywhere. Other writing spoils some, and leaves the rest exact.
+    correlation, rewritten = _compare_patches(*_overlaid(own, other, transform, PREVIEW_SIDE))
+    return correlation < _EXACT or rewritten < REWRITTEN
 
 
-def _overlaid(own: Array, other: Array, transform: Array) -> tuple[View, View]:
-    """Return both pictures in the frame of the one that shows less."""
+def _compare_patches(seen: View, whole: View) -> tuple[float, float]:
+    """Return the correlation that the best quarter of the detailed patches reach, and `Patches.rewritten`."""
+    first, second = Patches.of(seen.grey), Patches.of(whole.grey)
+    counted = tiles(seen.known).all(axis=-1) & first.detailed & second.detailed
+    if not counted.any():
+        return 1, 0
+    correlations = first.correlation(second)[counted]
+    if np.median(correlations) < 0:  # One is the other's negative, which is no sign of other writing.
+        return float(np.quantile(-correlations, 0.75)), 0
+    return float(np.quantile(correlations, 0.75)), second.rewritten(first, counted)
+
+
+def _overlaid(own: Array, other: Array, transform: Array, side: int) -> tuple[View, View]:
+    """Return both pictures in the frame of the one that shows less, at no more than ``side`` pixels."""
     if area_of(transform) < 1:
         own, other, transform = other, own, np.linalg.inv(transform)
-    grey, reached = warped(own, transform, _shared_size(own, other, transform, _COARSE), oversampling=2)
+    grey, reached = warped(own, transform, _shared_size(own, other, transform, side), oversampling=2)
     view = View(grey, reached > 0.9)
     return view, view.of(other)
 

@@ -19,7 +19,7 @@ from ..matching.proposers import from_fits
 from ..matching.query import Candidate, QueryImage
 from ..matching.store import PictureStore
 from ..matching.tuning import LEAST_INLIERS
-from .comparing import ALIKE, likeness
+from .comparing import ALIKE, is_same_shot, likeness
 
 _CELLS = (16, 16)
 _CLOSE = 0.6
@@ -77,9 +77,10 @@ def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]
         # What known copies share is no frame or template, so they must not serve as distractors.
         theirs = connected(candidate.row)
         finding = Examiner(store.hiding((known | theirs) - {candidate.row})).examine(candidate)
-        if finding.is_copy:
+        transform = finding.candidate.transform
+        if finding.is_copy and is_same_shot(candidate.query.grey, finding.measured.reference.grey, transform):
             known |= theirs
-            yield Link(row, candidate.row, finding.candidate.transform)
+            yield Link(row, candidate.row, transform)
         elif (n_refused := n_refused + 1) == _MOST_REFUSED:
             return
 
