@@ -27,6 +27,7 @@ from .accuracy.suites import Material, bent
 from .harness import print_table
 
 _ORIGINAL, _LOOK_ALIKE = "Original", "Look-alike"
+_RUNS = {1_000: 3, 10_000: 1}
 _Groups = Sequence[Sequence[int]]
 
 
@@ -170,16 +171,22 @@ def large_album(material: Material, count: int) -> Iterator[Member]:
         yield from _with_copies([*islice(sources, 80), *photos[-20:]], [1] * 20, random)
 
 
+def _timed(folder: str) -> tuple[int, float, float]:
+    """Run the command in a new process. Return its groups, its seconds, and its seconds on all cores."""
+    command = [sys.executable, "-m", "robust_core", "duplicates", folder, "--json"]
+    before, start = os.times(), time.perf_counter()
+    output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+    seconds, after = time.perf_counter() - start, os.times()
+    busy = after.children_user + after.children_system - before.children_user - before.children_system
+    return len(output.splitlines()), seconds, busy
+
+
 def speed(material: Material, count: int) -> list[str]:
-    """Time the command, from its start to its end."""
     with tempfile.TemporaryDirectory() as folder:
         write(large_album(material, count), Path(folder), material.random())
-        command = [sys.executable, "-m", "robust_core", "duplicates", folder, "--json"]
-        before, start = os.times(), time.perf_counter()
-        output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-        seconds, after = time.perf_counter() - start, os.times()
-    busy = after.children_user + after.children_system - before.children_user - before.children_system
-    return [f"{count:,}", f"{len(output.splitlines()):,}", f"{seconds:.0f}", f"{busy:.0f}"]
+        groups, seconds, busy = zip(*(_timed(folder) for _ in range(_RUNS[count])), strict=True)
+    spread = f" ({min(seconds):.0f}–{max(seconds):.0f})" if len(seconds) > 1 else ""
+    return [f"{count:,}", f"{groups[0]:,}", f"{np.median(seconds):.0f}{spread}", f"{np.median(busy):.0f}"]
 
 
 @click.command(help=__doc__)

@@ -316,7 +316,7 @@ class Gallery(Savable):
         Parameters
         ----------
         progress : callable, optional
-            Called with the number of pictures looked at so far, and their total.
+            Called with the number of different pictures that are done, and their total.
 
         Returns
         -------
@@ -330,7 +330,7 @@ class Gallery(Savable):
         >>> Gallery(["a", "b", "mirrored a"], [faces[0], faces[50], faces[0, :, ::-1]]).duplicates()
         [('a', 'mirrored a')]
         """
-        return find_duplicates(self._loaded, self._pictures, progress)
+        return find_duplicates(self._loaded, self._pictures, progress or (lambda done, total: None))
 
     def _fitted(self, picture: Image.Image) -> Floats:
         query = fit_query(picture, self.size)

@@ -120,7 +120,9 @@ def _is_covered(own: Array, other: Array) -> bool:
     if np.mean(gaps > 16 * NOISE) < 1 / 200 or is_equal.mean() < 1 / 3:
         return False
     # Closing fills the holes where a cover happens to have the shade of what it hides.
-    places = cv2.morphologyEx((gaps > 8 * NOISE).astype(np.uint8), cv2.MORPH_CLOSE, np.ones((11, 11), np.uint8))
+    places = cv2.morphologyEx(
+        (gaps > 8 * NOISE).astype(np.uint8), cv2.MORPH_CLOSE, np.ones((11, 11), np.uint8)
+    )
     if not (outline := _local_range(places) > 0).any():
         return False
     edges = np.array([_local_range(np.where(np.isnan(gaps), 0, each)) for each in (own, other)]) + NOISE

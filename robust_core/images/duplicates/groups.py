@@ -38,7 +38,7 @@ class Duplicates(tuple[str, ...]):
         return group
 
 
-def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress | None) -> list[Duplicates]:
+def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress) -> list[Duplicates]:
     """Return the groups in the order of their first pictures in the gallery."""
     # Pictures that are stored exactly alike need no comparing, so the best of them stands for them all.
     twins: dict[int, list[int]] = {}
@@ -55,9 +55,12 @@ def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress | No
 
     # Each picture has a core, so the threads of matrix products would only be in each other's way.
     with threadpool_limits(1):
-        links = find_links(store, list(twins), progress)
-        with closing(stream_threads(groups_in, trees_of(store, links))) as found:
-            groups = [group for some in found for group in some]
+        trees = list(trees_of(store, find_links(store, list(twins), progress)))
+        groups: list[list[int]] = []
+        with closing(stream_threads(groups_in, trees)) as found:
+            for done, some in enumerate(found, len(twins) - len(trees) + 1):
+                groups += some
+                progress(done, len(twins))
     groups += [[row] for row in twins.keys() - set(chain(*groups))]
     with_twins = sorted([twin for row in group for twin in twins[row]] for group in groups)
     return [_named(loaded, rows) for rows in with_twins if len(rows) > 1]

@@ -37,12 +37,12 @@ class Link(NamedTuple):
     """From the frame of ``row`` to that of ``other``."""
 
 
-def find_links(store: PictureStore, rows: Sequence[int], progress: Progress | None) -> list[Link]:
+def find_links(store: PictureStore, rows: Sequence[int], progress: Progress) -> list[Link]:
     """Return a spanning forest of the copies among ``rows``, each of which stands for its twins.
 
     Pictures that are already connected are not compared again, so the work does not grow with the square of
     a group's size. The connections are updated between batches, which keeps the answer the same on any
-    number of cores.
+    number of cores. ``progress`` leaves out the rows that found a copy, since they are yet to be ordered.
     """
     connected = scipy.cluster.hierarchy.DisjointSet(range(len(store)))
     standing_for = {twin: row for row in rows for twin in store.twins(row)}
@@ -57,10 +57,9 @@ def find_links(store: PictureStore, rows: Sequence[int], progress: Progress | No
             stream_threads(lambda row: [*_links_of(store, row, connected.subset)], batch)
         ) as answers:
             for some in answers:
-                done += 1
+                done += not some
                 found += [link._replace(other=standing_for[link.other]) for link in some]
-                if progress:
-                    progress(done, len(rows))
+                progress(done, len(rows))
         links += [link for link in found if connected.merge(link.row, link.other)]
     return links
 
