@@ -23,9 +23,9 @@ from .comparing import ALIKE, is_same_shot, likeness
 
 _CELLS = (16, 16)
 _CLOSE = 0.6
-"""The coarse detail of whole copies correlates better than this, and that of other photographs hardly ever."""
+"""The coarse detail of whole copies correlates better than this, and that of other photographs seldom."""
 _MOST_REFUSED = 2
-"""A picture's search ends when the verifier has refused this many, or a folder of forms would take long."""
+"""A picture's search ends after this many refusals, or a folder of forms would take long."""
 
 
 class Link(NamedTuple):
@@ -103,7 +103,7 @@ def _candidates(store: PictureStore, row: int) -> list[Candidate]:
 
 
 def _alike_as_a_whole(store: PictureStore, row: int) -> list[tuple[int, Floats, bool]]:
-    """Propose by coarse detail, for pictures with few keypoints: a row, a turn, and whether it is inverted."""
+    """Propose by coarse detail, which needs no keypoints: a row, a turn, and whether it is inverted."""
     table, turns = store.derived(_coarse_details), list(ORIENTATIONS.values())
     own = table[row].reshape(_CELLS)
     scores = table @ np.column_stack([warped(own, turn, _CELLS)[0].ravel() for turn in turns])
