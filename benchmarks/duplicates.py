@@ -133,9 +133,15 @@ def column(groups: _Groups, key: Sequence[tuple[int, str]]) -> dict[str, str]:
     firsts = [
         places[row][1] == 0 for rows in groups if len(rows) > 1 for row in {*rows} & {*originals.values()}
     ]
+    joined = [
+        places.get(row, [-1])[0] == places.get(originals[source], [-2])[0]
+        for row, (source, kind) in enumerate(key)
+        if kind in _EDITS
+    ]
     cells = {
         "Precision of pairs": f"{100 * precision:.1f}",
         "Recall of pairs": f"{100 * recall:.1f}",
+        "Copies in their original's group": f"{100 * np.mean(joined):.1f}",
         "The original is first in its group": f"{100 * np.mean(firsts):.1f}",
     }
     for kind in _EDITS:
