@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from contextlib import closing, suppress
 from functools import cmp_to_key, partial
-from itertools import chain, combinations, starmap
+from itertools import chain, combinations
 from pathlib import Path
 from typing import Self
 
@@ -93,18 +93,15 @@ def _parted(tree: Tree, rows: list[int], beats: Callable[[int, int], bool]) -> l
 def _is_collage(tree: Tree, row: int, rows: list[int]) -> bool:
     """Tell whether a picture holds two others side by side.
 
-    Two crops of it need not overlap either. But crops lie inside it, leave no seam, and do not fill it.
+    Tiles that were trimmed to fit overlap a little, and so may two crops. But a crop lies inside the picture
+    and leaves no seam. Parts that do not overlap at all count as tiles, since a seam may not show.
     """
     parts = [each for each in rows if tree.inside(row, each) < MOST and tree.are_copies(each, row)]
     pasted = {each for each in parts if tree.inside(each, row) < WHOLE or tree.additions(row, each).frame}
-
-    def are_tiles(one: int, another: int) -> bool:
-        if {one, another} <= pasted:
-            return tree.inside(one, another) < 1 - MOST
-        filled = tree.inside(row, one) + tree.inside(row, another)
-        return filled >= WHOLE and tree.inside(one, another) < 1 - WHOLE
-
-    return any(starmap(are_tiles, combinations(parts, 2)))
+    return any(
+        tree.inside(*pair) < 1 - (MOST if pasted.intersection(pair) else WHOLE)
+        for pair in combinations(parts, 2)
+    )
 
 
 def _one_name_for_each_file(loaded: Loaded, twins: Iterable[int]) -> list[int]:
