@@ -90,7 +90,7 @@ def test_collages_do_not_chain_their_originals(photos):
 
 @pytest.mark.slow
 def test_two_crops_that_overlap_a_little_join_their_original(photos):
-    whole = photos[0].resize((480, 360))
+    whole = photos[1].resize((480, 360))
     pictures = {"whole": whole, "left": whole.crop((0, 0, 270, 360)), "right": whole.crop((210, 0, 480, 360))}
     assert groups_of(pictures | {"other": photos[1]}) == {frozenset(pictures)}
 
