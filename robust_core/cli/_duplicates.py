@@ -58,8 +58,8 @@ def _sections(
 
     def panel(member: _groups.Member) -> notebook.Panel:
         width, height, n_bytes = (column.get(member.name) for column in details.values())
-        size = [f"{width} × {height}", f"{n_bytes:,} bytes"] if n_bytes else []
-        return notebook.thumbnail(gallery.picture(rows[member.name])), member.name, member.in_words, *size
+        shown = notebook.thumbnail(gallery.picture(rows[member.name])), member.name, member.in_words
+        return (*shown, f"{width} × {height}", f"{n_bytes:,} bytes") if n_bytes else shown
 
     for number, group in enumerate(groups, 1):
         yield f"Group {number}", [*map(panel, _groups.members(number, group))]

@@ -85,7 +85,11 @@ def _parted(tree: Tree, rows: list[int], beats: Callable[[int, int], bool]) -> l
         if len(homes) > 1:
             homes = [first for first in homes if tree.inside(row, first) >= MOST]
         (copies[homes[0]] if homes else left_over).append(row)
-    order = cmp_to_key(lambda row, other: -1 if beats(row, other) else 1)
+
+    @cmp_to_key
+    def order(row: int, other: int) -> int:
+        return -1 if beats(row, other) else 1
+
     groups = [[first, *sorted(others, key=order)] for first, others in copies.items()]
     return groups + _parted(tree, left_over, beats)
 

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ..._support.threads import stop_if_cancelled
-from ..._support.types import Floats
+from ..._support.types import Array
 from ..matching.geometry import IDENTITY
 from ..matching.store import PictureStore
 from .comparing import ALIKE, Additions, additions, likeness, share_inside
@@ -20,7 +20,7 @@ MOST = 2 / 3
 class Tree:
     """Connected pictures, each with the transform from its frame to a common one."""
 
-    def __init__(self, store: PictureStore, places: dict[int, Floats], linked: set[tuple[int, int]]) -> None:
+    def __init__(self, store: PictureStore, places: dict[int, Array], linked: set[tuple[int, int]]) -> None:
         self.rows, self._places, self._linked = list(places), places, linked
         self.grey = lru_cache(maxsize=64)(store.grey)
         self.inside, self.additions = cache(self._inside), cache(self._additions)
@@ -30,7 +30,7 @@ class Tree:
         """Free the decoded pictures now. The caches refer back to the tree, which delays its collection."""
         self.grey.cache_clear()
 
-    def _transform(self, row: int, other: int) -> Floats:
+    def _transform(self, row: int, other: int) -> Array:
         stop_if_cancelled()
         return np.linalg.solve(self._places[other], self._places[row])
 
@@ -48,7 +48,7 @@ class Tree:
 
 
 def trees_of(store: PictureStore, links: Iterable[Link]) -> Iterator[Tree]:
-    onto: dict[int, dict[int, Floats]] = defaultdict(dict)
+    onto: dict[int, dict[int, Array]] = defaultdict(dict)
     for row, other, transform in links:
         onto[other][row], onto[row][other] = transform, np.linalg.inv(transform)
     while onto:

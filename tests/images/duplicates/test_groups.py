@@ -92,7 +92,7 @@ def test_collages_do_not_chain_their_originals(photos):
 def test_two_crops_that_overlap_a_little_join_their_original(photos):
     whole = photos[1].resize((480, 360))
     pictures = {"whole": whole, "left": whole.crop((0, 0, 270, 360)), "right": whole.crop((210, 0, 480, 360))}
-    assert groups_of(pictures | {"other": photos[1]}) == {frozenset(pictures)}
+    assert groups_of(pictures | {"other": photos[0]}) == {frozenset(pictures)}
 
 
 def test_blank_pictures_join_nothing(photos):
