@@ -47,7 +47,8 @@ def is_same_shot(own: Array, other: Array, transform: Array) -> bool:
 def _compare_patches(seen: View, whole: View) -> tuple[float, float]:
     """Return the correlation that the best quarter of the detailed patches reach, and `Patches.rewritten`."""
     first, second = Patches.of(seen.grey), Patches.of(whole.grey)
-    counted = tiles(seen.known).all(axis=-1) & first.detailed & second.detailed
+    # What little detail a sky has is mostly noise, which even a copy does not repeat.
+    counted = tiles(seen.known).all(axis=-1) & (np.minimum(first.strength, second.strength) > NOISE / 2)
     if not counted.any():
         return 1, 0
     correlations = first.correlation(second)[counted]
