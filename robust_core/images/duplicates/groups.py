@@ -38,7 +38,7 @@ class Duplicates(tuple[str, ...]):
         return group
 
 
-def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress | None) -> list[Duplicates]:
+def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress) -> list[Duplicates]:
     """Return the groups in the order of their first pictures in the gallery."""
     # Pictures that are stored exactly alike need no comparing, so the best of them stands for them all.
     twins: dict[int, list[int]] = {}
@@ -55,9 +55,12 @@ def find_duplicates(loaded: Loaded, store: PictureStore, progress: Progress | No
 
     # Each picture has a core, so the threads of matrix products would only be in each other's way.
     with threadpool_limits(1):
-        links = find_links(store, list(twins), progress)
-        with closing(stream_threads(groups_in, trees_of(store, links))) as found:
-            groups = [group for some in found for group in some]
+        trees = list(trees_of(store, find_links(store, list(twins), progress)))
+        groups: list[list[int]] = []
+        with closing(stream_threads(groups_in, trees)) as found:
+            for done, some in enumerate(found, len(twins) - len(trees) + 1):
+                groups += some
+                progress(done, len(twins))
     groups += [[row] for row in twins.keys() - set(chain(*groups))]
     with_twins = sorted([twin for row in group for twin in twins[row]] for group in groups)
     return [_named(loaded, rows) for rows in with_twins if len(rows) > 1]
@@ -82,16 +85,27 @@ def _parted(tree: Tree, rows: list[int], beats: Callable[[int, int], bool]) -> l
         if len(homes) > 1:
             homes = [first for first in homes if tree.inside(row, first) >= MOST]
         (copies[homes[0]] if homes else left_over).append(row)
-    order = cmp_to_key(lambda row, other: -1 if beats(row, other) else 1)
+
+    @cmp_to_key
+    def order(row: int, other: int) -> int:
+        return -1 if beats(row, other) else 1
+
     groups = [[first, *sorted(others, key=order)] for first, others in copies.items()]
     return groups + _parted(tree, left_over, beats)
 
 
 def _is_collage(tree: Tree, row: int, rows: list[int]) -> bool:
-    """Two crops of a picture need not overlap either, but they lie inside it and leave no seam."""
+    """Tell whether a picture holds two others side by side.
+
+    Tiles that were trimmed to fit overlap a little, and so may two crops. But a crop lies inside the picture
+    and leaves no seam. Parts that do not overlap at all count as tiles, since a seam may not show.
+    """
     parts = [each for each in rows if tree.inside(row, each) < MOST and tree.are_copies(each, row)]
-    pasted = [each for each in parts if tree.inside(each, row) < WHOLE or tree.additions(row, each).frame]
-    return any(tree.inside(one, another) < 1 - MOST for one, another in combinations(pasted, 2))
+    pasted = {each for each in parts if tree.inside(each, row) < WHOLE or tree.additions(row, each).frame}
+    return any(
+        tree.inside(*pair) < 1 - (MOST if pasted.intersection(pair) else WHOLE)
+        for pair in combinations(parts, 2)
+    )
 
 
 def _one_name_for_each_file(loaded: Loaded, twins: Iterable[int]) -> list[int]:

@@ -19,13 +19,13 @@ from ..matching.proposers import from_fits
 from ..matching.query import Candidate, QueryImage
 from ..matching.store import PictureStore
 from ..matching.tuning import LEAST_INLIERS
-from .comparing import ALIKE, likeness
+from .comparing import ALIKE, is_same_shot, likeness
 
 _CELLS = (16, 16)
 _CLOSE = 0.6
-"""The coarse detail of whole copies correlates better than this, and that of other photographs hardly ever."""
+"""The coarse detail of whole copies correlates better than this, and that of other photographs seldom."""
 _MOST_REFUSED = 2
-"""A picture's search ends when the verifier has refused this many, or a folder of forms would take long."""
+"""A picture's search ends after this many refusals, or a folder of forms would take long."""
 
 
 class Link(NamedTuple):
@@ -37,12 +37,12 @@ class Link(NamedTuple):
     """From the frame of ``row`` to that of ``other``."""
 
 
-def find_links(store: PictureStore, rows: Sequence[int], progress: Progress | None) -> list[Link]:
+def find_links(store: PictureStore, rows: Sequence[int], progress: Progress) -> list[Link]:
     """Return a spanning forest of the copies among ``rows``, each of which stands for its twins.
 
     Pictures that are already connected are not compared again, so the work does not grow with the square of
     a group's size. The connections are updated between batches, which keeps the answer the same on any
-    number of cores.
+    number of cores. ``progress`` leaves out the rows that found a copy, since they are yet to be ordered.
     """
     connected = scipy.cluster.hierarchy.DisjointSet(range(len(store)))
     standing_for = {twin: row for row in rows for twin in store.twins(row)}
@@ -57,10 +57,9 @@ def find_links(store: PictureStore, rows: Sequence[int], progress: Progress | No
             stream_threads(lambda row: [*_links_of(store, row, connected.subset)], batch)
         ) as answers:
             for some in answers:
-                done += 1
+                done += not some
                 found += [link._replace(other=standing_for[link.other]) for link in some]
-                if progress:
-                    progress(done, len(rows))
+                progress(done, len(rows))
         links += [link for link in found if connected.merge(link.row, link.other)]
     return links
 
@@ -77,9 +76,10 @@ def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]
         # What known copies share is no frame or template, so they must not serve as distractors.
         theirs = connected(candidate.row)
         finding = Examiner(store.hiding((known | theirs) - {candidate.row})).examine(candidate)
-        if finding.is_copy:
+        transform = finding.candidate.transform
+        if finding.is_copy and is_same_shot(candidate.query.grey, finding.measured.reference.grey, transform):
             known |= theirs
-            yield Link(row, candidate.row, finding.candidate.transform)
+            yield Link(row, candidate.row, transform)
         elif (n_refused := n_refused + 1) == _MOST_REFUSED:
             return
 
@@ -103,7 +103,7 @@ def _candidates(store: PictureStore, row: int) -> list[Candidate]:
 
 
 def _alike_as_a_whole(store: PictureStore, row: int) -> list[tuple[int, Floats, bool]]:
-    """Propose by coarse detail, for pictures with few keypoints: a row, a turn, and whether it is inverted."""
+    """Propose by coarse detail, which needs no keypoints: a row, a turn, and whether it is inverted."""
     table, turns = store.derived(_coarse_details), list(ORIENTATIONS.values())
     own = table[row].reshape(_CELLS)
     scores = table @ np.column_stack([warped(own, turn, _CELLS)[0].ravel() for turn in turns])
