@@ -43,12 +43,12 @@ class Patches(NamedTuple):
     def as_strong_as(self, other: "Patches") -> Bools:
         return (self.strength < 2 * other.strength) & (other.strength < 2 * self.strength)
 
-    def rewritten(self, other: "Patches") -> float:
+    def rewritten(self, other: "Patches", among: Bools | bool = True) -> float:
         """Return the share of the clear differences that are other writing on the same ground.
 
         A cover changes a patch's shade or its contrast. Another digit on a form changes neither.
         """
-        differing = (self.strength > NOISE) & ~self.agreeing(other)
+        differing = among & (self.strength > NOISE) & ~self.agreeing(other)
         is_alike = self.as_strong_as(other) & (np.abs(self.shade - other.shade) < 4 * NOISE)
         return sure_share(is_alike & (self.correlation(other) < 0.5), differing)
 
