@@ -18,6 +18,8 @@ ALIKE = 0.3
 
 _EXACT = 0.99
 """Patches that correlate this well come from one exposure. Those of a second portrait seldom do."""
+_NEARLY_EXACT = 0.95
+"""This is enough for large pictures, whose fine detail the matcher has compared already."""
 _COARSE, _FINE = 64, 128
 _MARGIN = 12
 """This many pixels around the other picture are looked at too."""
@@ -31,13 +33,15 @@ def likeness(own: Array, other: Array, transform: Array) -> float:
     return abs(float(detail_vector(seen) @ detail_vector(whole)))
 
 
-def is_same_shot(own: Array, other: Array, transform: Array) -> bool:
+def is_same_shot(own: Array, other: Array, transform: Array, *, is_large: bool = False) -> bool:
     """Tell a copy from a second photograph of its subject, and from another page of its layout.
 
     The matcher accepts some of those. That is harmless in a search, but a duplicate may get deleted.
     """
     # At a coarse size compression does little harm, while a new pose or light still changes most patches.
-    if _compare_patches(*_overlaid(own, other, transform, _COARSE))[0] < _EXACT:
+    if _compare_patches(*_overlaid(own, other, transform, _COARSE))[0] < (
+        _NEARLY_EXACT if is_large else _EXACT
+    ):
         return False
     # Compression spoils patches everywhere. Other writing spoils some, and leaves the rest exact.
     correlation, rewritten = _compare_patches(*_overlaid(own, other, transform, PREVIEW_SIDE))

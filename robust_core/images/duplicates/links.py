@@ -76,8 +76,10 @@ def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]
         # What known copies share is no frame or template, so they must not serve as distractors.
         theirs = connected(candidate.row)
         finding = Examiner(store.hiding((known | theirs) - {candidate.row})).examine(candidate)
-        transform = finding.candidate.transform
-        if finding.is_copy and is_same_shot(candidate.query.grey, finding.measured.reference.grey, transform):
+        transform, other = finding.candidate.transform, finding.measured.reference
+        if finding.is_copy and is_same_shot(
+            candidate.query.grey, other.grey, transform, is_large=other.is_large
+        ):
             known |= theirs
             yield Link(row, candidate.row, transform)
         elif (n_refused := n_refused + 1) == _MOST_REFUSED:
@@ -85,7 +87,7 @@ def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]
 
 
 def _candidates(store: PictureStore, row: int) -> list[Candidate]:
-    """Return the pictures that are worth the verifier's time, the likeliest first."""
+    """Return the pictures that are worth measuring, the likeliest first."""
     fits = store.keypoints.fits_of_row(row, store.hidden) if store.keypoints else []
     fits, whole = [fit for fit in fits if fit.support >= LEAST_INLIERS], _alike_as_a_whole(store, row)
     if not fits and not whole:
