@@ -53,8 +53,8 @@ class Examiner:
         """Judge a candidate and, if its transform seems a bit off, judge it again with a refined one."""
         rough = self.judge(candidate)
         scores = rough.measured.scores
-        is_off = max(*scores, COPY) - scores[0] > MISALIGNED
-        if not (is_off and self._may_move and (rough.is_copy or candidate.is_rough)):
+        is_off = max(*scores, COPY) - scores[0] > MISALIGNED if rough.is_copy else candidate.is_rough
+        if not (is_off and self._may_move):
             return rough
         exact = self.judge(registered(candidate, rough.measured.reference.grey))
         is_better = (exact.evidence, exact.measured.scores[0]) > (rough.evidence, scores[0] + MISALIGNED)
