@@ -5,7 +5,6 @@ the paper's distance over patches. Speckle spoils every patch, and then the quer
 """
 
 from collections.abc import Sequence
-from operator import itemgetter
 
 import cv2
 import numpy as np
@@ -37,12 +36,16 @@ def most_alike(
     The query is tried as it is, and in the frame of the likeliest refused candidate that moved it.
     """
     tried = []
-    for is_changed, handicap in ((False, GAIN_FROM_MOVING), (True, 1)):
+    for is_changed in (False, True):
         guesses = [each for each in refused if (each.is_moved or each.query.is_negative) == is_changed]
         for guess in most_similar(store, guesses, 1):
             alike = _ranked(store, names, guess, count)
-            tried.append((handicap * alike.distances[0], guess._replace(row=int(alike.indices[0])), alike))
-    return min(tried, key=itemgetter(0))[1:]
+            tried.append((guess._replace(row=int(alike.indices[0])), alike))
+    answers = {label_of(names[guess.row]) or guess.row for guess, _ in tried}
+    # A move that only brings the same picture or label must gain far more, as it does for a moved copy.
+    needed = GAIN_FROM_MOVING if len(answers) > 1 else GAIN_FROM_MOVING / 2
+    still, moved = tried[0], tried[-1]
+    return moved if moved[1].distances[0] < needed * still[1].distances[0] else still
 
 
 def _ranked(store: PictureStore, names: Sequence[str], guess: Candidate, count: int) -> Neighbors:

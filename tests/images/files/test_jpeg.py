@@ -76,7 +76,8 @@ def test_a_progressive_picture_may_be_cut_anywhere(length, n_zeros):
     cut = np.asarray(read_picture(PROGRESSIVE[:length] + bytes(n_zeros)).convert("RGBA"))
     known = cut[..., 3] == 255
     assert known.all() or length < len(PROGRESSIVE) / 5
-    assert error(cut[known][:, :3], np.asarray(PHOTO)[known]) < 35
+    # A part of the first scan holds only each block's mean, and is off by up to 38. Flat grey is off by 72.
+    assert error(cut[known][:, :3], np.asarray(PHOTO)[known]) < 40
 
 
 def test_a_cut_between_two_scans():
