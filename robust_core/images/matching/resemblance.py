@@ -54,6 +54,10 @@ def _ranked(store: PictureStore, names: Sequence[str], guess: Candidate, count: 
         rows, distances = _by_fitting(store, names, guess, rows)
     else:
         distances = _patch_distances(store, guess, rows)
+    # Fine detail that agrees without a shift marks the same pose, in any light and under smeared speckle.
+    view = guess.query.view(guess.transform, store.small_size)
+    details = np.array([detail_vector(view.of(store.small_grey(row))) for row in rows])
+    distances *= np.exp(-details @ detail_vector(view) / 2)
     order = np.argsort(distances, kind="stable")[:count]
     return Neighbors(np.array(rows)[order], distances[order])
 
@@ -73,21 +77,19 @@ def _shortlist(store: PictureStore, guess: Candidate, count: int) -> list[int]:
 def _patch_distances(store: PictureStore, guess: Candidate, rows: list[int]) -> Floats:
     """Compare each patch's edges and colours at its best shift, and ignore the patches that differ most."""
     size, stored = (_SIDE, _SIDE), store.comparable_to(guess.query.fitted).pixels
-    view, fine = (guess.query.view(guess.transform, each) for each in (size, store.small_size))
+    view = guess.query.view(guess.transform, size)
     edges, colours = _edges(view.grey), warped_picture(guess.query.image, guess.transform, size)
     colours = np.nan_to_num(to_grey(colours) if stored.shape[-1] == 1 else colours)
     colours = 255 - colours if guess.query.is_negative else colours
     # Blank ground is like any other, so a patch counts by the edges that the query shows in it.
     shown = _patch_means(view.known)
     weights = _patch_means(np.sum(edges**2, axis=-1) * view.known) + shown / 100 + 1e-6
-    distances, fine_detail = [], detail_vector(fine)
+    distances = []
     for row in rows:
         grey, own = store.small_grey(row), resized(stored[row].astype(np.float32), size)
         costs = _costs(edges, _edges(resized(grey, size)), view.known, cap=1)
         costs += COLOUR_WEIGHT * _costs(colours, own, view.known, cap=12 * NOISE) / stored.shape[-1]
-        # Fine detail that agrees without a shift marks the same pose, in whatever light.
-        discount = np.exp(-fine_detail @ detail_vector(fine.of(grey)) / 2)
-        distances.append(discount * _mean_of_least(costs / np.maximum(shown, 1e-6), weights))
+        distances.append(_mean_of_least(costs / np.maximum(shown, 1e-6), weights))
     return np.array(distances, np.float64)
 
 

@@ -51,6 +51,13 @@ def test_a_speckled_face_brings_the_person(share):
     assert np.mean([each.label == FACES.labels[row] for each, row in zip(found, rows, strict=True)]) >= 0.8
 
 
+@pytest.mark.slow
+def test_a_copy_whose_speckle_was_smeared_by_resizing_is_ranked_first(gallery, photos):
+    random = np.random.default_rng(0)
+    queries = [covered(photo, "noise", 0.7, random).resize((400, 300)) for photo in photos]
+    assert [gallery.search(query, align=False).best.row for query in queries] == list(range(len(photos)))
+
+
 @pytest.mark.parametrize("n_results", [1, 7, 500])
 def test_every_picture_can_be_ranked_once_in_order(n_results):
     gallery = rc.Gallery([str(row) for row in range(130)], FACES.pixels[np.arange(130) % 120])
