@@ -10,7 +10,8 @@ import numpy as np
 import robust_core as rc
 from robust_core._support.types import Array
 
-from .harness import flat_l2, print_table, spread, times
+from .faiss_indexes import flat_l2
+from .harness import print_table, spread, times
 
 _SIZES = (4096, 65_536)
 _INDEXES: dict[str, Callable[[Array], Any]] = {

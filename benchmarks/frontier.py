@@ -10,7 +10,8 @@ import numpy as np
 import robust_core as rc
 from robust_core._support.types import Array
 
-from .harness import Curves, flat_l2, hnsw, plot_curves, print_table, race
+from .faiss_indexes import flat_l2, hnsw
+from .harness import Curves, plot_curves, print_table, race
 from .workloads import Workload, fashion, tiles
 
 _Search = Callable[[Array], Any]

@@ -6,32 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import faiss
 import numpy as np
 
 import robust_core as rc
 from robust_core._support.types import Array, Floats
 
 _COLOURS = ("#0072B2", "#009E73", "#555555", "#E69F00", "#D55E00", "#CC79A7")
-
-
-def flat_l2(data: Array) -> Any:
-    """Return faiss's exact Euclidean index, on one thread."""
-    faiss.omp_set_num_threads(1)
-    index = faiss.IndexFlatL2(data.shape[1])
-    index.add(data.astype(np.float32))
-    return index
-
-
-def hnsw(floats: Array, metric: int) -> Any:
-    """Return faiss's graph index, built on two threads, to be searched on one."""
-    faiss.omp_set_num_threads(2)
-    graph = faiss.IndexHNSWFlat(floats.shape[1], 16, metric)
-    graph.hnsw.efConstruction = 100
-    graph.add(floats)
-    faiss.omp_set_num_threads(1)
-    return graph
-
 
 Curves = dict[str, list[tuple[float, float]]]
 """For each index, its queries a second and its accuracy in %, at each of its settings."""

@@ -17,7 +17,8 @@ from robust_core.indexes.scan.heaps import empty_heaps, nearest_first
 from robust_core.indexes.scan.scanning import scan
 from robust_core.indexes.scan.tail_scan import TailMeasure
 
-from .harness import Curves, flat_l2, hnsw, milliseconds, plot_curves, print_table, race, spread, times
+from .faiss_indexes import flat_l2, hnsw
+from .harness import Curves, milliseconds, plot_curves, print_table, race, spread, times
 from .held_out import HeldOut, fashion, normal_noise, photo_tiles, word_vectors
 
 _COUNT = 10

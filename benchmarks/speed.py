@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_limits
 import robust_core as rc
 from robust_core._support.types import Array
 
-from .harness import agreement, flat_l2, milliseconds, print_table, race, times
+from .faiss_indexes import flat_l2
+from .harness import agreement, milliseconds, print_table, race, times
 from .workloads import Workload, both_kinds_of_tiles, fashion
 
 _N_RUNS = 7
