@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import tempfile
+from contextlib import chdir
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -37,4 +39,6 @@ def run_examples(page):
 
 if __name__ == "__main__":
     for each in PAGES:
-        run_examples(each)
+        # Two pages may use one file name, so each has a folder of its own.
+        with chdir(tempfile.mkdtemp(dir=Path.cwd())):
+            run_examples(each)
