@@ -3,9 +3,9 @@
 import re
 import shlex
 import shutil
-import tempfile
 from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from click.testing import CliRunner
 
@@ -28,17 +28,16 @@ def commands(page):
 
 
 def run_examples(page):
-    """Run a page's examples in the current folder, and return the names that they define."""
-    shutil.copytree(ROOT / "assets" / "queries", "assets/queries", dirs_exist_ok=True)
+    """Run a page's examples in a folder of their own, and return the names that they define."""
     names = {}
-    exec(code(page), names)
-    for command in commands(page):
-        assert CliRunner().invoke(main, shlex.split(command, comments=True)).exit_code == 0, command
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
+        shutil.copytree(ROOT / "assets" / "queries", "assets/queries")
+        exec(code(page), names)
+        for command in commands(page):
+            assert CliRunner().invoke(main, shlex.split(command, comments=True)).exit_code == 0, command
     return names
 
 
 if __name__ == "__main__":
     for each in PAGES:
-        # Two pages may use one file name, so each has a folder of its own.
-        with chdir(tempfile.mkdtemp(dir=Path.cwd())):
-            run_examples(each)
+        run_examples(each)

@@ -20,14 +20,12 @@ TABLES = ROOT / "docs" / "tables.md"
     [page for page in PAGES if page != TABLES and (code(page) or commands(page))],
     ids=lambda page: page.name,
 )
-def test_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_examples_run(page):
     run_examples(page)
 
 
 @pytest.mark.slow
-def test_the_figures_beside_clipping_and_imputing_are_those_of_the_code(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_the_figures_beside_clipping_and_imputing_are_those_of_the_code():
     computed = [figure for table in run_examples(TABLES)["results"] for figure in table.to_numpy().flat]
     stated = [int(figure) for cell in re.findall(r"\| (\d+) / (\d+) ", read(TABLES)) for figure in cell]
     assert stated == pytest.approx(computed, abs=1)
