@@ -91,4 +91,4 @@ def plot_curves(file_name: str, accuracy: str, panels: Mapping[str, Curves]) -> 
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel(accuracy)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
-    figure.savefig(Path(__file__).parent.parent / "docs" / file_name, dpi=100)
+    figure.savefig(Path(__file__).parent.parent / "docs" / "img" / file_name, dpi=100)

@@ -11,6 +11,10 @@ __version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from ._public import *  # noqa: F403
+
+    # The manual's generator does not follow a star import to names that are loaded lazily.
+    from ._public import Table as Table
+    from ._public import TableResult as TableResult
     from ._public import __all__ as __all__
 else:
     # Names load on first use, so that a decoding process, or a command with nothing to do, starts quickly.

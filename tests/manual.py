@@ -2,7 +2,6 @@
 
 import re
 import shlex
-import shutil
 from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,7 +11,7 @@ from click.testing import CliRunner
 from robust_core.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def read(page):
@@ -24,14 +23,12 @@ def code(page, language="python"):
 
 
 def commands(page):
-    return re.findall(r"^robust-nn ((?:search|index) .*)", code(page, "sh"), re.MULTILINE)
+    return re.findall(r"^robust-nn ((?:search|index|duplicates) .*)", code(page, "sh"), re.MULTILINE)
 
 
 def run_examples(page):
-    """Run a page's examples in a folder of their own."""
+    """Run a page's examples in an empty folder, as a reader without a clone would."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as folder, chdir(folder):
-        shutil.copytree(ROOT / "assets" / "queries", "assets/queries")
-        shutil.copy(ROOT / "assets" / "heart.csv", "assets")
         exec(code(page), {})
         for command in commands(page):
             assert CliRunner().invoke(main, shlex.split(command, comments=True)).exit_code == 0, command

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+import robust_core as rc
 from pages.ui.shell.frame import TITLES
 from pages.ui.shell.schema import SETTINGS
 from pages.ui.shell.tour import ROUTE, STOPS
@@ -32,7 +33,9 @@ def test_links_lead_somewhere(page):
     for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\((?!http)(.*?)\)", read(page))):
         target = page.parent / path if path else page
         assert target.exists()
-        if anchor:
+        if anchor.startswith("robust_core."):
+            assert f"::: {anchor}\n" in read(target)
+        elif anchor:
             headings = re.findall(r"^#+ (.*)", read(target), re.MULTILINE)
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
@@ -40,7 +43,46 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in read("README.md")] == []
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in read("README.md")] == []
+
+
+def test_the_reference_lists_every_public_name():
+    listed = re.findall(r"^::: robust_core\.(.*)", read("docs/reference.md"), re.MULTILINE)
+    assert sorted(listed) == sorted([*rc.__all__, "sklearn.RobustNeighborsTransformer"])
+
+
+def table_rows(page, heading):
+    """Return the cells of each table row in one section of a page, the headers included."""
+    section = read(page).split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    rows = re.findall(r"^\|(?!-)(.*)\|$", section, re.MULTILINE)
+    return [[cell.strip() for cell in row.split("|")] for row in rows]
+
+
+def test_the_readmes_speeds_are_the_benchmarks():
+    measured = table_rows("docs/benchmarks.md", "With a near copy")[1:4]
+    measured.append(table_rows("docs/benchmarks.md", "Without a near copy")[1])
+    assert {row[0] for row in measured} == {"100,000 photo tiles", ""}
+    assert [row[1:] for row in table_rows("README.md", "Figures")[1:5]] == [row[1:] for row in measured]
+
+
+def test_the_readmes_figures_for_pictures_are_the_benchmarks():
+    rows = {row[0]: row[1:] for row in table_rows("docs/benchmarks.md", "Finding copies")}
+    columns = zip(rows["Queries"], rows["All fifteen edits (600)"], rows["Look-alikes (75)"], strict=True)
+    measured = {
+        name: [f"{each}%" for each in (*copies.split(" / "), fooled)] for name, copies, fooled in columns
+    }
+    quoted = table_rows("README.md", "Figures")[6:]
+    assert {row[0].removesuffix(" perceptual hash"): row[1:] for row in quoted} == measured
+
+
+def test_the_readmes_figures_for_tables_are_the_benchmarks():
+    header, *rows = table_rows("docs/benchmarks.md", "Tables")
+    ours, gowers = (
+        sorted((row[header.index(name)] for row in rows), key=float) for name in ("Found", "Gower")
+    )
+    assert len(rows) == 11 and "On eleven real tables" in read("README.md")
+    assert f"`Table` finds {ours[0]}% to {ours[-1]}%" in read("README.md")
+    assert f"Gower's distance finds {gowers[0]}% to {gowers[-1]}%" in read("README.md")
 
 
 def test_every_setting_and_flag_is_documented():

@@ -1,4 +1,4 @@
-"""Record the README's animation, in real time: ``python -m docs.record_playground``. It needs Chromium."""
+"""Record the README's animation, in real time: ``python -m docs.tools.record_playground``. It needs Chromium."""
 
 import base64
 import io
@@ -14,7 +14,7 @@ from PIL import Image
 from benchmarks.hand import Point, canvas, on_screen, settle, slider, visit
 from benchmarks.server import running_app, running_chromium
 
-_FILM = Path(__file__).with_name("playground.gif")
+_FILM = Path(__file__).parents[1] / "playground.gif"
 _WINDOW = {"width": 1280, "height": 790}
 _SIZE = (960, 592)
 _FRAME_SECONDS = 0.1
