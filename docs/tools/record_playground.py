@@ -1,4 +1,4 @@
-"""Record the README's animation, in real time: ``python -m docs.tools.record_playground``. It needs Chromium."""
+"""Record the README's animation: ``python -m docs.tools.record_playground``. It needs Chromium."""
 
 import base64
 import io
