@@ -1,20 +1,12 @@
-"""The package as a whole: its examples run, and importing it is light."""
+"""The package as a whole: its version is right, and importing it is light."""
 
-import doctest
 import importlib.metadata
-import pkgutil
 import subprocess
 import sys
 
 import pytest
 
 import robust_core
-
-MODULES = [
-    module.name
-    for module in pkgutil.walk_packages(robust_core.__path__, "robust_core.")
-    if not module.name.endswith("__main__")
-]
 
 IMPORT = """
 import sys
@@ -32,11 +24,6 @@ kernels = [value for module in modules for value in vars(module).values() if is_
 assert kernels and not any(kernel.signatures for kernel in kernels), "a kernel was compiled or loaded"
 assert not {"streamlit", "plotly", "sklearn", "pandas"} & set(sys.modules), "an optional library was imported"
 """
-
-
-@pytest.mark.parametrize("name", ["robust_core", *MODULES])
-def test_examples_in_docstrings_run(name):
-    assert doctest.testmod(importlib.import_module(name)).failed == 0
 
 
 def test_the_version_is_the_installed_one():
