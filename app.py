@@ -6,7 +6,7 @@ from pages.ui.server import start
 from pages.ui.shell import frame
 from pages.ui.views import warm_up
 
-# Streamlit imports this file once to get the server, and then runs it for every view of a page.
+# Streamlit imports this file once to get the server. It then runs it as "__main__" for every run of a page.
 if __name__ != "__main__":
     app = st.App(__file__, middleware=start.guards(), lifespan=start.lifespan)
 else:

@@ -1,4 +1,4 @@
-"""Who runs when. The tests wait for events, and time nothing."""
+"""The scheduling of jobs and of pages' turns. The tests wait for events, and time nothing."""
 
 import gc
 import threading
@@ -17,7 +17,7 @@ LONG_ENOUGH = 60
 
 @pytest.fixture
 def gate(monkeypatch):
-    """Work waits for this event, on a server with two cores."""
+    """An event that holds work back until it is set, on a server with two cores."""
     monkeypatch.setattr(jobs, "_CORES", 2)
     yield (event := threading.Event())
     event.set()
@@ -27,6 +27,7 @@ def gate(monkeypatch):
 
 
 def without_end(has_begun):
+    """Return work that takes steps for ever, and sets ``has_begun`` in the first."""
     return lambda: all(True for _ in stream_threads(lambda _: has_begun.set(), count()))
 
 
@@ -59,7 +60,7 @@ def test_long_work_takes_turns_with_other_long_work(gate, monkeypatch):
 
 
 def test_work_ends_once_nobody_waits_for_it(gate, monkeypatch):
-    monkeypatch.setattr(jobs, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(jobs, "_GRACE_SECONDS", 0)
     has_left = threading.Event()
     job = Job(without_end(has_begun := threading.Event()), is_needed=lambda: not has_left.is_set())
     assert has_begun.wait(LONG_ENOUGH) and not job.is_done
@@ -85,7 +86,7 @@ def test_cancelled_work_lets_go_of_what_it_had_built(gate):
     assert job.is_done and not built
 
 
-def test_a_waiter_hears_the_progress_and_gets_the_error(gate):
+def test_a_waiter_sees_the_progress_and_gets_the_error(gate):
     def work():
         jobs.report("Reading picture", 1, 4)
         gate.wait()

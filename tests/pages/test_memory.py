@@ -24,13 +24,14 @@ class Holder:
 
 @pytest.fixture
 def holders(monkeypatch):
+    """A list of holders whose sizes add up to the size that the process is taken to have."""
     monkeypatch.setenv(limits.MEMORY_VARIABLE, str(CAP))
     monkeypatch.setattr(memory, "_DEPARTED", weakref.WeakKeyDictionary())
     monkeypatch.setattr(memory, "used_megabytes", lambda: sum(each.megabytes for each in holding))
     return (holding := [])
 
 
-def test_caches_go_first_then_the_longest_gone_and_never_who_is_here(holders, monkeypatch):
+def test_caches_are_freed_first_then_visitors_in_order_of_leaving_and_none_present(holders, monkeypatch):
     holders += [Holder(150) for _ in range(5)]
     cache, back, first, second, _ = holders
     monkeypatch.setattr(memory, "cache_clearers", [cache.free])
@@ -68,7 +69,7 @@ def test_a_full_server_refuses_an_index_in_words(holders, open_page):
     assert is_found(app) and "no room" in sent(app)["withoutWall"]
 
 
-def test_a_session_does_not_keep_a_shared_lsh_index_alive_and_builds_it_again(open_page):
+def test_a_session_does_not_keep_a_server_wide_lsh_index_alive_and_builds_it_again(open_page):
     app = open_page("levels", r=33)
     level, held = ladder(app).level, app.session_state["session"].results["lsh"][1].result()
     shared_index.clear()

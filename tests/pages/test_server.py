@@ -18,7 +18,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def url():
-    # The classroom's limits without its flag, so that a test never listens beyond this machine.
+    # This sets the classroom's limits without --classroom, so that the server listens on this machine only.
     with running_app(ROBUST_NN_CLASSROOM="1") as server:
         yield server.url
 
@@ -31,7 +31,7 @@ def get(url, path, host="localhost"):
 
 
 def connects(url, host, origin):
-    """The socket leads to the test's own server, whatever the host's name."""
+    """Tell whether a WebSocket is accepted. It goes to the test's own server, whatever ``host`` is named."""
     with socket.create_connection(("127.0.0.1", urlsplit(url).port)) as own:
         try:
             with connect(f"ws://{host}/_stcore/stream", sock=own, origin=origin, proxy=None):

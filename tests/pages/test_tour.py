@@ -1,3 +1,5 @@
+"""The tour: its route, and that each stop shows what its question and its answer say."""
+
 import re
 
 import pytest

@@ -1,4 +1,4 @@
-"""What a visitor has brought, against a plain model of it."""
+"""The `Visitor`, tested as a state machine against a plain model of what it should hold."""
 
 import io
 import subprocess
@@ -28,7 +28,7 @@ LIMITS = Limits(
 )
 SIZE = (8, 8)
 SHADES = (40, 100, 160, 220)
-"""Each picture is of one shade, by which it is known again at any size."""
+"""Each test picture has one of these shades all over, by which it is recognised at any size."""
 FILES = {
     shade: as_png(Image.new(mode, size, (shade,) * len(mode)))
     for shade, mode, size in zip(SHADES, ["L", "RGB"] * 2, [(9, 9), (90, 70), (70, 90), (30, 9)], strict=True)
@@ -54,7 +54,7 @@ def give(visitor, slot, files):
 
 
 def gallery_after(additions):
-    """Return the shade under each name. A repeat is left out, and a namesake is numbered."""
+    """Return the shade under each name. A repeat is left out, and another picture of a name is numbered."""
     gallery = {}
     for name, shade in (pair for addition in additions for pair in addition):
         gallery[next(each for each in numbered(name) if gallery.get(each, shade) == shade)] = shade
@@ -169,7 +169,7 @@ class Belongings(RuleBasedStateMachine):
     def be_freed_and_sent_everything_again_in_any_order(self, random):
         additions = list(self.album.additions)
         if len({name for pairs in self.additions for name, _ in pairs}) < sum(map(len, self.additions)):
-            return  # Of two uploads that overlap, the first to come back may make the other needless.
+            return  # If two uploads overlap, the first to come back may leave the other nothing to add.
         self.visitor.free_files()
         self.pictures = {}
         for addition in random.sample(additions, len(additions)):

@@ -26,20 +26,24 @@ class Addition:
     """What one upload, or one press of "Add it to the gallery", puts in a gallery."""
 
     label: tuple[str, int]
+    """The name of the first file, and how many more files came with it."""
     parts: Sequence[Loaded]
+    """The pictures that were read, as `joining.read_parts` returns them."""
     originals: Mapping[str, Callable[[], str | bytes]]
-    """Opens the files of the first part's pictures. A saved gallery has none."""
+    """For each uploaded file's name, a function that opens it. A saved gallery's pictures have no files."""
     slot: Slot
+    """The uploader that the files came through."""
     number: int
-    """The uploader that its `Delivery` came through, and that one's number."""
+    """The number of the `Delivery` that brought the files."""
     content: str | None = None
-    """For a query, its `content_of`, so that it keeps its strokes."""
+    """For an added query, the hash from `content_of`, under which the picture's strokes are kept."""
     position: int = 0
-    """A gallery's additions stand in the order of these."""
+    """The addition's place in its gallery. Additions are sorted by it."""
     key: str = field(default_factory=secrets.token_hex)
 
     @classmethod
     def read(cls, delivery: Delivery, limits: Limits, progress: Progress | None = None) -> Self:
+        """Read files that were uploaded for a gallery. Raises ValueError if they are bad or over a limit."""
         entries = entries_of_uploads(delivery.files)
         if limits.pictures and len(entries) > limits.pictures:
             raise _too_many(len(entries), limits.pictures)
@@ -58,7 +62,7 @@ class Addition:
 
     @classmethod
     def of_query(cls, upload: Upload, like: rc.Gallery | None) -> Self:
-        """Return a query as an addition, at the size and in the colours of the gallery that it joins."""
+        """Return a query as an addition, at the size and in the colours of ``like``, the gallery it joins."""
         contents = upload.file.getvalue()
         if like is None:
             [part] = joining.read_parts(entries_of_uploads([(upload.name, contents)]))
@@ -69,7 +73,11 @@ class Addition:
 
 
 class Album:
-    """The pictures of some additions, after those of a bundled gallery if there is one. It never changes."""
+    """A gallery made of a visitor's additions, after the pictures of a bundled gallery if there is one.
+
+    An album never changes: adding or removing pictures makes a new one. The new album reuses the keypoints
+    that were found for the ``earlier`` one.
+    """
 
     def __init__(
         self, bundled: rc.Gallery | None, additions: Sequence[Addition], earlier: "Album | None" = None
@@ -85,16 +93,20 @@ class Album:
         )
 
     def check(self, limits: Limits) -> None:
-        """Refuse a gallery that is over the limits, and so could not be saved and opened again."""
+        """Raise ValueError if the gallery is over the limits, since its saved file would not open again."""
         if limits.pictures and (count := len({*self.gallery.names} - _bundled_names())) > limits.pictures:
             raise _too_many(count, limits.pictures)
         _check_size(self.most_saved_bytes, limits)
 
     def addition_of(self, row: int) -> Addition | None:
+        """Return the addition that brought a picture, or None for a bundled picture."""
         return self._parts[self._sources[row][0]][0]
 
     def own_content(self, row: int) -> str | None:
-        """Return `content_of` a picture of the visitor's as it came, which later additions do not change."""
+        """Return the hash of an added picture as it came, or None for a bundled picture.
+
+        Later additions can change the gallery's size and colours, but they do not change this hash.
+        """
         number, old_row = self._sources[row]
         addition, part = self._parts[number]
         if addition is None:
@@ -102,10 +114,11 @@ class Album:
         return addition.content or content_of(stored_picture(part.preview(old_row), part.pixels[old_row]))
 
     def has_file(self, row: int) -> bool:
-        """Tell whether a picture's own file was uploaded, as against a saved gallery that holds it."""
+        """Tell whether a picture came as its own file, and not in a saved or a bundled gallery."""
         return self._opener(row) is not None
 
     def file_of(self, row: int) -> Any:
+        """Return the contents of a picture's own file, or None if it has none."""
         return opener() if (opener := self._opener(row)) else None
 
     def _opener(self, row: int) -> Callable[[], str | bytes] | None:
@@ -115,7 +128,7 @@ class Album:
 
 
 def _read_parts(entries: Sequence[Entry], progress: Progress | None, limits: Limits) -> list[Loaded]:
-    """Read uploaded files. An error that names one is a `PictureError`, so that the name is shown as text."""
+    """Read uploaded files. Errors about a file become `PictureError`, whose file name is shown literally."""
     try:
         return joining.read_parts(entries, progress=progress, max_pixels=limits.pixels)
     except rc.SavedFileError as error:
@@ -131,7 +144,7 @@ def _read_parts(entries: Sequence[Entry], progress: Progress | None, limits: Lim
 
 @cache
 def _bundled_names() -> set[str]:
-    """The pictures that a saved gallery may hold besides the visitor's own."""
+    """Return the names of the bundled faces and photographs, which do not count towards a visitor's limit."""
     return {*datasets.faces()[0], *(path.name for path in datasets.photo_files())}
 
 

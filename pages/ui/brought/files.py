@@ -16,21 +16,23 @@ if TYPE_CHECKING:
     from robust_core.tables.sheets import Sheet
 
 Slot = Literal["query", "map", "gallery", "stored", "records"]
-"""What a file was uploaded as."""
+"""Names an uploader, and so what its files are for. "stored" and "records" are the two tables."""
 TABLES = ("stored", "records")
 CELLS_IN_A_MEGABYTE = 10_000
 """A table's cell takes about a hundred bytes of memory."""
 Files = Sequence[tuple[str, bytes]]
+"""The name and the contents of each file."""
 
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """A gallery's name, the bundled pictures that it begins with, and a position among its additions."""
+    """Where an addition goes: into which gallery, and at which position among that gallery's additions."""
 
     name: str
     bundled: rc.Gallery | None = None
+    """The bundled pictures that the gallery begins with, if any."""
     position: int | None = None
-    """None is after all the others."""
+    """None puts the addition after all the others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +42,11 @@ class Delivery:
     slot: Slot
     files: Files
     number: int = 0
-    """Tells the browser which of its uploads this is."""
+    """The number by which the browser knows this upload."""
     is_sent_again: bool = False
     """Whether the browser sent it unasked, because the server had lost it."""
     place: Place | None = None
-    """Where it stood, if it is sent again and had been part of a gallery."""
+    """For files that are sent again and had been part of a gallery, where in it they stood."""
 
     @property
     def label(self) -> tuple[str, int]:
@@ -58,14 +60,14 @@ class Delivery:
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """A file, and its picture at the size at which a search reads it."""
+    """An uploaded query or certainty map: its file, and its picture at the size that a search reads."""
 
     name: str
     file: io.BytesIO
-    """Closing it frees the bytes, even where a page that is no longer shown still refers to the upload."""
+    """Closing the file frees its bytes, even if a page that has been left still refers to the upload."""
     image: Image.Image
     number: int
-    """That of its `Delivery`."""
+    """The number of the `Delivery` that brought the file."""
 
     @classmethod
     def read(cls, delivery: Delivery, most_pixels: int | None) -> Self:
@@ -76,7 +78,7 @@ class Upload:
 
 @dataclass(frozen=True, eq=False)
 class TableUpload:
-    """A file's cells, and what the visitor has changed about them."""
+    """An uploaded table's cells, with the visitor's edits to them and chosen kinds of column."""
 
     sheet: "Sheet"
     number: int
@@ -86,7 +88,8 @@ class TableUpload:
 
     @classmethod
     def read(cls, delivery: Delivery, needed: Sequence[Any], most_cells: int) -> Self:
-        from robust_core.tables.reading import SheetReader  # pandas would slow the start of every page
+        """Read a table. Raises ValueError if it lacks a ``needed`` column, or is too small or too large."""
+        from robust_core.tables.reading import SheetReader  # Importing pandas would slow the app's start.
 
         [(name, contents)] = delivery.files
         sheet = SheetReader(name, needed, most_cells).read(contents)
@@ -96,10 +99,10 @@ class TableUpload:
 
     @property
     def megabytes(self) -> float:
-        """What a `Table` of it takes."""
+        """About how much memory a `Table` of these cells takes."""
         return self.sheet.frame.size / CELLS_IN_A_MEGABYTE
 
 
 def content_of(image: Image.Image) -> str:
-    """Return a text that is equal for equal pictures, whatever their names and whichever server runs."""
+    """Return a hash of a picture's pixels. It does not depend on the picture's name or on the server."""
     return hashlib.sha256(f"{image.mode}{image.size}".encode() + image.tobytes()).hexdigest()[:24]

@@ -1,7 +1,10 @@
-"""All that one visitor has brought: galleries, a query, a certainty map, tables, strokes and the tool.
+"""All that one visitor has brought: galleries, a query, a certainty map, tables, strokes and tools.
 
-A file is first *received*, then read and checked, and only then replaces anything. Whatever is refused
+A file is first *received*, then read and checked, and only then replaces anything. A file that is refused
 leaves a message in ``problems``, and changes nothing else.
+
+Strokes are kept by *scene*: a text that identifies the picture or map that they were drawn on. It stands for
+the picture's content and not for its name.
 """
 
 import secrets
@@ -22,21 +25,23 @@ from .album import Addition, Album
 from .files import TABLES, Delivery, Place, Slot, TableUpload, Upload
 
 OWN = "own"
-"""The name of the gallery that holds uploads alone. It also begins the scenes of a visitor's own pictures."""
+"""The name of the gallery that holds only uploads. It also begins the scenes of a visitor's own pictures."""
 MOST_DRAWINGS = 50
 
 
 @dataclass(frozen=True)
 class Tool:
+    """The chosen drawing tool ("pen", "cover" or "eraser") and its settings."""
+
     name: str = "pen"
     width: int = 14
-    """In percent of the picture's width."""
+    """The pen's width, in percent of the picture's width."""
     sure: int = 0
     """The certainty that the pen paints on a map, in percent."""
 
 
 class Visitor:
-    """One browser session's belongings. Files are read in other threads than the page's."""
+    """All that one browser session has brought. Files are read in other threads than the page's."""
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
@@ -45,25 +50,29 @@ class Visitor:
         self.pictures: dict[Slot, Upload] = {}
         self.tables: dict[Slot, TableUpload] = {}
         self.needed_columns: list[Any] = []
-        """Those of the stored table. Records that lack one are refused."""
+        """The columns of the stored table. Uploaded records that lack one of them are refused."""
         self.example_edits: dict[tuple[int, int], str] = {}
+        """The visitor's edits to the example's records, by row and column."""
         self.albums: dict[str, Album] = {}
-        """By the name of the bundled gallery that was added to, or `OWN`."""
+        """The visitor's galleries, under the name of the bundled gallery that was added to, or `OWN`."""
         self.unread: list[Delivery] = []
         self.arrivals: dict[Slot, bool] = {}
-        """What has been accepted but not yet shown, and whether it was only sent again."""
+        """The slots with an upload that is accepted but not yet shown. True if it was only sent again."""
         self.problems: dict[Slot, ValueError] = {}
         self.tools = {"query": Tool(), "map": Tool(width=25, sure=30), "bits": Tool(width=7)}
         self._drawings: dict[str, tuple[Stroke, ...]] = {}
         self._changing = threading.RLock()
 
     def megabytes_for(self, slot: Slot) -> int:
+        """Return the size of the largest file that an uploader takes."""
         return self.limits.gallery_megabytes if slot == "gallery" else self.limits.picture_megabytes
 
     def receive(self, delivery: Delivery, too_large: Sequence[str] = ()) -> None:
-        """Keep files until they are read. That outlasts a click, another page and a lost connection.
+        """Keep files until they are read, and refuse those that are too large.
 
-        ``too_large`` names the files that the browser has held back.
+        A click, another page or a lost connection can cancel the reading. The files then stay here, and are
+        read when the tab comes back. ``too_large`` names the files that the browser did not send because of
+        their size.
         """
         slot, megabytes = delivery.slot, self.megabytes_for(delivery.slot)
         fitting = [(name, contents) for name, contents in delivery.files if len(contents) <= megabytes * 1e6]
@@ -83,7 +92,11 @@ class Visitor:
         return next((each for each in self.unread if each.slot == slot), None)
 
     def uses_of(self, slot: Slot) -> list[str]:
-        """Return the numbers of the deliveries that are held, each with its `Place` if it has one."""
+        """Return a note on each delivery that is still held, so that the browser keeps its copy of it.
+
+        A note is the delivery's number. For an addition, the gallery's name and the position in it follow,
+        joined by underscores.
+        """
         unread = [str(each.number) for each in self.unread if each.slot == slot]
         placed = [
             f"{each.number}_{name}_{each.position}"
@@ -95,7 +108,10 @@ class Visitor:
         return [*placed, *([str(held.number)] if held else []), *unread]
 
     def read(self, delivery: Delivery, size: tuple[int, int], progress: Progress | None = None) -> None:
-        """Take up received files, or refuse them. A query or a map must be of use at the working ``size``."""
+        """Read received files, and accept or refuse them.
+
+        A query or a map is checked at ``size``, the working size of the gallery that it is for.
+        """
         try:
             read = self._checked(delivery, size, progress)
             with self._changing:
@@ -116,16 +132,18 @@ class Visitor:
             self.withdraw(delivery, error)
 
     def withdraw(self, delivery: Delivery, problem: ValueError | None = None) -> None:
+        """Drop a delivery from the unread ones. If it was still there, ``problem`` says why it is refused."""
         with self._changing:
             if problem and delivery in self.unread:
                 self.refuse(delivery.slot, problem)
             self.unread = [each for each in self.unread if each is not delivery]
 
     def refuse(self, slot: Slot, problem: ValueError) -> None:
-        # A copy, because the error's traceback would keep the refused file in memory.
+        # The error is copied, because its traceback would keep the refused file in memory.
         self.problems[slot] = type(problem)(*problem.args)
 
     def dismiss(self, slot: Slot) -> None:
+        """Remove the message about a refused file."""
         self.problems.pop(slot, None)
 
     def _checked(
@@ -141,7 +159,7 @@ class Visitor:
         return upload
 
     def remove(self, slot: Slot) -> None:
-        """Remove the query, the map or a table. Strokes come back if the same picture does."""
+        """Remove the query, the map or a table. Its strokes are kept, in case the same picture returns."""
         self.tables.pop(slot, None)
         self.pictures.pop(slot, None)
         self.dismiss(slot)
@@ -163,6 +181,7 @@ class Visitor:
         self._grow(place, Addition.of_query(upload, like))
 
     def _grow(self, place: Place, addition: Addition) -> None:
+        """Replace an album by one with this addition, unless that is over the limits or adds no picture."""
         before = self.albums.get(place.name)
         others = before.additions if before else ()
         last = others[-1].position + 1 if others else 0
@@ -170,7 +189,7 @@ class Visitor:
         grown = Album(place.bundled, sorted([*others, addition], key=lambda each: each.position), before)
         grown.check(self.limits)
         if before and len(grown.gallery) == len(before.gallery):
-            # A file that could not be read is the likelier cause, and the more important.
+            # Nothing was added. If a file could not be read, report that, as it is the likelier cause.
             unread = (error for error in addition.parts[0].skipped if error.name in addition.originals)
             raise next(unread, rc.PictureError(addition.label[0], "holds no picture that the gallery lacks."))
         self.albums[place.name] = grown
@@ -186,11 +205,11 @@ class Visitor:
                     del self.albums[name]
 
     def strokes_on(self, scene: str) -> tuple[Stroke, ...]:
-        """Return what was drawn on a picture or a map. A ``scene`` stands for its content, not its name."""
+        """Return the strokes that were drawn on a picture or a map."""
         return self._drawings.get(scene, ())
 
     def draw(self, scene: str, strokes: Sequence[Stroke]) -> None:
-        """Keep a drawing, and the latest others, which Back may return to."""
+        """Set a scene's strokes. Those of the latest other scenes are kept, since Back may return to them."""
         others = [each for each in self._drawings.items() if each[0] != scene]
         self._drawings = dict([*others, (scene, tuple(strokes))][-MOST_DRAWINGS:])
 
@@ -199,7 +218,7 @@ class Visitor:
         self._drawings = {scene: each for scene, each in self._drawings.items() if scene.startswith(OWN)}
 
     def free_files(self) -> None:
-        """Give up all but the strokes and the tools, to make room for other visitors."""
+        """Drop all uploads, to make room for other visitors. The strokes and the tools stay."""
         with self._changing:
             for upload in self.pictures.values():
                 upload.file.close()
@@ -210,11 +229,13 @@ class Visitor:
 
 
 def check_query(upload: Upload, size: tuple[int, int]) -> None:
+    """Refuse a query that has no visible pixel at this working size."""
     if upload.image.has_transparency_data and np.isnan(fit_query(upload.image, size)).all():
         raise rc.PictureError(upload.name, "is transparent all over; leave some of it visible.")
 
 
 def as_map(upload: Upload, size: tuple[int, int]) -> np.ndarray:
+    """Return an upload as a certainty map of this size. An error names the uploaded file."""
     try:
         return read_certainty(upload.image, size)
     except rc.PictureError as error:

@@ -1,4 +1,4 @@
-"""What happens to a request before Streamlit sees it."""
+"""ASGI middleware that checks each request before Streamlit sees it."""
 
 import asyncio
 from collections.abc import Callable
@@ -16,12 +16,16 @@ from starlette.websockets import WebSocketClose
 from . import limits, memory
 
 _UNCLAIMED_SECONDS = 600
-"""The first file of a large upload is claimed only when the last has arrived."""
+"""How long an unclaimed file is kept. A page claims an upload's files only when the last has arrived."""
 _DELETERS: dict[str, Callable[[], object]] = {}
+"""For the id of each unclaimed file, a function that deletes Streamlit's copy of it."""
 
 
 class SameOrigin:
-    """Refuses connections from other sites' pages. To judge those, Streamlit would ask an outside service."""
+    """Refuses WebSocket connections from other sites' pages.
+
+    Streamlit's own check of such a connection would ask an outside service for this machine's address.
+    """
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -40,10 +44,10 @@ def _is_foreign(headers: Headers) -> bool:
 
 
 class BoundedUploads:
-    """Lets in a file only if there is room, and deletes Streamlit's copy once a page has claimed it.
+    """Accepts an uploaded file only if there is room, and deletes Streamlit's copy once a page has it.
 
     Streamlit would keep every file until its session ends, and offers Python no way to drop one. So this
-    sends the request that a browser sends when a file is taken out of an uploader.
+    class sends Streamlit the DELETE request that a browser sends when a file is taken out of an uploader.
     """
 
     def __init__(self, app: ASGIApp) -> None:
@@ -57,7 +61,7 @@ class BoundedUploads:
         # The extra megabyte is for the form around the file.
         is_allowed = megabytes <= limits.current().gallery_megabytes + 1
         if not is_allowed or not await run_in_threadpool(memory.reserve, megabytes):
-            await _swallow(scope, receive, send)
+            await _discard(scope, receive, send)
             return
         self._delete_later(scope)
         try:
@@ -83,13 +87,13 @@ class BoundedUploads:
 
 
 def claim(file_id: str) -> None:
-    """Say that Streamlit's copy of an uploaded file is no longer needed."""
+    """Delete Streamlit's copy of an uploaded file. A page calls this once it has taken the contents."""
     if delete := _DELETERS.pop(file_id, None):
         delete()
 
 
-async def _swallow(scope: Scope, receive: Receive, send: Send) -> None:
-    """Keep nothing, but report success. The page then misses the file, and can say why in words."""
+async def _discard(scope: Scope, receive: Receive, send: Send) -> None:
+    """Discard an upload, but report success. The page then finds the file missing, and can explain why."""
     with suppress(ClientDisconnect):
         async for _ in Request(scope, receive).stream():
             pass

@@ -1,8 +1,17 @@
-"""Sharing the processor, so that nobody's long work holds up another's short work.
+"""Background jobs, scheduled so that nobody's long work holds up another's short work.
 
-A job that outlasts `_SHORT_SECONDS` is *long*, and goes on in steps, such as one picture or one hash table.
-The next step goes to the long job that has had least time, and long jobs leave a core to all short work.
-A job that nobody waits for ends at its next step. Work that has no steps waits in a queue with its like.
+A job that has run for `_SHORT_SECONDS` counts as *long*. Long jobs go on in *steps*, such as one picture or
+one hash table: a step is one item of `map_threads` or `stream_threads`. The next step goes to the long job
+that has had the least time, so a small zip overtakes a large one. While a page or a short job runs, the long
+jobs leave one core free for it, if there is more than one.
+
+Work without steps cannot be paused, so searches wait in a queue with others of their kind. Each gallery has
+its own queues, so one visitor's gallery holds up no other. Whoever waits is shown their place.
+
+A job that nobody has waited for in `_GRACE_SECONDS` is cancelled. It ends before its next step, or where it
+next calls `report`.
+
+Pages start their jobs through `shell.memo`.
 """
 
 import threading
@@ -20,11 +29,11 @@ from . import memory, turns
 _Result = TypeVar("_Result")
 _CORES = count_threads(None)
 _SHORT_SECONDS = 0.5
-_PATIENCE_SECONDS = 2.0
-"""How long a job outlives its last waiter. A page that reruns stops waiting for a moment."""
-_SECONDS_BETWEEN_NEWS = 0.25
+_GRACE_SECONDS = 2.0
+"""How long a job goes on without a waiter. A page that reruns stops waiting for a moment."""
+_POLL_SECONDS = 0.25
 _SECONDS_IN_TURN = 0.1
-"""How long a page waits for a job before it lets other pages run."""
+"""How long a page waits for a job before it gives up its turn, and lets other pages run."""
 
 _CHANGED = threading.Condition()
 _QUEUED: list["Job"] = []
@@ -37,8 +46,9 @@ _CURRENT: ContextVar["Job | None"] = ContextVar("job", default=None)
 class Job(Generic[_Result]):
     """Work in a thread of its own, which goes on while the page reruns.
 
-    Jobs with an equal ``queue`` run in order, one for each core. A job first reserves ``megabytes``, within
-    ``share`` of the memory cap. It is cancelled once nobody waits for it, unless it ``is_needed``.
+    Jobs with an equal ``queue`` start in order, and at most one of them runs for each core. A job without a
+    queue starts at once. Before it works, a job reserves ``megabytes`` of memory, and may fill the memory cap
+    up to ``share`` of it. It is cancelled once nobody waits for it, unless ``is_needed()`` is true.
     """
 
     def __init__(
@@ -55,15 +65,15 @@ class Job(Generic[_Result]):
         self._queue, self._is_needed, self._is_cancelled = queue, is_needed, False
         self._n_waiters, self._wanted_at = 0, time.monotonic()
         self._started_at, self._seconds_in_steps = 0.0, 0.0
-        room = memory.reserved(megabytes, share, self._wait_for_memory) if megabytes else nullcontext()
+        reservation = memory.reserved(megabytes, share, self._wait_for_memory) if megabytes else nullcontext()
 
         def run() -> None:
             _CURRENT.set(self)
             try:
-                with room, taking_turns(self._step):
+                with reservation, taking_turns(self._step):
                     self._future.set_result(work())
             except futures.CancelledError:
-                # A new error, because the traceback of this one holds all that the work had built.
+                # This error's traceback holds all that the work had built, so a new error replaces it.
                 self._future.set_exception(futures.CancelledError())
             except BaseException as error:
                 self._future.set_exception(error)
@@ -72,7 +82,7 @@ class Job(Generic[_Result]):
                 _CHANGED.notify_all()
             _start_next(queue)
 
-        # A daemon, so that Ctrl+C need not wait for it.
+        # The thread is a daemon, so that Ctrl+C need not wait for it.
         self._thread = threading.Thread(target=run, daemon=True)
         with _CHANGED:
             _QUEUED.append(self)
@@ -89,7 +99,7 @@ class Job(Generic[_Result]):
         return queued.index(self) + 1 if self in queued else 0
 
     def renew(self) -> bool:
-        """Say that the result is still wanted. Returns False if it will never come."""
+        """Note that the result is still wanted. Returns False if the job has failed or was cancelled."""
         with _CHANGED:
             self._wanted_at = time.monotonic()
             return self._future.exception() is None if self.is_done else not self._is_cancelled
@@ -98,6 +108,7 @@ class Job(Generic[_Result]):
         self._is_cancelled = True
 
     def finishes_within(self, seconds: float) -> bool:
+        """Wait for at most this many seconds, and tell whether the job is done."""
         with _CHANGED:
             self._n_waiters += 1
         if futures.wait([self._future], min(seconds, _SECONDS_IN_TURN)).not_done:
@@ -107,17 +118,18 @@ class Job(Generic[_Result]):
             self._n_waiters, self._wanted_at = self._n_waiters - 1, time.monotonic()
         return self.is_done
 
-    def result(self, tell: Callable[[], object] = lambda: None) -> _Result:
-        """Wait for the result, or raise its error. Meanwhile ``tell`` is called now and then."""
-        while not self.is_done and not self.finishes_within(_SECONDS_BETWEEN_NEWS):
-            tell()
+    def result(self, on_wait: Callable[[], object] = lambda: None) -> _Result:
+        """Wait for the result, or raise the job's error. Meanwhile, call ``on_wait`` now and then."""
+        while not self.is_done and not self.finishes_within(_POLL_SECONDS):
+            on_wait()
         return self._future.result()
 
     def _is_short(self) -> bool:
         return time.monotonic() - self._started_at < _SHORT_SECONDS
 
     def _is_abandoned(self) -> bool:
-        is_waited_for = self._n_waiters or time.monotonic() - self._wanted_at < _PATIENCE_SECONDS
+        """Cancel the job if nobody wants its result, and tell whether it is cancelled."""
+        is_waited_for = self._n_waiters or time.monotonic() - self._wanted_at < _GRACE_SECONDS
         self._is_cancelled |= not (is_waited_for or self._is_needed())
         return self._is_cancelled
 
@@ -129,22 +141,24 @@ class Job(Generic[_Result]):
     def _wait_for_memory(self) -> None:
         self._end_if_abandoned()
         self.progress = 0.0, "Waiting until other people's work has freed some memory…"
-        time.sleep(2 * _SECONDS_BETWEEN_NEWS)
+        time.sleep(2 * _POLL_SECONDS)
         self.progress = None
 
     def _may_step(self) -> bool:
+        """Tell whether the job may take a step. A long one needs a free core, and the least time so far."""
         if self._is_short():
             return True
         cores = max(1, _CORES - (turns.is_taken() or any(job._is_short() for job in _RUNNING)))
-        neediest = min(_WANTING_A_STEP, key=lambda job: job._seconds_in_steps)
-        return neediest is self and len(_IN_A_STEP) < cores
+        least_served = min(_WANTING_A_STEP, key=lambda job: job._seconds_in_steps)
+        return least_served is self and len(_IN_A_STEP) < cores
 
     @contextmanager
     def _step(self) -> Iterator[None]:
+        """Wait until the job may take a step, and add the block's time to the job's."""
         with _CHANGED:
             _WANTING_A_STEP.append(self)
             while not self._is_abandoned() and not self._may_step():
-                _CHANGED.wait(_SECONDS_BETWEEN_NEWS)
+                _CHANGED.wait(_POLL_SECONDS)
             _WANTING_A_STEP.remove(self)
             _CHANGED.notify_all()
             self._end_if_abandoned()
@@ -160,6 +174,7 @@ class Job(Generic[_Result]):
 
 
 def _start_next(queue: Hashable) -> None:
+    """Start the jobs at the head of a queue while there are cores for them, and drop abandoned ones."""
     with _CHANGED:
         for job in [each for each in _QUEUED if each._queue == queue]:
             if job._is_abandoned():
@@ -174,7 +189,7 @@ def _start_next(queue: Hashable) -> None:
 
 
 def report(doing: str, done: int, total: int) -> None:
-    """Tell those who wait for this thread's job how far it has come. It ends here if nobody does."""
+    """Show the progress of this thread's job to those who wait for it. An abandoned job ends here."""
     if job := _CURRENT.get():
         job._end_if_abandoned()
         job.progress = done / total, f"{doing} {done:,} of {total:,}…"

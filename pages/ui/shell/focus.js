@@ -1,8 +1,8 @@
-// A button of Streamlit's loses the focus when it is disabled or replaced, and the keyboard would start again
-// from the top of the page. So the focus goes to its successor, or else to a button beside it.
+// A Streamlit button loses the focus when it is disabled or replaced, and Tab would then start again from the
+// top of the page. So the focus goes to the new button with the same label, or else to a button beside that.
 if (!window.keepsFocus) {
   window.keepsFocus = true;
-  const LOOK_EVERY_MS = 100;
+  const POLL_MS = 100;
   const BUTTON = "[data-testid=stButton] button";
   let last = null;
   addEventListener("focusin", ({ target }) => {
@@ -14,10 +14,10 @@ if (!window.keepsFocus) {
   setInterval(() => {
     const isLost = last && (last.disabled || !last.isConnected);
     if (!isLost || !document.querySelector('[data-test-script-state="notRunning"]')) return;
-    const twin = [...document.querySelectorAll(BUTTON)].find((each) => each.textContent === last.textContent);
-    const row = [...(twin?.closest("[data-testid=stHorizontalBlock]")?.querySelectorAll(BUTTON) ?? [])];
-    const nearby = [twin, ...row.slice(row.indexOf(twin)), ...row.toReversed()];
+    const successor = [...document.querySelectorAll(BUTTON)].find((each) => each.textContent === last.textContent);
+    const row = [...(successor?.closest("[data-testid=stHorizontalBlock]")?.querySelectorAll(BUTTON) ?? [])];
+    const nearby = [successor, ...row.slice(row.indexOf(successor)), ...row.toReversed()];
     last = null;
     nearby.find((each) => each && !each.disabled)?.focus({ preventScroll: true });
-  }, LOOK_EVERY_MS);
+  }, POLL_MS);
 }

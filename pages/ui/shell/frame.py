@@ -1,4 +1,4 @@
-"""What surrounds every page: navigation, style, the title, the presenter view and the tour."""
+"""The frame of every page: navigation, style, the title, the presenter view and the tour's bar."""
 
 import base64
 from collections.abc import Iterator
@@ -40,12 +40,16 @@ _SECTIONS = {
 
 
 class PageEnded(Exception):
-    """Ends a page early. ``st.stop`` would keep its last fragments, whose next run breaks the browser."""
+    """Raised to end a page early.
+
+    ``st.stop`` would leave the fragments of the previous run in place, and their next run breaks the page in
+    the browser.
+    """
 
 
 @contextmanager
 def around_a_page() -> Iterator[None]:
-    """Wait for a turn and set up the browser tab. The page inside this block may end early."""
+    """Wait for a turn and set up the browser tab. The page inside this block may raise `PageEnded`."""
     try:
         with turns.turn():
             _set_up()
@@ -78,18 +82,19 @@ def _files() -> tuple[str, str, str]:
 
 
 def navigation() -> Any:
-    """Return the page that the URL asks for. Streamlit's own menu would drop the settings from the URL."""
+    """Return the page that the URL asks for. Streamlit's menu is hidden: its links drop the settings."""
     pages = [st.Page(script(page), title=title, default=page == "find") for page, title in TITLES.items()]
     return st.navigation(pages, position="hidden")
 
 
 def begin(page: str, what_to_look_at: str, **defaults: Any) -> Any:
-    """Start a page with its title and one sentence, and return the place beside that sentence.
+    """Start a page with the menu, its title and the sentence ``what_to_look_at``.
 
-    ``defaults`` are the settings of the page's opening example.
+    ``defaults`` are the settings of the page's opening example. Returns the row that holds the sentence, in
+    which the page can put controls.
     """
     if not st.session_state.get("is_set_up"):
-        # Until st.navigation has run once, a link to a fresh server skips app.py.
+        # Until st.navigation has run once on a server, Streamlit runs a linked page's file without app.py.
         navigation()
         st.session_state["is_set_up"] = True
         st.rerun()
@@ -117,10 +122,10 @@ def begin(page: str, what_to_look_at: str, **defaults: Any) -> Any:
 
 
 def end() -> None:
-    """Say where in the paper this page comes from."""
+    """End a page with a caption that cites its section of the paper."""
     extras("foot").caption(f"{_PAPER}: {_SECTIONS[st.session_state['page']]}.")
 
 
 def extras(name: str, **options: Any) -> Any:
-    """Return a container for what a projected stop of the tour leaves out."""
+    """Return a container that is hidden while the presenter view shows a stop of the tour."""
     return st.container(key=f"extras-{name}", **options)

@@ -1,5 +1,6 @@
 // Streamlit adds one entry to the browser's history for a new page and another for its settings, so Back
-// would stop at a view that nobody saw. Here one action of the user's makes one entry.
+// would stop at a view that nobody saw. Here only the first entry after a user's action is added, and later
+// ones replace it.
 if (!history.isOneEntryAnAction) {
   history.isOneEntryAnAction = true;
   const push = history.pushState.bind(history);

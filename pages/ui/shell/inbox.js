@@ -1,54 +1,59 @@
-// The browser's side of the uploaders; inputs/uploads.py is Python's. Chosen files wait here until their
-// uploader is ready, and are kept for as long as the server holds them, to be sent again if it loses them.
+// The browser's side of the uploaders; Python's side is inputs/uploads.py. Chosen files wait here until their
+// uploader is ready. They are kept for as long as the server holds them, to be sent again if it loses them.
 if (!window.hasInbox) {
   window.hasInbox = true;
-  const LOOK_EVERY_MS = 100;
-  const PATIENCE_MS = 5000;
+  const POLL_MS = 100;
+  const TIMEOUT_MS = 5000;
   const UPLOADER = "[class*=st-key-inbox-]";
+  // One inbox for each slot. `waiting` has the batches of files to send, and `sent` the batch that is under
+  // way. `held` has the batches that the server holds, by number, and `uses` Python's notes on those.
   const inboxes = new Map();
 
-  // Python puts its facts in the keys of elements, which Streamlit makes into classes.
-  const factsOf = (element) =>
+  // Python passes values in the keys of elements, joined by hyphens. Streamlit makes each key into a class.
+  const keyPartsOf = (element) =>
     element.className
       .match(/st-key-(\S*)/)[1]
       .split("-")
       .slice(1);
+  // In the other direction, a file's MIME type carries a mark for Python.
   const marked = (parts, name, mark) => new File(parts, name, { type: `inbox/${mark}` });
 
   function choose(uploader, chosen) {
-    const [slot, visitor, , megabytes] = factsOf(uploader);
+    const [slot, visitor, , megabytes] = keyPartsOf(uploader);
     if (!inboxes.has(slot))
       inboxes.set(slot, { visitor, waiting: [], sent: null, held: new Map(), uses: [] });
     const inbox = inboxes.get(slot);
     const files = [...chosen].map((file) => {
-      // Streamlit would refuse a large file with an icon alone, so Python is asked to say it in words.
+      // Streamlit would refuse a large file with only an icon. Python gets its name, and explains in words.
       if (file.size > megabytes * 1e6) return marked([], file.name, "too-large");
       return inbox.sent || inbox.waiting.length ? marked([file], file.name, "queued") : file;
     });
     if (files.length) inbox.waiting.push(slot === "gallery" ? files : files.slice(0, 1));
-    look();
+    poll();
   }
 
-  // Deal with the files that were last handed over, once it is clear what became of them.
-  function follow(inbox, uploader, count) {
+  // Find out what became of the batch under way. `count` is how many files Python has received in this slot.
+  // A batch that arrived is kept, one that never started is sent again, and a failure is reported to Python.
+  function checkSent(inbox, uploader, count) {
     const { files, first, input, at, wasShown } = inbox.sent;
     const isShown = Boolean(uploader.querySelector("[data-testid=stFileChip]"));
     const lost = [marked([], "lost", "lost")];
     if (count > first) {
       inbox.held.set(`${first}`, files);
       if (count - first < files.length) inbox.waiting.unshift(lost);
-    } else if (!input.isConnected || (!isShown && !wasShown && Date.now() - at > PATIENCE_MS)) {
+    } else if (!input.isConnected || (!isShown && !wasShown && Date.now() - at > TIMEOUT_MS)) {
       inbox.waiting.unshift(files);
     } else if (uploader.querySelectorAll("[aria-invalid=true]").length >= files.length) {
       if (files[0].type !== lost[0].type) inbox.waiting.unshift(lost);
     } else if (isShown || !wasShown) {
       inbox.sent.wasShown = isShown;
-      return; // They are on their way. Files that were shown and no longer are have been called off.
+      return; // They are on their way. If they were shown and then vanished, the user cancelled them.
     }
     inbox.sent = null;
   }
 
-  // Each use is the number of an upload, and then a note on where it belongs, which Python gets back.
+  // Queue all files that the server has lost. Each of `uses` is an upload's number and then a note on where
+  // it belongs, which goes back to Python with the files.
   function sendAgain(inbox, visitor) {
     const again = inbox.uses
       .filter(([number]) => inbox.held.has(number))
@@ -59,11 +64,12 @@ if (!window.hasInbox) {
     Object.assign(inbox, { visitor, sent: null, held: new Map(), uses: [] });
   }
 
-  // Let go of the files that the server does not hold. Its list counts only if it is as new as the uploader.
+  // Forget the files that the server does not hold. Python's list is used only if it is as new as the
+  // uploader.
   function noteUses(inbox, slot, visitor, count) {
     const list = document.querySelector(`[class*=st-key-held-${slot}-${visitor}-${count}-]`);
     if (!list) return;
-    inbox.uses = factsOf(list)
+    inbox.uses = keyPartsOf(list)
       .slice(4)
       .map((use) => use.split("_"));
     for (const number of inbox.held.keys()) {
@@ -71,12 +77,13 @@ if (!window.hasInbox) {
     }
   }
 
+  // Bring an inbox up to date with the server, and hand its next batch to the uploader if that is free.
   function serve(inbox, slot, uploader) {
-    const [, visitor, count] = factsOf(uploader);
+    const [, visitor, count] = keyPartsOf(uploader);
     if (visitor !== inbox.visitor) sendAgain(inbox, visitor);
-    if (inbox.sent) follow(inbox, uploader, Number(count));
+    if (inbox.sent) checkSent(inbox, uploader, Number(count));
     noteUses(inbox, slot, visitor, count);
-    // Files can reach an uploader without passing through here, as those of a dropped folder do.
+    // Files can get into an uploader without passing through here, as those of a dropped folder do.
     const isBusy = inbox.sent || uploader.querySelector("[data-testid=stFileChip]:not([aria-invalid])");
     if (isBusy || !inbox.waiting.length) return;
     const [input, files, transfer] = [
@@ -90,8 +97,8 @@ if (!window.hasInbox) {
     input.dispatchEvent(Object.assign(new Event("change", { bubbles: true }), { isFromInbox: true }));
   }
 
-  function look() {
-    // An uploader may be replaced while its picker is open. Its events then no longer reach the window.
+  function poll() {
+    // An uploader may be replaced while its file picker is open. Its events then do not bubble to the window.
     for (const uploader of document.querySelectorAll(UPLOADER)) {
       const input = uploader.querySelector("input");
       if (input) input.onchange ??= (event) => takeOver(uploader, event);
@@ -104,6 +111,7 @@ if (!window.hasInbox) {
     }
   }
 
+  // Take the user's chosen files into the inbox, before Streamlit sees them.
   function takeOver(uploader, event) {
     if (!uploader || event.isFromInbox) return;
     event.stopImmediatePropagation();
@@ -128,5 +136,5 @@ if (!window.hasInbox) {
     },
     true,
   );
-  setInterval(look, LOOK_EVERY_MS);
+  setInterval(poll, POLL_MS);
 }

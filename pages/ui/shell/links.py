@@ -11,12 +11,12 @@ _PAGES_FOLDER = Path(__file__).parents[2]
 
 
 def script(page: str) -> Path:
-    """Return the file of a page, which is also how links name it."""
+    """Return the path of a page's file, by which Streamlit's links refer to the page."""
     return _PAGES_FOLDER / f"{page}.py"
 
 
 def go(page: str, values: dict[str, Any]) -> NoReturn:
-    """Open ``page`` on its own example, changed by ``values`` alone."""
+    """Open ``page`` with its own example and the settings ``values``. Of the others, only "present" stays."""
     session.visitor().wipe_examples()
     values = {**values, "present": True} if settings.get("present") else values
     settings.leave_page()
@@ -24,6 +24,6 @@ def go(page: str, values: dict[str, Any]) -> NoReturn:
 
 
 def button(label: str, page: str, values: dict[str, Any], **options: Any) -> None:
-    """Show a button that leads to another page. A tour waits meanwhile."""
+    """Show a button that opens another page with these settings. A running tour waits until Back or Next."""
     if st.button(label, **options):
         go(page, values | settings.waiting_tour())

@@ -1,4 +1,11 @@
-"""Remembering results, and waiting for slow ones, without ever showing one user's pictures to another."""
+"""Caching results, and waiting for slow ones, without ever showing one user's pictures to another.
+
+A session keeps one result in each *slot*, which is any name that the caller chooses, and computes it again
+when its *key* changes. Quick work goes through `latest`. Slow work runs as a `Job` in the background:
+``memo.wait(memo.job(slot, key, work), "Doing…")``. Give the job ``megabytes=`` if it needs much memory.
+
+A result is cached server-wide only if it depends on nothing that a user has brought.
+"""
 
 import threading
 from collections import OrderedDict
@@ -15,13 +22,13 @@ from ..server.jobs import Job
 from . import session
 
 _Result = TypeVar("_Result")
-_MOST_SHARED = 64
-_SHARED: OrderedDict[Hashable, Job[Any]] = OrderedDict()
-_SHARING = threading.Lock()
+_MOST_SERVER_JOBS = 64
+_SERVER_JOBS: OrderedDict[Hashable, Job[Any]] = OrderedDict()
+_SERVER_JOBS_LOCK = threading.Lock()
 
 
 def latest(slot: str, key: object, compute: Callable[[], _Result]) -> _Result:
-    """Return ``compute()``, which is quick. This session keeps it in ``slot`` until ``key`` changes."""
+    """Return ``compute()``, which must be quick. The session keeps it in ``slot`` until ``key`` changes."""
     results = session.current().results
     if (kept := results.get(slot)) is None or kept[0] != key:
         forget(slot)
@@ -30,11 +37,15 @@ def latest(slot: str, key: object, compute: Callable[[], _Result]) -> _Result:
 
 
 def forget(slot: str) -> None:
+    """Drop this session's result in ``slot``, and cancel it if it is a job."""
     session.current().forget(slot)
 
 
 def job(slot: str, key: object, work: Callable[[], _Result], **options: Any) -> Job[_Result]:
-    """Return this session's job in ``slot``. A new ``key`` cancels it, and starts ``work`` in its place."""
+    """Return this session's job in ``slot``, or start ``work`` there. ``options`` go to `Job`.
+
+    A new ``key`` cancels the slot's job. A job that has failed or was cancelled is started again.
+    """
     kept = session.current().results.get(slot)
     if kept and kept[0] == key and not kept[1].renew():
         forget(slot)
@@ -42,48 +53,54 @@ def job(slot: str, key: object, work: Callable[[], _Result], **options: Any) -> 
 
 
 def shared_job(key: Hashable, work: Callable[[], _Result], **options: Any) -> Job[_Result]:
-    """Return the one job for ``work``, which depends on ``key`` and on nothing of any user's."""
-    with _SHARING:
-        if key not in _SHARED or not _SHARED[key].renew():
-            _SHARED[key] = Job(work, **options)
-        _SHARED.move_to_end(key)
-        if len(_SHARED) > _MOST_SHARED:
-            _SHARED.popitem(last=False)
-        return _SHARED[key]
+    """Return the server-wide job for ``key``, or start it. ``work`` must depend on nothing of any user's."""
+    with _SERVER_JOBS_LOCK:
+        if key not in _SERVER_JOBS or not _SERVER_JOBS[key].renew():
+            _SERVER_JOBS[key] = Job(work, **options)
+        _SERVER_JOBS.move_to_end(key)
+        if len(_SERVER_JOBS) > _MOST_SERVER_JOBS:
+            _SERVER_JOBS.popitem(last=False)
+        return _SERVER_JOBS[key]
 
 
 def is_shared(data: str) -> bool:
-    """Tell whether the data with this key came with the app."""
+    """Tell whether the data with this key came with the app, so that its results may be server-wide."""
     return data in BUNDLED or data in SYNTHETIC_KINDS
 
 
 def job_on(data: str, slot: str, key: Hashable, work: Callable[[], _Result], **options: Any) -> Job[_Result]:
-    """Return a job that depends on ``key`` and the data with this key alone, shared if that data is."""
+    """Return a job on the data whose key is ``data``. ``work`` must depend only on that data and ``key``.
+
+    The job is server-wide if the data came with the app, and otherwise belongs to this session.
+    """
     if is_shared(data):
         return shared_job((data, slot, key), work, **options)
     return job(slot, (data, key), work, **options)
 
 
 def wait(awaited: Job[_Result], doing: str, place: Any = None) -> _Result:
-    """Return a job's result. Until it comes, ``place`` says what is going on."""
-    place, is_told = place or st.empty(), False
+    """Return a job's result. Until it comes, the placeholder ``place`` shows its progress, or ``doing``.
 
-    def tell() -> None:
-        nonlocal is_told
-        is_told = True
+    If the job is cancelled meanwhile, the page runs again.
+    """
+    place, is_shown = place or st.empty(), False
+
+    def show_progress() -> None:
+        nonlocal is_shown
+        is_shown = True
         if progress := awaited.progress:
             place.progress(*progress)
         else:
-            place.info(news_of(awaited, doing))
+            place.info(_waiting_text(awaited, doing))
 
     try:
-        return awaited.result(tell)
+        return awaited.result(show_progress)
     except CancelledError:
         st.rerun()
     finally:
-        if is_told:
+        if is_shown:
             place.empty()
 
 
-def news_of(awaited: Job[Any], doing: str) -> str:
+def _waiting_text(awaited: Job[Any], doing: str) -> str:
     return f"Waiting for a turn: you are number {place} in the queue." if (place := awaited.place) else doing

@@ -1,7 +1,8 @@
-// A refusal stands beside its uploader. While the side panel is shut, it is repeated over the page.
+// The reason why a file was refused stands under its uploader. While the side panel is shut, that cannot be
+// seen, so a banner over the page repeats it.
 if (!window.hasRefusalBanner) {
   window.hasRefusalBanner = true;
-  const LOOK_EVERY_MS = 200;
+  const POLL_MS = 200;
   const banner = Object.assign(document.createElement("div"), { className: "refusal-banner", role: "alert" });
   banner.append(
     document.createElement("span"),
@@ -23,5 +24,5 @@ if (!window.hasRefusalBanner) {
     else if (!banner.isConnected) document.body.prepend(banner);
   }
 
-  setInterval(showRefusal, LOOK_EVERY_MS);
+  setInterval(showRefusal, POLL_MS);
 }

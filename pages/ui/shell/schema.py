@@ -1,6 +1,7 @@
 """Every setting of the app, with its values and its default.
 
-They appear in links that teachers hand out: add to them, but never change them.
+Settings appear in links that teachers hand out. So new ones may be added, but the existing ones must keep
+their names and meanings.
 """
 
 from collections.abc import Mapping
@@ -18,6 +19,8 @@ from .tour import STOPS
 
 @dataclass(frozen=True)
 class Choice:
+    """A setting that takes one of a few values. `parse` returns None for any other text."""
+
     default: Any
     options: tuple[Any, ...]
 
@@ -26,7 +29,9 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Whole:
+class WholeNumber:
+    """A setting that takes a whole number from ``least`` to ``most``. `parse` returns None for any other."""
+
     default: int
     least: int
     most: int
@@ -42,64 +47,64 @@ def _switch(default: bool) -> Choice:
 
 SCENE: dict[str, Any] = {
     "gallery": Choice("faces", (*BUNDLED, "own")),
-    "picture": Whole(135, 0, 9_999_999),
+    "picture": WholeNumber(135, 0, 9_999_999),
     "sample": Choice("none", ("none", *(sample.path.stem for sample in sample_queries()))),
     "occluder": Choice("block", KINDS),
-    "size": Whole(40, 0, 90),
-    "x": Whole(50, 0, 100),
-    "y": Whole(70, 0, 100),
+    "size": WholeNumber(40, 0, 90),
+    "x": WholeNumber(50, 0, 100),
+    "y": WholeNumber(70, 0, 100),
     "paint": Choice("usual", ("usual", "white", "grey", "black")),
-    "shift": Whole(0, 0, 30),
-    "noise": Whole(4, 0, 40),
-    "seed": Whole(0, 0, 999_999),
+    "shift": WholeNumber(0, 0, 30),
+    "noise": WholeNumber(4, 0, 40),
+    "seed": WholeNumber(0, 0, 999_999),
     "edit": Choice("none", ("none", *EDITS)),
 }
-"""The gallery and the query. Choosing any of them keeps all of them, and k, on the other pages."""
+"""The settings that make the gallery and the query. Once one is chosen, all of them and k follow the user."""
 
 SETTINGS: dict[str, Any] = {
     **SCENE,
-    "ignore": Whole(45, 0, 90),
+    "ignore": WholeNumber(45, 0, 90),
     "held_out": _switch(False),
     "lighting": Choice("auto", ("auto", "on", "off")),
     "align": Choice("auto", ("auto", "on", "off")),
     "map": Choice(
         "box", ("box", "occluder", "rough", "blank", "ignored", "centre", "transparency", "upload")
     ),
-    "budget": Whole(4, 0, 40),
+    "budget": WholeNumber(4, 0, 40),
     "data": Choice("gallery", ("gallery", *SYNTHETIC_KINDS)),
-    "r": Whole(40, 1, 400),
+    "r": WholeNumber(40, 1, 400),
     "eps": Choice(1.0, (0.25, 0.5, 1.0, 2.0, 4.0)),
-    "lsh_seed": Whole(0, 0, 999_999),
+    "lsh_seed": WholeNumber(0, 0, 999_999),
     "lsh_view": Choice("one", ("small", "many", "one", "work")),
     "lsh_query": Choice("picture", ("picked", "random", "picture")),
-    "point": Whole(2, 0, 9_999_999),
-    "draw": Whole(0, 0, 999_999),
-    "step": Whole(0, 0, 99),
-    "level": Whole(3, 0, 3),
+    "point": WholeNumber(2, 0, 9_999_999),
+    "draw": WholeNumber(0, 0, 999_999),
+    "step": WholeNumber(0, 0, 99),
+    "level": WholeNumber(3, 0, 3),
     "crowding": Choice(0, (0, 20, 40, 60, 80)),
-    "lesson": Whole(1, 1, 11),
-    "spoilt": Whole(0b1100_0000, 0, 255),
-    "k": Whole(0, 0, 7),
-    "samples": Whole(1, 1, 7),
-    "covered": Whole(2, 0, 6),
-    "promised": Whole(2, 0, 7),
+    "lesson": WholeNumber(1, 1, 11),
+    "spoilt": WholeNumber(0b1100_0000, 0, 255),
+    "k": WholeNumber(0, 0, 7),
+    "samples": WholeNumber(1, 1, 7),
+    "covered": WholeNumber(2, 0, 6),
+    "promised": WholeNumber(2, 0, 7),
     "move": Choice("tilt", tuple(EDITS)),
-    "stage": Whole(1, 1, 3),
-    "width": Whole(6, 1, 30),
-    "repaired": Whole(0, 0, 7),
-    "projection": Whole(0, 0, 9_999),
+    "stage": WholeNumber(1, 1, 3),
+    "width": WholeNumber(6, 1, 30),
+    "repaired": WholeNumber(0, 0, 7),
+    "projection": WholeNumber(0, 0, 9_999),
     "delta": Choice(0.5, (0.2, 0.3, 0.4, 0.5, 0.6, 0.7)),
-    "cap": Whole(1, 1, 9),
-    "bought": Whole(0, 0, 255),
-    "solver": Whole(1, 0, 3),
-    "round": Whole(1, 1, 6),
-    "record": Whole(0, 0, 9_999_999),
+    "cap": WholeNumber(1, 1, 9),
+    "bought": WholeNumber(0, 0, 255),
+    "solver": WholeNumber(1, 0, 3),
+    "round": WholeNumber(1, 1, 6),
+    "record": WholeNumber(0, 0, 9_999_999),
     "upload": _switch(False),
     "added": _switch(False),
     "own_map": _switch(False),
     "own_tables": _switch(False),
     "present": _switch(False),
-    "tour": Whole(0, 0, len(STOPS)),
+    "tour": WholeNumber(0, 0, len(STOPS)),
     "answer": _switch(False),
     "aside": _switch(False),
 }
@@ -109,10 +114,11 @@ _EXAMPLES = {
     "photos": {"picture": 35},
     "own": {"picture": 0},
 }
-"""Where a gallery's opening example differs from that of the faces."""
+"""For each gallery, the defaults in which its opening example differs from that of the faces."""
 
 
 def as_text(value: Any) -> str:
+    """Return a setting's value as it stands in a link. A switch is 0 or 1."""
     return f"{value:g}" if isinstance(value, bool | float) else str(value)
 
 
@@ -122,15 +128,16 @@ def as_link(values: Mapping[str, Any]) -> dict[str, str]:
 
 
 def completed(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return every setting, as a link with just these values would have it."""
+    """Return every setting: these values, and the defaults of the others."""
     return {name: resolved(name, values) for name in SETTINGS}
 
 
 def resolved(name: str, values: Mapping[str, Any]) -> Any:
+    """Return a setting from ``values``, else from the example of their gallery, else its default."""
     return values.get(name, _EXAMPLES.get(values.get("gallery", ""), {}).get(name, SETTINGS[name].default))
 
 
 def parsed(texts: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the settings that make sense among those that came from the browser."""
+    """Parse settings that came from the browser. Unknown names and invalid values are left out."""
     values = {name: SETTINGS[name].parse(str(text)) for name, text in texts.items() if name in SETTINGS}
     return {name: value for name, value in values.items() if value is not None}

@@ -1,4 +1,4 @@
-"""One browser tab's place on the server: what its visitor has brought, and what was computed from that."""
+"""One browser tab's state on the server: what its visitor has brought, and what was computed from that."""
 
 import secrets
 from collections import Counter
@@ -16,9 +16,9 @@ from ..server.jobs import Job
 class Session:
     visitor: Visitor = field(default_factory=lambda: Visitor(limits.current()))
     results: dict[str, tuple[object, Any]] = field(default_factory=dict)
-    """What can be computed again: for each slot, a key and its value or its job."""
+    """The cache of `memo`, which can be computed again: for each slot, a key and its value or job."""
     connection: str | None = None
-    """Differs each time that the tab connects, and is None while it is away."""
+    """A token that is new each time that the tab connects, and None while it is disconnected."""
     n_files: Counter[str] = field(default_factory=Counter)
     """How many files each uploader has received."""
     links_before: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -32,13 +32,17 @@ class Session:
             value.cancel()
 
     def leave(self) -> None:
-        """Stop working for a tab that was closed, or whose phone was locked. Its belongings stay."""
+        """Cancel the jobs and drop the results of a tab that was closed, or whose phone was locked.
+
+        The visitor's uploads stay until the server needs their memory, or until Streamlit ends the session.
+        """
         self.connection = None
         for slot in list(self.results):
             self.forget(slot)
         memory.may_free(self)
 
     def free(self) -> None:
+        """Drop the results and the uploads. The server calls this when it needs their memory."""
         self.results.clear()
         self.visitor.free_files()
 
@@ -54,7 +58,7 @@ def visitor() -> Visitor:
 
 
 def arrive() -> None:
-    """Note that the tab is connected, until Streamlit says that it no longer is."""
+    """Mark the tab as connected. `Session.leave` is called when it disconnects."""
     _connected(id(current()))
 
 

@@ -1,7 +1,15 @@
-"""The stops of the tour: two presses each, a question and its answer. docs/teaching.md follows them.
+"""The stops of the tour, which docs/teaching.md follows.
 
-Links hold a stop's place in `STOPS`, so a new stop goes at the end, and `ROUTE` puts it in order.
-The lines give reasons; the page gives the result.
+A stop is a page with settings. It takes two presses of Next: it opens on a question, and then shows the
+answer. The texts give the reasons, and leave the result to the page. A view takes part in three ways:
+
+- it hides its result while `settings.is_asking` is true;
+- it calls `settings.answer_with`, to fit the answer's settings to the case on screen;
+- it puts into `frame.extras` what a projected stop should leave out.
+
+Links hold a stop's number, which is its place in `STOPS` from 1. So a new stop goes at the end, and `ROUTE`
+puts it in order. `views/warm_up.py` runs the route's searches in a background thread once the tour or the
+presenter view is on. A browser test checks that no stop compiles anything after that.
 """
 
 from dataclasses import dataclass, field
@@ -19,7 +27,7 @@ class Stop:
     revealed: dict[str, Any] = field(default_factory=dict)
     """The settings that change with the answer. A view can fit them to what the teacher has changed."""
     case: Literal["small", "full"] | None = None
-    """Which half of a lesson to show."""
+    """Which half of a lesson to show: its small case, or the one on a full gallery."""
 
 
 SPARSE = {"gallery": "fashion", "size": 50, "x": 35, "y": 35, "paint": "black", "ignore": 50}
@@ -33,7 +41,7 @@ FENCE: dict[str, Any] = {
     "noise": 26,
 }
 FENCE |= {"ignore": 41, "budget": 5}
-"""A grainy T-shirt behind a fence. No k finds it, and nor does a mask."""
+"""A grainy T-shirt behind a fence. No k finds it, and neither does a mask."""
 PLAIN = {"gallery": "fashion", "picture": 2, "size": 0}
 """Plain trousers, which have so many look-alikes that their query climbs high."""
 
@@ -64,7 +72,7 @@ STOPS = (
         "how",
         "The query is a copy of picture A. As in any real copy a shade is slightly off, and white paint has "
         "spoilt some pixels. Who wins once k takes in all the paint?",
-        "Each picture drops its own k largest differences. Once k reaches the number of spoilt pixels, the "
+        "Each picture drops its own k largest differences. Once k equals the number of spoilt pixels, the "
         "original's huge ones are gone. The others differ a little everywhere, and that stays.",
         {"lesson": 1, "k": 0},
         {"k": 2},
@@ -76,8 +84,8 @@ STOPS = (
         "Comparing every picture is slow. So an *index* picks a few pixels in advance, a *sample*, and "
         "files the pictures in *buckets* by their shades there. What will the query find in its bucket, "
         "once a sample misses the damage?",
-        "A clean sample holds only undamaged pixels, so the query and its original share a bucket. Only the "
-        "pictures in the opened buckets are compared in full, however many others there are.",
+        "A clean sample holds only undamaged pixels, so the query lands in its original's bucket. Only "
+        "the pictures in the opened buckets are compared in full, however many others there are.",
         {"lesson": 2, "samples": 1},
         {"samples": 3},
         "small",
@@ -117,7 +125,7 @@ STOPS = (
         "Buckets and levels",
         "levels",
         "*Locality-sensitive hashing* (LSH) files near pictures together: those with the same *key*, a "
-        "sample of pixels, share a *bucket*. If its bucket is too full, a query climbs to a longer key. "
+        "sample of pixels, go in one *bucket*. If its bucket is too full, a query climbs to a longer key. "
         "Which of these will?",
         "Look-alikes crowd a bucket, so their query climbs until few are left to compare. Why not start at "
         "the top? Damage spoils a long key more often, so a real index must try many more samples there.",
@@ -200,7 +208,7 @@ STOPS = (
         "levels",
         "These plain trousers have many look-alikes, so their query must climb. Each level has many tables, "
         "and counts the *collisions* in all. What will a scribble do to the level?",
-        "A scribbled shape is odd, so few pictures share its keys, and it stops sooner. Scribble too much, "
+        "A scribbled shape is odd, so few pictures match its keys, and it stops sooner. Scribble too much, "
         "and no picture is near enough to be an answer. Draw on it, and watch the ladder.",
         {**PLAIN, "lsh_view": "one", "occluder": "scribble", "x": 10, "y": 50},
         {"size": 9},
@@ -218,16 +226,19 @@ STOPS = (
 ROUTE = (1, 3, 4, 5, 14, 13, 11, 7, 15, 8, 16, 9, 17)
 """The stops that Next and Back visit. The others are extras, which only a link opens."""
 _REJOINS = {2: 3, 6: 7, 10: 17, 12: 17}
-"""For each extra, the stop of the route that follows it."""
+"""For each extra stop, the stop of the route that follows it."""
 
 
 def after(number: int) -> int | None:
+    """Return the number of the stop that Next leads to, or None at the end."""
     return _REJOINS.get(number) or dict(pairwise(ROUTE)).get(number)
 
 
 def before(number: int) -> int | None:
+    """Return the number of the stop that Back leads to, or None at the start."""
     return dict(pairwise(ROUTE[::-1])).get(_REJOINS.get(number, number))
 
 
 def place_of(number: int) -> str:
+    """Return a stop's place on the route as its title shows it, such as "3/13"."""
     return f"{ROUTE.index(number) + 1}/{len(ROUTE)}" if number in ROUTE else "Extra"

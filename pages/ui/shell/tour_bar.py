@@ -1,4 +1,4 @@
-"""The tour's buttons and its line."""
+"""The tour's buttons, and the line with a stop's question or answer."""
 
 import streamlit as st
 
@@ -7,6 +7,7 @@ from .tour import STOPS
 
 
 def show_buttons() -> None:
+    """Show "Take the tour" or, during the tour, "End the tour", Back and Next."""
     number, is_answered = settings.get("tour"), settings.get("answer")
     if not number:
         if st.button("Take the tour", icon=":material/school:"):
@@ -29,11 +30,15 @@ def show_buttons() -> None:
 
 
 def _key(name: str) -> str:
-    """The clicker knows from these keys that the tour has moved, also when it returns from another view."""
+    """Return a key that changes whenever the tour moves, or returns from another view.
+
+    ``clicker.js`` watches these keys to learn that a press has taken effect.
+    """
     return settings.key_for(name, "answer") + "-waiting" * (settings.stop() is None)
 
 
 def show_line() -> None:
+    """Show the stop's question or its answer, or say where the tour waits."""
     with st.container(key=_key("tour-line")):
         if (stop := settings.stop()) is None:
             title = STOPS[settings.get("tour") - 1].title
@@ -52,8 +57,8 @@ def _reveal(is_answered: bool) -> None:
     """Show or hide the answer, and keep whatever else the teacher has changed."""
     stop = STOPS[settings.get("tour") - 1]
     values = {name: stop.settings[name] for name in stop.revealed}
-    if is_answered:  # a slider that the teacher has already moved past the answer stays there
-        fitting = settings.answering()
+    if is_answered:  # A slider that the teacher has already moved past the answer stays there.
+        fitting = settings.answer_settings()
         values = {
             name: max(fitting.get(name, value), settings.get(name)) for name, value in stop.revealed.items()
         }

@@ -1,11 +1,11 @@
-// Runs the page again in three cases that Streamlit leaves alone.
-// - The tab has reconnected. The app may have been restarted, and would then ignore all that the tab asks.
-// - The screen has stayed blank, which happens if a fragment of the last page runs just as another loads.
-// - An uploader still holds a file. If its upload ended just as the playground asked for something, Streamlit
-//   has sent both together, and run only the playground.
+// Runs the page again in three cases in which Streamlit does not.
+// - The tab has reconnected. The app may have been restarted, and would then ignore the tab's requests.
+// - The screen has stayed blank. That happens if a fragment of the previous page runs just as another loads.
+// - An uploader still holds a file. If its upload ended just as the playground sent a request, Streamlit has
+//   sent both together, and run only the playground's fragment.
 if (!window.hasWatchdog) {
   window.hasWatchdog = true;
-  const LOOK_EVERY_MS = 250;
+  const POLL_MS = 250;
   const runAgain = () => dispatchEvent(new PopStateEvent("popstate"));
   const has = (selector) => document.querySelector(selector) !== null;
   let [wasStuck, wasAway] = [false, false];
@@ -23,5 +23,5 @@ if (!window.hasWatchdog) {
     if ((isStuck && wasStuck) || (isIdle && wasAway)) runAgain();
     wasStuck = isStuck && !wasStuck;
     wasAway &&= !isIdle;
-  }, LOOK_EVERY_MS);
+  }, POLL_MS);
 }

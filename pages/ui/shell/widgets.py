@@ -18,12 +18,13 @@ def _bound(
     also: Callable[[Any], dict[str, Any]] = lambda value: {},
     **options: Any,
 ) -> Any:
-    """Show a widget that holds a setting.
+    """Show a widget that is bound to the setting ``name``, and return its value.
 
-    ``shown`` replaces a value that it cannot hold now. ``also`` gives the choices that go with a new one.
+    ``shown`` is shown in place of the setting, for when the widget cannot hold the setting's value. When the
+    user picks a value, ``also(value)`` returns further settings to choose with it.
     """
     value, key = get(name) if shown is None else shown, key_for(name, "answer")
-    # A widget that is new in the browser must be told its value; telling an old one would disturb a drag.
+    # A widget that is new in the browser needs its value set. Setting it on every run would disturb a drag.
     if st.session_state.get(key) != value or key not in st.session_state["widgets_before"]:
         st.session_state[key] = value
     st.session_state["widgets_now"].add(key)
@@ -43,6 +44,7 @@ def slider(name: str, label: str, **options: Any) -> int:
 
 
 def number(name: str, label: str, most: int | None = None, **options: Any) -> int:
+    """Show a number input from 0 to ``most``. A larger setting wraps around."""
     most = SETTINGS[name].most if most is None else most
     return _bound(name, st.number_input, label, 0, most, shown=get(name) % (most + 1), **options)
 
@@ -57,7 +59,7 @@ def steps(name: str, label: str, **options: Any) -> Any:
 
 
 def select(name: str, label: str, labels: Mapping[Any, str], **options: Any) -> Any:
-    """Show a menu of the values in ``labels``; the first stands in for one that is not among them."""
+    """Show a menu of the values in ``labels``. If the setting is not among them, the first is used."""
     shown = get(name) if get(name) in labels else next(iter(labels))
     return _bound(name, st.selectbox, label, list(labels), shown=shown, format_func=labels.get, **options)
 
