@@ -1,1 +1,1 @@
-"""Cards, charts and text."""
+"""Showing things: picture cards, charts, text, download buttons and our own components."""

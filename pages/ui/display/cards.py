@@ -18,7 +18,11 @@ _CELL_SIDE = 112
 
 
 def card(heading: str, picture: Array | Image.Image | bytes, caption: str = "", *, key: str = "") -> None:
-    """Show a picture, or one `as_jpeg`. ``caption`` is Markdown; ``key`` tells equal headings apart."""
+    """Show a picture between a heading and a Markdown ``caption``.
+
+    A picture given as bytes must be a JPEG, as from `as_jpeg`. Cards with the same heading on one page need a
+    ``key`` each.
+    """
     with st.container(key=f"card-{key or heading}"):
         st.markdown(f"**{heading}**", text_alignment="center")
         if isinstance(picture, bytes):
@@ -30,7 +34,7 @@ def card(heading: str, picture: Array | Image.Image | bytes, caption: str = "", 
 
 
 def unknown(heading: str, like: Image.Image) -> None:
-    """Show a question mark in the place of a picture of this shape."""
+    """Show a card with a question mark, in place of a picture with the shape of ``like``."""
     blank = Image.new("L", ImageOps.contain(like, (_SIDE, _SIDE)).size, "grey")
     middle = blank.width / 2, blank.height / 2
     ImageDraw.Draw(blank).text(middle, "?", "white", ImageFont.load_default(min(middle)), "mm")
@@ -38,13 +42,13 @@ def unknown(heading: str, like: Image.Image) -> None:
 
 
 def as_jpeg(picture: Array) -> bytes:
-    """For photographs, which a PNG takes ten times as long to hold."""
+    """Encode a photograph for `card`. A PNG would take ten times as long."""
     Image.fromarray(picture).save(file := io.BytesIO(), "JPEG", quality=90, subsampling=0)
     return file.getvalue()
 
 
 def unsquashed(picture: Array, like: Image.Image) -> Image.Image:
-    """Give a picture at the gallery's working size the shape of the one that it stands for."""
+    """Stretch a picture at the gallery's working size back to the aspect ratio of ``like``."""
     scale = _SIDE / max(like.size)
     size = max(1, round(scale * like.width)), max(1, round(scale * like.height))
     image = enlarged(picture, 1)
@@ -52,7 +56,7 @@ def unsquashed(picture: Array, like: Image.Image) -> Image.Image:
 
 
 def sheet(pictures: Sequence[Image.Image], grid: tuple[int, int]) -> Array:
-    """Lay pictures of any shapes in a ``grid`` (across, down) whose cells have the shape of the first."""
+    """Lay out pictures of any shapes in a ``grid`` of (columns, rows). Cells have the first one's shape."""
     cell = ImageOps.contain(pictures[0], (_CELL_SIDE, _CELL_SIDE)).size
     cells = [ImageOps.pad(enlarged(each, _CELL_SIDE).convert("RGB"), cell, color="grey") for each in pictures]
     return mosaic([np.asarray(each) for each in cells], cell[::-1], grid)
@@ -64,5 +68,5 @@ def query_card(query: Query, heading: str = "Query") -> None:
 
 
 def verdict(is_right: bool) -> str:
-    """Return a mark that tells right from wrong by shape and words as well as by colour."""
+    """Return a Markdown badge for a right or wrong answer. Its symbol and words say what its colour does."""
     return ":blue-background[**✓ the original**]" if is_right else ":orange-background[**✗ wrong**]"

@@ -10,6 +10,7 @@ from ..shell import settings
 BLUE, ORANGE, PURPLE, GREEN, GREY = "#2B8FD0", "#E69F00", "#CC79A7", "#009E73", "#8A8F98"
 
 Trace = dict[str, Any]
+"""One series of a chart, in Plotly's JSON form."""
 
 
 def _font() -> dict[str, int]:
@@ -53,14 +54,14 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 
 
 def upright(x: float, label: str) -> dict[str, Any]:
-    """Return a dotted line across the whole height of a chart."""
+    """Return a dotted vertical line at ``x``, over the whole height of a chart."""
     style = {"color": GREY, "dash": "dot", "width": 2}
     look = {"line": style, "label": {"text": f"<b>{label}</b>", "textangle": 0, "xanchor": "left"}}
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, **look}
 
 
 def band(end: float, label: str) -> dict[str, Any]:
-    """Return a grey band across the whole height of a chart, from 0 to ``end``."""
+    """Return a grey band from x = 0 to ``end``, over the whole height of a chart."""
     look = {"fillcolor": "rgba(128, 128, 128, 0.25)", "label": {"text": label, "textposition": "top right"}}
     return {
         "type": "rect",
@@ -85,6 +86,7 @@ def show(
 ) -> None:
     """Draw a chart, with its legend on top so that it fits a phone."""
     # Plotly uses pandas if it is in sys.modules, even while another session is still importing it.
+    # Importing it here waits until that import is complete.
     importlib.import_module("pandas")
     legend = {"orientation": "h", "yanchor": "bottom", "y": 1.02, "x": 0, "font": _font(), "itemwidth": 45}
     layout = {"margin": {"l": 0, "r": 10, "t": 10, "b": 0}, "legend": legend, "font": _font(), **layout}

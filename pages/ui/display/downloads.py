@@ -1,4 +1,4 @@
-"""Buttons that save something. The file is made only when one is pressed."""
+"""Download buttons. A file is made only when its button is pressed."""
 
 from collections.abc import Callable
 

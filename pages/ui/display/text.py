@@ -1,4 +1,4 @@
-"""Keeping users' text as text in Markdown."""
+"""Text for the pages. A user's text, such as a file name, must never be interpreted as Markdown."""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ def literal(text: str) -> str:
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
-    """Return "1 bit" or "2,000 bits"."""
+    """Return a count with its noun, such as "1 bit" or "2,000 bits"."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
@@ -32,12 +32,12 @@ def _escaped(text: str) -> str:
 
 
 def show_table(rows: Sequence[Sequence[str]]) -> None:
-    """Show Markdown cells, the first row as headings."""
+    """Show a table of Markdown cells, with the first row as its headings."""
     st.markdown("\n".join(f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])))
 
 
 def show_code(*parts: str) -> None:
-    """Offer the lines of ``robust_core`` that give what is on screen."""
+    """Show the "Show the code" expander, with a script that computes what is on screen."""
     with st.expander("Show the code", icon=":material/code:"):
         st.code(
             "\n".join(["import numpy as np\nimport robust_core as rc\n", *parts]),

@@ -1,4 +1,4 @@
-"""Mounting a figure. Python sends all that it can show, and hears of the user's choices afterwards."""
+"""Mounting a figure. Python sends all that the figure can show, and learns the user's choices afterwards."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -17,7 +17,10 @@ def mount(
     names: Sequence[str],
     then: Callable[[dict[str, Any]], None] = lambda choices: None,
 ) -> None:
-    """Show a figure of this kind, which may choose the settings ``names``. ``then`` is told what it chose."""
+    """Show a figure of this kind, which may change the settings ``names``.
+
+    When the user changes some, they are recorded as choices, and ``then`` is called with them.
+    """
     key = settings.key_for(f"figure-{key}")
 
     def request() -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A figure that shows one of some drawings, chosen by a slider or a button."""
+"""A figure that shows one of several drawings, chosen by a slider or a button."""
 
 from collections.abc import Sequence
 
@@ -15,11 +15,12 @@ def show(
     button: str = "",
     flips: str = "",
 ) -> None:
-    """Show one of some drawings, which are HTML and so must hold nothing of a user's.
+    """Show one of several drawings. They are unescaped HTML, and so must hold no text of a user's.
 
-    There is a drawing for each value of ``setting``, moved by a ``slider`` or a ``button`` with that label.
-    A click on an element with ``data-bit`` flips that bit of the setting ``flips``. If the drawing has
-    pseudocode, an element with ``data-line`` appears when that line runs.
+    There is a drawing for each value of ``setting``. ``slider`` and ``button`` are the labels of the controls
+    that change it, and a control without a label is hidden. A click on an element with ``data-bit`` flips
+    that bit of the setting ``flips``. If the drawing has pseudocode, an element with ``data-line`` appears
+    when that line runs.
     """
     least = schema.SETTINGS[setting].least if setting else 0
     data = {"frames": list(drawings), "setting": setting, "least": least}

@@ -1,7 +1,8 @@
-"""The paper's three structures as pseudocode, in its own letters. The browser lights the running line."""
+"""The paper's three structures as pseudocode, in the paper's letters. The browser marks the running line."""
 
 
 def _listing(letters: str, *lines: str) -> str:
+    """Return numbered lines as HTML, under the caption ``letters``, which explains their symbols."""
     items = "".join(f"<li>{line}</li>" for line in lines)
     return (
         f'<div class="listing"><p class="letters">{letters}</p><ol aria-label="Pseudocode">{items}</ol></div>'

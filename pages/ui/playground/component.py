@@ -21,16 +21,18 @@ from .wall import start_wall
 
 _SCRIPTS = ("ranking", "verdict", "wall", "curve", "playground")
 _SECONDS_WORTH_WAITING = 1.0
+"""How long an answer waits for the wall. After that it goes without, and the browser asks again."""
 
 
 @st.fragment
 @turns.turn()
-def show(gallery: rc.Gallery, truth: Truth, set_out: Callable[[], Canvas]) -> Answer:
-    """Show the playground. ``set_out`` is called again for every move of the pen.
+def show(gallery: rc.Gallery, truth: Truth, make_canvas: Callable[[], Canvas]) -> Answer:
+    """Show the playground, and return its rankings.
 
-    If the canvas has a certainty map, the pen paints that, and the slider is a budget.
+    This fragment runs again for every move of the pen, so it calls ``make_canvas`` to get the latest strokes.
+    If the canvas has a certainty map, the pen paints on the map, and the slider sets a budget instead of k.
     """
-    exchange, canvas = Exchange("playground", gallery, gallery_key()), set_out()
+    exchange, canvas = Exchange("playground", gallery, gallery_key()), make_canvas()
     certainty = canvas.certainty_map.painted if canvas.certainty_map else None
     slider, is_moving = "ignore" if certainty is None else "budget", st.session_state.pop("is_moving", False)
     index_job = start_wall(gallery, canvas.query, truth, certainty)
@@ -64,9 +66,10 @@ def show(gallery: rc.Gallery, truth: Truth, set_out: Callable[[], Canvas]) -> An
 
 
 def _offer_an_answer(canvas: Canvas, slider: str) -> None:
-    """A stop of the tour is answered with a k or a budget that pays for all the damage that is on screen."""
+    """If the tour's stop reveals k or the budget, offer the value that covers all damage on screen."""
     stop, damage = settings.stop(), canvas.query.damage
     if stop and stop.revealed.keys() == {slider} and damage is not None:
         costs = canvas.certainty_map.painted**2 if canvas.certainty_map else 1
-        enough = math.ceil(100 * np.mean(costs * damage) - 0.25)  # A block can be a hair over its share.
+        # A block can cover slightly more than was asked for, which should not add a whole percent.
+        enough = math.ceil(100 * np.mean(costs * damage) - 0.25)
         settings.answer_with(**{slider: min(enough, schema.SETTINGS[slider].most)})

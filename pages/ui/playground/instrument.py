@@ -1,6 +1,7 @@
-"""What the three main pages share: a query to draw on, the gallery's grid, and the way to the browser.
+"""What the three main pages have in common: a query to draw on, the gallery's grid, and the requests.
 
-A fragment answers each request of the browser. The whole page runs again only when a gesture ends.
+A fragment answers each request from the browser. The whole page runs again only when a gesture, such as a
+stroke or a drag, has ended.
 """
 
 import zlib
@@ -25,7 +26,7 @@ from ..shell import session, settings
 from . import payloads, requests
 
 _FRONTEND = Path(__file__).with_name("frontend")
-_SHARED_SCRIPTS = ("paint", "channel", "elements", "cover", "sketch", "grid", "camera", "instrument")
+_COMMON_SCRIPTS = ("paint", "channel", "elements", "cover", "sketch", "grid", "camera", "instrument")
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,10 @@ class CertaintyMap:
 
 @dataclass(frozen=True, eq=False)
 class Canvas:
-    """What the pen draws on: the query, or else its certainty map. Each ``pen`` keeps its own width."""
+    """What the pen draws on: the certainty map if there is one, else the query.
+
+    ``pen`` is a key of `Visitor.tools`, so that each kind of canvas remembers its own tool and width.
+    """
 
     query: Query
     pen: str = "query"
@@ -47,15 +51,20 @@ class Canvas:
 
     @property
     def scene(self) -> str:
-        """Stands for the content that is drawn on. Strokes belong to this."""
+        """Identifies the picture or map that is drawn on. The visitor keeps the strokes under this text."""
         return self.certainty_map.identity if self.certainty_map else self.query.picture.identity
 
 
 class Exchange:
-    """One request of the component ``name``, and its answer. ``news`` can say what is being waited for."""
+    """One request from the component ``name`` in the browser, and Python's answer to it.
+
+    ``request`` is the parsed request, and ``packed`` collects the bulky parts of the answer. ``news`` is a
+    placeholder in which to say what the page is waiting for.
+    """
 
     def __init__(self, name: str, gallery: rc.Gallery, gallery_key: str) -> None:
-        if not session.current().is_present():  # The tab has been away, and its gallery may have been freed.
+        if not session.current().is_present():
+            # The tab has been disconnected, and its gallery may have been freed, so a fragment cannot go on.
             st.rerun()
         self._name, self._key = name, settings.key_for(name)
         self._gallery, self._gallery_key = gallery, gallery_key
@@ -64,12 +73,16 @@ class Exchange:
         self.packed = payloads.Payloads(st.session_state.get("in_browser", set()))
 
     def add_pictures(self, rows: Iterable[int], *, is_large: bool = False) -> None:
+        """Add the thumbnails of these rows of the gallery to the answer."""
         for row in rows:
             make = partial(payloads.thumbnail, self._gallery, self._gallery_key, row, is_large)
             self.packed.add(f"{self._gallery_key}/{row}{' large' * is_large}", make)
 
     def answer(self, canvas: Canvas, scripts: tuple[str, ...], data: dict[str, Any]) -> None:
-        """Show the component with ``data``. Users' text reaches the browser only through this."""
+        """Show the component, with its own ``scripts`` and ``data`` added to those of the instrument.
+
+        A user's text, such as a file name, goes to the component only as data, and never in its HTML.
+        """
         gallery, query, tab = self._gallery, canvas.query, session.current()
         self.add_pictures(row for row in self.request.grid if row < len(gallery))
         layers = _layers(canvas, self.packed)
@@ -88,11 +101,12 @@ class Exchange:
         }
         receive = partial(_receive, self._key, canvas)
         with self._place:
-            components.mount(_FRONTEND, self._name, _SHARED_SCRIPTS + scripts, self._key, data, receive)
+            components.mount(_FRONTEND, self._name, _COMMON_SCRIPTS + scripts, self._key, data, receive)
         st.session_state["in_browser"] = self.packed.used
 
 
 def _receive(key: str, canvas: Canvas) -> None:
+    """Apply a request's tool, strokes and choices. If it ends a gesture, run the whole page again."""
     state, visitor = st.session_state, session.visitor()
     request = requests.parsed(state[key].get("request"))
     state["in_browser"] = state.get("in_browser", set()) - request.missing
@@ -101,15 +115,14 @@ def _receive(key: str, canvas: Canvas) -> None:
         visitor.tools[canvas.pen] = request.tool
     if request.strokes is not None and request.scene == canvas.scene:
         visitor.draw(canvas.scene, request.strokes)
-        if (
-            not canvas.certainty_map
-        ):  # The query is now the user's own, so it follows them to the other pages.
+        if not canvas.certainty_map:
+            # Choosing the seed fixes all of schema.SCENE, so this query follows the user to the other pages.
             choices["seed"] = settings.get("seed")
     if choices.keys() & {"picture", "point"}:
         choices |= scene.from_the_gallery()
     if "point" in choices:
         choices["lsh_query"] = "picked"
-    if choices.keys() & {"seed", "size", "picture", "point"}:  # A new query's climb is shown whole.
+    if choices.keys() & {"seed", "size", "picture", "point"}:  # Show all levels for a new LSH query.
         choices["step"] = None
     if request.is_moving:
         settings.try_out(**choices)
@@ -120,13 +133,15 @@ def _receive(key: str, canvas: Canvas) -> None:
 
 
 def _layers(canvas: Canvas, packed: payloads.Payloads) -> dict[str, Any]:
-    query, sure = canvas.query, canvas.certainty_map
-    if sure:
-        key = f"map {zlib.crc32(sure.start.tobytes())} {sure.start.shape}"
+    """Return what the browser draws under the strokes: the picture, and its cover or its certainty map."""
+    query, certainty_map = canvas.query, canvas.certainty_map
+    if certainty_map:
+        start = certainty_map.start
+        key = f"map {zlib.crc32(start.tobytes())} {start.shape}"
         return {
             "picture": packed.add(query.key, partial(payloads.picture, query.shown)),
-            "hasDoubt": bool(sure.painted.min() < 1),
-            "map": packed.add(key, lambda: payloads.picture(enlarged(255 * sure.start, 1), lossless=True)),
+            "hasDoubt": bool(certainty_map.painted.min() < 1),
+            "map": packed.add(key, lambda: payloads.picture(enlarged(255 * start, 1), lossless=True)),
         }
     picture, cover = query.picture, query.cover
     return {

@@ -1,4 +1,4 @@
-"""The bulky parts of what the playground shows. Each has a key, and goes to the browser only once."""
+"""The bulky parts of an answer to the browser, such as pictures. Each has a key, and is sent only once."""
 
 import base64
 import io
@@ -35,6 +35,7 @@ class Payloads:
         self.new: dict[str, Any] = {}
 
     def add(self, key: str, make: Callable[[], Any]) -> str:
+        """Mark ``key`` as used and return it. ``make`` is called only if the browser lacks the contents."""
         if key not in self._in_browser and key not in self.new:
             self.new[key] = make()
         self.used.add(key)
@@ -50,16 +51,17 @@ def picture(image: Image.Image, *, lossless: bool = False) -> dict[str, Any]:
 
 
 def thumbnail(gallery: rc.Gallery, gallery_key: str, row: int, is_large: bool = False) -> dict[str, Any]:
+    """Return a gallery picture's name and data URL. Those of bundled galleries are cached server-wide."""
     side = _LARGE_SIDE if is_large else _THUMBNAIL_SIDE
     return (
-        _shared_thumbnail(gallery_key, row, side)
+        _bundled_thumbnail(gallery_key, row, side)
         if gallery_key in BUNDLED
         else _thumbnail(gallery, row, side)
     )
 
 
 @lru_cache(maxsize=4096)
-def _shared_thumbnail(name: str, row: int, side: int) -> dict[str, Any]:
+def _bundled_thumbnail(name: str, row: int, side: int) -> dict[str, Any]:
     return _thumbnail(bundled(name), row, side)
 
 
@@ -70,7 +72,7 @@ def _thumbnail(gallery: rc.Gallery, row: int, side: int) -> dict[str, Any]:
 
 
 def cover(shown: Cover) -> dict[str, Any]:
-    """Return the cover cut out, and its box as shares of the picture: left, top, width and height."""
+    """Return the cover alone, cropped, and its box (left, top, width, height) in shares of the picture."""
     mask = Image.fromarray(shown.covered.mask)
     if (box := mask.getbbox()) is None:
         return {"box": None}
@@ -81,7 +83,7 @@ def cover(shown: Cover) -> dict[str, Any]:
 
 
 def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
-    """Return what the slider looks up at each of its ``steps``. A mask has one bit for each pixel."""
+    """Return the nearest rows, their distances and a mask of the ignored pixels at each of the ``steps``."""
     masks = ignored = found.ignored_pixels()
     if not isinstance(found.measures[0], BudgetMeasure):
         # A large k also ignores pixels that are equal. A tint would make those look damaged.
@@ -89,7 +91,7 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
     known = int(np.count_nonzero(~np.isnan(found.query[..., 0])))
     notes = map(partial(_note, known), ignored, masks, found.dropped, found.measures)
     each_step = zip(steps, found.rows.tolist(), found.distances.tolist(), notes, strict=False)
-    # One mask differs little from the one before, so the changes pack into a tenth of the room.
+    # Each mask differs little from the one before, so the changes compress to a tenth of the masks' size.
     changes = np.packbits(np.diff(masks, axis=0, prepend=False).reshape(len(masks), -1), axis=1)
     return {
         "shape": masks.shape[1:],
@@ -102,11 +104,12 @@ def rankings(found: Rankings, steps: list[int]) -> dict[str, Any]:
 
 
 def mask(pixels: Bools) -> str:
-    """Return one bit for each pixel."""
+    """Return a mask in base 64, with one bit for each pixel."""
     return _as_text(np.packbits(pixels).tobytes())
 
 
 def _note(known: int, ignored: Bools, tinted: Bools, dropped: Bools, measure: Measure) -> str:
+    """Return the caption that counts a step's ignored pixels. The query has ``known`` visible pixels."""
     n_ignored, n_tinted = int(np.count_nonzero(ignored)), int(np.count_nonzero(tinted))
     count = counted(n_ignored, "pixel")
     if n_tinted < n_ignored:

@@ -1,4 +1,4 @@
-"""What the browser asks of the playground. None of it is trusted."""
+"""Parsing the browser's requests to the playground. Nothing in them is trusted."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,25 +23,29 @@ class Request:
     """One message from the browser, which sends the next only when this one has been answered."""
 
     number: int = 0
+    """Goes back with the answer, so that the browser knows which request was answered."""
     scene: str = ""
-    """What the browser showed when the strokes were drawn."""
+    """The `Canvas.scene` that the browser showed when the strokes were drawn."""
     strokes: tuple[Stroke, ...] | None = None
+    """All strokes on the scene, or None if they have not changed."""
     choices: Mapping[str, Any] = field(default_factory=dict)
     is_moving: bool = False
     """Whether the pointer is still down."""
     is_finished: bool = False
     """Whether a gesture has just ended."""
     grid: range = range(0)
+    """The rows of the gallery whose thumbnails the grid needs."""
     missing: frozenset[str] = frozenset()
+    """The keys of payloads that the browser has lost, and needs again."""
     tool: Tool | None = None
     pointed: int | None = None
-    """The projection whose bucket is on screen."""
+    """The projection that the user points at, whose bucket is to be shown."""
     stream: range = range(0)
     """The numbers of the LSH stream's queries that are to be run next."""
 
 
 def parsed(sent: Any) -> Request:
-    """Return a request with every value in its bounds. A malformed one asks for nothing."""
+    """Return a request with every value clipped to its bounds. A malformed one becomes an empty request."""
     try:
         strokes, views = sent.get("strokes"), {name: sent[name] for name in _VIEWS if name in sent}
         return Request(
@@ -80,6 +84,7 @@ def _tool(sent: Any) -> Tool:
 
 
 def _stroke(sent: Any) -> Stroke:
+    """Return a stroke in bounds. A long one is thinned to about `_MOST_POINTS` points, and keeps its ends."""
     points = sent["points"]
     thinned = [*points[: -1 : 1 + len(points) // _MOST_POINTS], points[-1]]
     path = np.nan_to_num(np.array(thinned, float).reshape(len(thinned), 2)).clip(-1, 2)

@@ -20,14 +20,15 @@ _LABELS_STAND_FOR = {"faces": "person", "fashion": "kind", "tiles": "photo"}
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The rows that are right, and those that are not searched."""
+    """The rows that count as a right answer, and the rows that are held out of the search."""
 
     right: Ints
     held_out: Ints
     absence: str | None
-    """The words for it if the searched pictures hold no copy of the query, as far as is known."""
+    """The words, such as "No copy", for a search whose pictures hold no known copy of the query."""
 
     def payload(self, ranked: Collection[int]) -> dict[str, Any]:
+        """Return what the browser needs to mark the rows ``ranked`` as right or wrong."""
         return {
             "right": np.intersect1d(self.right, list(ranked)).tolist(),
             "isKnown": bool(self.right.size),
@@ -38,7 +39,11 @@ class Truth:
 
 
 def truth_of(gallery: rc.Gallery, source: int | None, holds_out: bool = False, verdict: str = "") -> Truth:
-    """Return what is right for a query from ``source``. ``verdict`` is the full search's, if that ran."""
+    """Return what is right for a query made from the row ``source``, which is None if it is not known.
+
+    ``holds_out`` takes that row and its duplicates out of the search, unless nothing would be left.
+    ``verdict`` is that of `Gallery.search` on the query, if it has run.
+    """
     facts = gallery, source, holds_out, verdict
     return memo.latest("truth", facts, partial(_truth, *facts))
 

@@ -1,4 +1,9 @@
-"""The wall of projections: a real index of the gallery, asked about the query that is on screen."""
+"""The wall of projections: a real index of the gallery, asked about the query that is on screen.
+
+The wall shows one ``explain`` of the gallery's index, at the slider's k. That runs as a job beside the
+ranking, for each move of the pen. With a certainty map, each move also builds a budgeted index. While an
+index is being built or compiled, the page shows the ranking alone, and the browser asks again.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -18,28 +23,33 @@ from ..server.jobs import Job
 from ..shell import memo, settings
 from .truth import Truth
 
-_LEAST_LIMIT = 100
+_LEAST_COMPARISON_LIMIT = 100
 _SURE = 0.95
+"""A pixel whose certainty is below this counts as doubted."""
 _LEAST_DAMAGE = 40
 """In a real picture, a pixel counts as damaged if it is this many grey levels from the match's."""
-_LEADERS, _SHOWN_OF_A_BUCKET, _MOST_LIT = 5, 7, 2_000
+_LEADERS, _SHOWN_OF_A_BUCKET, _MOST_HIGHLIGHTED = 5, 7, 2_000
+"""How many pictures are shown with their votes, shown of a bucket, and at most highlighted in the grid."""
 
 
 @dataclass(frozen=True, eq=False)
 class Wall:
-    """One search of the index, each picture's votes, and what the browser is told of them."""
+    """One search of the index, each picture's number of votes, and the ``facts`` that the browser draws."""
 
     election: Election
     votes: Ints
     facts: dict[str, Any]
 
     def bucket(self, number: int | None) -> list[int]:
-        """Return a projection's pictures, those with the most votes first."""
+        """Return the pictures in a projection's bucket, those with the most votes first."""
         if number is None:
             return []
-        return _by_votes(self.election.voted[self.election.voters == number], self.votes)[:_MOST_LIT].tolist()
+        return _by_votes(self.election.voted[self.election.voters == number], self.votes)[
+            :_MOST_HIGHLIGHTED
+        ].tolist()
 
     def rows_shown(self, pointed: int | None) -> list[int]:
+        """Return the rows whose thumbnails the wall needs while the projection ``pointed`` is pointed at."""
         return [*(row for row, _ in self.facts["leaders"]), *self.bucket(pointed)[:_SHOWN_OF_A_BUCKET]]
 
     def payload(self, pointed: int | None) -> dict[str, Any]:
@@ -49,9 +59,10 @@ class Wall:
 
 
 def start_wall(gallery: rc.Gallery, query: Query, truth: Truth, certainty: Floats | None) -> Job[Wall | None]:
-    """Ask the index at the slider's value, unless the session has that wall already.
+    """Return the job that asks the index at the slider's value. It is started unless the session has it.
 
-    With a map, the index is built for that map and that budget first.
+    With a map, the job first builds an index for that map and budget. Its result is None if the budget would
+    pay for the whole query.
     """
     step = settings.get("ignore" if certainty is None else "budget")
     key = query, truth, step, None if certainty is None else certainty.tobytes()
@@ -61,8 +72,12 @@ def start_wall(gallery: rc.Gallery, query: Query, truth: Truth, certainty: Float
 
 
 def most_compared(gallery: rc.Gallery) -> int:
-    """The noisy copies on which grades matter would make the budgeted index scan, so it is given a limit."""
-    return max(_LEAST_LIMIT, len(gallery) // 10)
+    """Return how many pictures the budgeted index may compare in full.
+
+    Graded certainty matters most on noisy copies, and without a limit those would make the index compare
+    every picture.
+    """
+    return max(_LEAST_COMPARISON_LIMIT, len(gallery) // 10)
 
 
 def _by_votes(rows: Ints, votes: Ints) -> Ints:
@@ -104,7 +119,7 @@ def _wall(
         "votesNeeded": VOTES,
         "nPictures": len(gallery) - len(truth.held_out),
         "nCompared": len(election.candidates),
-        "candidates": election.candidates.tolist() if len(election.candidates) <= _MOST_LIT else None,
+        "candidates": election.candidates.tolist() if len(election.candidates) <= _MOST_HIGHLIGHTED else None,
         "winner": winner,
         "distance": election.distance,
         "recall": election.recall,

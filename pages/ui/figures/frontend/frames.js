@@ -5,7 +5,8 @@ const MS_A_LINE = 650;
 
 class Frames {
   choices = new Choices();
-  line = Number.POSITIVE_INFINITY; // of the pseudocode, if the drawing has any
+  // The running line of the pseudocode, if the drawing has any. Infinity means that all lines have run.
+  line = Number.POSITIVE_INFINITY;
 
   constructor(root) {
     this.part = (selector) => root.querySelector(selector);
@@ -42,7 +43,7 @@ class Frames {
     return this.data.least + this.data.frames.length - 1;
   }
 
-  // The lines that the drawing goes through: up to the last one that makes a part of it.
+  // The lines of pseudocode to step through: up to the last one that makes a part of the drawing.
   get lines() {
     const all = (selector) => [...this.part(".drawing").querySelectorAll(selector)];
     return all(".listing li").slice(0, Math.max(0, ...all("[data-line]").map(({ dataset }) => dataset.line)));
@@ -62,7 +63,7 @@ class Frames {
     }, MS_A_LINE);
   }
 
-  // Light the running line, and hold back the parts of the drawing that later lines make.
+  // Highlight the running line, and hide the parts of the drawing that later lines make.
   drawLine() {
     const line = Math.min(this.line, this.lines.length);
     this.lines.forEach((item, place) => {
@@ -85,7 +86,7 @@ class Frames {
     this.part(".slider").hidden = !slider;
     this.part(".slider span").textContent = `${slider}: ${value}`;
     Object.assign(this.part("input"), { min: least, max: most, value, ariaLabel: slider });
-    // A button that is really disabled loses the focus.
+    // ariaDisabled is used because a button with `disabled` would lose the focus.
     Object.assign(this.part(".forward"), {
       hidden: !button,
       textContent: button,

@@ -1,8 +1,10 @@
-// Taking, choosing or pasting a picture. All three go to the page's uploader, and so meet the same checks.
+// Taking, choosing or pasting a picture. All three go through the page's uploader, and so pass the same
+// checks.
 import { within } from "./cover.js";
 
 const UPLOADER = ".st-key-query_file input[type=file]";
-const HEAD_SHAPE = 92 / 112; // that of the bundled faces
+// The aspect ratio of the bundled faces.
+const HEAD_SHAPE = 92 / 112;
 const MOST_HEIGHT = 448;
 let nTaken = 0;
 
@@ -10,7 +12,8 @@ export function scrollToTop() {
   document.querySelector(".st-key-heading").scrollIntoView({ behavior: "smooth", block: "end" });
 }
 
-// A camera's picture is cut to an oval. With the room left in, two people before one wall would be copies.
+// A camera's picture is cut to an oval. With the background left in, two people in front of the same wall
+// would look like copies of each other.
 export class OwnPicture {
   constructor(root, { onProblem, signal }) {
     this.onProblem = onProblem;
@@ -59,7 +62,8 @@ export class OwnPicture {
   }
 
   async openCamera() {
-    // Plain HTTP, as in a classroom, gets no live camera; a phone still offers its own through a file input.
+    // Browsers allow no live camera over plain HTTP, as in a classroom. A phone still offers its camera
+    // through a file input.
     if (!navigator.mediaDevices) {
       this.chooseFile({ accept: "image/*", capture: "user" }, (file) => this.openPhoto(file));
       return;
@@ -91,6 +95,7 @@ export class OwnPicture {
     this.video.srcObject = null;
   }
 
+  // Show the oval on a video or a photograph of this size, and enable the shutter.
   aim(source, width, height) {
     Object.assign(this, { source, frame: [width, height], centre: [0.5, 0.5] });
     this.placeOval();
@@ -98,7 +103,7 @@ export class OwnPicture {
     this.shutter.focus();
   }
 
-  // What is kept: left, top, width and height, in the source's pixels.
+  // The box that is kept: left, top, width and height, in the source's pixels.
   get kept() {
     const { frame, centre } = this;
     if (this.whole.checked) return [0, 0, ...frame];

@@ -1,14 +1,16 @@
-// The way to Python and back: one request in flight, and the latest state wins.
+// Requests to Python, and its answers. Only one request is in flight at a time. Changes made meanwhile are
+// merged into the next request, where the latest value of each wins.
 import { fromBase64 } from "./paint.js";
 
-const PATIENCE_MS = 20000;
+const RETRY_AFTER_MS = 20000;
 const ASK_AGAIN_MS = 400;
 
-// What Python has sent outlives the component, since Python remembers it for the whole session.
+// Python sends a payload only once in a session, so the payloads are kept on `window` and outlive the
+// component.
 window.payloadsFromPython ??= new Map();
 export const payloads = window.payloadsFromPython;
 
-// Give each step of some rankings its mask. They come as changes from one step to the next.
+// Give each step of the rankings its mask of ignored pixels. Each mask comes as its XOR with the one before.
 async function withMasks(rankings) {
   const stream = new Blob([fromBase64(rankings.zipped)])
     .stream()
@@ -29,7 +31,7 @@ async function unpacked(payload) {
   if (!payload.url) return payload;
   const image = new Image();
   image.src = payload.url;
-  // Not decode(), which a browser may put off for as long as its tab is hidden.
+  // This avoids decode(), which a browser may put off for as long as its tab is hidden.
   await new Promise((resolve) => {
     image.onload = image.onerror = resolve;
   });
@@ -37,7 +39,7 @@ async function unpacked(payload) {
 }
 
 export class Channel {
-  // `standing` returns what every request carries, and `onWait` is told whether an answer is due.
+  // `standing` returns the fields that every request carries. `onWait` is told whether an answer is awaited.
   constructor(standing, onWait) {
     Object.assign(this, { standing, onWait });
     this.number = Date.now();
@@ -50,7 +52,7 @@ export class Channel {
     return Boolean(this.inFlight || this.waiting);
   }
 
-  // Whether Python has yet to hear of a change to one of these.
+  // Tell whether a change to one of these fields is still waiting to be sent, or to be answered.
   owes(...names) {
     return [this.waiting, this.inFlight].some((changes) => names.some((name) => changes && name in changes));
   }
@@ -67,7 +69,7 @@ export class Channel {
     this.number += 1;
     this.send({ ...this.standing(), ...this.inFlight, number: this.number, missing: this.missing });
     this.missing = [];
-    this.timer = setTimeout(() => this.retry(), PATIENCE_MS);
+    this.timer = setTimeout(() => this.retry(), RETRY_AFTER_MS);
   }
 
   retry() {
@@ -77,7 +79,8 @@ export class Channel {
     this.ask({ ...lost, ...this.waiting });
   }
 
-  // Take in Python's answer. Returns false if some of it got lost, and has been asked for again.
+  // Take in Python's answer. Returns false if some of its payloads are missing, and have been asked for
+  // again.
   async receive(data, send) {
     this.send = send;
     const arrived = Object.entries(data.new).map(async ([key, payload]) => [key, await unpacked(payload)]);
@@ -90,7 +93,7 @@ export class Channel {
     const hasReconnected = data.connection !== this.connection;
     this.connection = data.connection;
     if (hasReconnected && this.inFlight) this.retry();
-    // The wall comes later if the index has first to be built.
+    // The answer has no wall while the index is being built, so ask again.
     clearTimeout(this.reminder);
     if (data.isAwaiting) this.reminder = setTimeout(() => this.inFlight || this.ask(), ASK_AGAIN_MS);
     this.missing = data.used.filter((key) => !payloads.has(key));

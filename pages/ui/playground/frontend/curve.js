@@ -1,4 +1,5 @@
-// Distance against k: the right answer and its nearest rival, or with no right answer the first and the second.
+// The plot of distance against k or the budget. Its two lines are the right answer and its nearest rival or,
+// if no answer is known to be right, the nearest picture and the second nearest.
 import { within } from "./cover.js";
 
 const MARGIN = { left: 6, right: 6, top: 36, bottom: 19 };

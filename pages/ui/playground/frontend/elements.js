@@ -1,9 +1,13 @@
 // Small helpers for keeping the page's elements in step with the data.
-const MOST_CRISP_WIDTH = 48; // a smaller picture would only be a blur
+
+// A picture narrower than this is enlarged without smoothing, which would leave only a blur.
+const MOST_CRISP_WIDTH = 48;
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
-// Give `parent` one child for each of `items`, and let `show` fill in its parts, which have these classes.
+// Give `parent` one child for each of `items`, reusing those that it has. A child holds one span for each
+// class in `parts`, or an image for "img". `show` is called with the item, the child and those parts, to fill
+// them in.
 export function showEach(parent, items, tag, parts, show) {
   while (parent.children.length > items.length) parent.lastChild.remove();
   while (parent.children.length < items.length) {
@@ -29,7 +33,7 @@ export function say(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-// Show pseudocode, which is the app's own HTML, with the line of this number lit.
+// Show pseudocode, with the line of this number highlighted. `listing` is the app's own HTML.
 export function showListing(parent, listing, line) {
   if (!parent.firstChild) parent.innerHTML = listing;
   parent.querySelectorAll("li").forEach((item, place) => {

@@ -1,4 +1,4 @@
-// The gallery as a grid. Only the rows in view exist, so it is as quick at 100,000 pictures as at 100.
+// The gallery as a grid. Only the pictures in view have elements, so it is as quick for 100,000 as for 100.
 import { within } from "./cover.js";
 import { counted } from "./elements.js";
 
@@ -7,7 +7,7 @@ const SPARE_LINES = 1;
 const BLANK = "data:image/svg+xml,%3Csvg xmlns='http://www.w3.org/2000/svg'/%3E";
 
 export class Grid {
-  // `onScroll` is told when other pictures come into view, and `onPick` of the one that is chosen.
+  // `onScroll` is called when other pictures come into view, and `onPick` with the row that the user chooses.
   constructor(root, { onScroll, onPick }) {
     Object.assign(this, { onScroll, onPick, range: [0, 0], cells: new Map(), focused: 0 });
     [this.view, this.about] = [".grid", ".about"].map((part) => root.querySelector(part));
@@ -17,7 +17,7 @@ export class Grid {
     new ResizeObserver(() => this.gallery && this.reveal(this.focused)).observe(this.view);
   }
 
-  // A `bucket` is framed. Without one, the rows that were `compared` are bright.
+  // The rows in `bucket` get a frame. Without a bucket, all rows but those in `compared` are dimmed.
   update({ gallery, query }, pictureOf, { bucket, compared, isHeldOut = false } = {}) {
     const isNew = gallery.key !== this.gallery?.key;
     Object.assign(this, { gallery, pictureOf, chosen: query.source });
@@ -42,13 +42,14 @@ export class Grid {
     return Math.max(1, Math.round(this.view.clientWidth / (CELL_HEIGHT * shape)));
   }
 
+  // Put the keyboard's focus on a picture, and scroll it into view.
   reveal(row) {
     this.focused = row;
     this.sheet.style.height = `${Math.ceil(this.gallery.count / this.columns) * CELL_HEIGHT}px`;
     const top = Math.floor(row / this.columns) * CELL_HEIGHT;
     const { scrollTop, clientHeight } = this.view;
     const lowest = top + CELL_HEIGHT - clientHeight;
-    // A neighbour comes in at the edge; a picture from far away goes to the top line.
+    // A picture just below the view scrolls in at the bottom. Any other that is out of view goes to the top.
     if (top < scrollTop || lowest > scrollTop + CELL_HEIGHT) this.view.scrollTop = top;
     else if (lowest > scrollTop) this.view.scrollTop = lowest;
     this.draw();

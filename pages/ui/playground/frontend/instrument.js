@@ -1,11 +1,11 @@
-// What the three main pages share: the query to draw on, the gallery's grid, the camera and the way to Python.
-// Users' text is only ever set as text.
+// What the three main pages have in common: the query to draw on, the gallery's grid, the camera, and the
+// channel to Python. A user's text, such as a file name, is only ever set as text and never as HTML.
 import { OwnPicture, scrollToTop } from "./camera.js";
 import { Channel, payloads } from "./channel.js";
 import { Grid } from "./grid.js";
 import { Sketch } from "./sketch.js";
 
-// A page's class adds `show`, which draws an answer of Python's.
+// The base class of both components. A subclass adds `show(data)`, which draws an answer from Python.
 export class Instrument {
   constructor(root) {
     Object.assign(this, { root, life: new AbortController(), updated: Promise.resolve() });
@@ -29,7 +29,7 @@ export class Instrument {
     this.ownPicture = new OwnPicture(root, { onProblem, signal: this.life.signal });
   }
 
-  // What every request carries.
+  // Return the fields that every request carries.
   standing() {
     const { scene = "", isMoving, tool } = this.sketch;
     return { scene, isMoving, tool, grid: this.grid.range };
@@ -45,12 +45,14 @@ export class Instrument {
 
   async update(data, send) {
     if (!(await this.channel.receive(data, send))) return;
-    // The payloads move on with the next answer, which a slider must not wait for.
+    // The next answer changes the payloads. They are copied, so that the slider can go on using these
+    // meanwhile.
     const held = new Map(payloads);
     this.pictureOf = (row, size = "") => held.get(`${data.gallery.key}/${row}${size}`);
     this.data = data;
     this.root.ariaBusy = false;
-    // A moving pen always has a request under way, so each answer puts off the verdict's fading.
+    // The verdict fades while an answer is awaited. A moving pen always awaits one, so each answer restarts
+    // the delay before the fading.
     for (const fading of this.part(".verdict").getAnimations()) fading.currentTime = 0;
     this.sketch.update(data, this.channel.owes("strokes", "size", "isFinished"));
     this.show(data);
@@ -63,14 +65,14 @@ export class Instrument {
   }
 }
 
-// Return the function that Streamlit calls with each answer.
+// Return the function that Streamlit calls with each answer. `Kind` is a subclass of Instrument.
 export function mounting(Kind) {
   return ({ parentElement, data, setStateValue }) => {
     const root = parentElement.querySelector(".playground");
     root.instrument ??= new Kind(root);
     const { instrument } = root;
     const send = (request) => root.isConnected && setStateValue("request", request);
-    // Pictures load at their own pace, so each answer waits for the one before.
+    // An update waits for its pictures to load, so updates are chained to keep them in order.
     instrument.updated = instrument.updated.then(() => instrument.update(data, send)).catch(reportError);
     return () => root.isConnected || instrument.close();
   };

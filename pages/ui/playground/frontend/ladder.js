@@ -1,4 +1,5 @@
-// One query's climb: a rung for each level, the level reached and the answer. It can be gone through again slowly.
+// One query's climb through the LSH levels: a rung for each level, the level reached and the answer. The user
+// can replay the climb, or step through it.
 import { counted, say, showEach, showListing, showPicture } from "./elements.js";
 import { fromBase64, tint } from "./paint.js";
 
@@ -7,9 +8,10 @@ const COUNTING_LINE = 2;
 const number = (count) => count.toLocaleString("en");
 const compared = ({ collisions, threshold }) => `${collisions > threshold ? ">" : "≤"} ${number(threshold)}`;
 
-// Each level takes two moments: its collisions are counted, and then held against the threshold.
+// The animation counts in moments, two for each level. At moment 2i − 1 the collisions of level i are
+// counted, and at moment 2i they are compared with its threshold.
 export class Ladder {
-  // `onStep` is told how many levels are shown, or 0 for all.
+  // `onStep` is called with the number of levels that are shown, or 0 for all.
   constructor(root, { onStep, signal }) {
     Object.assign(this, { root, part: (selector) => root.querySelector(selector) });
     this.part(".replay").onclick = () => {
@@ -24,6 +26,7 @@ export class Ladder {
     signal.addEventListener("abort", () => clearTimeout(this.timer));
   }
 
+  // Replay the climb as soon as the query is the one made from this row.
   replayOnceItShows(row) {
     this.awaited = row;
   }
@@ -39,7 +42,8 @@ export class Ladder {
     this.draw();
   }
 
-  // Python's step counts only once it has heard of the user's, and a replay goes on unless the query changes.
+  // `isBehind` says that Python has yet to answer the user's latest step, so its own step is out of date. A
+  // running replay goes on unless the query has changed.
   update(data, pictureOf, isBehind) {
     const isNew = data.bits !== this.data?.bits || data.level !== this.data.level;
     Object.assign(this, { data, pictureOf });

@@ -1,4 +1,4 @@
-// The page "LSH levels": the query's ladder, and the stream around it.
+// The component of the page "LSH levels": the ladder that the user's query climbs, and the stream of others.
 import { say } from "./elements.js";
 import { Instrument, mounting } from "./instrument.js";
 import { Ladder } from "./ladder.js";
@@ -13,7 +13,7 @@ class Levels extends Instrument {
       signal: life.signal,
     });
     this.stream = new Stream(root, {
-      // The hand goes first: the stream asks only while nothing else is under way.
+      // Drawing has priority, so the stream asks only while the pen is up and no request is under way.
       mayAsk: () => !channel.isBusy && !this.sketch.isMoving,
       onAsk: (changes) => this.ask(changes),
       onFollow: (point) => {

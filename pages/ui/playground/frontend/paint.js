@@ -1,15 +1,18 @@
-// Drawing the query. It shows at once here; Python paints the same strokes on the pixels that it searches.
+// Drawing the query. Strokes show here at once, and Python paints the same ones on the pixels that it
+// searches.
 export const ORANGE = [230, 159, 0];
 const SIDE = 512;
-const STRIPE = 48; // stripes leave the picture under a doubt visible
+// Doubt is drawn as stripes this far apart, so that the picture under it stays visible.
+const STRIPE = 48;
 
+// Clear a canvas, give it the aspect ratio of a picture, and return its context.
 export function sized(canvas, { width, height }) {
   const scale = SIDE / Math.max(width, height);
   [canvas.width, canvas.height] = [width, height].map((side) => Math.max(1, Math.round(scale * side)));
   return canvas.getContext("2d");
 }
 
-// Draw a picture into a box, given in shares of the canvas. A small one keeps its pixels crisp.
+// Draw a picture into a box that is given in shares of the canvas. A small picture is not smoothed.
 export function stretch(context, picture, [left, top, across, down] = [0, 0, 1, 1]) {
   const { width, height } = context.canvas;
   context.imageSmoothingEnabled = 2 * picture.width > across * width;
@@ -27,7 +30,7 @@ export function tint(canvas, bits, [width, height], colour) {
   Object.assign(canvas, { width, height }).getContext("2d").putImageData(tinted, 0, 0);
 }
 
-// Put a dot on each of `pixels`, which are numbered line by line. Its area shows how often it is listed.
+// Put a dot on each of `pixels`, which are numbered line by line. A dot's area shows how often it is listed.
 export function drawDots(canvas, pixels, [width, height]) {
   const [context, counts] = [sized(canvas, { width, height }), new Map()];
   for (const pixel of pixels) counts.set(pixel, 1 + (counts.get(pixel) ?? 0));
@@ -48,12 +51,12 @@ function drawStroke(context, { points, width }, colour) {
   context.lineWidth = width * across;
   context.lineCap = context.lineJoin = "round";
   context.beginPath();
-  context.moveTo(points[0][0] * across - 0.01, points[0][1] * down); // a tap leaves a dot
+  context.moveTo(points[0][0] * across - 0.01, points[0][1] * down); // The offset makes a tap leave a dot.
   for (const [x, y] of points) context.lineTo(x * across, y * down);
   context.stroke();
 }
 
-// Fill `layer` with the cover and the ink on it. A stroke of certainty 1 is the eraser's.
+// Draw the cover and the strokes on `layer`. A stroke with certainty 1 is the eraser's.
 export function paintCover(layer, cover, box, strokes, ink) {
   if (cover.image && box) stretch(layer, cover.image, box);
   for (const stroke of strokes) {
@@ -62,7 +65,7 @@ export function paintCover(layer, cover, box, strokes, ink) {
   }
 }
 
-// Fill `layer` with stripes, as strong as the doubt in a map and its strokes.
+// Draw a certainty map and its strokes on `layer` as stripes, which are stronger where certainty is lower.
 export function paintDoubt(layer, map, strokes) {
   stretch(layer, map);
   for (const stroke of strokes) drawStroke(layer, stroke, Array(3).fill(255 * stroke.certainty));
@@ -88,6 +91,7 @@ function outline(context, path) {
   }
 }
 
+// Return a box's corners: top left, top right, bottom left, bottom right.
 export function corners([left, top, across, down]) {
   return [0, 1, 2, 3].map((corner) => [left + across * (corner % 2), top + down * (corner >> 1)]);
 }
@@ -100,6 +104,7 @@ export function drawHandles(context, box) {
   outline(context, path);
 }
 
+// Draw the pen's position, for those who draw with the keyboard.
 export function drawNib(context, [x, y], penWidth) {
   const { width, height } = context.canvas;
   const path = new Path2D();

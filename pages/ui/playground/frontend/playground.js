@@ -1,4 +1,4 @@
-// The pages "Find the original" and "Certainty": the slider, the ranking and the wall.
+// The component of the pages "Find the original" and "Certainty": the slider, the ranking and the wall.
 import { payloads } from "./channel.js";
 import { Curve } from "./curve.js";
 import { counted, say, showListing } from "./elements.js";
@@ -21,7 +21,7 @@ class Playground extends Instrument {
     this.part(".to-repair").onclick = () =>
       document.querySelector(".st-key-extras-repair").scrollIntoView({ behavior: "smooth", block: "center" });
 
-    // Dragging needs no server. Python hears of the new value afterwards, for the link and the code.
+    // Dragging needs no server. Python is sent the new value afterwards, for the wall, the link and the code.
     this.slider = this.part(".slider input");
     this.slider.oninput = () => {
       clearTimeout(this.pause);
@@ -41,7 +41,7 @@ class Playground extends Instrument {
     return { ...super.standing(), pointed: this.wall.pointed };
   }
 
-  // The slider's value goes along, if Python does not have it yet.
+  // A request also carries the slider's value, if Python does not have it yet.
   ask(changes) {
     const slid = this.isSliderAhead ? { [this.data.slider.name]: this.slider.valueAsNumber } : {};
     this.isSliderAhead = false;
@@ -68,7 +68,8 @@ class Playground extends Instrument {
     });
   }
 
-  // The wall shows the filing while it waits, a look-up while a tile is pointed at, and else the answer.
+  // Highlight the line of pseudocode that the wall shows: filing the pictures while there is no wall yet, the
+  // look-up while a tile is pointed at, and otherwise the last line, which returns the answer.
   showCode() {
     const { code, wall, query } = this.data;
     const linesBeforeTheLast = !wall ? 2 : this.wall.pointed === null ? 0 : 1;
@@ -85,7 +86,8 @@ class Playground extends Instrument {
     root.style.setProperty("--share", data.query.map ? '""' : `"${told}, "`);
     this.curve.moveTo(step);
     if (data.wall) this.wall.moveTo(step);
-    if (!rankings.asked.includes(step)) return; // the pen has only just lifted, and the other steps are coming
+    // Just after the pen has lifted, the rankings at the other steps have yet to arrive.
+    if (!rankings.asked.includes(step)) return;
     const found = rankings.steps[step];
     showRanking(root, found, data, this.pictureOf);
     say(this.part(".verdict"), verdictOn(rankings, data, step));

@@ -1,10 +1,11 @@
-// The ranking and the ignored pixels at one step of the slider. All of it is looked up.
+// The ranking and the ignored pixels at one step of the slider, looked up in what Python has already sent.
 import { showEach, showPicture } from "./elements.js";
 import { fromBase64, ORANGE, sized, stretch, tint } from "./paint.js";
 
-const LONG_NAME = 28; // letters; in large type, more would push the slider off the screen
+// A name with more letters is set smaller. In large type it would push the slider off the screen.
+const LONG_NAME = 28;
 
-// Only what is first is called wrong: the rest never claimed to be right.
+// Only a search's first picture is marked as wrong. The runners-up are not its answer.
 function markOf({ row, isFirst, praise }, { right, isKnown }) {
   if (right.includes(row)) return `✓ ${praise}`.trim();
   return isFirst && isKnown && row !== null ? "✗ wrong" : "";
@@ -30,7 +31,8 @@ export function showRanking(root, found, { truth, baselines }, pictureOf) {
   showEach(root.querySelector(".baselines"), others, "div", ["img", "name", "mark", "detail"], show);
 }
 
-// They are tinted on the query. Where that shows a certainty map, each answer has a copy of the query for them.
+// Tint the ignored pixels on the query. If the query shows a certainty map, tint them on a small copy of the
+// query under each search's answer instead.
 export function showIgnored(root, found, { baselineMasks }, { query, gallery }, picture) {
   if (!query.map) {
     root.querySelector(".query .count").textContent = found.note;

@@ -8,12 +8,12 @@ const RESIZE_KEYS = { "+": 2, "=": 2, "-": -2 };
 const KEY_STEP = 0.04;
 const LEAST_MOVE = 0.008;
 
-// The tab's own copy of its drawings, by scene, in case the app is restarted.
+// The tab's own copy of its strokes, by scene. They are sent again if the server has lost them in a restart.
 window.drawingsOfTheTab ??= new Map();
 const drawings = window.drawingsOfTheTab;
 
 export class Sketch {
-  // `onChange` gets the changes for Python.
+  // `onChange` is called with the changes to send to Python, and `onProblem` with a message for the user.
   constructor(root, { onChange, onProblem }) {
     Object.assign(this, { root, onChange, onProblem, toolName: "pen", nib: [0.5, 0.5], gesture: null });
     this.canvas = root.querySelector(".query canvas");
@@ -63,7 +63,8 @@ export class Sketch {
     return { name: this.toolName, width: this.width.valueAsNumber, sure: this.sure.valueAsNumber };
   }
 
-  // Python's copy lags behind the hand, so it is taken only when it has heard everything, or for a new scene.
+  // Python's strokes and cover lag behind the user's. So they replace these only for a new scene, or once
+  // Python has answered every change, which is when `isBehind` is false.
   update(data, isBehind) {
     const { query, tool, visitor } = data;
     const own = drawings.get(data.scene);
@@ -116,6 +117,8 @@ export class Sketch {
     return [(event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height];
   }
 
+  // Begin a stroke or a drag of the cover. Until it ends, `gesture` is the function that takes each new
+  // point.
   begin(start) {
     this.end();
     if (this.toolName === "cover") {
@@ -144,7 +147,7 @@ export class Sketch {
     this.onChange({ isFinished: true });
   }
 
-  // Make a whole change to the cover at once.
+  // Change the cover in one step that can be undone, as a key press does.
   step(cover) {
     this.history.push({ cover: this.cover });
     this.change({ cover });
@@ -194,6 +197,7 @@ export class Sketch {
     stretch(view, this.layer);
     if (this.toolName === "cover" && this.cover.box) drawHandles(view, this.cover.box);
     else if (this.showsNib) drawNib(view, this.nib, this.width.value / 100);
-    this.undoButton.ariaDisabled = !this.history.length; // A button that is really disabled loses the focus.
+    // ariaDisabled is used because a button with `disabled` would lose the focus.
+    this.undoButton.ariaDisabled = !this.history.length;
   }
 }

@@ -1,4 +1,4 @@
-// The endless stream of LSH queries. Python runs a few at a time, shortly before they land on the map.
+// The endless stream of LSH queries. Python runs them in batches, shortly before they appear on the map.
 import { counted, say, showEach } from "./elements.js";
 
 const BATCH = 40;
@@ -6,7 +6,7 @@ const [QUICK_MS, USUAL_MS, QUICK_AT_FIRST] = [25, 140, 80];
 const [MOST_DOTS, MOST_PICTURES] = [600, 90];
 const QUIET_MS = 600;
 
-// The stream outlives its component, so that it keeps its place while the user is on another page.
+// The stream's state is kept on `window`, so that it keeps its position while the user is on another page.
 window.lshStream ??= { identity: null };
 const kept = window.lshStream;
 
@@ -28,7 +28,8 @@ export class Stream {
     };
     this.slider.oninput = () => this.tellCrowding();
     this.slider.onchange = () => onAsk({ crowding: this.crowding, isFinished: true });
-    // Streamlit would send a request together with a click on the page, and then run only this component.
+    // Streamlit would merge a request with a click elsewhere on the page, and then run only this component.
+    // So the stream sends none for QUIET_MS after a click or a key.
     for (const type of ["pointerup", "keydown"])
       addEventListener(type, ({ timeStamp }) => Object.assign(this, { touched: timeStamp }), {
         signal,
@@ -43,12 +44,13 @@ export class Stream {
     return this.data.stream.crowdings[this.slider.valueAsNumber];
   }
 
-  // The ring, the sentence and "Follow its climb" all speak of this one query.
+  // The query that has the ring on the map. The caption and "Follow its climb" refer to it too.
   get ringed() {
     return this.pointed ?? kept.dots.at(-1);
   }
 
-  // For each level: how many queries stopped there at this crowding, and the look-alikes of the latest.
+  // Return, for each level, how many queries stopped there at this crowding, and how many look-alikes each of
+  // the latest had.
   talliesAt(crowding) {
     kept.tallies[crowding] ??= this.data.colours.map(() => ({ count: 0, alike: [] }));
     return kept.tallies[crowding];
@@ -58,7 +60,8 @@ export class Stream {
     const { identity, slide, crowding, crowdings, queries } = data.stream;
     Object.assign(this, { data, query });
     if (identity !== kept.identity) Object.assign(kept, { identity, landed: 0, tallies: {}, crowding: null });
-    // A paused stream would show nothing of a new crowding, or of a tour's answer.
+    // A new crowding or a move of the tour restarts a paused stream, which would otherwise show nothing of
+    // it.
     if (crowding !== kept.crowding) Object.assign(kept, { crowding, dots: [], waiting: [], slide: null });
     if (slide !== kept.slide) Object.assign(kept, { slide, isRunning: true, stepsOwed: 0 });
     for (const each of queries)
@@ -76,6 +79,7 @@ export class Stream {
     this.draw();
   }
 
+  // Ask for the next batch if few queries are waiting, and put the next query on the map if it is due.
   tick() {
     if (!this.root.isConnected) return;
     const [now, isWanted] = [performance.now(), kept.isRunning || kept.stepsOwed > 0];
@@ -113,7 +117,7 @@ export class Stream {
   draw() {
     const { ringed, part } = this;
     const run = `${kept.landed.toLocaleString("en")} ${kept.landed === 1 ? "query has" : "queries have"} run.`;
-    // A query is told of only while there is time to read it.
+    // The caption describes a query only while there is time to read it.
     const isTold = ringed && (this.pointed || !kept.isRunning);
     const told =
       isTold &&
@@ -132,7 +136,7 @@ export class Stream {
 
   drawTallies() {
     const [now, before] = [this.talliesAt(kept.crowding), kept.crowding ? kept.tallies[0] : null];
-    const share = (tallies, place) => `${(100 * tallies[place].count) / Math.max(5, total(tallies))}%`;
+    const barWidth = (tallies, place) => `${(100 * tallies[place].count) / Math.max(5, total(tallies))}%`;
     const parts = ["title", "track", "tally", "typical"];
     showEach(
       this.part(".tallies ol"),
@@ -142,7 +146,7 @@ export class Stream {
       ([place, { count, alike }], item, ...spans) => {
         const [title, track, tally, typical] = spans;
         item.style.setProperty("--level", this.data.colours[place]);
-        track.style.cssText = `--bar: ${share(now, place)}; --before: ${before ? share(before, place) : 0}`;
+        track.style.cssText = `--bar: ${barWidth(now, place)}; --before: ${before ? barWidth(before, place) : 0}`;
         track.classList.toggle("has-before", Boolean(before?.[place].count));
         say(title, `Level ${place + 1}`);
         say(tally, count.toLocaleString("en"));
@@ -151,6 +155,7 @@ export class Stream {
     );
   }
 
+  // Convert a place on the map, from −1 to 1 on each axis, to a position on the canvas.
   spotOf(place) {
     const sides = [this.canvas.clientWidth, this.canvas.clientHeight];
     const margin = this.side * 1.3;
@@ -159,7 +164,7 @@ export class Stream {
     );
   }
 
-  // Of a picture on the map.
+  // The side of a picture on the map, in CSS pixels.
   get side() {
     return Math.max(18, Math.min(30, this.canvas.clientHeight / 11));
   }

@@ -14,6 +14,7 @@ export function verdictOn({ steps, asked, rivals }, data, step) {
   return data.query.isLinedUp ? `Once lined up, ${uncapital(outcome)}` : outcome;
 }
 
+// Compare the robust search, whose nearest row is `first`, with ordinary search.
 function outcomeOf(first, { truth, labels, baselines }, step) {
   const [[, ordinary]] = baselines;
   if (truth.absence) {
@@ -35,6 +36,7 @@ function outcomeOf(first, { truth, labels, baselines }, step) {
   return `Ordinary search is misled, ${robustFinds ? `but ${robust} finds the original` : `and so is ${robust}`}.`;
 }
 
+// Compare the search with the certainty map, whose nearest row is `first`, with the mask and with plain k.
 function outcomeWithMap(first, { truth, baselines, query }) {
   const searches = baselines
     .filter(([, row]) => row !== null)

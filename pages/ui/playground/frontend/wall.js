@@ -8,7 +8,8 @@ const isSpoilt = ({ damaged }) => damaged.includes("1");
 const isAsked = ({ used }) => used.includes("1");
 const gaveUp = ({ nCompared, nPictures }) => nCompared === nPictures;
 
-// Python sends the pixels of all projections in one run, which is much quicker than an object for each.
+// Python sends the pixels of all projections in flat arrays, which is much quicker than an object for each.
+// This splits them up again.
 function projectionsOf({ widths, pixels, colours, damaged, used, sizes, backers }) {
   let end = 0;
   return widths.map((width, number) => {
@@ -25,7 +26,8 @@ function projectionsOf({ widths, pixels, colours, damaged, used, sizes, backers 
   });
 }
 
-// A stripe in the colour of each pixel. One that the index has left out, to widen the bucket, is a gap.
+// Return a tile's background: a stripe in the colour of each pixel. A pixel that the index has left out, to
+// widen the bucket, is a gap.
 function stripes({ colours, used }) {
   const stops = colours.map((colour, place) => {
     const shown = used[place] === "1" ? `#${colour}` : "transparent";
@@ -34,6 +36,7 @@ function stripes({ colours, used }) {
   return `linear-gradient(90deg, ${stops})`;
 }
 
+// Return the heading over the votes.
 function votesIn(wall, projections) {
   const asked = projections.filter(isAsked);
   const nWidened = asked.filter(({ used }) => used.includes("0")).length;
@@ -43,6 +46,7 @@ function votesIn(wall, projections) {
   return `The index gave up on votes after ${counted(asked.length, "projection")}.`;
 }
 
+// Return the sentence that says how many pictures were compared in full, and whether the scan agrees.
 function workOf(wall, agrees, pictureOf) {
   const { nCompared, nPictures } = wall;
   const [compared, all] = [nCompared, nPictures].map((count) => count.toLocaleString("en"));
@@ -55,7 +59,7 @@ function workOf(wall, agrees, pictureOf) {
 }
 
 export class Wall {
-  // `onPoint` is told when `pointed` has changed, so that Python can send that projection's bucket.
+  // `onPoint` is called when `pointed` has changed, so that Python can be asked for that projection's bucket.
   constructor(root, { onPoint }) {
     Object.assign(this, { onPoint, pointed: null, section: root.querySelector(".wall") });
     const parts = [".wall ul", ".pins", ".nearest h2", ".query .tint", ".query .count"];
@@ -67,7 +71,7 @@ export class Wall {
       if (number >= 0) this.point(number);
     };
     this.list.onpointermove = this.list.onpointerdown = pointAt;
-    // A finger leaves as soon as it lifts, so its choice lasts until it touches something else.
+    // A finger fires pointerleave as soon as it lifts, so its tile stays chosen until it touches elsewhere.
     this.list.onpointerleave = ({ pointerType }) => pointerType === "mouse" && this.point(null);
     root.addEventListener("pointerdown", ({ target }) => this.list.contains(target) || this.point(null));
     this.list.onblur = () => this.point(null);
@@ -136,7 +140,7 @@ export class Wall {
     this.readsNote.textContent = "";
   }
 
-  // The slider needs no server, but the index does.
+  // The wall needs the server, so it is out of date while the slider is at another step than the wall's.
   moveTo(step) {
     const isStale = this.section.classList.toggle("is-stale", step !== this.wall.step);
     const next = this.hasMap ? "is built for this budget" : `searches with k = ${step}%`;
