@@ -14,7 +14,9 @@ if (!window.keepsFocus) {
   setInterval(() => {
     const isLost = last && (last.disabled || !last.isConnected);
     if (!isLost || !document.querySelector('[data-test-script-state="notRunning"]')) return;
-    const successor = [...document.querySelectorAll(BUTTON)].find((each) => each.textContent === last.textContent);
+    const successor = [...document.querySelectorAll(BUTTON)].find(
+      (each) => each.textContent === last.textContent,
+    );
     const row = [...(successor?.closest("[data-testid=stHorizontalBlock]")?.querySelectorAll(BUTTON) ?? [])];
     const nearby = [successor, ...row.slice(row.indexOf(successor)), ...row.toReversed()];
     last = null;
