@@ -14,18 +14,18 @@ __all__ = ["Match", "Original", "SearchResult"]
 
 @dataclass(frozen=True)
 class Match:
-    """One picture of the gallery.
+    """One picture that a search found, with its distance from the query.
 
     Attributes
     ----------
     name : str
-        Its path inside the gallery, with "/".
+        The picture's name. For a file, that is its path inside the gallery, with "/" between folders.
     distance : float
-        Its distance from the query, in grey levels, over the pixels that were not ignored. If pictures are
-        ranked by resemblance, that holds for the first, and the others' are in proportion to how unlike
-        the query they are.
+        The distance from the query, in grey levels, over the pixels that were not ignored. When no copy is
+        found, the matches may be ranked by resemblance instead. Only the first then has such a distance, and
+        the others' are scaled from it by how unlike the query they are.
     row : int
-        Its place in the gallery.
+        The picture's position in the gallery's `names` and `pixels`.
     """
 
     name: str
@@ -35,14 +35,16 @@ class Match:
 
 @dataclass(frozen=True)
 class Original:
-    """A picture of the gallery that the query holds a copy of.
+    """A picture of the gallery of which the query contains a copy.
 
     Attributes
     ----------
     name : str
+        The picture's name in the gallery.
     row : int
+        The picture's position in the gallery's `names` and `pixels`.
     alignment : Alignment or None
-        How the query lies on this picture, or None if the two line up.
+        How the query lies on this picture, or None if the two line up as they are.
     """
 
     name: str
@@ -52,42 +54,61 @@ class Original:
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
-    """The nearest pictures, and how the nearest was matched. A notebook shows them.
+    """What `Gallery.search` found: the nearest pictures, and how the query was matched to the first.
 
-    Arrays have the gallery's size.
+    Start with `best` and `verdict`. In a notebook, a result displays the query, the ignored pixels, the
+    repair and the first five matches. All arrays have the gallery's working size.
 
     Attributes
     ----------
     matches : tuple of Match
-        Nearest first.
+        The pictures that were found, nearest first.
     confident : bool
         Whether the `verdict` is "copy". False for a look-alike, such as another photo of the same person.
     ignored : float
         The share of the query's known pixels that was ignored.
     k : int
-        The same as a count of coordinates; a colour pixel has three.
-    budget, spent : float or None
-        With a certainty map: the budget, and the cost of what was ignored, as shares of fully certain pixels.
+        The number of coordinates that were ignored. A colour pixel has three.
+    budget : float or None
+        The budget, as a share of fully certain pixels. None without a certainty map.
+    spent : float or None
+        The cost of the ignored pixels, in the same unit as `budget`. None without a certainty map.
     query : float array of shape (height, width, channels)
-        The query at the gallery's size, in grey levels, with NaN where it is unknown.
-    ignored_pixels, unknown_pixels : bool arrays of shape (height, width)
-        What was ignored for the first match, and what the query does not show.
+        The query at the working size, from 0 to 255, with NaN where it is unknown.
+    ignored_pixels : bool array of shape (height, width)
+        The pixels that were ignored in the comparison with the first match.
+    unknown_pixels : bool array of shape (height, width)
+        The pixels that the query does not show, because they are transparent or were cropped off.
     repaired : uint8 array of shape (height, width, channels)
-        The query, with its unknown pixels filled in from the first match, and the ignored ones too if the
-        query is a copy of it.
+        The query, with its unknown pixels filled in from the first match. The ignored pixels are replaced
+        too, but only if the verdict is "copy".
     n_candidates : int
-        How many pictures were compared with the query.
+        How many pictures were compared with the query for the final ranking.
     seconds : float
-        The time of that comparison, without reading the query, choosing the share or building an index.
+        The time of that ranking alone. Reading the query, choosing how much to ignore, aligning and building
+        an index are not counted.
     lighting : bool
-        Whether light was normalised. Distances are then from the query as it would look in the match's light.
+        Whether the illumination was corrected. If so, distances are measured from the query as it would look
+        in the first match's light.
     alignment : Alignment or None
-        How the query was moved onto the first match, if it was. The arrays are in the match's frame.
+        How the query was moved onto the first match, or None if it was not moved. If it was, the arrays are
+        in the frame of that match.
     remedy : {"lighting", "alignment", "lighting and alignment"} or None
-        Which of those two went into this answer without being asked for.
+        The corrections that the search applied of its own accord, with `lighting` or `align` left at None.
     originals : tuple of Original
-        Every picture that the query holds a copy of, the first match first. A collage has several, and so
-        has a picture that the gallery holds more than once. Empty unless the result is `confident`.
+        Every picture of which the query contains a copy, starting with the first match. There are several
+        for a collage, or if the gallery holds a picture more than once. Empty unless the verdict is "copy".
+
+    Examples
+    --------
+    >>> import robust_core as rc
+    >>> gallery = rc.Gallery.bundled("faces")
+    >>> covered = rc.occlude(gallery.pixels[42], "block", share=0.2)
+    >>> result = gallery.search(covered.pixels, ignore="25%")
+    >>> result.best.name, result.label, result.verdict, result.ignored
+    ('s5/3', 's5', 'copy', 0.25)
+    >>> bool((result.repaired == gallery.pixels[42]).all())
+    True
     """
 
     matches: tuple[Match, ...]
@@ -107,23 +128,31 @@ class SearchResult:
     remedy: str | None = None
     originals: tuple[Original, ...] = field(default=(), repr=False, kw_only=True)
     _agreeing: Bools | None = field(default=None, repr=False, kw_only=True)
-    """The patches of the first match that the query repeats; None if it shares none worth the name."""
+    """The patches of the first match that the query repeats; None if the verdict is "none"."""
     _shown: tuple[bytes | Bytes, ...] = field(default=(), repr=False, kw_only=True)
     """The first few matches, for a notebook: each one's preview file, or else its pixels."""
 
     @property
     def verdict(self) -> Literal["copy", "partial", "none"]:
-        """Whether the query is a "copy" of the first match, shares only a region ("partial"), or "none"."""
+        """Whether the query is a copy of the first match.
+
+        "copy" means that it repeats the match, apart from covers and edits. "partial" means that the two
+        have only a region in common. "none" means that no original was found, so the matches are only the
+        pictures that look most like the query.
+        """
         return "copy" if self.confident else "none" if self._agreeing is None else "partial"
 
     @property
     def best(self) -> Match:
-        """The nearest picture."""
+        """The first match, which is the nearest picture."""
         return self.matches[0]
 
     @property
     def label(self) -> str | None:
-        """The nearest picture's label. Unless the result is `confident`, that is only a resemblance."""
+        """The first match's label: its first sub-folder, such as a person's name, or None if it is in none.
+
+        Unless the result is `confident`, this says only whom or what the query looks most like.
+        """
         return label_of(self.best.name)
 
     def _repr_html_(self) -> str:
@@ -141,7 +170,7 @@ class SearchResult:
 
 
 def agreeing_parts(result: SearchResult) -> Bools | None:
-    """Return a mask, of any size, of where the query repeats the first match; None if it shares nothing."""
+    """Return a mask, of any size, of where the query repeats the first match; None for a verdict "none"."""
     return result._agreeing
 
 
@@ -150,7 +179,7 @@ def verdict_in_words(result: SearchResult) -> str:
     resemblance = f"; it looks most like {result.label}" if result.label else ""
     lead = {
         "copy": "the original is",
-        "partial": "no sure copy, but a part is shared with",
+        "partial": "no sure copy, but it has a part in common with",
         "none": f"not in here, it seems{resemblance}. The nearest is",
     }
     return f"{lead[result.verdict]} {result.best.name}"
