@@ -26,7 +26,7 @@ _ASSETS = Path(__file__).resolve().parent
 
 _FACE_HEADER = b"P5\n92 112\n255\n"
 _FACE_SHAPE = (112, 92, 1)
-# Undoing the damage leaves these a byte short, and nothing in the file says which byte.
+# These files are a byte short after the repair in `_decode_face`, and nothing says which byte is missing.
 _LOST_FACES = ("s8/10", "s9/8")
 
 _FASHION_CLASSES = (
@@ -42,7 +42,7 @@ _FASHION_CLASSES = (
     "ankle-boot",
 )
 
-# File name: the original, and how it is covered.
+# For each file: the original's name, the kind of occluder, the share that it covers, and its centre.
 _QUERIES = {
     "faces-scribble.png": ("s5/3", "scribble", 0.35, (0.5, 0.5)),
     "faces-caption.jpg": ("s13/2", "text", 0.35, (0.5, 0.75)),
@@ -97,10 +97,10 @@ def _write_query(path: Path, pixels: NDArray[np.uint8], hole: NDArray[np.bool_] 
 def _write_queries(folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     sources = {}
-    for file_name, (source, kind, share, centre) in _QUERIES.items():
+    for file_name, (source, kind, covered_share, centre) in _QUERIES.items():
         gallery = file_name.partition("-")[0]
         names, pixels = _GALLERIES[gallery]()
-        covered = occlude(pixels[names.index(source)], kind, share, centre=centre, seed=_QUERY_SEED)
+        covered = occlude(pixels[names.index(source)], kind, covered_share, centre=centre, seed=_QUERY_SEED)
         _write_query(folder / file_name, covered.pixels, covered.mask if "erased" in file_name else None)
         sources[file_name] = {"gallery": gallery, "source": source}
     (folder / "sources.json").write_text(json.dumps(sources, indent=2) + "\n", encoding="utf-8")

@@ -1,1 +1,1 @@
-"""Pictures to vectors and back."""
+"""Picture search: reading files into a gallery, and finding the original of a damaged copy in it."""

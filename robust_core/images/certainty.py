@@ -16,18 +16,18 @@ from .loading import DECODED_SIDE
 
 __all__ = ["Stroke", "from_transparency", "painted", "read_certainty", "roughly", "trust_centre"]
 
-_USUAL_BUDGET = 0.04
-"""Measured on Fashion-MNIST under a rough map: less cannot absorb the map's errors, and more lets the
-search drop the object and match the background."""
-_MOST_OF_THE_CERTAINTY = 0.2
+_DEFAULT_BUDGET = 0.04
+"""A share of the known pixels, measured on Fashion-MNIST under a rough map. A smaller budget cannot absorb
+the map's errors, and a larger one lets the search ignore the object and match the background."""
+_MAX_SHARE_OF_TOTAL_COST = 0.2
 _SUBPIXEL_BITS = 4
 
 
 def read_certainty(source: PictureSource, size: tuple[int, int]) -> Floats:
     """Read a map of any resolution: white is certain and black is unknown.
 
-    An array may hold 0..1 or 0..255. In a map with transparency, the transparent part is the opposite
-    of the opaque part, so both dark strokes on an empty layer and holes in a white one mean unknown.
+    An array may hold 0..1 or 0..255. Transparent pixels are certain if the opaque ones are mostly dark,
+    and unknown otherwise. So both dark strokes on an empty layer and holes in a white one mean unknown.
     """
     name = name_of(source, "The certainty map")
     if isinstance(source, list | np.ndarray):
@@ -46,10 +46,11 @@ def read_certainty(source: PictureSource, size: tuple[int, int]) -> Floats:
     return certainty
 
 
-def as_costs_and_budget(certainty: Floats, query: Floats, share: float | None) -> tuple[Floats, float]:
-    """Return the costs of a fitted query's coordinates, and a budget worth ``share`` of its known pixels.
+def as_costs_and_budget(certainty: Floats, query: Floats, budget_share: float | None) -> tuple[Floats, float]:
+    """Return the cost of each coordinate of a fitted query, and the budget.
 
-    With no ``share``, the budget is 4%, or a fifth of all the certainty in the map if that is less.
+    The budget pays for `budget_share` of the known coordinates at full certainty. By default that share is
+    4%, but the budget is then at most a fifth of the total cost.
     """
     known = ~np.isnan(query)
     # Squaring makes the soft edge of a rough map cheap, where most of its errors are.
@@ -57,13 +58,13 @@ def as_costs_and_budget(certainty: Floats, query: Floats, share: float | None) -
     n_known, total = int(known.sum()), float(costs.sum())
     if total == 0:
         raise ValueError("The certainty map marks all that the query shows as unknown; trust some of it.")
-    if share is None:
-        return costs, min(_USUAL_BUDGET * n_known, _MOST_OF_THE_CERTAINTY * total)
-    budget = float(round(share * n_known))
+    if budget_share is None:
+        return costs, min(_DEFAULT_BUDGET * n_known, _MAX_SHARE_OF_TOTAL_COST * total)
+    budget = float(round(budget_share * n_known))
     if budget >= total:
         raise ValueError(
-            f"A budget of {share:.0%} would ignore the whole query, since the map's certainty adds up to "
-            f"only {total / n_known:.1%} of its pixels; lower the budget or trust more pixels."
+            f"A budget of {budget_share:.0%} would ignore the whole query, since the map's certainty adds "
+            f"up to only {total / n_known:.1%} of its pixels; lower the budget or trust more pixels."
         )
     return costs, budget
 
@@ -80,7 +81,7 @@ def trust_centre(size: tuple[int, int]) -> Floats:
 
 
 def roughly(damage: Bools, blur: float = 1.5, shift: tuple[int, int] = (0, 2)) -> Floats:
-    """Return the map that a quick hand paints over ``damage``: blurred, and ``shift`` (down, right) off."""
+    """Imitate a map painted in haste over the mask `damage`: blurred, and off by `shift` (down, right)."""
     from scipy import ndimage
 
     moved = ndimage.shift(damage.astype(np.float64), shift, order=0, mode="nearest")
@@ -94,7 +95,7 @@ class Stroke:
     Attributes
     ----------
     points : tuple of (x, y)
-        From 0 to 1 across and down the picture.
+        The brush's path, from 0 to 1 across and down the picture.
     width : float
         The brush's diameter, as a share of the picture's width.
     certainty : float
@@ -109,7 +110,7 @@ class Stroke:
 def painted(certainty: Floats, strokes: Iterable[Stroke]) -> Floats:
     """Return a map with ``strokes`` painted on it, in order."""
     height, width = certainty.shape
-    zoom = max(1, 256 // max(height, width))  # drawn large, for soft edges
+    zoom = max(1, 256 // max(height, width))  # Drawing large and shrinking softens the edges.
     layer = np.zeros((zoom * height, zoom * width, 2), np.float32)
     for stroke in filter(lambda stroke: stroke.points, strokes):
         # OpenCV's lines have round ends, and its pixels have their centres on whole numbers.

@@ -16,7 +16,7 @@ from PIL import Image
 
 from .._support.locations import app_folder
 from .._support.types import Bytes
-from .tiles import Sheet, cut_tiles, sheets_of
+from .tiles import ScaledPhoto, cut_tiles, scaled_photos
 
 __all__ = [
     "MAX_TILES",
@@ -58,15 +58,12 @@ class SampleQuery:
 def faces() -> tuple[Sequence[str], Bytes]:
     """Load the ORL faces of AT&T Laboratories Cambridge: 40 people, up to ten pictures of each.
 
-    Returns
-    -------
-    names : sequence of str
-        Person and picture, from ``"s1/1"`` to ``"s40/10"``. ``"s8/10"`` and ``"s9/8"`` are left out,
-        because the source's copies are damaged.
-    pixels : uint8 array of shape (398, 112, 92, 1)
+    Names give the person and the picture, from "s1/1" to "s40/10". "s8/10" and "s9/8" are left out, because
+    the source's copies are damaged.
 
     Examples
     --------
+    >>> from robust_core.images.datasets import faces
     >>> names, pixels = faces()
     >>> names[0], pixels.shape
     ('s1/1', (398, 112, 92, 1))
@@ -77,14 +74,11 @@ def faces() -> tuple[Sequence[str], Bytes]:
 def fashion() -> tuple[Sequence[str], Bytes]:
     """Load the test set of Zalando Research's Fashion-MNIST: clothes on a black background.
 
-    Returns
-    -------
-    names : sequence of str
-        Class and row in the test set, such as ``"sneaker/00009"``.
-    pixels : uint8 array of shape (10000, 28, 28, 1)
+    Names give the class and the row in the test set.
 
     Examples
     --------
+    >>> from robust_core.images.datasets import fashion
     >>> names, pixels = fashion()
     >>> names[9], pixels.shape
     ('sneaker/00009', (10000, 28, 28, 1))
@@ -113,6 +107,7 @@ def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], Bytes]:
 
     Examples
     --------
+    >>> from robust_core.images.datasets import photo_tiles
     >>> names, pixels = photo_tiles(1000)
     >>> names[42], pixels.shape
     ('astronaut/0042', (1000, 32, 32, 1))
@@ -121,27 +116,19 @@ def photo_tiles(count: int = 100_000) -> tuple[Sequence[str], Bytes]:
         raise TypeError(f"count={count!r} is not a whole number; choose one from 1 to {MAX_TILES:,}.")
     if not 1 <= count <= MAX_TILES:
         raise ValueError(f"count={count} is out of range; choose from 1 to {MAX_TILES:,} tiles.")
-    return cut_tiles(_sheets(), count)
+    return cut_tiles(_tile_sources(), count)
 
 
 @cache
-def _sheets() -> tuple[Sheet, ...]:
-    return sheets_of(photographs())
+def _tile_sources() -> tuple[ScaledPhoto, ...]:
+    return scaled_photos(photographs())
 
 
 @cache
 def photograph(name: str) -> Image.Image:
-    """Load one of :func:`photographs` without reading the others.
+    """Load one of the `photographs`, such as "astronaut", without reading the others.
 
-    Parameters
-    ----------
-    name : str
-        Such as ``"astronaut"``.
-
-    Returns
-    -------
-    PIL.Image.Image
-        In mode ``"L"`` or ``"RGB"``. It is cached, so copy it before drawing on it.
+    The image is in mode L or RGB. It is cached, so copy it before drawing on it.
     """
     if name not in _PHOTOGRAPH_FILES:
         raise ValueError(f"name={name!r} is not a photograph; choose from {', '.join(_PHOTOGRAPH_FILES)}.")
@@ -151,24 +138,15 @@ def photograph(name: str) -> Image.Image:
 
 @cache
 def photographs() -> dict[str, Image.Image]:
-    """Load the twelve photographs from which the tiles are cut.
+    """Load the twelve photographs from which the tiles are cut, by name.
 
-    Returns
-    -------
-    dict of str to PIL.Image.Image
-        By name, in mode ``"L"`` or ``"RGB"``. The result is cached, so copy
-        it before changing it.
+    The result is cached, so copy it before changing it.
     """
     return {name: photograph(name) for name in _PHOTOGRAPH_FILES}
 
 
 def sample_queries() -> list[SampleQuery]:
-    """List the ready-made queries, each with the picture that a search should find.
-
-    Returns
-    -------
-    list of SampleQuery
-    """
+    """List the ready-made queries, each with the picture that a search should find."""
     folder = app_folder() / "assets" / "queries"
     sources = json.loads((folder / "sources.json").read_text(encoding="utf-8"))
     return [SampleQuery(folder / name, entry["gallery"], entry["source"]) for name, entry in sources.items()]

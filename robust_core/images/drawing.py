@@ -34,7 +34,10 @@ def tinted(pixels: Array, mask: Bools, colour: tuple[int, int, int] = ORANGE) ->
 
 
 def heat(values: Array, most: float | None = None) -> Bytes:
-    """Return non-negative values as colours that run from dark blue through green to yellow."""
+    """Return non-negative values as colours, from dark blue at 0 through green to yellow at `most`.
+
+    By default, `most` is the largest value.
+    """
     level = values / max(most or values.max(), 1e-12)
     stops = np.linspace(0, 1, len(_HEAT))
     return np.dstack([np.interp(level, stops, channel) for channel in zip(*_HEAT, strict=True)]).astype(
@@ -59,24 +62,24 @@ def dotted(
 
 
 def mosaic(pictures: Sequence[Array], shape: tuple[int, int], grid: tuple[int, int]) -> Bytes:
-    """Lay pictures of ``shape`` (height, width) in a ``grid`` (across, down); spare places stay grey."""
+    """Lay pictures of ``shape`` (height, width) in a ``grid`` (across, down); unused cells stay grey."""
     down, across = shape[0] + 1, shape[1] + 1
-    sheet = np.full((grid[1] * down + 1, grid[0] * across + 1, 3), 128, np.uint8)
+    canvas = np.full((grid[1] * down + 1, grid[0] * across + 1, 3), 128, np.uint8)
     for number, picture in enumerate(pictures):
         top, left = 1 + number // grid[0] * down, 1 + number % grid[0] * across
-        sheet[top : top + shape[0], left : left + shape[1]] = as_rgb(picture)
-    return sheet
+        canvas[top : top + shape[0], left : left + shape[1]] = as_rgb(picture)
+    return canvas
 
 
 def enlarged(picture: Array | Image.Image, side: int) -> Image.Image:
-    """Enlarge by a whole factor until the longest side reaches ``side``, keeping the pixels crisp."""
+    """Enlarge by a whole factor until the longest side is at least ``side``, keeping the pixels crisp."""
     image = picture if isinstance(picture, Image.Image) else Image.fromarray(as_rgb(picture))
     factor = -(-side // max(image.size))
     return image.resize((image.width * factor, image.height * factor), Image.Resampling.NEAREST)
 
 
 def as_png(image: Image.Image) -> bytes:
-    """Encode quickly and without loss."""
+    """Return a picture as a PNG file, compressed only lightly for speed."""
     file = io.BytesIO()
     image.save(file, "PNG", compress_level=1)
     return file.getvalue()

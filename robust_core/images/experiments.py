@@ -1,4 +1,4 @@
-"""The public path of the lessons' experiments, which live in `robust_core.teaching`."""
+"""The lessons' experiments from `robust_core.teaching`, under the path that released code imports."""
 
 from ..teaching.experiments import (
     LEAST_SHARE,

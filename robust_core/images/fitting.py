@@ -12,9 +12,9 @@ __all__ = ["BACKGROUND", "fit_original", "fit_query", "to_grey"]
 BACKGROUND = 255
 """The value, in every channel, that shows through a gallery picture's transparency: white."""
 
-# Pillow's weights, in 65536ths.
+# The weights of red, green and blue in Pillow's conversion to grey.
 _LUMA = np.array([19595, 38470, 7471]) / 65536
-# Keeps rounding error from deciding a tie, such as the mean of 10 and 11.
+# This margin keeps floating-point error from deciding how a tie is rounded, such as the mean of 10 and 11.
 _TIE = 1e-7
 
 
@@ -28,6 +28,7 @@ def fit_original(image: Image.Image, size: tuple[int, int]) -> np.ndarray:
     image : PIL.Image.Image
         A picture from `read_picture`.
     size : (width, height)
+        The gallery's working size.
 
     Returns
     -------
@@ -35,6 +36,9 @@ def fit_original(image: Image.Image, size: tuple[int, int]) -> np.ndarray:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from PIL import Image
+    >>> from robust_core.images.fitting import fit_original
     >>> fit_original(Image.fromarray(np.uint8([[10, 30, 0, 200]])), (2, 1)).tolist()
     [[[20], [100]]]
     """
@@ -52,6 +56,7 @@ def fit_query(image: Image.Image, size: tuple[int, int]) -> np.ndarray:
     image : PIL.Image.Image
         A picture from `read_picture`.
     size : (width, height)
+        The gallery's working size.
 
     Returns
     -------
@@ -97,19 +102,23 @@ def to_grey(pixels: np.ndarray) -> np.ndarray:
 
 
 def chroma(pixels: np.ndarray) -> np.ndarray:
-    """Return how far apart the three channels of each pixel are."""
+    """Return each pixel's largest channel minus its smallest, which is 0 for grey."""
     red, green, blue = np.moveaxis(pixels, -1, 0)
     return np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
 
 
 def looks_grey(query: np.ndarray) -> bool:
-    """Tell a grey copy, even with a colourful scribble on it, from a colour one under a neutral cover."""
+    """Tell whether a query is a grey picture, perhaps with a colourful scribble on it.
+
+    It is if most of its informative pixels are neutral. Pixels near black or white are not informative, nor
+    are neutral ones of the commonest shade, which may be a flat grey cover over a colour picture.
+    """
     if query.shape[-1] == 1:
         return True
     neutral, shades = chroma(query) <= 2, np.nan_to_num(query[..., 1]).astype(int)
     flat_cover = neutral & (np.abs(shades - np.bincount(shades.ravel()).argmax()) <= 2)
-    telling = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240) & ~flat_cover
-    return not telling.any() or bool(neutral[telling].mean() > 0.5)
+    informative = (query.max(axis=-1) > 16) & (query.min(axis=-1) < 240) & ~flat_cover
+    return not informative.any() or bool(neutral[informative].mean() > 0.5)
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
@@ -136,15 +145,15 @@ def _stretch(image: Image.Image, size: tuple[int, int]) -> tuple[np.ndarray, np.
 def _roughly_shrunk(image: Image.Image, size: tuple[int, int]) -> Image.Image:
     """Bring a large picture down to a multiple of `size`.
 
-    Pillow's box filter is fast, but gives each source pixel wholly to one side of an edge. That is
-    harmless only while many source pixels make one.
+    Pillow's box filter is fast, but does not split a source pixel between two target pixels. That error is
+    harmless only in a first step, which leaves eight pixels a side to be averaged exactly into each one.
     """
     width, height = (8 * new if old > 16 * new else old for old, new in zip(image.size, size, strict=True))
     return image if (width, height) == image.size else image.resize((width, height), Image.Resampling.BOX)
 
 
 def _resample_rows(pixels: np.ndarray, count: int) -> np.ndarray:
-    """Resample along the first axis.
+    """Resample the first axis to `count` rows.
 
     scikit-image's `resize_local_mean` multiplies by a dense matrix, which is 5 to 60 times slower. OpenCV's
     weights are single precision, so some pixels would differ from those of saved galleries.

@@ -1,4 +1,4 @@
-"""Making one gallery of several: loose pictures, zips and saved galleries add up."""
+"""Joining loose pictures, zips and saved galleries into one gallery. Each source is called a part."""
 
 import hashlib
 from collections.abc import Sequence
@@ -42,17 +42,17 @@ def read_parts(
 
 
 def one_picture(name: str, image: Image.Image, like: Loaded) -> Loaded:
-    """Return a picture as a part at the size of ``like``, and in grey if that is grey."""
+    """Return a part that holds one picture, at the working size of ``like``, and in grey if that is grey."""
     return Loaded(
         [name], _fitted(image, like.size, like.pixels.shape[-1])[None], [preview_of(image.copy())], []
     )
 
 
 def joined(parts: Sequence[Loaded]) -> tuple[Loaded, list[tuple[int, int]]]:
-    """Return the parts as one, and for each of its pictures the part and the row that it came from.
+    """Join the parts. Also return, for each picture of the result, the part and the row that it came from.
 
-    The working size is the median over all pictures. A picture that is there already under its name is
-    left out, and another picture of that name is numbered, as in "a (2).png".
+    The working size is the median over all pictures. When a name comes twice, the second picture is left out
+    if it is the same as the first, and is otherwise numbered, as in "a (2).png".
     """
     if len(parts) == 1:
         return parts[0], [(0, row) for row in range(len(parts[0].names))]
@@ -84,7 +84,7 @@ def joined(parts: Sequence[Loaded]) -> tuple[Loaded, list[tuple[int, int]]]:
 
 
 def _is_same(part: Loaded, row: int, other: Loaded, other_row: int) -> bool:
-    """Tell whether two pictures are one, though one may be kept as a preview and the other as pixels."""
+    """Tell whether two pictures are the same, even if one is kept as a preview and the other as pixels."""
     pair = [(part.preview(row), part.pixels[row]), (other.preview(other_row), other.pixels[other_row])]
     if any(preview for preview, _ in pair):
         pair = [(preview or preview_of(stored_picture(b"", pixels)), pixels) for preview, pixels in pair]
@@ -93,13 +93,14 @@ def _is_same(part: Loaded, row: int, other: Loaded, other_row: int) -> bool:
 
 
 def fingerprints(loaded: Loaded) -> list[bytes]:
-    """Return for each picture a hash of what its keypoints are found in."""
+    """Return a hash of each picture's preview or grey pixels. Equal hashes mean equal keypoints."""
     # A grey picture has three equal channels in a colour gallery. Keypoints are found in grey anyway.
     sharpest = (loaded.preview(row) or to_grey(pixels).tobytes() for row, pixels in enumerate(loaded.pixels))
     return [hashlib.sha256(each).digest() for each in sharpest]
 
 
 def _resized(part: Loaded, size: tuple[int, int]) -> Loaded:
+    """Return a part at another working size, resampled from its previews where it has them."""
     if part.size == size:
         return part
     pixels = np.empty((len(part.names), size[1], size[0], part.pixels.shape[-1]), np.uint8)

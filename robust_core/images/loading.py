@@ -23,11 +23,11 @@ from .matching.keypoints import KeypointIndex
 from .matching.store import PREVIEW_SIDE, WORKING_PIXELS
 
 FILE_FACTS = np.dtype([(name, np.int64) for name in ("width", "height", "n_bytes", "digest", "inode")])
-"""What is known of a picture's file, as in `FilePicture` and `Entry`. A record of zeros means unknown."""
+"""The facts kept about a picture's file; see `FilePicture` and `Entry`. A record of zeros means unknown."""
 
 
 class Fitted(NamedTuple):
-    """A picture at the working size."""
+    """A picture that has been read: its pixels at the working size, its preview, and its file's facts."""
 
     pixels: Bytes
     preview: bytes | memoryview
@@ -42,20 +42,23 @@ Progress = Callable[[int, int], None]
 DECODED_SIDE = PREVIEW_SIDE
 """Large pictures are decoded at a reduced size, with a longest side of at least this."""
 SHARP_SIDE = 2 * DECODED_SIDE
-"""The same for a query that does not line up, of which the copy may be a small part."""
+"""A query that has to be aligned is decoded at this larger size, since the copy may be a small part of it."""
 
 _PIXELS_WHEN_MANY = 32 * 32
 FEW = 2_000
+"""A gallery of up to this many files counts as small, and gets previews of higher quality."""
 _MANY = 20_000
+"""A gallery of more files than this gets a smaller working size, of `_PIXELS_WHEN_MANY` pixels."""
 _QUALITY = 90
 _SHAPE_SAMPLE = 64
+"""The working size is chosen from the headers of about this many files."""
 _COLOUR_THRESHOLD = 8
-"""Lossy formats tint a grey picture by a few levels."""
+"""A picture with no more chroma than this is grey, since lossy formats tint grey by a few levels."""
 
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """The pictures that could be read, and the errors of the rest."""
+    """The contents of a gallery: the pictures that could be read, and the errors of the other files."""
 
     names: list[str]
     pixels: Bytes
@@ -92,7 +95,8 @@ def load_entries(
 ) -> Loaded:
     """Read those ``entries`` that are not ``known``, on all cores. The result may be empty."""
     size = choose_size(entries, len(entries)) if size is None else _as_size(size)
-    quality = _QUALITY if len(entries) <= FEW else 75  # which keeps a large gallery under 60 kB a picture
+    # The lower quality keeps a large gallery under 60 kB a picture.
+    quality = _QUALITY if len(entries) <= FEW else 75
     known = known or {}
     unread = [entry for entry in entries if entry.name not in known]
     outcomes = stream_threads(partial(_read_entry, size=size, quality=quality, max_pixels=max_pixels), unread)
@@ -121,7 +125,7 @@ def load_entries(
 
 
 def check_not_empty(loaded: Loaded, label: str) -> None:
-    """Refuse a reading that gave no picture. The error calls what was read ``label``."""
+    """Raise `ValueError` if no picture could be read. ``label`` names the source in the message."""
     if not loaded.names:
         first = next(iter(loaded.skipped), None)
         reason = first or "Add some pictures to it."
@@ -139,14 +143,14 @@ def choose_size(entries: Sequence[Entry], n_files: int, default: tuple[int, int]
     stride = max(1, len(entries) // _SHAPE_SAMPLE)
     sizes = _sizes(entries[::stride]) or _sizes(entries) or [default]
     width, height = np.median(sizes, axis=0)
-    most = _most_pixels(n_files)
+    most = _max_working_pixels(n_files)
     scale = min(1.0, math.sqrt(most / (width * height)))
     return min(most, max(1, round(width * scale))), min(most, max(1, round(height * scale)))
 
 
 def _sizes(entries: Sequence[Entry]) -> list[tuple[int, int]]:
     def size_of(entry: Entry) -> tuple[int, int] | None:
-        with suppress(PictureError):  # reported when the picture itself is read
+        with suppress(PictureError):  # It is reported when the picture itself is read.
             return picture_size(entry.open(), name=entry.name)
         return None
 
@@ -158,21 +162,23 @@ def _read_entry(entry: Entry, size: tuple[int, int], quality: int, max_pixels: i
     try:
         image, full_size, n_bytes, digest = read_with_facts(entry.open(), entry.name, longest, max_pixels)
     except PictureError as error:
-        return type(error)(error.name, error.cause)  # without the traceback, which holds the file's bytes
+        # A new error has no traceback, which would keep the file's bytes in memory.
+        return type(error)(error.name, error.cause)
     needs_preview = image.size != size or image.has_transparency_data
     return Fitted(
-        grey_if_plain(fit_original(image, size)),
+        grey_if_colourless(fit_original(image, size)),
         preview_of(image, quality) if needs_preview else b"",
         (*full_size, n_bytes, digest, entry.inode),
     )
 
 
-def grey_if_plain(fitted: Bytes) -> Bytes:
+def grey_if_colourless(fitted: Bytes) -> Bytes:
+    """Return a picture with one channel if it has three but shows no colour."""
     return to_grey(fitted) if fitted.shape[-1] == 3 and chroma(fitted).max() <= _COLOUR_THRESHOLD else fitted
 
 
 def preview_of(image: Image.Image, quality: int = _QUALITY) -> bytes:
-    """Return the picture as a small JPEG, or as WebP if it has transparency."""
+    """Shrink `image` in place, and return it as a JPEG file, or as WebP if it has transparency."""
     longest = round(PREVIEW_SIDE * max(image.size) / nominal_side(image.size))
     image.thumbnail((longest, longest))
     file = io.BytesIO()
@@ -181,9 +187,9 @@ def preview_of(image: Image.Image, quality: int = _QUALITY) -> bytes:
 
 
 def was_shrunk(count: int, size: tuple[int, int]) -> bool:
-    """Tell whether a gallery has the size to which that many larger pictures are brought."""
-    return math.isclose(math.prod(size), _most_pixels(count), rel_tol=0.05)
+    """Tell whether `size` is about the largest working size for `count` files, a sign of shrunk pictures."""
+    return math.isclose(math.prod(size), _max_working_pixels(count), rel_tol=0.05)
 
 
-def _most_pixels(count: int) -> int:
+def _max_working_pixels(count: int) -> int:
     return WORKING_PIXELS if count <= _MANY else _PIXELS_WHEN_MANY

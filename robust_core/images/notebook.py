@@ -39,13 +39,14 @@ _SIDE = 150
 
 
 def as_html(heading: str, *rows: Sequence[Panel]) -> str:
+    """Return an HTML fragment with a heading and rows of captioned pictures."""
     strips = "".join(map(_strip, rows))
-    # Those classes keep Jupyter from reading a name with two dollar signs as a formula.
+    # These CSS classes keep Jupyter from reading a name with two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore"><p>{_text(heading)}</p>{strips}</div>'
 
 
 def as_page(title: str, summary: str, sections: Iterable[tuple[str, Sequence[Panel]]]) -> Iterator[str]:
-    """Yield a page that needs no other file, in pieces. The first picture under each heading stands out."""
+    """Yield a self-contained HTML page in pieces. The first picture under each heading is highlighted."""
     yield f"{PAGE_START}{_PAGE_HEAD}<title>{_text(title)}</title>\n"
     yield f"<h1>{_text(title)}</h1><p>{_text(summary)}</p>\n"
     for heading, panels in sections:
@@ -53,7 +54,7 @@ def as_page(title: str, summary: str, sections: Iterable[tuple[str, Sequence[Pan
 
 
 def thumbnail(picture: Image.Image) -> bytes | Array:
-    """Return a picture for a `Panel`, in few bytes but sharp on a dense screen."""
+    """Return a small picture for a `Panel`, at up to twice the displayed size for high-density screens."""
     if max(picture.size) <= _SIDE:
         return np.asarray(picture)
     small, file = picture.copy(), io.BytesIO()

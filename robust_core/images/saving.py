@@ -1,4 +1,4 @@
-"""A gallery's contents as named arrays, and back."""
+"""Converting a gallery's contents to the named arrays of a saved file, and back."""
 
 import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured, unstructured_to_structured
@@ -13,7 +13,7 @@ from .loading import FEW, FILE_FACTS, Loaded, was_shrunk
 from .matching.keypoints import KeypointIndex
 from .matching.store import stored_size
 
-_MOST_HEADER_BYTES = 20_000
+_MAX_HEADER_BYTES = 20_000
 
 
 def as_saved(loaded: Loaded) -> Saved:
@@ -50,7 +50,7 @@ def from_saved(saved: Saved) -> Loaded:
     if "file_facts" in saved.arrays:
         facts = saved.array("file_facts", np.int64, len(names), 5)
         files = unstructured_to_structured(facts, FILE_FACTS)
-    # Version 1 has no such setting; it kept no previews when there were many files.
+    # Format 1 has no setting "lacks_previews", so it is inferred: that format drops them above `FEW` files.
     n_files = len(names) + len(errors)
     was_dropped = not previews and n_files > FEW and was_shrunk(n_files, pixels.shape[1:3])
     return Loaded(
@@ -67,9 +67,10 @@ def from_saved(saved: Saved) -> Loaded:
 
 
 def open_if_saved(entry: Entry, *, is_alone: bool) -> Loaded | PictureError | None:
-    """Open an upload if it is a saved gallery. Among a zip's many members, its name must say so too.
+    """Open an upload if it is a saved gallery, and otherwise return None.
 
-    The error of a damaged one is raised if it came alone, and otherwise returned, so that it can be skipped.
+    A zip member among other files is tried only if its name ends in ".rnn". The error of a damaged gallery
+    is raised if it came alone, and otherwise returned, so that the file can be skipped.
     """
     is_in_a_zip = any(entry.stamp)
     if is_in_a_zip and not is_alone and not entry.name.lower().endswith(SAVED_ENDING):
@@ -93,4 +94,4 @@ def most_saved_bytes(loaded: Loaded) -> int:
     stored = loaded.pixels.nbytes + sum(map(len, loaded.previews)) + sum(4 * len(text) + 64 for text in texts)
     stored += FILE_FACTS.itemsize * len(loaded.names)
     sizes = [stored_size(loaded.preview(row), pixels) for row, pixels in enumerate(loaded.pixels)]
-    return stored + KeypointIndex.most_bytes(sizes) + _MOST_HEADER_BYTES
+    return stored + KeypointIndex.most_bytes(sizes) + _MAX_HEADER_BYTES

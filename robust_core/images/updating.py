@@ -19,7 +19,7 @@ from .loading import (
     Progress,
     check_not_empty,
     choose_size,
-    grey_if_plain,
+    grey_if_colourless,
     load_entries,
 )
 
@@ -28,16 +28,20 @@ __all__ = ["Changes"]
 
 @dataclass(frozen=True)
 class Changes:
-    """What `Gallery.updated` did. Each attribute is a tuple of the pictures' names.
+    """How a gallery from `Gallery.updated` differs from the gallery before it.
+
+    `str(changes)` gives the four counts, as in "5 added, 1 changed, 2 removed, 1,197 kept".
 
     Attributes
     ----------
-    added, changed
-        Those that were read.
-    removed
-        Those that are gone, are now excluded, or can no longer be read.
-    kept
-        Those that were taken over without being read.
+    added : tuple of str
+        The names of the pictures that are new.
+    changed : tuple of str
+        The names of the pictures that were read again, because their files or the working size changed.
+    removed : tuple of str
+        The names of the pictures that are gone, are now excluded, or can no longer be read.
+    kept : tuple of str
+        The names of the pictures that were taken over without being read.
     """
 
     added: tuple[str, ...]
@@ -50,7 +54,7 @@ class Changes:
 
 
 class _Listing:
-    """The files of a folder or a zip, as they were before any was read."""
+    """The files of a folder or a zip, with the stamps that they had before any was read."""
 
     def __init__(self, path: str | os.PathLike[str], exclude: Sequence[str]) -> None:
         self._label, self._status = os.fspath(path), _status(path)
@@ -60,6 +64,7 @@ class _Listing:
     def read(
         self, size: tuple[int, int] | None, progress: Progress | None, known: dict[str, Outcome] | None = None
     ) -> Loaded:
+        """Read the files that are not `known`. A failure that may be temporary is stamped `UNREAD`."""
         loaded, stamps = load_entries(self.entries, size, progress, known=known), dict(self._origin.stamps)
         for error in loaded.skipped:
             is_missing = isinstance(error, MissingError)
@@ -75,12 +80,12 @@ class _Listing:
         return replace(loaded, origin=replace(self._origin, stamps=stamps))
 
     def _went_with_its_folder(self, name: str) -> bool:
-        """Tell a file whose folder or zip went away, perhaps for a moment, from one that was deleted."""
+        """Tell whether a file was missing because its folder or zip went away, and not just the file."""
         file, top, stamp = Path(self._label, name), _status(self._label), self._origin.stamps[name]
         # A disk that is unmounted leaves another, empty folder in its place.
         if not (top and self._status and os.path.samestat(top, self._status) and file.parent.is_dir()):
             return True
-        # A file that was itself moved or written anew has another stamp.
+        # A file that is back with the same stamp was never moved or rewritten, so its folder was away.
         return (now := _status(file)) is not None and (stamp_of(now) == stamp or not any(stamp))
 
 
@@ -103,12 +108,13 @@ def read_path(
 def read_again(
     earlier: Loaded, path: str | os.PathLike[str], exclude: Sequence[str], progress: Progress | None
 ) -> tuple[Loaded, Changes]:
+    """Read a folder or zip, taking the pictures of unchanged files from `earlier`."""
     listing = _Listing(path, exclude)
     entries = listing.entries
     known, size = _unchanged(earlier, entries), earlier.size
     n_kept = sum(isinstance(outcome, Fitted) for outcome in known.values())
     unread = [entry for entry in entries if entry.name not in known]
-    # A gallery that began with a few icons must not hold a whole library to their size.
+    # A gallery that began with a few icons must not force their size on a whole library of photographs.
     if len(unread) > n_kept and not earlier.is_size_chosen:
         better = choose_size(unread, len(entries), size)
         if not n_kept or math.prod(better) > 2 * math.prod(size):
@@ -125,6 +131,7 @@ def read_again(
 
 
 def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
+    """Return the earlier picture or error of each file whose stamp is still the same, by name."""
     stamps = earlier.origin.stamps if earlier.origin else {}
     inodes = {entry.name: entry.inode for entry in entries if stamps.get(entry.name) == entry.stamp}
     known: dict[str, Outcome] = {error.name: error for error in earlier.skipped if error.name in inodes}
@@ -133,12 +140,12 @@ def _unchanged(earlier: Loaded, entries: Sequence[Entry]) -> dict[str, Outcome]:
             *contents, _ = earlier.facts(row)
             # A zip that was written anew has another inode, though its members are unchanged.
             facts = (*contents, inodes[name] if any(contents) else 0)
-            known[name] = Fitted(grey_if_plain(earlier.pixels[row]), earlier.preview(row), facts)
+            known[name] = Fitted(grey_if_colourless(earlier.pixels[row]), earlier.preview(row), facts)
     return known
 
 
 def without(loaded: Loaded, exclude: Sequence[str]) -> tuple[Loaded, list[int]]:
-    """Return the pictures that no pattern fits, and the rows that they had."""
+    """Return the pictures that match no `exclude` pattern, and their rows in `loaded`."""
     rows = [row for row, name in enumerate(loaded.names) if not is_excluded(name, exclude)]
     if not rows:
         raise ValueError(f"No picture is left after excluding {' and '.join(map(repr, exclude))}.")

@@ -18,7 +18,7 @@ def how_it_was_searched(result: SearchResult) -> str:
 
 
 def what_helped(result: SearchResult) -> str:
-    """Return a sentence on the correction that was made unasked, or nothing."""
+    """Return a sentence on the correction with which the search found a copy, or "" if it chose none."""
     return (
         f"The plain search was not enough; {result.remedy} helped."
         if result.remedy and result.confident
@@ -27,6 +27,6 @@ def what_helped(result: SearchResult) -> str:
 
 
 def other_originals(result: SearchResult, quoted: Callable[[str], str] = str) -> list[str]:
-    """Return a sentence that names the rest of a collage's originals, or no sentence."""
+    """Return a list with one sentence that names the originals after the first, or an empty list."""
     names = [quoted(each.name) for each in result.originals[1:]]
     return [f"The query also holds a copy of {', '.join(names)}."] if names else []

@@ -1,4 +1,4 @@
-"""Pictures, zips and saved galleries add up."""
+"""Joining pictures, zips and saved galleries into one gallery."""
 
 import io
 
@@ -41,7 +41,7 @@ def test_the_limit_counts_the_pictures_of_saved_galleries_too():
         rc.Gallery.from_uploads([("old.rnn", VERSION_2.read_bytes()), ("cat.png", CAT)], max_pictures=3)
 
 
-def test_a_first_icon_does_not_hold_later_photographs_to_its_size():
+def test_a_first_icon_does_not_force_its_size_on_later_photographs():
     files = [("icon.png", as_png(photograph("coffee").resize((8, 8)))), ("a.png", CAT), ("b.png", CAT)]
     whole, _ = joining.joined([contents_of(rc.Gallery.from_uploads([file])) for file in files])
     at_once = rc.Gallery.from_uploads(files)

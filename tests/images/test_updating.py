@@ -117,7 +117,7 @@ def test_exclusions_are_remembered_and_apply_to_a_saved_gallery(album, tmp_path)
         rc.Gallery.from_path(saved, exclude="*")
 
 
-def test_a_gallery_that_does_not_know_its_folder_is_told(album, tmp_path):
+def test_a_gallery_that_does_not_know_its_folder_can_be_given_one(album, tmp_path):
     old = rc.load(Path(__file__).parents[1] / "saved_files" / "v1-gallery.rnn")
     with pytest.raises(ValueError, match="give their folder"):
         old.updated()
@@ -147,7 +147,7 @@ def test_the_facts_of_a_file_are_kept(tmp_path):
 
 
 @posix_only
-def test_links_share_an_inode_and_copies_do_not(tmp_path):
+def test_links_have_the_same_inode_and_copies_do_not(tmp_path):
     write(tmp_path, {"a": FILES[0], "b": FILES[0], "y.zip": FILES[5], "z.zip": FILES[5]})
     (tmp_path / "link").symlink_to("a")
     (tmp_path / "link.zip").symlink_to("z.zip")

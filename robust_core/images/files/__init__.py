@@ -1,1 +1,1 @@
-"""From folders, zips and bytes to pixels."""
+"""Listing the files of folders, zips and uploads, and decoding them into pixels."""

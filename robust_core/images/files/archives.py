@@ -25,24 +25,28 @@ _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _LARGE_END = struct.Struct("<32xQQ")
 # The lengths of the name, the extra field and the comment that follow a directory entry.
 _DIRECTORY_ENTRY = struct.Struct("<28xHHH12x")
+# Members that do not count towards the limit on pictures: folders, hidden files and system files.
 _MAYBE_NO_PICTURE = re.compile(rb"(?i)(?:^|[/\\])(?:\.|__macosx|$)|\.(?:db|ini)$")
 _FLAGS_IN_DIRECTORY = re.compile(rb"(?<=PK\x01\x02.{5}).", re.DOTALL)
 _UNICODE_PATH = re.compile(rb"up(..)\x01(....)", re.DOTALL)
-"""Info-ZIP's extra field: its length, its version, the checksum of the old name, and then the new one."""
-_LONGEST_DIRECTORY = 200_000_000
+"""Info-ZIP's extra field for a UTF-8 name. The groups are its length and the checksum of the plain name."""
+_MAX_DIRECTORY_BYTES = 200_000_000
 
 
 def surely_holds_more(file: IO[bytes], limit: int) -> bool:
-    """Count a large zip's files straight from its directory, which `zipfile` takes seconds to list."""
+    """Tell whether a zip certainly holds more than `limit` files. False means that it may or may not.
+
+    The files are counted straight from the directory, because `zipfile` takes seconds to list a large zip.
+    """
     tail_start = file.seek(max(0, file.seek(0, io.SEEK_END) - 70_000))
     tail = file.read()
-    with suppress(struct.error, ValueError, OSError):  # `zipfile` reports damage
+    with suppress(struct.error, ValueError, OSError):  # Damage is left for `zipfile` to report.
         end = tail.rindex(b"PK\x06\x06")
         n_members, size = _LARGE_END.unpack_from(tail, end)
         if n_members <= limit or tail[end + 56 : end + 60] != b"PK\x06\x07":
             return False
-        # A Mac adds a hidden twin to each file, and each may have a folder, but no more than that.
-        if n_members > 4 * limit or size > _LONGEST_DIRECTORY:
+        # A picture accounts for up to four members: itself, a Mac's hidden twin, and a folder for each.
+        if n_members > 4 * limit or size > _MAX_DIRECTORY_BYTES:
             return True
         file.seek(tail_start + end - size)
         directory, offset, count = file.read(size), 0, 0
@@ -56,16 +60,17 @@ def surely_holds_more(file: IO[bytes], limit: int) -> bool:
 
 
 class Archive:
-    """A zip. It is opened anew for each read, so a folder may hold any number of them.
+    """A zip file. It is opened anew for each read, so that a folder of many zips keeps no files open.
 
-    `zipfile` lists it, but does not unpack it: it puts no bound on what bzip2 and LZMA members inflate to.
+    `zipfile` lists the members, but they are unpacked here, because `zipfile` puts no bound on what bzip2
+    and LZMA members inflate to.
     """
 
     def __init__(self, file: IO[bytes], open_file: Callable[[], IO[bytes]], name: str) -> None:
         self._open_file = open_file
         try:
             self.members = _listed(file)
-        except Exception as error:  # a damaged directory raises far more than BadZipFile
+        except Exception as error:  # A damaged directory raises many other errors than BadZipFile.
             raise PictureError(name, "is a damaged or cut-short zip; make or copy it again.") from error
 
     def read(self, member: zipfile.ZipInfo, name: str) -> bytes:
@@ -118,7 +123,7 @@ def _listed(file: IO[bytes]) -> list[zipfile.ZipInfo]:
 
 
 class _WithoutUtf8Flags:
-    """A view of a zip whose maker marked names as UTF-8 that are not, which `zipfile` would not list."""
+    """A view of a zip with its UTF-8 flags cleared. `zipfile` cannot list names that are wrongly flagged."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.seek, self.tell = file, file.seek, file.tell
@@ -132,7 +137,8 @@ class _WithoutUtf8Flags:
 def member_path(member: zipfile.ZipInfo) -> str:
     """Return a member's path as its author wrote it, as far as an old zip lets that be known.
 
-    A name that is neither UTF-8 nor a likely one in DOS's code page keeps its bytes, as on a disk.
+    A name is read as UTF-8, or else in DOS's code page if that gives Latin letters. Failing both, its bytes
+    are kept as surrogates, as Python does for file names.
     """
     if member.flag_bits & _UTF8_NAME or member.orig_filename.isascii():
         return member.filename
@@ -161,6 +167,6 @@ def _inflate(packed: bytes, method: int, limit: int) -> bytes:
     if method == zipfile.ZIP_LZMA:
         bits, window = struct.unpack_from("<4xBI", packed)
         options = {"id": lzma.FILTER_LZMA1, "lc": bits % 9, "lp": bits // 9 % 5, "pb": bits // 45}
-        options["dict_size"] = max(4096, min(window, limit))  # a larger window would only cost memory
+        options["dict_size"] = max(4096, min(window, limit))  # A larger window would only cost memory.
         return lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[options]).decompress(packed[9:], limit)
     return packed

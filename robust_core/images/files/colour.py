@@ -10,11 +10,11 @@ __all__ = ["in_srgb"]
 
 _MODES = {b"RGB ": "RGB", b"GRAY": "L", b"CMYK": "CMYK"}
 _USABLE = {("RGB", "RGB"), ("RGB", "L"), ("L", "L"), ("CMYK", "CMYK")}
-"""The mode of a profile, and that of a picture which it can describe."""
+"""The pairs (profile's mode, picture's mode) for which the profile can be applied."""
 
 
 def in_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
-    """Return the picture in mode L, LA, RGB or RGBA. As in viewers, an unusable profile is passed over."""
+    """Return the picture in sRGB, in mode L, LA, RGB or RGBA. As in viewers, a bad profile is ignored."""
     transform = _transform(profile) if isinstance(profile, bytes) else None
     if transform is None or (transform.input_mode, image.mode.rstrip("A")) not in _USABLE:
         return image.convert("RGB") if image.mode == "CMYK" else image
@@ -30,7 +30,10 @@ def in_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
 
 @lru_cache(maxsize=8)
 def _transform(profile: bytes) -> ImageCms.ImageCmsTransform | None:
-    """Return None for a broken profile, and for one of sRGB's many, which would only add rounding."""
+    """Return the transform from a profile to sRGB.
+
+    It is None for a broken profile, and for any variant of sRGB, which would only add rounding error.
+    """
     try:
         mode = _MODES[profile[16:20]]
         transform = ImageCms.buildTransform(io.BytesIO(profile), ImageCms.createProfile("sRGB"), mode, "RGB")

@@ -13,9 +13,10 @@ from .clips import later_frame
 from .errors import MAX_PIXELS, PictureError, TransientError, check_pixels
 from .finishing import Header, finished, header_of
 
-__all__ = ["FilePicture", "decode", "explained", "measure"]
+__all__ = ["FilePicture", "as_picture_errors", "decode", "measure"]
 
-# Each is imported on first use. Pillow's registry is open to any plugin, and some of those run programs.
+# Decoders are named here and imported on first use. `Image.open` is avoided, because it would try any plugin
+# that is registered, and some of those run programs.
 _OUR_OPENERS = {
     "PNG": "png:open_png",
     "JPEG": "jpeg:open_jpeg",
@@ -38,7 +39,7 @@ class FilePicture(NamedTuple):
 
     image: Image.Image
     full_size: tuple[int, int]
-    """Upright."""
+    """The (width, height) before any reduction, and after EXIF orientation."""
     n_bytes: int
     digest: int
     """The first 64 bits of the file's SHA-256, as a signed number."""
@@ -51,14 +52,15 @@ def decode(
     longest: int | None,
     *,
     for_matching: bool,
-    most_pixels: int | None = None,
+    max_pixels: int | None = None,
 ) -> FilePicture:
-    with explained(name, kind):
+    """Decode a file of format `kind`. With `for_matching`, an animation gives its representative frame."""
+    with as_picture_errors(name, kind):
         header = _header(data, kind, name)
-        if most_pixels:
-            check_pixels(header.size, name, most_pixels)
+        if max_pixels:
+            check_pixels(header.size, name, max_pixels)
         decoded = header.decode(longest)
-        image = finished(decoded, longest)  # This comes first, as looking at other frames moves the image.
+        image = finished(decoded, longest)  # This comes first, as seeking to other frames overwrites it.
         if for_matching and (frame := later_frame(header.open_clip)):
             image = finished(decoded._replace(image=frame), longest)
     digest = int.from_bytes(hashlib.sha256(data).digest()[:8], "little", signed=True)
@@ -66,7 +68,8 @@ def decode(
 
 
 def measure(data: bytes, kind: str, name: str) -> tuple[int, int]:
-    with explained(name, kind):
+    """Return a file's upright (width, height), from its header alone."""
+    with as_picture_errors(name, kind):
         return _header(data, kind, name).size
 
 
@@ -75,12 +78,12 @@ def _header(data: bytes, kind: str, name: str) -> Header:
         header: Header = resolve_name(f"{__package__}.{_OUR_OPENERS[kind]}")(data)
     else:
         header = header_of(resolve_name(_PILLOW_CLASSES[kind])(io.BytesIO(data)))
-    check_pixels(header.size, name, header.most_pixels)
+    check_pixels(header.size, name, header.max_pixels)
     return header
 
 
 @contextmanager
-def explained(name: str, kind: str) -> Iterator[None]:
+def as_picture_errors(name: str, kind: str) -> Iterator[None]:
     """Turn whatever a decoder of format ``kind`` raises into a `PictureError`."""
     try:
         yield
@@ -91,7 +94,7 @@ def explained(name: str, kind: str) -> Iterator[None]:
     except ImportError as error:
         cause = f"needs a {kind} decoder that is not installed ({error}); save it as PNG or JPEG."
         raise TransientError(name, cause) from error
-    except BaseException as error:  # damaged bytes raise nearly every type there is, and Rust's panics too
+    except BaseException as error:  # Damaged bytes raise nearly every type of error, even Rust's panics.
         raise PictureError(name, _cause(error, kind)) from error
 
 

@@ -1,4 +1,4 @@
-"""Samples of any depth to 8 bits.
+"""Converting samples of any bit depth to 8 bits.
 
 A file seldom says how many of its 16 bits are in use. Stretching each picture to its own extremes would
 make a dark picture bright and let an occluder change every other pixel, so the value that stands for white
@@ -13,7 +13,8 @@ from PIL import Image
 __all__ = ["from_samples"]
 
 _WHITE_16 = 65535
-# Resampling and noise push floats a little past black and white; that is clipped, not a new scale.
+# Resampling and noise push floats a little past black and white. Up to this share of the range, the excess
+# is clipped and does not change the scale.
 _OVERSHOOT = 0.25
 
 
@@ -49,7 +50,7 @@ def from_samples(samples: np.ndarray, key: Any = None) -> Image.Image:
 
 
 def _to_8_bits(samples: np.ndarray, visible: np.ndarray | None = None) -> np.ndarray:
-    """Scale samples to 0..255. Only `visible` pixels have a say in the scale."""
+    """Scale samples to 0..255. The scale is chosen from the `visible` pixels alone."""
     if samples.dtype == np.uint8:
         return samples
     if samples.dtype == np.bool_:
@@ -67,9 +68,9 @@ def _to_8_bits(samples: np.ndarray, visible: np.ndarray | None = None) -> np.nda
 def _black_and_white(samples: np.ndarray) -> tuple[float, float]:
     """Return the two values that become 0 and 255."""
     is_float = samples.dtype.kind == "f"
-    if samples.dtype == np.float16:  # cannot hold 65535
+    if samples.dtype == np.float16:  # This type cannot hold 65535.
         samples = samples.astype(np.float32)
-    # Full white is white on every scale, so painting with it must not change the scale.
+    # A cover painted in 65535 is white on every scale, so it must not change the scale of the rest.
     values = samples[np.isfinite(samples) & (samples != _WHITE_16)]
     if values.size == 0:
         return 0, _WHITE_16
@@ -90,11 +91,11 @@ def _is_unit_range(values: np.ndarray, high: float) -> bool:
 
 
 def _white_level(values: np.ndarray, high: float, is_float: bool) -> int:
-    """Return the value of white for samples that count in whole steps."""
+    """Return the value of white for samples on an 8-, 10-, 12- or 16-bit scale. `high` is their maximum."""
     if high <= 255:
         return 255
     if high <= _WHITE_16:
-        # An 8-bit picture widened to 16 bits, however dark it is.
+        # If all values are multiples of a step, this is an 8-bit picture that was widened to 16 bits.
         for step in (257, 256):
             if high % step == 0 and not (values % step).any():
                 return 255 * step

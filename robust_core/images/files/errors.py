@@ -21,14 +21,26 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 class PictureError(ValueError):
-    """A picture that cannot be read.
+    """The `ValueError` for a picture that cannot be read or used.
+
+    Its message is the picture's name followed by the cause. When a gallery is read, such errors are not
+    raised but collected in `Gallery.skipped`.
 
     Attributes
     ----------
     name : str
-        What the user calls the picture.
+        The picture's file name or its path inside the gallery, or a phrase such as "The picture".
     cause : str
-        The rest of the sentence: what is wrong and what to do about it.
+        The rest of the message: what is wrong, and what to do about it.
+
+    Examples
+    --------
+    >>> import robust_core as rc
+    >>> try:
+    ...     rc.read_picture("holiday.jpg")
+    ... except rc.PictureError as error:
+    ...     print((error.name, error.cause))
+    ('holiday.jpg', 'does not exist; check the path.')
     """
 
     def __init__(self, name: str, cause: str) -> None:
@@ -41,11 +53,11 @@ class PictureError(ValueError):
 
 
 class TransientError(PictureError):
-    """A failure that may be the machine's and not the file's, so that it is worth trying again."""
+    """A failure that may be the machine's fault and not the file's, so the next update tries again."""
 
 
 class MissingError(TransientError):
-    """A file that is not there. Its folder may only be away for a while."""
+    """A file that does not exist. That may be temporary, as when its disk is unmounted."""
 
     CAUSE = "does not exist; check the path."
 
@@ -56,18 +68,18 @@ def check_bytes(count: int, name: str) -> None:
         raise PictureError(name, f"is larger than the limit of {MAX_BYTES / 1e6:g} MB; save a smaller copy.")
 
 
-def check_pixels(size: tuple[int, int], name: str, most: int = MAX_PIXELS) -> None:
+def check_pixels(size: tuple[int, int], name: str, max_pixels: int = MAX_PIXELS) -> None:
     """Refuse a picture of `size` (width, height) if it is empty or over the limit."""
     width, height = size
     if width < 1 or height < 1:
         raise PictureError(name, f"is empty ({width} × {height} pixels); choose another picture.")
-    if width * height > most:
-        limit = f"{most / 1e6:g} megapixels"
+    if width * height > max_pixels:
+        limit = f"{max_pixels / 1e6:g} megapixels"
         raise PictureError(name, f"is {width} × {height}, over the limit of {limit}; save a smaller copy.")
 
 
 def unreadable(name: str, error: Exception) -> PictureError:
-    """Return the error for a file or folder that the system would not hand over."""
+    """Return the `PictureError` for a file or folder that the operating system could not open."""
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return MissingError(name, MissingError.CAUSE)
     reason = getattr(error, "strerror", None) or str(error)

@@ -22,35 +22,38 @@ _TURNS = {
     8: Image.Transpose.ROTATE_90,
 }
 ANIMATED = ("GIF", "PNG", "WEBP", "AVIF")
-"""The frames of an MPO, a TIFF or a HEIC are separate pictures."""
+"""The formats whose frames are an animation. Those of an MPO, a TIFF or a HEIC are separate pictures."""
 Clip = Callable[[int], Image.Image]
-"""Decodes the frame of that number, and raises an error past the last."""
+"""A function that decodes an animation's frame by its number, and raises an error past the last."""
 
 
 class Decoded(NamedTuple):
+    """A picture as its decoder delivers it, before its orientation and colour profile are applied."""
+
     image: Image.Image
     """In mode L, LA, RGB, RGBA or CMYK."""
     orientation: int = 1
     """The EXIF orientation that is left to apply."""
     profile: bytes | None = None
+    """The ICC profile that is left to apply."""
     box: tuple[float, float, float, float] | None = None
     """The part that the picture covers, if decoding at a reduced size has padded it."""
 
 
 class Header(NamedTuple):
-    """A picture that is not yet decoded."""
+    """A picture whose header has been read, with the functions that decode the rest."""
 
     size: tuple[int, int]
-    """Upright."""
+    """The (width, height) after EXIF orientation."""
     decode: Callable[[int | None], Decoded]
-    """Takes the longest side that is needed, or None for all of it."""
-    most_pixels: int = MAX_PIXELS
+    """Decodes the picture, given the longest side that is needed, or None for the full size."""
+    max_pixels: int = MAX_PIXELS
     open_clip: Callable[[], Clip | None] = lambda: None
-    """Gives the frames, if it is an animation."""
+    """Returns the frames of an animation, or None for a still picture."""
 
 
 def header_of(image: Image.Image, load: Callable[[], Image.Image] | None = None) -> Header:
-    """Describe a picture that Pillow has opened. ``load`` stands in for Pillow's own decoding."""
+    """Return the `Header` of a picture that Pillow has opened. ``load`` replaces Pillow's own decoding."""
     orientation, profile = orientation_of(image), image.info.get("icc_profile")
     return Header(
         upright(image.size, orientation),
@@ -76,17 +79,19 @@ def _frame(image: Image.Image, number: int) -> Image.Image:
 
 
 def upright(size: tuple[int, int], orientation: int) -> tuple[int, int]:
+    """Return the (width, height) that a picture has once its EXIF orientation is applied."""
     return (size[1], size[0]) if orientation in (5, 6, 7, 8) else size
 
 
 def nominal_side(size: tuple[float, ...]) -> float:
     """Return the length by which a picture is scaled down: its longest side, unless it is a long strip.
 
-    A strip counts as three times as long as it is wide, or its width would shrink to a few pixels. So that
-    no picture stays very large, it counts as at least a sixteenth of its length.
+    Scaling a strip by its length would leave it a few pixels wide, so three times its width is used. The
+    result is at least a sixteenth of the longest side, so that no picture stays very large.
 
     Examples
     --------
+    >>> from robust_core.images.files.finishing import nominal_side
     >>> nominal_side((640, 480)), nominal_side((480, 9600))
     (640, 1440)
     """
@@ -95,18 +100,18 @@ def nominal_side(size: tuple[float, ...]) -> float:
 
 def orientation_of(image: Image.Image) -> int:
     """Return the EXIF orientation that is left to apply after decoding. Decodes nothing."""
-    if image.format == "TIFF":  # turned by its decoder
+    if image.format == "TIFF":  # Its decoder applies the orientation.
         return 1
     # A JPEG XL is turned by its decoder too, unless the plugin has unpacked a JPEG from it.
     if image.format == "JXL" and not getattr(image, "jpeg", False):
         return 1
-    with suppress(Exception):  # broken metadata is no reason to refuse good pixels
+    with suppress(Exception):  # Broken metadata is no reason to refuse good pixels.
         return int(Image.Image.getexif(image).get(ExifTags.Base.Orientation, 1))
     return 1
 
 
 def in_plain_mode(image: Image.Image) -> Image.Image:
-    """Decode a picture into one of the modes of `Decoded`."""
+    """Decode a picture into mode L, LA, RGB, RGBA or CMYK."""
     key = _colour_key(image)
     image.load()
     if image.mode == "1":
@@ -140,14 +145,14 @@ def _has_grey_palette(image: Image.Image) -> bool:
 
 
 def finished(decoded: Decoded, longest: int | None) -> Image.Image:
-    """Return a new picture, reduced and turned, with nothing of its file attached to it."""
-    image = _without_idle_alpha(decoded.image)
+    """Return a new upright sRGB picture without metadata, reduced as far as `longest` allows."""
+    image = _without_opaque_alpha(decoded.image)
     box = decoded.box or (0, 0, *image.size)
     factor = int(nominal_side(box[2:]) // longest) if longest else 1
     if factor > 1:
-        # Pillow premultiplies by alpha here, so hidden colour stays hidden.
+        # Pillow premultiplies by alpha here, so the colour under transparency does not bleed out.
         size = (max(1, int(box[2] // factor)), max(1, int(box[3] // factor)))
-        image = _without_idle_alpha(image.resize(size, Image.Resampling.BOX, box))
+        image = _without_opaque_alpha(image.resize(size, Image.Resampling.BOX, box))
     image = in_srgb(image, decoded.profile)
     if decoded.orientation in _TURNS:
         image = image.transpose(_TURNS[decoded.orientation])
@@ -159,7 +164,7 @@ def finished(decoded: Decoded, longest: int | None) -> Image.Image:
     return image
 
 
-def _without_idle_alpha(image: Image.Image) -> Image.Image:
+def _without_opaque_alpha(image: Image.Image) -> Image.Image:
     if image.mode in ("LA", "RGBA") and image.getchannel("A").getextrema()[0] == 255:
         return image.convert(image.mode[:-1])
     return image

@@ -7,10 +7,11 @@ from .errors import PictureError
 __all__ = ["HEAD", "ZIP_MAGIC", "format_of", "recognise"]
 
 HEAD = 64
-"""How many bytes it takes."""
+"""This many bytes from the start of a file are enough to recognise its format."""
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 
-# A "ftyp" box lists brands of four letters. An AVIF has HEIC's too, and most raw files begin as a TIFF.
+# The order matters: an AVIF's "ftyp" box lists HEIC's four-letter brands too. Most raw files begin as a TIFF
+# does, and are recognised in `tiff.py`.
 _SIGNATURES = {
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
@@ -31,7 +32,7 @@ def format_of(head: bytes) -> str | None:
 
 
 def recognise(head: bytes, name: str) -> str:
-    """Return the format of a picture, or say what the file is instead."""
+    """Return the format of a picture, or raise a `PictureError` that says what the file is instead."""
     if kind := format_of(head):
         return kind
     if not head:

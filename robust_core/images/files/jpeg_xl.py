@@ -1,6 +1,6 @@
-"""JPEG XL, which takes two libraries.
+"""Decoding JPEG XL files, which takes two libraries.
 
-Only pillow-jxl-plugin gives the colour profile. Only imagecodecs stops at the header or the first frame.
+Only pillow-jxl-plugin gives the colour profile. Only imagecodecs can stop at the header or the first frame.
 """
 
 import math
@@ -17,7 +17,7 @@ from .jpeg import open_jpeg
 
 __all__ = ["open_jpeg_xl"]
 
-_MOST_CLIP_SAMPLES = 60_000_000
+_MAX_CLIP_SAMPLES = 60_000_000
 
 
 def open_jpeg_xl(data: bytes) -> Header:
@@ -28,7 +28,7 @@ def open_jpeg_xl(data: bytes) -> Header:
 
 
 def _shape(data: bytes, index: int | None) -> tuple[int, ...]:
-    """Return the upright shape of one frame, or for None of all of them, without decoding any.
+    """Return the upright shape of frame `index`, or of all frames if that is None, without decoding any.
 
     imagecodecs has no call for this, but it names the shape when it is handed an array that does not fit.
     """
@@ -47,14 +47,14 @@ def _decode(data: bytes, shape: tuple[int, ...], longest: int | None) -> Decoded
         is_still = False
     if is_still:
         return _still(data, longest)
-    # The decoder of stills would give the last frame.
+    # pillow-jxl-plugin would give the last frame of an animation.
     return Decoded(from_samples(imagecodecs.jpegxl_decode(data, index=0)))
 
 
 def _clip(data: bytes, shape: tuple[int, ...]) -> Clip | None:
     """Decode all frames of a small animation, since imagecodecs starts anew for each single one."""
     whole = _shape(data, index=None)
-    if whole == shape or math.prod(whole) > _MOST_CLIP_SAMPLES:
+    if whole == shape or math.prod(whole) > _MAX_CLIP_SAMPLES:
         return None
     frames = imagecodecs.jpegxl_decode(data)
     return lambda number: from_samples(frames[number])

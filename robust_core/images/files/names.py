@@ -1,4 +1,4 @@
-"""The paths inside a gallery: which are passed over, and in what order the rest stand."""
+"""The paths inside a gallery: which are left out, how the rest are sorted, and how repeats are numbered."""
 
 import os
 import posixpath
@@ -25,12 +25,15 @@ _NUMBER = re.compile(r"[0-9]+")
 
 
 def is_clutter(path: str) -> bool:
-    """Tell whether a path is, or lies in, what systems keep beside pictures: thumbnails, caches and bins."""
+    """Tell whether a path is, or lies in, a hidden or system file or folder, such as a cache or a bin."""
     return bool(_IN_CLUTTER.search(path))
 
 
 def as_globs(exclude: str | Iterable[str] | None, root: str | os.PathLike[str]) -> tuple[str, ...]:
-    """Check patterns. A path that leads into the gallery, as a shell completes it, starts at its top."""
+    """Check the `exclude` patterns, and return them with "/" as the separator.
+
+    A path into the gallery at `root`, as a shell completes it, becomes a pattern anchored at its top.
+    """
     top, globs = Path(os.path.abspath(root)), []  # noqa: PTH100 (it takes out "..", and keeps links)
     for glob in [exclude] if isinstance(exclude, str | os.PathLike) else exclude or ():
         if not isinstance(glob, str | os.PathLike):
@@ -44,42 +47,46 @@ def as_globs(exclude: str | Iterable[str] | None, root: str | os.PathLike[str]) 
 
 
 def is_excluded(path: str, globs: Sequence[str]) -> bool:
-    """Tell whether a pattern fits a path, or a folder on it, in any letter case.
+    """Tell whether any pattern matches a path or one of its folders, ignoring letter case.
 
     Examples
     --------
+    >>> from robust_core.images.files.names import is_excluded
     >>> [is_excluded("2019/Edited/a.JPG", [glob]) for glob in ("*.jpg", "edited", "/edited", "20*/**/a.*")]
     [True, True, False, True]
     """
-    return any(_fits(_steps(glob), _folded(path).split("/")) for glob in globs)
+    return any(_matches(_segments(glob), _folded(path).split("/")) for glob in globs)
 
 
 def _folded(text: str) -> str:
     return normalize("NFC", text).casefold()
 
 
-def _steps(glob: str) -> list[str]:
-    steps = [step for step in _folded(glob).split("/") if step not in ("", ".")] or [""]
-    return steps if glob.startswith(("/", "./")) else ["**", *steps]
+def _segments(glob: str) -> list[str]:
+    """Split a pattern at its slashes. Unless it is anchored, a leading "**" lets it match at any depth."""
+    segments = [segment for segment in _folded(glob).split("/") if segment not in ("", ".")] or [""]
+    return segments if glob.startswith(("/", "./")) else ["**", *segments]
 
 
-def _fits(steps: list[str], parts: list[str]) -> bool:
-    if not steps or not parts:
-        return not steps
-    if steps[0] == "**":
-        return _fits(steps[1:], parts) or _fits(steps, parts[1:])
-    # Taken literally too, for a folder such as "[old]".
-    return (parts[0] == steps[0] or fnmatchcase(parts[0], steps[0])) and _fits(steps[1:], parts[1:])
+def _matches(segments: list[str], parts: list[str]) -> bool:
+    if not segments or not parts:
+        return not segments
+    if segments[0] == "**":
+        return _matches(segments[1:], parts) or _matches(segments, parts[1:])
+    # A segment also matches literally, so that a folder such as "[old]" can be named.
+    return (parts[0] == segments[0] or fnmatchcase(parts[0], segments[0])) and _matches(
+        segments[1:], parts[1:]
+    )
 
 
 def tidy(path: str) -> str:
-    """Return a path from a zip or an upload as one that stays inside the gallery."""
+    """Return a path from a zip or an upload without "..", "." and empty parts, to keep it in the gallery."""
     parts = [part for part in path.replace("\\", "/").split("/") if part not in ("", ".", "..")]
     return "/".join(parts) or "unnamed"
 
 
 def natural_key(path: str) -> tuple[str, str]:
-    """Sort a number by its length, then its digits. "/" sorts first, which keeps a folder together."""
+    """Return a sort key that puts "2.png" before "10.png", and keeps each folder's files together."""
 
     def by_value(match: re.Match[str]) -> str:
         digits = match[0].lstrip("0")
@@ -112,6 +119,7 @@ def label_of(name: str) -> str | None:
 
     Examples
     --------
+    >>> from robust_core.images.files.names import label_of
     >>> label_of("anna/2019/beach.jpg"), label_of("beach.jpg")
     ('anna', None)
     """

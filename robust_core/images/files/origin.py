@@ -19,16 +19,18 @@ from .sources import Entry, Stamp, entries_of_path, file_entries
 __all__ = ["UNREAD", "Origin", "holder"]
 
 UNREAD: Stamp = (-1, 0, 0)
-"""No file has this stamp, so the next update tries again."""
+"""The stamp of a file that should be tried again. No real file has it, so the next update sees a change."""
 
 
 @dataclass(frozen=True)
 class Origin:
+    """The folder or zip that a gallery was read from, with what is needed to notice changes in it."""
+
     path: str
-    """The folder or zip, in full and with links resolved."""
+    """The absolute path of the folder or zip, with links resolved."""
     exclude: tuple[str, ...]
     stamps: Mapping[str, Stamp]
-    """Of the pictures and of the skipped files, by name."""
+    """The stamp of each picture and each skipped file, by name."""
 
     @classmethod
     def of(cls, path: str | os.PathLike[str], exclude: Sequence[str], entries: Sequence[Entry]) -> Self:
@@ -53,7 +55,7 @@ class Origin:
         names = split_texts(saved, "file_names")
         stamps = saved.array("file_stamps", np.int64, len(names), 3).tolist()
         by_name = dict(zip(names, map(tuple, stamps), strict=True))
-        # Version 2 kept the stamps of files that were away when their turn came.
+        # Format 2 stores the real stamp of a file that went missing during reading, which would stop a retry.
         skipped = zip(split_texts(saved, "skipped_names"), split_texts(saved, "skipped_causes"), strict=True)
         away = [name for name, cause in skipped if cause == MissingError.CAUSE and any(by_name.get(name, ()))]
         return cls(path, exclude, by_name | dict.fromkeys(away, UNREAD))
@@ -97,7 +99,7 @@ class Origin:
             if (file := holder(Path(self.path, name))) and file not in listings:
                 listings[file] = {entry.name: entry.stamp for entry in self._entries_in(file)}
             now = listings[file].get(name) if file else None
-            # The third number also changes when a file is only copied back, or gets other permissions.
+            # A stamp's ctime is not compared, since it also changes with a restore or new permissions.
             if now is None or now[:2] != self.stamps.get(name, now)[:2]:
                 found[name] = now is not None
         return found
@@ -111,5 +113,5 @@ class Origin:
 
 
 def holder(path: Path) -> Path | None:
-    """Return the file itself, or the zip that it lies in."""
+    """Return the file on disk that a path refers to: the file itself, or the zip that it lies in."""
     return next(filter(os.path.isfile, (path, *path.parents)), None)

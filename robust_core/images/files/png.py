@@ -1,4 +1,4 @@
-"""PNG: with all 16 bits of its samples, and without the metadata that editors pile up."""
+"""Decoding PNG files, with all 16 bits of their samples and without the metadata that editors pile up."""
 
 import io
 import struct
@@ -31,15 +31,15 @@ def open_png(data: bytes) -> Header:
             metadata.setdefault(label, chunk)
 
     def file_with(*chunks: memoryview) -> bytes:
-        """Pillow would see metadata that follows the pixels only by decoding them."""
+        """Rebuild the file with these chunks before the pixels, where Pillow sees them without decoding."""
         return b"".join([data[:8], *pixels[:1], *chunks, *pixels[1:], _END])
 
     try:
         image = PngImageFile(io.BytesIO(file_with(*metadata.values())))
-    except (ValueError, SyntaxError):  # the metadata is broken, or inflates to more than 64 MB
+    except (ValueError, SyntaxError):  # The metadata is broken, or inflates to more than 64 MB.
         image = PngImageFile(io.BytesIO(file_with()))
-    is_deep = pixels[0][16] == 16
-    header = header_of(image, (lambda: _deep(file_with())) if is_deep else None)
+    has_16_bits = pixels[0][16] == 16
+    header = header_of(image, (lambda: _decode_16_bits(file_with())) if has_16_bits else None)
     return (
         header._replace(open_clip=lambda: clip_of(PngImageFile(io.BytesIO(data)))) if is_animated else header
     )
@@ -55,14 +55,14 @@ def _chunks(data: memoryview) -> Iterator[tuple[bytes, memoryview]]:
 
 
 def _label(kind: bytes, chunk: memoryview) -> bytes | None:
-    """Name the metadata that bears on the picture's look."""
+    """Return a key for a chunk that may hold the orientation or the colour profile, and None for others."""
     if kind in _TEXTS:
         return next((start for start in _TEXTS_WITH_AN_ORIENTATION if chunk[8:][: len(start)] == start), None)
     return kind if kind in _METADATA else None
 
 
-def _deep(data: bytes) -> Image.Image:
-    """Pillow keeps only the high byte of colour, which would blacken 10- and 12-bit data."""
+def _decode_16_bits(data: bytes) -> Image.Image:
+    """Decode with imagecodecs. Pillow keeps only colour's high byte, which blackens 10- and 12-bit data."""
     import imagecodecs
 
     return from_samples(imagecodecs.png_decode(data))

@@ -1,4 +1,4 @@
-"""PGM and PPM, with all bits of their samples."""
+"""Decoding PGM and PPM files, with all bits of their samples."""
 
 import io
 from typing import Any
@@ -26,6 +26,6 @@ def _scaled(image: Any, data: bytes) -> Image.Image:
     if len(data) < offset + np.prod(shape) * dtype.itemsize:
         raise EOFError
     samples = np.ndarray(shape, dtype, data, offset)
-    if white == 65535:  # the container's white, which says nothing of the data
+    if white == 65535:  # Writers state this for any 16-bit data, so the real white level is guessed.
         return from_samples(samples)
     return from_samples(np.minimum(np.arange(65536) * 255 / white + 0.5, 255).astype(np.uint8)[samples])

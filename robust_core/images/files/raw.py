@@ -1,4 +1,4 @@
-"""Camera raw files: the camera's own preview where it is good enough, or else the sensor's data."""
+"""Decoding camera raw files: the camera's own preview if it is good enough, or else the sensor's data."""
 
 import io
 import math
@@ -13,7 +13,7 @@ from .jpeg import open_jpeg
 __all__ = ["open_raw"]
 
 _ORIENTATIONS = (1, 2, 4, 3, 5, 8, 6, 7)
-"""EXIF's number for each of LibRaw's."""
+"""The EXIF orientation for each value of LibRaw's `flip`."""
 
 
 def open_raw(data: bytes) -> Header:
@@ -31,7 +31,7 @@ def open_raw(data: bytes) -> Header:
             return preview
         try:
             return Decoded(_developed(raw, is_halved=2 * needed <= max(size)), orientation)
-        except rawpy.LibRawError:  # a compression that LibRaw lacks, or damage after the preview
+        except rawpy.LibRawError:  # LibRaw lacks this compression, or there is damage after the preview.
             if preview:
                 return preview
             raise
@@ -40,18 +40,18 @@ def open_raw(data: bytes) -> Header:
 
 
 def _preview(raw: Any, longest: int | None, orientation: int) -> Decoded | None:
-    with suppress(Exception):  # there may be none, or a damaged one
+    with suppress(Exception):  # The preview may be missing or damaged.
         stored = raw.extract_thumb().data
         if not isinstance(stored, bytes):
             return Decoded(Image.fromarray(stored), orientation)
         header = open_jpeg(stored)
-        if math.prod(header.size) <= header.most_pixels:
+        if math.prod(header.size) <= header.max_pixels:
             return header.decode(longest)._replace(orientation=orientation)
     return None
 
 
 def _has_shape(preview: Image.Image, size: tuple[int, int]) -> bool:
-    """Tell a whole preview from one with black bars, or one that is turned already."""
+    """Tell whether a preview has the sensor's aspect ratio. One with black bars or already turned has not."""
     return math.isclose(preview.width / preview.height, size[0] / size[1], rel_tol=0.03)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from PIL import Image
 
 from .clips import later_frame_of_image
-from .decoding import FilePicture, decode, explained, measure
+from .decoding import FilePicture, as_picture_errors, decode, measure
 from .depth import from_samples
 from .errors import MAX_BYTES, PictureError, TransientError, check_bytes, check_pixels, printable, unreadable
 from .finishing import ANIMATED, Decoded, finished, header_of
@@ -41,37 +41,52 @@ _seeking = threading.Lock()
 def read_picture(
     source: PictureSource, *, name: str | None = None, longest: int | None = None
 ) -> Image.Image:
-    """Read a picture as a viewer would show it.
+    """Read a picture as a viewer would show it: upright, in sRGB, with 8 bits a channel.
 
-    The format is recognised by content, an animation gives its first frame, and the missing part of a
-    JPEG that is cut short is transparent. Safe to call from many threads at once.
+    The formats are PNG, JPEG, JPEG XL, WebP, AVIF, HEIC, GIF, BMP, TIFF, PGM/PPM and camera raw. They are
+    recognised by content, not by the file's name. An animation gives its first frame, and the missing part
+    of a JPEG that is cut short is transparent.
+
+    Files are decoded in another process, so a decoder that crashes only raises `PictureError`. This function
+    may be called from many threads at once.
 
     Parameters
     ----------
     source : path, bytes, binary file, PIL image or ndarray
-        A file is read from its start, wherever its position is. An array has shape (height, width) or
-        (height, width, 1 to 4) and holds booleans, integers or floats (0..1 or 0..255; NaN is transparent).
+        The picture. An open file is read from its start, wherever its position is. An array has shape
+        (height, width) or (height, width, 1 to 4), and holds booleans, integers or floats. Floats run from
+        0 to 1 or from 0 to 255, and NaN is transparent.
     name : str, optional
-        What errors call the picture. By default, its file name.
+        The picture's name in error messages. By default, its file name.
     longest : int, optional
-        Allow a reduced result, which is faster, whose longest side is still at least this.
+        Allow a large picture to be read at a reduced size, which is faster. Its longest side stays at least
+        this many pixels. By default, the picture has its full size.
 
     Returns
     -------
     PIL.Image.Image
-        A new upright 8-bit sRGB picture in mode L, LA, RGB or RGBA. It has alpha only if something is
-        transparent, and is black under full transparency.
+        A new image in mode L, LA, RGB or RGBA. It has alpha only if something is transparent, and fully
+        transparent pixels are black.
 
     Raises
     ------
     PictureError
-        If the picture is missing, empty, damaged, in an unknown format, or too large.
+        If the picture is missing, empty, damaged, in an unknown format, or too large. The usual limits are
+        120 megapixels and 200 MB.
     TypeError
         If `source` is none of the above.
 
     Examples
     --------
-    >>> picture = read_picture(np.array([[0.2, np.nan]]))
+    >>> import numpy as np
+    >>> import robust_core as rc
+    >>> rc.Gallery.bundled("faces").picture(0).save("face.png")
+    >>> rc.read_picture("face.png").size
+    (92, 112)
+
+    In an array, NaN becomes transparent.
+
+    >>> picture = rc.read_picture(np.array([[0.2, np.nan]]))
     >>> picture.mode, np.asarray(picture).tolist()
     ('LA', [[[51, 255], [0, 0]]])
     """
@@ -79,18 +94,18 @@ def read_picture(
 
 
 def read_for_matching(source: PictureSource, *, longest: int | None) -> Image.Image:
-    """Read as `read_picture` does, but give the frame that stands for an animation, as galleries hold it."""
+    """Read as `read_picture` does, but take an animation's representative frame, as galleries do."""
     return _read(source, name_of(source), longest, for_matching=True)
 
 
-def read_file(source: Any, name: str, longest: int | None, most_pixels: int | None = None) -> Image.Image:
-    """Read a path, bytes or a binary file as `read_for_matching` does, under a stricter limit if any."""
-    return read_with_facts(source, name, longest, most_pixels).image
+def read_file(source: Any, name: str, longest: int | None, max_pixels: int | None = None) -> Image.Image:
+    """Read a path, bytes or a binary file as `read_for_matching` does. `max_pixels` lowers the size limit."""
+    return read_with_facts(source, name, longest, max_pixels).image
 
 
-def read_with_facts(source: Any, name: str, longest: int | None, most_pixels: int | None) -> FilePicture:
+def read_with_facts(source: Any, name: str, longest: int | None, max_pixels: int | None) -> FilePicture:
     """Return the picture that `read_file` gives, with facts about its file."""
-    return _from_file(partial(decode, most_pixels=most_pixels, for_matching=True), source, name, longest)
+    return _from_file(partial(decode, max_pixels=max_pixels, for_matching=True), source, name, longest)
 
 
 def picture_size(file: str | bytes, name: str = "The picture") -> tuple[int, int]:
@@ -99,7 +114,7 @@ def picture_size(file: str | bytes, name: str = "The picture") -> tuple[int, int
 
 
 def name_of(source: PictureSource, default: str = "The picture") -> str:
-    """Return what an error calls a picture: its file name, if it has one."""
+    """Return a picture's name for error messages: its file name, or else `default`."""
     label = source if isinstance(source, str | os.PathLike) else None
     label = label or getattr(source, "name", None) or getattr(source, "filename", None)
     if not isinstance(label, str | os.PathLike) or (isinstance(source, Image.Image) and not label):
@@ -109,7 +124,7 @@ def name_of(source: PictureSource, default: str = "The picture") -> str:
 
 
 def rereadable(source: PictureSource) -> PictureSource:
-    """Return a source that can be read twice, as a pipe or a download cannot."""
+    """Return a source that can be read twice. A stream that cannot seek, such as a pipe, is copied."""
     stream: Any = source
     if not isinstance(stream, io.IOBase) and not hasattr(stream, "read"):
         return source
@@ -153,7 +168,7 @@ def _from_image(image: Image.Image, name: str, longest: int | None, for_matching
     if is_unread and isinstance(file, io.BytesIO) and is_pipe(getattr(image, "filename", "")):
         # Pillow has copied the pipe's bytes, but would open it again by its name and wait for ever.
         return _read(file, name, longest, for_matching)
-    with explained(name, image.format or "picture"):
+    with as_picture_errors(name, image.format or "picture"):
         try:
             decoded = header_of(image).decode(longest)
         except Exception as error:
@@ -182,11 +197,12 @@ def _unmasked(array: np.ndarray) -> np.ndarray:
 
 
 def _from_file(step: Callable[..., _Result], source: Any, name: str, *arguments: Any) -> _Result:
+    """Read a file's bytes, recognise their format, and call `step` on them in a worker process."""
     try:
         data = _contents(source, name)
     except PictureError:
         raise
-    except (OSError, ValueError) as error:  # ValueError: a NUL in a path
+    except (OSError, ValueError) as error:  # A NUL in a path raises ValueError.
         raise unreadable(name, error) from error
     kind = recognise(data[:HEAD], name)
     try:
@@ -219,11 +235,11 @@ def _read_path(path: Path, name: str) -> bytes:
     status = path.stat()
     if stat.S_ISDIR(status.st_mode):
         raise PictureError(name, "is a folder, not a picture; choose a file inside it.")
-    if not stat.S_ISREG(status.st_mode):  # opening a pipe would wait for ever
+    if not stat.S_ISREG(status.st_mode):  # Opening a pipe would wait for ever.
         raise PictureError(name, "is a pipe or a device, not a picture; choose an ordinary file.")
     check_bytes(status.st_size, name)
     with path.open("rb") as file:
-        recognise(file.read(HEAD), name)  # before all of a video is read
+        recognise(file.read(HEAD), name)  # This refuses a video before all of it is read.
         file.seek(0)
         return file.read(status.st_size)
 

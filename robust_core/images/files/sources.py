@@ -29,11 +29,11 @@ MAX_PICTURES = 200_000
 MAX_UNPACKED_BYTES = 8_000_000_000
 
 _ZIP_ENDINGS = (".zip", ".cbz")
-"""Documents and programs are zips too, and a folder's gallery is no place for their icons."""
+"""In a folder, only zips with these endings are opened, because documents and programs are zips too."""
 SAVED_ENDING = ".rnn"
 
 Stamp = tuple[int, int, int]
-"""What changes with a file: its size and two times, or in a zip its size, checksum and packed size."""
+"""Numbers that change when a file does: (size, mtime, ctime), or in a zip (size, checksum, packed size)."""
 
 
 @dataclass(frozen=True)
@@ -41,11 +41,11 @@ class Entry:
     """One file of a gallery, not yet read. Whether it is a picture shows only on reading it."""
 
     name: str
-    """The path inside the gallery, with "/". No two entries of a gallery have the same."""
+    """The path inside the gallery, with "/". It is unique within the gallery."""
     _fetch: Callable[[str], str | bytes] = field(repr=False, compare=False)
     stamp: Stamp = (0, 0, 0)
     inode: int = 0
-    """A signed 64-bit number that all links to a file share, or 0 if there is none."""
+    """A signed 64-bit number that is the same for all links to a file, or 0 if there is none."""
 
     def open(self) -> str | bytes:
         """Return the file's path or its bytes. Safe to call from many threads at once.
@@ -81,7 +81,7 @@ def entries_of_path(folder_or_zip: str | os.PathLike[str], exclude: Sequence[str
             raise ValueError(f"{name} is neither a folder nor a zip; give a folder or a zip of pictures.")
     except OSError as error:
         raise ValueError(str(unreadable(name, error))) from error
-    return _arranged([entry for entry in entries if not is_excluded(entry.name, exclude)])
+    return _sorted_and_unique([entry for entry in entries if not is_excluded(entry.name, exclude)])
 
 
 def entries_of_uploads(files: Iterable[Any]) -> list[Entry]:
@@ -99,6 +99,7 @@ def entries_of_uploads(files: Iterable[Any]) -> list[Entry]:
 
     Examples
     --------
+    >>> from robust_core.images.files.sources import entries_of_uploads
     >>> [entry.name for entry in entries_of_uploads([("10.png", b""), ("2.png", b""), (".DS_Store", b"")])]
     ['2.png', '10.png']
     """
@@ -116,19 +117,21 @@ def entries_of_uploads(files: Iterable[Any]) -> list[Entry]:
         except PictureError as error:
             if len(uploads) == 1 or isinstance(error, _OverTheLimit):
                 raise
-            entries.append(Entry(name, partial(_refused, error)))
-    return _arranged(entries + _archive_entries(archives, "The upload"))
+            entries.append(Entry(name, partial(_raise_again, error)))
+    return _sorted_and_unique(entries + _archive_entries(archives, "The upload"))
 
 
 class _OverTheLimit(PictureError):
-    """A zip that holds too much."""
+    """A zip with too many members, or too many bytes when unpacked."""
 
 
 def _given(source: str | bytes, name: str) -> str | bytes:
+    """Serve as the `_fetch` of an entry whose path or bytes are at hand."""
     return source
 
 
-def _refused(error: PictureError, name: str) -> NoReturn:
+def _raise_again(error: PictureError, name: str) -> NoReturn:
+    """Serve as the `_fetch` of an entry that could not be listed, so that it is skipped with that error."""
     raise type(error)(name, error.cause)
 
 
@@ -148,7 +151,7 @@ def _name_and_bytes(file: Any) -> tuple[str, bytes]:
 
 
 def _folder_entries(root: Path, exclude: Sequence[str]) -> list[Entry]:
-    """Walk `root`, entering each folder once. Links wait until last, so that real paths give the names."""
+    """Walk `root`, entering each folder once. Links are followed last, so that real paths give the names."""
     entries: list[Entry] = []
     # A link to a folder above the gallery would pull in the gallery's neighbours.
     seen = {os.path.realpath(parent) for parent in root.resolve().parents}
@@ -164,7 +167,7 @@ def _folder_entries(root: Path, exclude: Sequence[str]) -> list[Entry]:
         except OSError as error:
             if not prefix:
                 raise
-            entries.append(Entry(prefix[:-1], partial(_refused, unreadable(prefix, error))))
+            entries.append(Entry(prefix[:-1], partial(_raise_again, unreadable(prefix, error))))
             continue
         for child in children:
             name = prefix + child.name
@@ -182,27 +185,27 @@ def _folder_entries(root: Path, exclude: Sequence[str]) -> list[Entry]:
 def _is_folder(child: os.DirEntry[str]) -> bool:
     try:
         return child.is_dir()
-    except OSError:  # a link to itself; reading it reports the cause
+    except OSError:  # A link that leads to itself is reported when it is read as a file.
         return False
 
 
 def file_entries(path: str, name: str) -> list[Entry]:
-    """Return a file of a folder or, if it is a zip, its members."""
+    """Return the entry of a file or, if it is a zip, the entries of its members."""
     entry, may_be_zip = Entry(name, partial(_given, path)), name.lower().endswith(_ZIP_ENDINGS)
     try:
         status = os.stat(path)  # noqa: PTH116 (a Path would double the time of a listing)
         entry = Entry(name, entry._fetch, stamp_of(status), (status.st_ino + 2**63) % 2**64 - 2**63)
         if may_be_zip and _is_zip(Path(path)):
-            # A member has no inode. Its zip's inode and its place in the zip identify it as well.
+            # A member has no inode, so one is made from its zip's inode and its place in the zip.
             return [
                 replace(each, name=f"{name}/{each.name}", inode=entry.inode and hash((entry.inode, place)))
                 for place, each in enumerate(_zip_entries(Path(path), name))
             ]
     except OSError as error:
         if may_be_zip:  # For any other file, reading it reports the cause.
-            return [Entry(name, partial(_refused, unreadable(name, error)), entry.stamp)]
+            return [Entry(name, partial(_raise_again, unreadable(name, error)), entry.stamp)]
     except PictureError as error:
-        return [Entry(name, partial(_refused, error), entry.stamp)]
+        return [Entry(name, partial(_raise_again, error), entry.stamp)]
     return [entry]
 
 
@@ -211,7 +214,7 @@ def stamp_of(status: os.stat_result) -> Stamp:
 
 
 def _is_zip(path: Path) -> bool:
-    if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
+    if not stat.S_ISREG(path.stat().st_mode):  # Opening a pipe would wait for ever.
         return False
     with path.open("rb") as file:
         return file.read(4) in ZIP_MAGIC
@@ -248,7 +251,7 @@ def _archive_entries(archives: list[Archive], name: str) -> list[Entry]:
     return entries
 
 
-def _arranged(entries: list[Entry]) -> list[Entry]:
+def _sorted_and_unique(entries: list[Entry]) -> list[Entry]:
     entries = sorted(entries, key=lambda entry: natural_key(entry.name))
     names = without_repeats([entry.name for entry in entries])
     return [

@@ -1,4 +1,4 @@
-"""TIFF. tifffile decodes the deep samples that Pillow refuses or misreads, and Pillow the rest."""
+"""Decoding TIFF files: with tifffile above 8 bits a sample, which Pillow may misread, or else with Pillow."""
 
 import io
 from contextlib import suppress
@@ -30,19 +30,19 @@ def open_tiff(data: bytes) -> Header:
     """Open the first page."""
     try:
         page: Any = tifffile.TiffFile(io.BytesIO(data)).pages.first
-    except Exception:  # Pillow puts up with other flaws than tifffile does
+    except Exception:  # Pillow tolerates some flaws that tifffile does not.
         return _by_pillow(data)
     if _is_camera_raw(page, data):
-        with suppress(Exception):  # what LibRaw does not know may still have a picture on its first page
+        with suppress(Exception):  # A file that LibRaw refuses may still have a picture on its first page.
             return open_raw(data)
-    if not _is_plain(page):
+    if not _suits_tifffile(page):
         return _by_pillow(data)
     header = _by_tifffile(page)
     if page.bitspersample > 8:
         return header
 
     def decode(longest: int | None) -> Decoded:
-        with suppress(Exception):  # Pillow lacks some compressions
+        with suppress(Exception):  # Pillow lacks some compressions.
             if (usual := _by_pillow(data)).size == header.size:
                 return usual.decode(longest)
         return header.decode(longest)
@@ -64,16 +64,16 @@ def _is_camera_raw(page: Any, data: bytes) -> bool:
     )
 
 
-def _is_plain(page: Any) -> bool:
+def _suits_tifffile(page: Any) -> bool:
     """Tell whether a page holds all its grey, RGB or CMYK samples, as real numbers."""
-    with suppress(Exception):  # damaged tags may be of any type
+    with suppress(Exception):  # Damaged tags may be of any type.
         return bool(
             _N_COLOURS[page.photometric] <= page.samplesperpixel <= _N_COLOURS[page.photometric] + 3
             and page.imagedepth == 1
             and page.dtype.kind in "iuf"
             and page.bitspersample >= 8
             and page.tilewidth * page.tilelength <= MAX_PIXELS
-            and len(page.dataoffsets) >= np.prod(page.chunked)  # tifffile would invent the missing pixels
+            and len(page.dataoffsets) >= np.prod(page.chunked)  # tifffile would invent missing pixels.
         )
     return False
 
@@ -101,9 +101,10 @@ def _by_tifffile(page: Any) -> Header:
 
 
 def _colour_and_alpha(page: Any, samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Alpha has no channel if the page has none. Samples of no stated meaning are left out."""
+    """Split samples into colour and alpha, which is empty if the page has none. Other samples are dropped."""
     count = _N_COLOURS[page.photometric]
-    if count == 1 and samples.shape[2] >= 3 and not any(page.extrasamples[:2]):  # as GDAL writes deep colour
+    # GDAL writes colour of over 8 bits as grey with two unspecified extra samples.
+    if count == 1 and samples.shape[2] >= 3 and not any(page.extrasamples[:2]):
         count = 3
     first = count - _N_COLOURS[page.photometric]
     has_alpha = page.extrasamples[first : first + 1] != (EXTRASAMPLE.UNSPECIFIED,)
@@ -111,6 +112,7 @@ def _colour_and_alpha(page: Any, samples: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def _picture(page: Any, samples: np.ndarray) -> Image.Image:
+    """Return grey or RGB samples as a picture, undoing premultiplied alpha and inverted grey."""
     image = from_samples(samples)
     if EXTRASAMPLE.ASSOCALPHA in page.extrasamples and image.mode.endswith("A"):
         image = Image.frombytes(image.mode.replace("A", "a"), image.size, image.tobytes()).convert(image.mode)

@@ -1,7 +1,7 @@
 """The processes in which files are decoded.
 
 Decoders are C libraries. On a damaged file one may crash, hang or print, and some of their limits are
-settings of a whole process. In a process of its own, none of that reaches the caller's program.
+settings of a whole process. In a process of its own, none of that affects the caller's program.
 """
 
 import atexit
@@ -24,7 +24,7 @@ from ..._support.threads import count_threads
 __all__ = ["WorkerDied", "in_worker"]
 
 _Result = TypeVar("_Result")
-_MOST_SECONDS = 120
+_MAX_CALL_SECONDS = 120
 _IDLE_SECONDS = 60
 _READY = b"ready to decode\n"
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
@@ -38,7 +38,7 @@ def in_worker(function: Callable[..., _Result], *arguments: Any) -> _Result:
     """Return ``function(*arguments)``, computed in another process if one can be started."""
     pool = _pools.setdefault(os.getpid(), _Pool())
     with pool.turns:
-        # A worker that has served before may have timed out or been left unsound, so it takes no blame.
+        # A used worker may die of its idle timeout or of an earlier file, so its death only causes a retry.
         with suppress(WorkerDied):
             if worker := pool.idle_worker():
                 return pool.call(worker, function, arguments)
@@ -47,10 +47,12 @@ def in_worker(function: Callable[..., _Result], *arguments: Any) -> _Result:
 
 
 class _Pool:
+    """The idle worker processes, and a semaphore that allows one call at a time for each core."""
+
     def __init__(self) -> None:
         self.turns = threading.Semaphore(count_threads(None))
         self._idle: list[Any] = []
-        # In a frozen or embedding program, the executable is that program.
+        # In a frozen or embedding program, `sys.executable` is that program and cannot serve as a worker.
         self._can_start = Path(sys.executable or "").name.lower().startswith("python")
 
     def idle_worker(self) -> Any:
@@ -99,7 +101,7 @@ class _Pool:
 
 
 _pools: dict[int, _Pool] = {}
-"""By process, because a forked one must not use its parent's pipes."""
+"""The pool of each process id, because a forked process must not use its parent's pipes."""
 atexit.register(lambda: _pools.get(os.getpid(), _Pool()).close())
 
 
@@ -111,23 +113,23 @@ def _end(worker: Any) -> None:
 def _serve() -> None:
     """Answer calls until the caller has gone, or has sent none for a while."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    PngImagePlugin.MAX_TEXT_CHUNK = PngImagePlugin.MAX_TEXT_MEMORY  # it limits colour profiles too
+    PngImagePlugin.MAX_TEXT_CHUNK = PngImagePlugin.MAX_TEXT_MEMORY  # This limits colour profiles too.
     with suppress(ImportError, AttributeError, OSError):  # Linux only
         import fcntl
 
-        # After each piece, a busy caller must wait for its interpreter's lock again.
+        # Large pipes need fewer reads and writes, after each of which a busy caller waits for the GIL.
         for pipe in (0, 1):
             fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 2**20)
     with os.fdopen(0, "rb") as calls, os.fdopen(os.dup(1), "wb") as answers:
-        os.dup2(2, 1)  # what a decoder prints must not pass for an answer
+        os.dup2(2, 1)  # What a decoder prints must not be mistaken for an answer.
         answers.write(_READY)
         while True:
             answers.flush()
-            # This timer fires even while a decoder holds the interpreter's lock.
+            # This timer fires even while a decoder holds the GIL.
             faulthandler.dump_traceback_later(_IDLE_SECONDS, exit=True)
             if not calls.peek(1):
                 return
-            faulthandler.dump_traceback_later(_MOST_SECONDS, exit=True)
+            faulthandler.dump_traceback_later(_MAX_CALL_SECONDS, exit=True)
             pickle.dump(_outcome(*pickle.load(calls)), answers, pickle.HIGHEST_PROTOCOL)
 
 

@@ -1,4 +1,4 @@
-"""The frame that stands for an animation."""
+"""The frame that represents an animation."""
 
 import io
 
@@ -30,7 +30,7 @@ OPENINGS = {
     "none": [],
     "black": [BLACK],
     "long black": [BLACK] * 15,
-    "fade": [Image.blend(BLACK, BODY[0], share) for share in (0.2, 0.4, 0.6, 0.8)],
+    "fade": [Image.blend(BLACK, BODY[0], opacity) for opacity in (0.2, 0.4, 0.6, 0.8)],
     "title": [TITLE] * 5,
     "black and title": [BLACK, TITLE, TITLE, BLACK],
 }

@@ -160,7 +160,7 @@ def test_a_good_preview_is_used_since_it_is_what_the_camera_showed():
     "head",
     [b"IIRO\x08\0\0\0", b"IIU\0\x18\0\0\0", b"FUJIFILMCCD-RAW ", b"\0\0\0\x18ftypcrx \0\0\0\1crx isom"],
 )
-def test_raw_files_that_are_no_tiff_reach_their_decoder(head):
+def test_raw_files_that_are_no_tiff_go_to_the_raw_decoder(head):
     assert format_of(head) == "camera raw"
     with pytest.raises(PictureError, match="is damaged"):
         read_picture(io.BytesIO(head + bytes(200)))

@@ -34,10 +34,10 @@ KINDS = {
 def test_what_is_there_is_shown_and_the_rest_is_unknown(kind, filling, longest):
     data = KINDS[kind]
     whole = np.atleast_3d(read(data, longest=longest))
-    for share in (0.4, 0.7):
-        cut = read(data[: int(share * len(data))] + filling, longest=longest)
+    for kept_share in (0.4, 0.7):
+        cut = read(data[: int(kept_share * len(data))] + filling, longest=longest)
         known = cut[..., -1] == 255
-        assert known.mean() == pytest.approx(share, abs=0.15)
+        assert known.mean() == pytest.approx(kept_share, abs=0.15)
         assert error(cut[known][:, :-1], whole[known]) < 1
 
 
@@ -53,7 +53,7 @@ def test_a_whole_picture_may_end_in_grey():
     assert read_picture(encode(picture, "JPEG")).mode == "RGB"
 
 
-def test_damage_in_the_middle_costs_only_the_rows_up_to_the_next_pause():
+def test_damage_in_the_middle_costs_only_the_rows_up_to_the_next_restart_marker():
     data = KINDS["restarts"]
     for stray in (b"\xff\x37", b"\xff\xe1", b"\xff\xc0"):
         damaged = read(data[: len(data) // 3] + stray + data[len(data) // 3 + 2 :])
@@ -96,7 +96,7 @@ def test_with_no_pixel_left_it_is_refused(filling):
 
 
 def claiming(data, width, height):
-    """Give a file another size. Its decoder leaves grey what the data does not reach."""
+    """Change the size in a file's header. The decoder fills the part that has no data with grey."""
     at = max(data.find(b"\xff\xc0"), data.find(b"\xff\xc2")) + 5
     return data[:at] + struct.pack(">HH", height, width) + data[at + 4 :]
 

@@ -221,7 +221,7 @@ def test_16_bit_key_is_matched_on_all_bits():
     assert read(data)[0, :, 3].tolist() == [0, 255]
 
 
-def test_hidden_samples_have_no_say_in_the_scale():
+def test_hidden_samples_do_not_affect_the_scale():
     assert read(np.array([[[40000, 0], [100, 65535]]], np.uint16)).tolist() == [[[0, 0], [100, 255]]]
 
 

@@ -45,7 +45,7 @@ def test_a_hang_ends():
         in_worker(hang)
 
 
-def test_a_worker_that_ended_while_idle_is_replaced_without_blame():
+def test_a_worker_that_ended_while_idle_is_replaced_without_an_error():
     in_worker(faulthandler.cancel_dump_traceback_later)
     for worker in workers._pools[os.getpid()]._idle:
         worker.kill()
