@@ -1,1 +1,1 @@
-"""Speed, memory and accuracy, each beside a peer in the same run. Run ``python -m benchmarks``."""
+"""Benchmarks of speed, memory and accuracy, beside other libraries. Run ``python -m benchmarks``."""

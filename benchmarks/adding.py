@@ -1,4 +1,4 @@
-"""Rows that arrive one at a time."""
+"""The time to add rows to an index one at a time, and how it grows with the size of the index."""
 
 import time
 from collections.abc import Callable

@@ -12,8 +12,9 @@ from .accuracy.edits import covered, sent
 from .harness import print_table
 
 _QUERIES = {"faces": 20, "fashion": 60, "tiles": 20}
-"""For each pairing. Fashion-MNIST gets the most, since only there is a wrong k often fatal."""
-_COVERS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
+"""The number of queries for each pairing of an occluder with a covered share. Fashion-MNIST gets the most,
+since only there does a wrong k often lose the original."""
+_COVERED_SHARES = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 _FIXED_SHARES = np.arange(18) / 20
 
 
@@ -35,9 +36,13 @@ def _summary(name: str) -> list[object]:
 
 
 def _pairings(gallery: rc.Gallery, count: int) -> Iterator[tuple[str, float, float]]:
-    """Yield each pairing in words, the share that "auto" finds, and the best fixed k's lead in points."""
+    """Yield a result for each occluder and covered share.
+
+    It is the pairing in words, the share of originals that "auto" finds, and by how many percentage points
+    the best fixed k does better.
+    """
     random, index = np.random.default_rng(2026), rc.ExactIndex(gallery.vectors)
-    for kind, cover in product(rc.OCCLUDERS, _COVERS):
+    for kind, cover in product(rc.OCCLUDERS, _COVERED_SHARES):
         rows = random.choice(len(gallery), count, replace=False)
         pictures = [Image.fromarray(gallery.pixels[row, ..., 0]) for row in rows]
         results = [
@@ -45,7 +50,7 @@ def _pairings(gallery: rc.Gallery, count: int) -> Iterator[tuple[str, float, flo
             for picture in pictures
         ]
         best = found = sum(result.best.row == row for result, row in zip(results, rows, strict=True))
-        if found < count:  # otherwise nothing can beat it
+        if found < count:  # Otherwise no fixed k can do better.
             vectors = np.array([result.query.ravel() for result in results])
             ks = np.rint(_FIXED_SHARES * vectors.shape[1]).astype(int)
             best = max(np.count_nonzero(index.query(vectors, k=int(k)).indices[:, 0] == rows) for k in ks)

@@ -1,4 +1,4 @@
-"""The budgeted scan and index beside the k-robust scan, and what certainty maps find."""
+"""The speed of the budgeted scan and index, and how often a certainty map finds a covered picture."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .workloads import N_QUERIES, covered_copies, tiles
 
 
 def speed() -> None:
-    """An index needs its costs in advance, so here the block stays in one place, under a rough map."""
+    """Time the searches. An index needs its costs in advance, so every query is covered in the same place."""
     work = tiles()
     work = covered_copies(work.name, work.pixels, centre=(0.4, 0.6))
     costs = roughly(rc.occlude(work.pixels[0], "block", 0.25, centre=(0.4, 0.6)).mask).ravel()
@@ -55,6 +55,7 @@ def accuracy() -> None:
 
 
 def _found_rates(kind: str, centre: tuple[float, float] | None) -> list[str]:
+    """Return how often the original comes first: with no map, with the true map, and with two rough maps."""
     gallery = rc.Gallery.bundled("fashion")
     found = []
     for row in np.random.default_rng(2026).choice(len(gallery), N_QUERIES // 2, replace=False):

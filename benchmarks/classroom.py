@@ -1,4 +1,4 @@
-"""Forty sessions at once on one server, and then what one student's heavy work costs another."""
+"""Response times with forty sessions on one server, followed by the measurements of `neighbours`."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _CLASSES = {
     f"The same, but 8 bring a zip of {_PICTURES} pictures": (8, 6),
     "No pauses": (0, 0),
 }
-"""How many students bring a zip, and the most seconds that one thinks before an action."""
+"""For each class: how many students bring a zip, and the longest pause before an action, in seconds."""
 _HEADER = [
     "Class",
     f"% within {_QUICK_SECONDS} s",
@@ -29,7 +29,7 @@ _HEADER = [
 
 
 def _figures(students: list[Student]) -> list[float]:
-    """Return the percentage of quick answers, and seconds. A zip's own wait is counted apart."""
+    """Return the figures of `_HEADER`. Zip uploads count only in the last of them."""
     answers = [
         each for one in students for step, taken in one.seconds.items() if step != ZIP for each in taken
     ]
@@ -48,11 +48,10 @@ def _figures(students: list[Student]) -> list[float]:
 def run() -> None:
     rows, everyone = [], list[Student]()
     with running_app(ROBUST_NN_CLASSROOM="1") as server:
-        hold_class(server.url, 2, 1, 5, 0)  # the teacher's rehearsal, which compiles the kernels
-        for label, (n_zips, most_thought) in _CLASSES.items():
+        hold_class(server.url, 2, 1, 5, 0)  # This warm-up compiles the kernels.
+        for label, (n_zips, max_pause) in _CLASSES.items():
             runs = [
-                hold_class(server.url, _STUDENTS - n_zips, n_zips, _PICTURES, most_thought)
-                for _ in range(_RUNS)
+                hold_class(server.url, _STUDENTS - n_zips, n_zips, _PICTURES, max_pause) for _ in range(_RUNS)
             ]
             figures = np.transpose([_figures(students) for students in runs])
             rows.append([label, *("" if np.isnan(each).any() else spread(each) for each in figures)])

@@ -1,4 +1,4 @@
-"""The command on folders: large files, ten times the pictures, updates, and many queries."""
+"""Time and memory of the command on folders: large files, many pictures, updates, and many queries."""
 
 import os
 import subprocess
@@ -24,7 +24,7 @@ _QUERIES = 120
 
 
 def _measured(*arguments: object, prefix: tuple[str, ...] = ()) -> tuple[float, float]:
-    """Run Python. Return its seconds, and the sum of the peak megabytes of it and its decoding processes."""
+    """Run Python with these arguments. Return the seconds, and the peak megabytes of it plus its decoders."""
     start = time.perf_counter()
     peaks: dict[int, float] = {}
     command = [*prefix, sys.executable, *map(str, arguments)]
@@ -38,6 +38,7 @@ def _measured(*arguments: object, prefix: tuple[str, ...] = ()) -> tuple[float, 
 
 
 def _reading(side: int, folder: Path) -> list[str]:
+    """Return the table's row for reading 60 JPEGs that are `side` pixels wide."""
     (album := folder / f"of {side}").mkdir()
     photograph("coffee").resize((side, side * 3 // 4)).save(album / "0.jpg", quality=90)
     for number in range(1, 60):
@@ -67,6 +68,7 @@ def _indexing(album: Path, count: int) -> Floats:
 
 
 def _growth(folder: Path) -> None:
+    """Print how the time and memory of indexing grow with ten times the pictures."""
     rounds = []
     for count in _COUNTS:
         _fill(folder / str(count), range(count))
@@ -90,12 +92,13 @@ def _growth(folder: Path) -> None:
             ("Ten pictures added, peak MB", 2, 1, 0),
         ]
     ]
-    shares = [spread(100 * each[1, 0] / each[0, 0], 2) for each in (few, many)]
-    rows.append(["Nothing changed, % of the first run", *shares, ""])
+    percentages = [spread(100 * each[1, 0] / each[0, 0], 2) for each in (few, many)]
+    rows.append(["Nothing changed, % of the first run", *percentages, ""])
     print_table("`robust-nn index`", ["", *(f"{count:,} pictures" for count in _COUNTS), "Ratio"], rows)
 
 
 def _many_queries(album: Path) -> None:
+    """Print the time to search for a folder of covered copies, on one core and on all."""
     (queries := album.with_name("queries")).mkdir()
     for number, file in enumerate(islice(sorted(album.rglob("*.jpg")), _QUERIES)):
         covered = Image.fromarray(rc.occlude(np.asarray(Image.open(file)), share=0.2, seed=number).pixels)

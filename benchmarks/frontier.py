@@ -1,4 +1,4 @@
-"""Accuracy against queries a second, beside the graph indexes."""
+"""The trade-off between accuracy and queries a second, beside the graph indexes of faiss and hnswlib."""
 
 from collections.abc import Callable, Iterator
 from typing import Any

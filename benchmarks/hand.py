@@ -1,11 +1,11 @@
-"""Using the playground in Chromium as a hand would. The browser tests and the README's film use this too."""
+"""Driving the playground in a browser with the mouse. The browser tests and the README's film use it too."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 Point = tuple[float, float]
-"""Across and down, as shares of an element."""
+"""A position (x, y), as shares of an element's width and height."""
 
 
 def settle(page: Any) -> None:
@@ -28,6 +28,7 @@ def slider(page: Any) -> Any:
 
 
 def on_screen(element: Any, path: Sequence[Point]) -> list[Point]:
+    """Scroll an element into view, and return the points of ``path`` in the viewport's pixels."""
     element.scroll_into_view_if_needed()
     box = element.bounding_box()
     return [(box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in path]

@@ -1,4 +1,4 @@
-"""Timing and tables that the benchmarks share."""
+"""Timing, tables and plots for all benchmarks."""
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -21,9 +21,9 @@ Contender = tuple[Callable[[Any], Any], Array | Sequence[Any]]
 
 
 def race(contenders: Mapping[str, Contender], n_rounds: int = 5) -> dict[str, Floats]:
-    """Return each contender's seconds for one input, in each of the rounds in which they take turns.
+    """Time the contenders in turns. Return for each its mean seconds an input, with one value for each round.
 
-    Taking turns exposes all of them to the same spells of noise on a shared machine.
+    Taking turns exposes all of them to the same spells of noise on a busy machine.
     """
     seconds: dict[str, list[float]] = {name: [] for name in contenders}
     for function, inputs in contenders.values():
@@ -43,9 +43,9 @@ def agreement(found: rc.Neighbors, exact: rc.Neighbors) -> float:
 
 
 def peak_megabytes(pid: int) -> dict[int, float]:
-    """Return the most memory that a process has held, and each that it has started. Linux only."""
+    """Return the peak memory of a process and of each of its children, by process id. Linux only."""
     peaks = {}
-    with suppress(OSError, IndexError):  # one may end while it is looked at
+    with suppress(OSError, IndexError):  # A process may end while it is being read.
         lists = Path(f"/proc/{pid}/task").glob("*/children")
         for each in (pid, *(int(child) for file in lists for child in file.read_text().split())):
             kibibytes = Path(f"/proc/{each}/status").read_text().split("VmHWM:")[1].split()[0]
@@ -54,16 +54,18 @@ def peak_megabytes(pid: int) -> dict[int, float]:
 
 
 def milliseconds(seconds: Floats) -> str:
+    """Format the median of times in seconds as milliseconds, to three significant digits."""
     return f"{float(f'{1000 * np.median(seconds):.3g}'):,g}"
 
 
 def spread(values: Floats | Sequence[float], digits: int = 1, unit: str = "") -> str:
-    """Return the median, with the range."""
+    """Format values as their median and range, such as "2.0 (1.8–2.4)"."""
     middle, least, most = (f"{each:.{digits}f}" for each in np.percentile(values, [50, 0, 100]))
     return f"{middle}{unit} ({least}–{most})"
 
 
 def times(ratios: Floats) -> str:
+    """Format ratios as their median and range, such as "2.0× (1.8–2.4)"."""
     middle = np.median(ratios)
     return spread(ratios, 0 if middle >= 20 else 1 if middle >= 1 else 2, "×")
 

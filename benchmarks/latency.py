@@ -37,8 +37,8 @@ _COUNT_FRAMES = """(list) => {
   requestAnimationFrame(look);
 }"""
 
-# From the next such event to the first frame in which a part reads differently. All parts change together.
-# It gives up after five seconds.
+# Times from the next event of a type to the first frame in which an element's text has changed, up to five
+# seconds. Watching one element is enough, since all parts of the playground change together.
 _TIME_NEXT = """(list, event) => {
   const before = list.textContent;
   window.taken = new Promise((resolve) => addEventListener(event, ({ timeStamp }) => {
@@ -48,17 +48,18 @@ _TIME_NEXT = """(list, event) => {
   }, { once: true, capture: true }));
 }"""
 
-# From a jump to another part of the grid to the first frame in which all its pictures are there.
-_TIME_A_JUMP = """(grid, share) => new Promise((resolve) => {
+# Scrolls the grid to a share of its height, and times until the first frame with all its pictures loaded.
+_TIME_A_JUMP = """(grid, heightShare) => new Promise((resolve) => {
   const start = performance.now();
   const look = () => grid.querySelector('[alt="Loading"]')
     ? requestAnimationFrame(look) : resolve((performance.now() - start) / 1000);
   grid.addEventListener("scroll", () => requestAnimationFrame(look), { once: true });
-  grid.scrollTop = share * grid.scrollHeight;
+  grid.scrollTop = heightShare * grid.scrollHeight;
 })"""
 
 
 def _frames_a_second(page: Any) -> float:
+    """Drag the slider to and fro, and return how many times a second the ranking is redrawn."""
     page.locator(".nearest ol").evaluate(_COUNT_FRAMES)
     with holding(slider(page), [(0.05, 0.5), (0.75, 0.5), (0.05, 0.5)], steps=25):
         frames = page.evaluate("window.frames_drawn")
@@ -68,7 +69,10 @@ def _frames_a_second(page: Any) -> float:
 
 
 def _stroke_seconds(page: Any) -> list[float]:
-    """Zigzag over the query with the pen down. At 0% every new pixel of ink changes a distance."""
+    """Zigzag over the query with the pen down, and return the seconds until each move is answered.
+
+    Without a certainty map the slider is set to 0%, so that every new pixel of ink changes a distance.
+    """
     has_map = page.locator(".has-map").count()
     slider(page).fill("5" if has_map else "0")
     watched = ".board" if has_map else ".nearest ol"
@@ -92,7 +96,7 @@ def _seconds_until_it_changes(page: Any, watched: str, event: str, act: Callable
 
 
 def _levels(page: Any, url: str) -> list[str]:
-    """Time the ladder after a stroke, a move of the cover, a click in the grid and an upload."""
+    """Time how soon the LSH levels follow a stroke, a move of the cover, a click and an upload."""
 
     def timed(event: str, act: Callable[[], object], watched: str = ".ladder") -> float:
         return _seconds_until_it_changes(page, watched, event, act)
@@ -120,7 +124,7 @@ def _levels(page: Any, url: str) -> list[str]:
 
 
 def _grid_seconds(page: Any) -> list[float]:
-    return [page.locator(".grid").evaluate(_TIME_A_JUMP, share) for share in (0.9, 0.1, 0.7, 0.0, 0.5)]
+    return [page.locator(".grid").evaluate(_TIME_A_JUMP, place) for place in (0.9, 0.1, 0.7, 0.0, 0.5)]
 
 
 def _playing(page: Any, url: str) -> list[str]:
@@ -130,7 +134,7 @@ def _playing(page: Any, url: str) -> list[str]:
 
 
 def _starting(page: Any, cache: str) -> tuple[float, float]:
-    """Return the seconds until the first ranking, and until the first wall."""
+    """Start the app. Return the seconds until the first ranking, and until the wall of projections too."""
     start = time.perf_counter()
     with running_app(NUMBA_CACHE_DIR=cache) as server:
         page.goto(server.url)

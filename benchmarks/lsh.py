@@ -1,4 +1,4 @@
-"""Data-sensitive LSH beside faiss's Hamming scan, and classical LSH of both kinds."""
+"""Data-sensitive LSH beside faiss's Hamming scan, and classical LSH with and without early stopping."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -21,7 +21,7 @@ from .tab import Tab, new_tab
 _RUNS = 3
 _WAVE = 10
 _FRESH = count(1)
-"""Numbers that no run has used, so that heavy work is never found in a cache."""
+"""Yields numbers that no run has used, so that heavy work is never found in a cache."""
 
 
 @cache
@@ -40,7 +40,7 @@ def _turned_query() -> bytes:
     return as_jpeg(rc.read_picture(album(0, 1)["student-0/0.jpg"]).rotate(30, expand=True))
 
 
-def _bring(tab: Tab, archive: bytes) -> None:
+def _upload_gallery(tab: Tab, archive: bytes) -> None:
     tab.open("", "gallery=own")
     tab.upload("zip", "mine.zip", archive)
 
@@ -50,7 +50,7 @@ def _reading_huge_pictures(url: str, *, stays: bool) -> Iterator[None]:
     with ExitStack() as present:
         tab = present.enter_context(new_tab(url))
         tab.patience = 2
-        _bring(tab, _huge_pictures())
+        _upload_gallery(tab, _huge_pictures())
         if not stays:
             present.close()
         yield
@@ -68,13 +68,14 @@ def _changing_r(url: str) -> Iterator[None]:
 @contextmanager
 def _finding_keypoints(url: str) -> Iterator[None]:
     with new_tab(url) as tab:
-        _bring(tab, _gallery(300))
+        _upload_gallery(tab, _gallery(300))
         tab.patience = 0.3
         tab.upload("own picture", "turned.jpg", _turned_query())
         yield
 
 
 def _timed(tab: Tab, expected: str, act: Callable[[], None]) -> float:
+    """Return the seconds that `act` takes, and raise an error unless the page then shows `expected`."""
     with (student := Student(0, 0)).doing(tab, "act", expected):
         act()
     if student.problems:
@@ -93,10 +94,12 @@ def _cached_view(tab: Tab) -> Callable[[], float]:
 
 
 def _search_among_five(tab: Tab) -> Callable[[], float]:
-    _bring(tab, _gallery(5))
+    _upload_gallery(tab, _gallery(5))
     return partial(_timed, tab, "**Found:**", partial(tab.upload, "own picture", "q.jpg", _turned_query()))
 
 
+# Each case has a label, the heavy work as a context, and a function that prepares the light work in a tab
+# and returns the timed action.
 _CASES = (
     (
         "Uploads 300 PNGs of 49 megapixels, and leaves",
@@ -133,7 +136,7 @@ def _delays() -> None:
     with running_app(ROBUST_NN_CLASSROOM="1") as server:
         for label, heavy, light in _CASES:
             runs = []
-            for _ in range(1 + _RUNS):  # the first compiles the kernels
+            for _ in range(1 + _RUNS):  # The first run compiles the kernels, and is not reported.
                 with new_tab(server.url) as first, new_tab(server.url) as second:
                     alone, act = light(first)(), light(second)
                     with heavy(server.url):
@@ -151,7 +154,7 @@ def _waves(*, stay: bool) -> list[str]:
         for _ in range(4):
             tabs = [present.enter_context(new_tab(server.url)) for _ in range(_WAVE)]
             with ThreadPoolExecutor(_WAVE) as pool:
-                list(pool.map(partial(_bring, archive=archive), tabs))
+                list(pool.map(partial(_upload_gallery, archive=archive), tabs))
             refused = sum(any("no room" in each.alert.body for each in tab.elements) for tab in tabs)
             cells.append(f"{psutil.Process(server.pid).memory_info().rss / 1e6:,.0f} MB, {refused} refused")
             if not stay:

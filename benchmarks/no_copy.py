@@ -1,4 +1,7 @@
-"""Ten neighbours of queries that are not stored: beside faiss's exact scan, and beside its shortlists."""
+"""Ten nearest neighbours of queries that have no near copy in the data.
+
+Our indexes are compared with faiss's exact scan, and with the shortlists of its approximate indexes.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -26,11 +29,11 @@ _N_RUNS = 7
 _LENGTHS = (10, 30, 100, 300, 1000, 3000, 10_000)
 _OURS = "QuantizedIndex"
 _Search = Callable[[Array], Floats]
-"""Returns the distances of one query's neighbours."""
+"""A function that returns the distances of one query's neighbours."""
 
 
 def _recall(distances: Any, truth: Floats) -> float:
-    """A row that ties with the tenth true neighbour is as good as that one."""
+    """Return the share of true neighbours found. A row that ties with the tenth counts as one of them."""
     return float(np.mean(np.asarray(distances) <= truth[:, -1:]))
 
 
@@ -39,8 +42,8 @@ def _exact_distances(work: HeldOut) -> Floats:
 
 
 def _one_run(work: HeldOut, seed: int, truth: Floats) -> dict[str, float]:
-    """Return the seconds a query of each search, and the quantized index's other figures."""
-    rc.QuantizedIndex(work.data[:2000], work.p)  # so that the build below loads no machine code
+    """Return each search's seconds a query, and the quantized index's build time, size and recall."""
+    rc.QuantizedIndex(work.data[:2000], work.p)  # This loads the kernels before the build is timed.
     start = time.perf_counter()
     index = rc.QuantizedIndex(work.data, work.p, seed=seed, n_threads=1)
     figures = {"build": time.perf_counter() - start, "bytes": index.nbytes / len(index)}
@@ -63,7 +66,7 @@ def _one_run(work: HeldOut, seed: int, truth: Floats) -> dict[str, float]:
 
 
 def _beside_the_flat_scan(works: list[HeldOut], truths: list[Floats]) -> None:
-    """Each run has a new process and another seed."""
+    """Print the speeds against faiss's exact scan. Each run has a new process and another seed."""
     speeds, sizes = [], []
     for work, truth in zip(works, truths, strict=True):
         with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
@@ -86,7 +89,10 @@ def _beside_the_flat_scan(works: list[HeldOut], truths: list[Floats]) -> None:
 
 
 def _ranked_again(work: HeldOut, shortlist: Callable[[Array], Array]) -> _Search:
-    """Rank a peer's shortlist with our own kernel. The peer sees the query clipped to the data's range."""
+    """Return a search that reranks faiss's shortlist by the robust distance.
+
+    faiss sees the query clipped to the data's range.
+    """
     rows, measure = Rows.of(work.data), TailMeasure(work.k, float(work.p))
     lowest, highest = work.data.min(axis=0), work.data.max(axis=0)
 
@@ -137,6 +143,7 @@ def _curves(work: HeldOut, truth: Floats) -> Curves:
 
 
 def _at_95(points: list[tuple[float, float]]) -> str:
+    """Format the highest rate of queries at 95% recall or more or, if there is none, the best recall."""
     rates = [rate for rate, recall in points if recall >= 95]
     return f"{max(rates):,.0f}" if rates else f"at most {max(recall for _, recall in points):.0f}%"
 

@@ -1,4 +1,4 @@
-"""Recall and work on a real table, real series and sparse pictures, with the damage where it hurts."""
+"""Recall and work of `RobustIndex` on a real table, real series and sparse pictures, under harsh damage."""
 
 import os
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ _N_QUERIES = 300
 _N_SEEDS = 5
 _WINDOW, _HOP = 100, 20
 _NOISE = 0.03
-"""As a share of the columns' usual standard deviation."""
+"""The noise added to each query, as a share of the columns' median standard deviation."""
 
 
 def _satellite() -> Array | None:
@@ -38,7 +38,7 @@ def _pressures() -> Array:
 
 
 def _cases(data: Array, damages: dict[str, Array]) -> Iterator[tuple[str, Array, Floats, int]]:
-    """Yield (name, rows, queries, neighbours). Damaged columns get another row's values."""
+    """Yield (name, rows, queries, number of neighbours). Damaged columns get another row's values."""
     random = np.random.default_rng(2026)
     sources, others = random.choice(len(data), (2, _N_QUERIES), replace=False)
     copies = data[sources] + random.normal(

@@ -1,4 +1,4 @@
-"""Ten times the rows."""
+"""How time, memory and recall change from 100,000 rows to a million."""
 
 import tempfile
 from functools import partial

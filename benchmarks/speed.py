@@ -1,4 +1,4 @@
-"""Single queries, batches and harder cases, beside faiss's exact Euclidean scan."""
+"""The speed of single queries, batches and harder cases, beside faiss's exact Euclidean scan."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -17,6 +17,7 @@ from .workloads import Workload, both_kinds_of_tiles, fashion
 
 _N_RUNS = 7
 _MODES = {"One at a time": None, "Batch": 1, "Batch, two threads": 2}
+"""The number of threads for a batch; None stands for single queries."""
 
 
 def _one_run(work: Workload) -> dict[tuple[str, str], float]:
@@ -41,7 +42,10 @@ def _one_run(work: Workload) -> dict[tuple[str, str], float]:
 
 
 def _speeds(works: list[Workload]) -> Iterator[list[str]]:
-    """Each run has a new process, since a run's rounds agree far better than runs do."""
+    """Yield the rows of the speed table.
+
+    Each run has a new process, because timings vary far more between processes than within one.
+    """
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         runs = list(pool.map(_one_run, works * _N_RUNS))
     for number, work in enumerate(works):
@@ -55,6 +59,7 @@ def _speeds(works: list[Workload]) -> Iterator[list[str]]:
 
 
 def _answers(work: Workload) -> list[str]:
+    """Return a workload's row of the table on accuracy and memory."""
     index, truth = rc.RobustIndex(work.data, k=work.k), rc.ExactIndex(work.data).query(work.queries, k=work.k)
     found = index.query(work.queries)
     firsts = flat_l2(work.data).search(work.queries.astype(np.float32), 1)[1], truth.indices, found.indices

@@ -26,7 +26,7 @@ _ROUNDS = 3
 
 @dataclass
 class Student:
-    """One of the class, with the seconds that each kind of answer took and all that was wrong with them."""
+    """One simulated student, with the seconds that each kind of action took and the problems seen."""
 
     number: int
     most_thought: float
@@ -39,6 +39,7 @@ class Student:
 
     @contextmanager
     def doing(self, tab: Tab, step: str, expected: str = "", *, thinks: bool = True) -> Iterator[None]:
+        """Time the block, and record any exception, missing `expected` text or other student's picture."""
         time.sleep(thinks * self.random.uniform(0, self.most_thought))
         start = time.perf_counter()
         yield
@@ -62,7 +63,7 @@ def _scribbled(picture: Image.Image, seed: int) -> bytes:
 
 
 def _draw(student: Student, tab: Tab) -> None:
-    """As in a browser, each move is sent as soon as the one before has been answered."""
+    """Draw a stroke. As in a browser, each move is sent as soon as the one before has been answered."""
     points = student.random.uniform(0, 0.3, (_MOVES_IN_A_STROKE, 2)).round(3).tolist()
     for count in range(1, len(points) + 1):
         with student.doing(tab, "Move the pen", '"isWhole": false', thinks=count == 1):
@@ -72,6 +73,7 @@ def _draw(student: Student, tab: Tab) -> None:
 
 
 def _play(student: Student, faces: rc.Gallery) -> Callable[[Tab], None]:
+    """Return the visit of a student who plays on the faces. Its files are made here, before any timing."""
     rows = student.random.choice(len(faces), (_ROUNDS, 2), replace=False).tolist()
     queries = [_scribbled(faces.picture(row).resize((276, 336)), student.number) for _, row in rows]
 
@@ -81,8 +83,8 @@ def _play(student: Student, faces: rc.Gallery) -> Callable[[Tab], None]:
         for (picked, row), query in zip(rows, queries, strict=True):
             with student.doing(tab, "Click the grid", f'"source": {picked},'):
                 tab.play(picture=picked, isFinished=True)
-            with student.doing(tab, "Let go of k", f"ignore={(share := 20 + picked % 50) / 100},"):
-                tab.play(ignore=share, isFinished=True)
+            with student.doing(tab, "Let go of k", f"ignore={(percent := 20 + picked % 50) / 100},"):
+                tab.play(ignore=percent, isFinished=True)
             _draw(student, tab)
             with student.doing(tab, "Upload a query", f"**Found:** ` {faces.names[row]} `"):
                 tab.upload("own picture", f"student-{student.number}.jpg", query)
@@ -109,6 +111,7 @@ def album(number: int, n_pictures: int, quality: int = 85) -> dict[str, bytes]:
 
 
 def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]:
+    """Return the visit of a student who uploads a zip and searches it."""
     files = album(student.number, n_pictures)
     name, archive = [*files][-1], zip_of(files)
     query = _scribbled(rc.read_picture(files[name]), student.number)
@@ -128,7 +131,7 @@ def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]
 
 
 def hold_class(url: str, n_players: int, n_zips: int, n_pictures: int, most_thought: float) -> list[Student]:
-    """Let students play on the faces, while ``n_zips`` more bring ``n_pictures`` each. All start at once."""
+    """Run ``n_players`` students on the faces and ``n_zips`` who upload ``n_pictures`` each, all at once."""
     students = [Student(number, most_thought) for number in range(n_players + n_zips)]
     faces = rc.Gallery.bundled("faces")
     plans = [_play(student, faces) for student in students[:n_players]]

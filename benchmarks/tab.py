@@ -1,4 +1,7 @@
-"""A browser tab that only speaks Streamlit's protocol: forty real browsers would measure themselves."""
+"""A simulated browser tab that speaks Streamlit's protocol.
+
+Forty real browsers would use so much of the machine that a benchmark would measure them, not the server.
+"""
 
 import json
 import time
@@ -18,9 +21,10 @@ _ASK_AGAIN_SECONDS = 0.4
 
 
 class Tab:
-    """Each action returns when the server has finished with it, and leaves what it sent in ``elements``.
+    """One session with the app.
 
-    With ``patience``, an action returns after that many seconds instead, like a student who gives up.
+    Each action returns when the server has finished with it, and leaves what the server sent in ``elements``.
+    If ``patience`` is set, an action waits at most that many seconds, like a student who gives up.
     """
 
     def __init__(self, url: str, http: requests.Session, socket: Any) -> None:
@@ -38,7 +42,7 @@ class Tab:
         self._run()
 
     def play(self, **changes: Any) -> None:
-        """Send what the playground's script would."""
+        """Send the request that the playground's script would send for these changes."""
         data, (widget, fragment) = self.playground, self._component
         request = {"number": data["answered"] + 1, "scene": data["scene"], "grid": [0, 60], "missing": []}
         value = json.dumps({"request": request | {"isMoving": False} | changes})

@@ -18,12 +18,12 @@ from robust_core.images import datasets
 
 N_QUERIES = 1000
 _TILE = 32
-_LEAST_DEVIATION = 15
+_MIN_DEVIATION = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Workload:
-    """Pictures, and noisy copies of some of them with a quarter covered in white."""
+    """Pictures, and as queries noisy copies of the rows `sources`, each with a quarter covered in white."""
 
     name: str
     pixels: Array
@@ -40,6 +40,7 @@ class Workload:
 
 
 def covered(pixels: Array, rows: Array, **occlusion: Any) -> Array:
+    """Return a flattened noisy copy of each of these rows, with a quarter of it under a block."""
     copies = (rc.occlude(pixels[row], "block", 0.25, noise=4, seed=int(row), **occlusion) for row in rows)
     return np.array([copy.pixels.ravel() for copy in copies])
 
@@ -50,7 +51,7 @@ def covered_copies(name: str, pixels: Array, **occlusion: Any) -> Workload:
 
 
 def tiles(count: int = 100_000) -> Workload:
-    """Return tiles of the later half of the photographs in $PHOTOS, or else the bundled tiles."""
+    """Return tiles of the second half of the photographs in $PHOTOS, or else the bundled tiles."""
     if not (folder := os.environ.get("PHOTOS")):
         return bundled_tiles(count)
     files = sorted(Path(folder).iterdir())
@@ -72,7 +73,7 @@ def cut_tiles(files: list[Path], count: int) -> Array:
         parts = []
         for grey in greys:
             windows = sliding_window_view(grey, (_TILE, _TILE))[::stride, ::stride]
-            parts.append(windows[windows.std(axis=(2, 3), dtype=np.float32) >= _LEAST_DEVIATION])
+            parts.append(windows[windows.std(axis=(2, 3), dtype=np.float32) >= _MIN_DEVIATION])
         if (total := sum(map(len, parts))) >= count:
             return np.concatenate(parts)[np.arange(count) * total // count, ..., None]
     raise ValueError(f"The photographs yield fewer than {count:,} tiles; give more or larger ones.")

@@ -2,7 +2,7 @@
 
 
 def run() -> None:
-    from . import accuracy, speed  # The tests use `slips`, and lack what these two import.
+    from . import accuracy, speed  # The tests import `slips` without the packages that these two need.
 
     accuracy.run()
     speed.run()

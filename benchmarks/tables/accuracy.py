@@ -22,7 +22,10 @@ _SEEDS = range(3)
 
 
 def _gower(stored: pd.DataFrame, queries: pd.DataFrame) -> Floats:
-    """Each difference is capped at its column's range, without which one slipped point would decide."""
+    """Return Gower's distance from each query to each stored record.
+
+    Each difference is capped at its column's range, or one misplaced decimal point would decide the match.
+    """
     total, count = np.zeros((2, len(queries), len(stored)), np.float32)
     for label in stored:
         both = pd.concat([stored[label], queries[label]])
@@ -37,7 +40,10 @@ def _gower(stored: pd.DataFrame, queries: pd.DataFrame) -> Floats:
 
 
 def _nan_euclidean(stored: pd.DataFrame, queries: pd.DataFrame) -> Floats:
-    """Numbers are clipped to the stored range and standardised, and categories are one-hot."""
+    """Return scikit-learn's Euclidean distance with gaps, from each query to each stored record.
+
+    Numbers are clipped to the stored range and standardised, and categories are one-hot.
+    """
     both, known = pd.concat([stored, queries], ignore_index=True), stored[numbers_in(stored)]
     parts = [(both[known.columns].clip(known.min(), known.max(), axis=1) - known.mean()) / known.std()]
     for label in stored.columns.difference(known.columns):
@@ -47,6 +53,7 @@ def _nan_euclidean(stored: pd.DataFrame, queries: pd.DataFrame) -> Floats:
 
 
 def _figures(case: Trial) -> list[float]:
+    """Return our four `scores`, followed by the % found by Gower's distance and by ``nan_euclidean``."""
     found = rc.Table(case.stored).search(case.queries)
     matches, confident = found.verdicts["match"].to_numpy(), found.verdicts["confident"].to_numpy()
     is_stored = case.originals >= 0
@@ -80,6 +87,7 @@ def _duplicates() -> Iterator[list[str]]:
 
 
 def _grouped(links: Array, truth: Array) -> float:
+    """Return the pairwise F1 of the groups that are the connected components of `links`."""
     labels = connected_components(links, directed=False)[1]
     return pairwise_scores([*pd.Series(labels).groupby(labels).indices.values()], truth)[2]
 
@@ -104,8 +112,8 @@ def _other_tasks() -> Iterator[list[str]]:
             peer = KNeighborsClassifier(5, p=1).fit(scaled, known).predict(imputed)
             noisy = stored + random.normal(0, stored.std() / 2, stored.shape)
             found = rc.Table(stored).search(noisy).ids[0], _nan_euclidean(stored, noisy).argmin(axis=1)
-            shares = [np.mean(each == stored.index) for each in found]
-            right.append([np.mean(votes == truth), np.mean(peer == truth), *shares])
+            found_shares = [np.mean(each == stored.index) for each in found]
+            right.append([np.mean(votes == truth), np.mean(peer == truth), *found_shares])
         yield [title, *(f"{100 * each:.0f}" for each in np.mean(right, axis=0))]
 
 

@@ -1,4 +1,4 @@
-"""Records that were entered again, with slips and gaps, and how well a search finds them."""
+"""Records entered again with wrong and empty cells (slips and gaps), and the scores of a search for them."""
 
 from dataclasses import dataclass
 
@@ -8,16 +8,19 @@ import pandas as pd
 from robust_core._support.types import Array, Bools, Ints
 
 BLANK = 0.1
+"""The share of cells that `with_gaps` empties."""
 
 
 @dataclass(frozen=True)
 class Trial:
+    """A stored table and damaged queries, with the right answers."""
+
     stored: pd.DataFrame
     queries: pd.DataFrame
     originals: Ints
     """Each query's row in ``stored``, or -1 if it has none."""
     wrong: Bools
-    """The cells that were changed, and that both the query and its original show."""
+    """The cells that were changed, and that are empty in neither the query nor its original."""
 
 
 def numbers_in(table: pd.DataFrame) -> list[str]:
@@ -31,7 +34,10 @@ def with_gaps(table: pd.DataFrame, random: np.random.Generator) -> pd.DataFrame:
 def with_slips(
     records: pd.DataFrame, table: pd.DataFrame, random: np.random.Generator, always_most: bool = False
 ) -> pd.DataFrame:
-    """Spoil up to a quarter of each record: with another row's value, zero, or a slipped decimal point."""
+    """Spoil up to a quarter of each record's cells, or with `always_most` the whole quarter.
+
+    A spoilt cell gets another row's value. A number may instead become zero, or have its decimal point moved.
+    """
     count, most = len(records), records.shape[1] // 4
     n_slips = random.integers(most if always_most else 0, most + 1, (count, 1))
     is_slip = random.random(records.shape).argsort(axis=1) < n_slips

@@ -1,4 +1,4 @@
-"""Real tables. The method's constants were chosen on others."""
+"""The real tables of the benchmarks. The constants of `rc.Table` were chosen on other tables."""
 
 import lzma
 import os

@@ -1,4 +1,4 @@
-"""A table of 100,000 rows, beside a NumPy loop over a plain capped sum."""
+"""The speed of `rc.Table` on 100,000 rows, beside a NumPy loop over a plain capped sum."""
 
 import tracemalloc
 
@@ -17,7 +17,7 @@ _ROWS, _QUERIES = 100_000, 1_000
 
 
 def _houses(count: int, random: np.random.Generator) -> pd.DataFrame:
-    """Draw each of 20 numeric and 10 other columns of the Ames houses by itself."""
+    """Make up records by sampling 20 numeric and 10 other columns of the Ames houses independently."""
     ames = from_r("modeldata", "ames")
     numbers = numbers_in(ames)
     labels = [*numbers[:20], *ames.columns.drop(numbers)[:10]]
@@ -25,6 +25,7 @@ def _houses(count: int, random: np.random.Generator) -> pd.DataFrame:
 
 
 def _as_array(table: pd.DataFrame) -> Array:
+    """Return a table as floats for the NumPy loop: scaled numbers, category codes, and NaN for gaps."""
     numbers = table[numbers_in(table)]
     codes = (
         table.drop(columns=numbers.columns).apply(lambda column: pd.factorize(column)[0]).replace(-1, np.nan)
