@@ -1,1 +1,1 @@
-"""How to search vectors."""
+"""The indexes, which search stored vectors for a query's nearest neighbours."""

@@ -1,4 +1,4 @@
-"""What every index of numbers has: rows that can be added and removed, and ids for them."""
+"""The base class of the indexes of numbers, with `add`, `remove` and the rows' ids."""
 
 import threading
 from typing import Generic, TypeVar
@@ -17,16 +17,16 @@ _Structure = TypeVar("_Structure", bound=Structure)
 
 
 class VectorIndex(Savable, Generic[_Structure]):
-    """The base of the indexes of numbers. It holds the structure that a subclass builds on the rows.
+    """The base of the indexes of numbers. It holds the search structure that a subclass builds on the rows.
 
-    A change swaps in a new structure whole, so queries may run from many threads meanwhile.
+    `add` and `remove` replace the structure in one assignment, so other threads may query meanwhile.
     """
 
     def _start(self, structure: _Structure, n_threads: int | None) -> None:
         self._structure = structure
         self._n_threads = as_threads(n_threads)
         self._writing = threading.Lock()
-        self._warned_of_gaps = threading.Event()
+        self._warned_of_nan = threading.Event()
 
     def __len__(self) -> int:
         return self._structure.rows.n_remaining
@@ -38,7 +38,7 @@ class VectorIndex(Savable, Generic[_Structure]):
 
     @property
     def ids(self) -> Array:
-        """The ids of the rows that were not removed, in the order of their numbers."""
+        """The ids of the rows that were not removed, in row order."""
         rows = self._structure.rows
         return frozen(rows.ids_of(marked_rows(rows.remaining)))
 
@@ -48,19 +48,38 @@ class VectorIndex(Savable, Generic[_Structure]):
         Parameters
         ----------
         rows : array of shape (d,) or (m, d)
-        ids : one id, or m of them
-            Needed if the index has ids of your own. The id of a removed row may be used again.
+            One new point, or m of them. They are copied. NaN is allowed, and infinity is not.
+        ids : one id, or m of them, optional
+            The new rows' ids, which are required if the index has ids of your own. The id of a removed row
+            may be used again.
+
+        Examples
+        --------
+        >>> import robust_core as rc
+        >>> index = rc.ExactIndex([[0, 0, 0]], ids=["black"])
+        >>> index.add([255, 0, 0], ids="red")
+        >>> index.query([250, 5, 5]).ids.tolist()
+        ['red']
         """
         with self._writing:
             self._structure = self._structure.with_rows(self._structure.rows.extended(rows, ids))
 
     def remove(self, ids: IdsLike) -> None:
-        """Leave rows out of all later answers. The others keep their numbers, and no memory is freed.
+        """Leave rows out of all later answers. The other rows keep their numbers, and no memory is freed.
 
         Parameters
         ----------
         ids : one id, or several
-            Row numbers, unless the index has ids of your own. If one is not there, nothing is removed.
+            The rows to remove: their numbers, unless the index has ids of your own. If any id is unknown or
+            was removed before, `ValueError` is raised and nothing is removed.
+
+        Examples
+        --------
+        >>> import robust_core as rc
+        >>> index = rc.ExactIndex([[0, 0], [1, 1], [5, 5]])
+        >>> index.remove(0)
+        >>> index.query([0, 0]).indices.tolist(), len(index)
+        ([1], 2)
         """
         with self._writing:
             self._structure = self._structure.with_rows(self._structure.rows.without(ids))
@@ -68,4 +87,4 @@ class VectorIndex(Savable, Generic[_Structure]):
     def _search(self, measure: Measure, among: object = None, max_candidates: int | None = None) -> Search:
         structure = self._structure
         allowed = structure.rows.among(among)
-        return Search(structure, measure, allowed, max_candidates, self._n_threads, self._warned_of_gaps)
+        return Search(structure, measure, allowed, max_candidates, self._n_threads, self._warned_of_nan)

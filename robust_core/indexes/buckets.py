@@ -1,8 +1,8 @@
-"""Rows sorted by a 30-bit key, at about five bytes a row.
+"""Hash tables that keep the rows sorted by a 30-bit key, at about five bytes a row.
 
-A key's top bits choose a slot, and ``starts`` says where each slot's entries begin. The other bits share
-a uint32 entry with the row number. So the rows whose keys share a prefix are one run of entries, and its
-length is known without reading it.
+A table is two arrays. A key's top bits choose a slot, and ``starts`` says where each slot begins in
+``entries``. An entry is a uint32 with the key's other bits above the row number. So a bucket, the rows whose
+keys have the same prefix, is one run of entries, and its size is known without reading them all.
 """
 
 import numpy as np
@@ -16,19 +16,22 @@ _ROWS_PER_SLOT_BITS = 32 - KEY_BITS
 
 
 def count_row_bits(n_rows: int) -> int:
+    """Return how many low bits of an entry hold the row number."""
     return max(_ROWS_PER_SLOT_BITS, (n_rows - 1).bit_length())
 
 
 def count_starts(n_rows: int) -> int:
+    """Return the length of a table's ``starts``: one for each slot, and one for the end."""
     return (1 << count_row_bits(n_rows) - _ROWS_PER_SLOT_BITS) + 1
 
 
 def empty_tables(n_tables: int, n_rows: int) -> tuple[Array, Array]:
-    """Return ``starts`` and ``entries``, with a row of each for each table."""
+    """Return unfilled ``starts`` and ``entries`` arrays, whose first axis is the table."""
     return np.empty((n_tables, count_starts(n_rows)), np.uint32), np.empty((n_tables, n_rows), np.uint32)
 
 
 def rows_of(entries: Array, row_bits: int) -> Ints:
+    """Return the row number in each entry."""
     return entries.astype(np.int64) & (1 << row_bits) - 1
 
 
@@ -50,7 +53,10 @@ def _fill(keyed: Ints, starts: Array, entries: Array) -> None:
 
 
 def with_rows(starts: Array, entries: Array, table: int, keys: Ints) -> tuple[Array, Array]:
-    """Return one table with further rows, which have these keys. Its row numbers must have room for them."""
+    """Return the ``starts`` and ``entries`` of one table after appending rows with these keys.
+
+    The new row numbers must fit in the bits that the table's entries have for them.
+    """
     n_old = entries.shape[1]
     row_bits = count_row_bits(n_old)
     keyed = np.sort(keys << row_bits | np.arange(n_old, n_old + len(keys)))
@@ -61,6 +67,7 @@ def with_rows(starts: Array, entries: Array, table: int, keys: Ints) -> tuple[Ar
 
 @kernel
 def _places_after(starts: Array, entries: Array, row_bits: int, table: int, keys: Ints) -> Ints:
+    """Return, for each key, the place in a table just after the entries with that key."""
     places = np.empty(len(keys), np.int64)
     for number, key in enumerate(keys):
         places[number] = first_from(starts, entries, row_bits, table, key + 1)
@@ -85,10 +92,11 @@ def first_from(starts: Array, entries: Array, row_bits: int, table: int, key: in
 
 @kernel
 def find_runs(starts: Array, entries: Array, row_bits: int, n_free_bits: int, runs: Ints) -> int:
-    """Replace each table's key, in ``runs[:, 0]``, by its bucket [first, last); return their summed size.
+    """Look up one key in each table, and return the total size of the buckets found.
 
-    A bucket's keys may differ in their lowest ``n_free_bits``. Three passes let the cache misses of
-    different tables overlap.
+    On entry ``runs[:, 0]`` holds the keys. On return each row of ``runs`` is a bucket, as the range
+    [first, last) of entries. A bucket's keys may differ in their lowest ``n_free_bits``. The work is split
+    into three passes, so that the cache misses of different tables overlap.
     """
     for table in range(len(runs)):
         runs[table, 0] = runs[table, 0] >> n_free_bits << n_free_bits

@@ -14,13 +14,17 @@ from ..distances.tail_kernels import fill_byte_interval
 _SAMPLE_ROWS = 512
 _BLOCK_VALUES = 1 << 18
 _BULK_DEVIATIONS = 24
-"""Median absolute deviations: enough for a skewed column's tail, too few for most sentinels."""
+"""A value is an outlier if it lies more than this many median absolute deviations from its column's median.
+
+That keeps the tail of a skewed column, and leaves out most sentinels such as -999.
+"""
 
 
-def bulk_quarters(values: Array) -> Floats:
-    """Return a quarter of each column's lowest and highest usual value, so that sums cannot overflow.
+def quartered_ranges(values: Array) -> Floats:
+    """Return each column's lowest and highest value without outliers, divided by 4, with shape (2, d).
 
-    They are taken from a column's distinct values, among which a sentinel such as -999 counts once.
+    The division keeps sums and differences of the two from overflowing. Outliers are judged on the distinct
+    values of a sample of the rows, so that a frequent sentinel such as -999 counts only once.
     """
     if not len(values):
         return np.zeros((2, values.shape[1]))
@@ -38,9 +42,13 @@ def _column_medians(values: Floats) -> Floats:
 
 
 def choose_grid(values: Array) -> tuple[Floats, float]:
-    """Centre 256 steps on each column, sized for the bulk of the data so that outliers cost no precision."""
+    """Return the ``origin`` of each column and the one ``step`` that turn values into codes.
+
+    The 256 codes are centred on each column. The step fits the bulk of the data, so that outliers cost no
+    precision.
+    """
     if values.dtype != np.uint8:
-        lowest, highest = bulk_quarters(values)
+        lowest, highest = quartered_ranges(values)
         spans = np.sort((highest - lowest)[highest > lowest])
         step = float(spans[len(spans) * 3 // 4]) / 64 if len(spans) else 1.0
         if 1e-300 < step < 1e300:
@@ -49,7 +57,11 @@ def choose_grid(values: Array) -> tuple[Floats, float]:
 
 
 def to_codes(values: Array, origin: Floats, step: float) -> Bytes:
-    """Clipping to 0..255 only shrinks differences. NaN, which differs from everything, gets 0."""
+    """Return the byte code of each value.
+
+    Clipping to 0..255 only shrinks differences, so lower bounds stay valid. NaN is infinitely far from any
+    query, so any code is valid for it; it gets 0.
+    """
     codes = np.empty(values.shape, np.uint8)
     block = max(1, _BLOCK_VALUES // values.shape[1])
     for start in range(0, len(values), block):
@@ -61,7 +73,10 @@ def to_codes(values: Array, origin: Floats, step: float) -> Bytes:
 
 @kernel
 def to_intervals(queries: Floats, origin: Floats, step: float, on_bytes: bool) -> tuple[Bytes, Bools]:
-    """Return each query's interval, as `bounds` describes it, and whether it and the rows are all bytes."""
+    """Return each query as intervals of codes (see `distances.bounds`), and whether those are exact.
+
+    They are exact if the stored rows are bytes (``on_bytes``) and so are the query's known values.
+    """
     intervals = np.empty((len(queries), 3, queries.shape[1]), np.uint8)
     is_bytes = np.empty(len(queries), np.bool_)
     for number, query in enumerate(queries):

@@ -25,7 +25,7 @@ def as_flat_array(values: Any) -> Array:
 
 
 def as_ids(name: str, ids: Any) -> Array:
-    """Return a new array of int64, or of Python strings."""
+    """Check a caller's ids, and return them as a new array of int64 or of Python strings."""
     array = as_flat_array(ids)
     if array.ndim != 1:
         raise ValueError(f"{name} has shape {array.shape}; it takes one id, or a list of them.")
@@ -41,9 +41,8 @@ def as_ids(name: str, ids: Any) -> Array:
     if others:
         odd = [value for value in values if type(value) in others and not isinstance(value, str)]
         problem = f"holds {odd[0]!r:.60}" if odd else "mixes text and numbers"
-        if any(
-            str(value) in ("nan", "None", "<NA>") for value in odd
-        ):  # it turns a column's numbers into floats
+        # A missing value turns a column's whole numbers into floats, so it is the cause to report.
+        if any(str(value) in ("nan", "None", "<NA>") for value in odd):
             problem = "has a missing value"
         raise TypeError(f"{name} {problem}; ids are all whole numbers, or all text.")
     if not -(2**63) <= min(values) <= max(values) < 2**63:
@@ -52,7 +51,7 @@ def as_ids(name: str, ids: Any) -> Array:
 
 
 def as_new_ids(ids: Any, n_rows: int) -> Array:
-    """Return a different id for each of ``n_rows`` rows."""
+    """Check the ids of ``n_rows`` new rows: there must be one for each row, and no two the same."""
     if isinstance(ids, set | frozenset) and len(ids) > 1:
         raise TypeError(
             "ids is a set, which has no order; give a list with each row's id in the rows' order."
@@ -80,7 +79,7 @@ class Ids:
         return cls(Growing(saved.array("ids", np.int64, None))) if "ids" in saved.arrays else None
 
     def arrays(self) -> dict[str, Array]:
-        """Return what to save."""
+        """Return the arrays to save, by name."""
         return joined_texts("id_texts", self.values) if self.values.dtype == object else {"ids": self.values}
 
     def rows_of(self, ids: Array) -> Ints:
@@ -91,7 +90,10 @@ class Ids:
         return rows if self._row_of is row_of else self.rows_of(ids)
 
     def extended(self, more: Array) -> "Ids":
-        """Return these ids and then ``more``. They take over the dictionary, as a copy is slow."""
+        """Return these ids followed by ``more``.
+
+        The result takes over this object's dictionary from id to row, because copying it would be slow.
+        """
         if len(self.values) and more.dtype != self.values.dtype:
             raise TypeError(
                 f"ids holds {more.tolist()[0]!r:.40}, but the index has ids such as "
@@ -102,6 +104,7 @@ class Ids:
         return Ids(self._column.extended(more) if len(self.values) else Growing(more), row_of)
 
     def _look_up(self) -> dict[Any, int]:
+        """Return the dictionary from id to row, building it if this object has none."""
         if (row_of := self._row_of) is None:
             row_of = self._row_of = {each: row for row, each in enumerate(self.values.tolist())}
         return row_of

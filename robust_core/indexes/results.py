@@ -17,10 +17,12 @@ class Neighbors:
 
     Attributes
     ----------
-    indices, distances : arrays of shape (n_neighbors,), or (m, n_neighbors) for m queries
-        Row numbers, and the true distance to each.
+    indices : int array of shape (n_neighbors,), or (m, n_neighbors) for m queries
+        The neighbours' row numbers.
+    distances : float array of the same shape
+        The true distance to each neighbour.
     ids : array of the same shape
-        The rows' ids, which are their numbers unless the index was given others.
+        The neighbours' ids, which are their row numbers unless the index was given others.
     """
 
     indices: Ints
@@ -34,16 +36,18 @@ class Neighbors:
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """What one projection made of a query.
+    """The rows that one projection proposed for a query.
 
     Attributes
     ----------
     consulted : int array
-        The coordinates that decided it. The tuned plan consults fewer as it widens its search.
+        The coordinates on which the projection compared rows with the query. Under the tuned plan they
+        become fewer as the search widens its buckets.
     rows : int array
-        The rows that it proposed and that were ranked.
+        The rows that the projection proposed and that were ranked by their true distance.
     bucket : int array or None
-        All rows in the query's bucket, each of which got a vote. None under a theorem's plan, which has none.
+        All rows in the query's bucket, each of which got a vote from this projection. None under a
+        theorem's plan, which has no buckets.
     """
 
     consulted: Ints
@@ -57,6 +61,8 @@ class Explanation(Neighbors):
 
     Attributes
     ----------
+    indices, distances, ids : arrays of shape (n_neighbors,)
+        The neighbours' row numbers, true distances and ids, nearest first, as in `Neighbors`.
     ignored : bool array of shape (n_neighbors, d)
         The coordinates that were ignored for each neighbour.
     unknown : bool array of shape (d,)
@@ -64,7 +70,7 @@ class Explanation(Neighbors):
     candidates : int array
         The rows that were ranked by their true distance.
     proposals : tuple of Proposal
-        One for each of the index's ``projections``; empty for an exact scan.
+        One for each of the index's ``projections``. Empty for `ExactIndex` and `QuantizedIndex`.
     """
 
     ignored: Bools
@@ -75,22 +81,29 @@ class Explanation(Neighbors):
 
 @dataclass(frozen=True, slots=True)
 class LSHStep:
-    """One level of a data-sensitive LSH query.
+    """What a data-sensitive LSH query did at one level.
 
     Attributes
     ----------
     level : int
-        From 1 up.
-    tables, collisions, threshold : int
-        The tables looked at, the sum of the query's bucket sizes, and the most with which it stops.
+        The level's number, from 1 up.
+    tables : int
+        How many hash tables were looked up.
+    collisions : int
+        The total size of the query's buckets in those tables; the paper's Xᵢ.
+    threshold : int
+        The most collisions with which a query stops at this level.
     compared : int
-        The distances computed at this level.
+        How many distances were computed at this level.
     ending : str or None
-        None while the query climbs on. Else "buckets": all that collided were scanned; "blocks":
-        the last level was scanned up to a near enough point; "early exit": a random bucket member was
-        near enough; "scan": the level would pass the memory cap, so all points were scanned.
+        Why the query stopped here, or None if it went on to the next level.
+
+        - "buckets": all colliding points were scanned.
+        - "blocks": the last level was scanned until a point within (1 + eps) r turned up, if any did.
+        - "early exit": a random member of a bucket was within (1 + eps) r.
+        - "scan": the level would exceed ``max_bytes``, so all stored points were scanned.
     index, distance : int or None
-        The point found, if the query stopped here with one.
+        The row number and Hamming distance of the point found, if the query stopped here with one.
     """
 
     level: int
@@ -115,13 +128,14 @@ class LSHAnswer:
     Attributes
     ----------
     index, distance : int or None
-        A point within (1 + eps) r, or None if none was found.
+        The row number and Hamming distance of a point within (1 + eps) r, or None if none was found.
     level : int
         The level at which the query stopped.
     exact : bool
-        Whether this is, with high probability, the very nearest point: it is within r and all that
-        collided were scanned, or all points were.
+        Whether the point is the nearest one, with high probability. That is so if it is within r and all
+        colliding points were scanned, or if all stored points were.
     steps : tuple of LSHStep
+        What the query did at each level that it visited.
     """
 
     index: int | None
@@ -137,20 +151,20 @@ class LSHAnswer:
 
     @property
     def work(self) -> int:
-        """Table look-ups plus distances computed; each reads the d bits once."""
+        """The number of table look-ups plus distances computed. Each of them reads d bits once."""
         return sum(step.tables + step.compared for step in self.steps)
 
 
 class Duplicates(tuple[Any, ...]):
-    """The names of pictures, or the ids of records, that are copies of each other, as a tuple.
+    """A tuple of the names of pictures, or the ids of records, that are copies of each other.
 
-    The one most worth keeping is first.
+    The member most worth keeping comes first.
 
     Attributes
     ----------
     identical : tuple of tuples
-        Each holds members whose files are the same byte for byte, or whose compared cells are all equal.
-        The other members are edited copies.
+        The subgroups whose files are the same byte for byte, or whose compared cells are all equal.
+        Members outside these subgroups are edited copies.
     """
 
     identical: tuple[tuple[Any, ...], ...]

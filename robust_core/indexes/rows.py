@@ -33,32 +33,33 @@ class Queries(NamedTuple):
 
     values: Floats
     intervals: Bytes
-    """(m, 3, d): the values rounded to byte codes, as `bounds` describes."""
+    """Shape (m, 3, d): each value as an interval of byte codes; see `distances.bounds`."""
     is_bytes: Bools
-    """Whether the rows and the query are all bytes, so that the codes give exact differences."""
+    """For each query, whether it and the rows are all bytes, so that the codes give exact differences."""
     allowed: Ints
     """For each query, a bitmap of the rows that may answer it."""
     n_allowed: int
-    """How many rows each of those bitmaps marks, or one fewer."""
+    """How many rows each bitmap marks. It may be one too low when the stored rows are the queries."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """A change makes a new `Rows`, so indexes and running queries may share one.
+    """The stored points of an index. It is immutable, so several indexes and running queries can use one.
 
-    A removed row stays in ``values`` and counts in ``len``, so that row numbers never shift.
+    A removed row stays in ``values`` and counts in ``len``, so that row numbers never shift. ``origin`` and
+    ``step`` are the grid that turns values into byte codes; see `byte_codes`.
     """
 
     _values: Growing
     _codes: Growing
     origin: Floats
     step: float
-    gappiest: int | None
-    """Of the rows that are left, one with the most NaN; None if none has any."""
+    row_with_most_nan: int | None
+    """The remaining row with the most NaN, or None if none has any. Searches use it to warn of such rows."""
     columns: Columns = None
     ids: Ids | None = None
     removed: Ints = field(default_factory=lambda: no_rows(1, 0)[0])
-    """A bitmap, which may end before the last row."""
+    """A bitmap of the removed rows. It may be too short to cover rows that were added later."""
     sketch: Sketch = field(default_factory=Sketch)
 
     @classmethod
@@ -71,12 +72,12 @@ class Rows:
 
     @classmethod
     def encode(cls, values: Array, columns: Columns = None) -> Self:
-        """Wrap a read-only (n, d) array of uint8, float32 or float64."""
-        return cls(**_encoded(Growing(values)), gappiest=_gappiest(values), columns=columns)
+        """Make `Rows` of a read-only (n, d) array of uint8, float32 or float64, without copying it."""
+        return cls(**_encoded(Growing(values)), row_with_most_nan=_row_with_most_nan(values), columns=columns)
 
     @classmethod
     def from_saved(cls, saved: Saved) -> Self:
-        """Undo `arrays`, checking every shape that a kernel relies on."""
+        """Restore what `arrays` saved, checking every shape that a kernel relies on."""
         values = saved.array("values", (np.uint8, np.float32, np.float64), None, None)
         require(values.shape[1], "its points have no coordinates")
         if values.dtype == np.uint8:
@@ -86,7 +87,7 @@ class Rows:
             require(np.isfinite(origin).all(), "origin is not finite")
             step = as_number("step", saved.array("step", np.float64, 1)[0], least=1e-300)
             codes = saved.array("codes", np.uint8, *values.shape)
-            rows = cls(Growing(values), Growing(codes), origin, step, _gappiest(values))
+            rows = cls(Growing(values), Growing(codes), origin, step, _row_with_most_nan(values))
         ids = Ids.from_saved(saved)
         require(ids is None or len(ids.values) == len(rows), "its ids do not match its points")
         rows = replace(rows, columns=split_columns(saved, rows.width), ids=ids)
@@ -95,7 +96,7 @@ class Rows:
         return rows._removing(saved.numbers_below("removed", len(rows), None))
 
     def arrays(self) -> dict[str, Array]:
-        """Return what to save."""
+        """Return the arrays to save, by name."""
         arrays = {
             "values": self.values,
             **joined_columns(self.columns),
@@ -144,7 +145,7 @@ class Rows:
         return len(self) - count_marked(self.removed)
 
     def placed(self, queries: Array, allowed: Ints) -> Queries:
-        """Prepare queries (m, d) for the kernels. ``allowed`` is one bitmap for all of them."""
+        """Prepare queries of shape (m, d) for the kernels. ``allowed`` is one bitmap of rows for them all."""
         values = frozen(queries.astype(np.float64, copy=False))
         intervals, is_bytes = to_intervals(values, self.origin, self.step, self._values is self._codes)
         n_allowed = self.n_remaining if allowed is self.remaining else count_marked(allowed)
@@ -154,7 +155,7 @@ class Rows:
         return numbers.copy() if self.ids is None else self.ids.values[numbers]
 
     def among(self, chosen: Any) -> Ints:
-        """Return a bitmap of the rows that are left and chosen, by their ids or by a mask."""
+        """Return a bitmap of the remaining rows in ``chosen``: ids, a bool mask, or None for all rows."""
         if chosen is None:
             return self.remaining
         array = as_flat_array(chosen)
@@ -177,7 +178,7 @@ class Rows:
         return self._removing(numbers)
 
     def extended(self, rows: ArrayLike, ids: IdsLike | None = None) -> Self:
-        """Return these rows and then ``rows``, in a type that holds both."""
+        """Return these rows followed by ``rows``, in a dtype that holds both."""
         more = as_real_array("rows", rows, columns=self.columns)
         check_width("rows", more, self.width)
         more = as_rows("rows", np.atleast_2d(more), copy=not len(self), may_be_empty=True)
@@ -193,11 +194,16 @@ class Rows:
             are_bytes = values.values.dtype == np.uint8
             codes = values if are_bytes else self._codes.extended(to_codes(more, self.origin, self.step))
             coded = {"_values": values, "_codes": codes, "sketch": copy.copy(self.sketch)}
-        rivals = np.arange(len(self), n_rows)
-        rivals = rivals if self.gappiest is None else np.append(rivals, self.gappiest)
-        return replace(self, **coded, gappiest=_gappiest(values.values, rivals), ids=all_ids)
+        contenders = np.arange(len(self), n_rows)
+        contenders = (
+            contenders if self.row_with_most_nan is None else np.append(contenders, self.row_with_most_nan)
+        )
+        return replace(
+            self, **coded, row_with_most_nan=_row_with_most_nan(values.values, contenders), ids=all_ids
+        )
 
     def _ids_with(self, ids: IdsLike | None, n_more: int) -> Ids | None:
+        """Return the ids of all rows after ``n_more`` are appended, refusing an id that is in use."""
         if ids is None and self.ids is not None and n_more:
             raise ValueError("ids is missing; this index has ids of your own, so give one for each new row.")
         if ids is None:
@@ -211,6 +217,7 @@ class Rows:
         return old.extended(more) if n_more else self.ids
 
     def _numbers_of(self, name: str, ids: Array) -> Ints:
+        """Return the row number of each id. ``name`` is the argument to blame for an unknown id."""
         if self.ids is not None:
             numbers = self.ids.rows_of(ids)
         else:
@@ -226,13 +233,13 @@ class Rows:
         removed = bitmap_of(numbers, len(self))
         removed[: len(self.removed)] |= self.removed
         rows = replace(self, removed=frozen(removed))
-        if self.gappiest is None or self.gappiest not in numbers:
+        if self.row_with_most_nan is None or self.row_with_most_nan not in numbers:
             return rows
-        return replace(rows, gappiest=_gappiest(self.values, marked_rows(rows.remaining)))
+        return replace(rows, row_with_most_nan=_row_with_most_nan(self.values, marked_rows(rows.remaining)))
 
 
 def has_doubled(n_before: int, n_rows: int) -> bool:
-    """Tell whether the rows have passed a power of two, at which the grid and hash tables are made anew."""
+    """Tell whether the row count has passed a power of two. The grid and hash tables are then rebuilt."""
     return n_rows > n_before and (n_before == 0 or (n_rows - 1).bit_length() > (n_before - 1).bit_length())
 
 
@@ -243,7 +250,7 @@ def _encoded(values: Growing) -> dict[str, Any]:
     return {"_values": values, "_codes": codes, "origin": origin, "step": step, "sketch": Sketch()}
 
 
-def _gappiest(values: Array, among: Ints | None = None) -> int | None:
+def _row_with_most_nan(values: Array, among: Ints | None = None) -> int | None:
     if values.dtype == np.uint8:
         return None
     counts = np.count_nonzero(np.isnan(values if among is None else values[among]), axis=1)

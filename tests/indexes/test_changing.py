@@ -195,13 +195,13 @@ def test_without_ids_only_a_rows_number_names_it(number):
 def test_a_shallow_copy_changes_on_its_own(kind):
     make, options = kind
     index = make(ROWS[:35], ids=NAMES[:35])
-    index.add(ROWS[35], ids="shared")
+    index.add(ROWS[35], ids="common")
     twin = copy.copy(index)
     index.add(ROWS[36], ids="mine")
     twin.add(ROWS[37], ids="yours")
-    twin.remove("shared")
-    assert index.query(ROWS[35:37], **options).ids.ravel().tolist() == ["shared", "mine"]
-    assert twin.query(ROWS[37], among=["yours", "shared"], n_neighbors=2, **options).ids.tolist() == ["yours"]
+    twin.remove("common")
+    assert index.query(ROWS[35:37], **options).ids.ravel().tolist() == ["common", "mine"]
+    assert twin.query(ROWS[37], among=["yours", "common"], n_neighbors=2, **options).ids.tolist() == ["yours"]
     assert_array_equal(twin.data[-1], ROWS[37])
 
 

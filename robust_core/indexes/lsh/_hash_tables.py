@@ -1,7 +1,7 @@
 """One level of LSH: hash tables keyed on samples of the bits.
 
-A key is a hash of the sampled bits. Unequal samples share one about once in a billion pairs, which can
-only add a candidate.
+A key is a 30-bit hash of the sampled bits. Two different samples get the same key about once in a billion
+pairs, which can only add a candidate. Points are packed into 64-bit ``words``.
 """
 
 from typing import NamedTuple
@@ -24,11 +24,13 @@ from ..buckets import (
 )
 
 
-class Tables(NamedTuple):
+class LevelTables(NamedTuple):
+    """The hash tables of one level. `buckets` describes ``starts``, ``entries`` and ``row_bits``."""
+
     masks: Array
-    """(tables, words): the sampled bits."""
+    """Shape (tables, words): the bits that each table samples."""
     factors: Array
-    """(words,): random odd numbers, which make the hash."""
+    """Shape (words,): the random odd multipliers of the hash function."""
     starts: Array
     entries: Array
     row_bits: int
@@ -39,7 +41,9 @@ def table_bytes(words: Array) -> int:
     return 4 * (len(words) + count_starts(len(words))) + 8 * words.shape[1]
 
 
-def build_tables(words: Array, width: int, count: int, keep: float, random: np.random.Generator) -> Tables:
+def build_tables(
+    words: Array, width: int, count: int, keep: float, random: np.random.Generator
+) -> LevelTables:
     """Build ``count`` tables that each sample a bit with probability ``keep``."""
     factors = frozen(np.frombuffer(random.bytes(8 * words.shape[1]), "<u8") | np.uint64(1))
     masks = frozen(np.array([pack(random.random(width) < keep) for _ in range(count)]))
@@ -50,7 +54,7 @@ def build_tables(words: Array, width: int, count: int, keep: float, random: np.r
         fill_table(entries[table], starts[table], entries[table])
 
     map_threads(build, range(count), None)
-    return Tables(masks, factors, frozen(starts), frozen(entries), count_row_bits(len(words)))
+    return LevelTables(masks, factors, frozen(starts), frozen(entries), count_row_bits(len(words)))
 
 
 @kernel
@@ -71,7 +75,7 @@ def _key_rows(words: Array, mask: Array, factors: Array, out: Array) -> None:
 
 
 @kernel
-def find_buckets(tables: Tables, query: Array, buckets: Ints) -> int:
+def find_buckets(tables: LevelTables, query: Array, buckets: Ints) -> int:
     """Write the query's bucket in each table as [first, last), and return the sum of their sizes."""
     for table, mask in enumerate(tables.masks):
         buckets[table, 0] = _key(query, mask, tables.factors)
@@ -79,7 +83,7 @@ def find_buckets(tables: Tables, query: Array, buckets: Ints) -> int:
 
 
 @kernel
-def count_collisions(tables: Tables, queries: Array, out: Ints) -> None:
+def count_collisions(tables: LevelTables, queries: Array, out: Ints) -> None:
     """Write each query's sum of bucket sizes."""
     buckets = np.empty((len(tables.masks), 2), np.int64)
     for number in range(len(queries)):
@@ -88,11 +92,11 @@ def count_collisions(tables: Tables, queries: Array, out: Ints) -> None:
 
 @kernel
 def scan_buckets(
-    tables: Tables, words: Array, query: Array, buckets: Ints, order: Ints, enough: int
+    tables: LevelTables, words: Array, query: Array, buckets: Ints, order: Ints, enough: int
 ) -> tuple[int, int, int]:
-    """Scan the buckets of the tables in ``order``, until a point is within ``enough``.
+    """Scan the buckets of the tables in ``order``, stopping at a point within the distance ``enough``.
 
-    Returns the nearest row seen (ties to the lower; -1 if none), its distance, and the rows seen.
+    Returns the nearest row seen (ties go to the lower; -1 if none), its distance, and the count of rows seen.
     """
     entries, row_mask = tables.entries, (1 << tables.row_bits) - 1
     best_row, best, seen = -1, 1 << 62, 0
@@ -109,10 +113,11 @@ def scan_buckets(
 
 
 @kernel
-def first_hit(tables: Tables, words: Array, query: Array, enough: int) -> tuple[int, int, int, int, int]:
-    """Look up and scan one table at a time, until a point is within ``enough``.
+def first_hit(tables: LevelTables, words: Array, query: Array, enough: int) -> tuple[int, int, int, int, int]:
+    """Look up and scan one table at a time, stopping at a point within the distance ``enough``.
 
-    Returns the tables looked at, their collisions, the rows seen, and that point's row and distance.
+    Returns the numbers of tables looked up, of collisions in them and of rows seen, and then that point's row
+    and distance. Without such a point, the row is -1 and the distance exceeds ``enough``.
     """
     starts, entries, row_bits = tables.starts, tables.entries, tables.row_bits
     collisions = seen = 0
@@ -130,7 +135,7 @@ def first_hit(tables: Tables, words: Array, query: Array, enough: int) -> tuple[
     return len(tables.masks), collisions, seen, -1, enough + 1
 
 
-def bucket_rows(tables: Tables, buckets: Ints) -> Ints:
+def bucket_rows(tables: LevelTables, buckets: Ints) -> Ints:
     """Return the rows of all the buckets, once for each bucket that they are in."""
     runs = [entries[first:last] for entries, (first, last) in zip(tables.entries, buckets, strict=True)]
     return rows_of(np.concatenate(runs), tables.row_bits)

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..._support.checks import as_number
 from ..._support.types import Array, Floats, Ints
 from ...distances.bitmaps import are_marked, bitmap_of, marked_rows
 from ...distances.tail import robust_distance
@@ -20,18 +21,18 @@ _MOST_BYTES = 2_000_000_000
 
 @dataclass(frozen=True, eq=False)
 class NearSearch:
-    """SciPy's k-d tree, which backtracks until its answer is within the asked factor, on each projection."""
+    """A SciPy k-d tree on each projection. It backtracks until its answer is within ``approximation``."""
 
     rows: Array
     projections: tuple[Projection, ...]
     p: float
     approximation: float
     trees: tuple[tuple[Any, Ints], ...]
-    """Each tree, or None where none can be built, with the rows that it holds."""
+    """For each projection: its tree, or None if that would be empty, and the numbers of the rows in it."""
 
     @classmethod
     def build(cls, rows: Array, plan: Plan, p: float, seed: int) -> Self:
-        assert plan.approximation is not None
+        """Sample the plan's projections and build a tree on each, as in the paper's section 3.1."""
         if plan.nbytes > _MOST_BYTES:
             raise ValueError(
                 f"plan is too large to build: the limit is {_MOST_BYTES / 1e6:,.0f} MB. {plan} "
@@ -41,7 +42,11 @@ class NearSearch:
         return cls.over(rows, projections, p, plan.approximation)
 
     @classmethod
-    def over(cls, rows: Array, projections: tuple[Projection, ...], p: float, approximation: float) -> Self:
+    def over(
+        cls, rows: Array, projections: tuple[Projection, ...], p: float, approximation: float | None
+    ) -> Self:
+        """Build a tree on each of the given projections of ``rows``."""
+        approximation = as_number("approximation", approximation, least=1)
         nbytes = len(rows) * sum(8 * len(each.coordinates) + 16 for each in projections)
         if nbytes > _MOST_BYTES:
             raise ValueError(
@@ -62,9 +67,12 @@ class NearSearch:
         return self.over(rows, self.projections, self.p, self.approximation)
 
     def search(
-        self, store: Store, measure: Measure, queries: Queries, heaps: Heaps, most: int | None
+        self, store: Store, measure: Measure, queries: Queries, heaps: Heaps, max_candidates: int | None
     ) -> Work:
-        """Rank the first ``most`` proposals, and other rows too if those cannot fill the answer."""
+        """Rank the row that each projection proposes, up to ``max_candidates`` different rows.
+
+        If the proposals are fewer than the neighbours asked for, the other allowed rows are ranked too.
+        """
         marked = np.zeros_like(queries.allowed)
         for bitmap, query, allowed in zip(marked, queries.values, queries.allowed, strict=True):
             pairs = zip(self.projections, self.trees, strict=True) if allowed.any() else ()
@@ -72,19 +80,21 @@ class NearSearch:
             chosen = dict.fromkeys(int(proposal.rows[0]) for proposal in proposals)
             if len(chosen) < heaps.rows.shape[1]:
                 chosen |= dict.fromkeys(marked_rows(allowed).tolist())
-            bitmap[:] = bitmap_of(np.array(list(chosen)[:most], np.int64), len(store.values))
+            bitmap[:] = bitmap_of(np.array(list(chosen)[:max_candidates], np.int64), len(store.values))
         scan_marked(measure, store, queries, marked, heaps)
         return Work(marked, lambda: proposals)
 
     def _propose(
         self, query: Floats, allowed: Ints, projection: Projection, tree: Any, held: Ints
     ) -> Proposal:
+        """Return an allowed row that is approximately nearest to the query in one projection."""
         weights, values = projection.weights(self.p), query[projection.coordinates]
         known = ~np.isnan(values)
         if tree and known.all():
             point = _project(query, projection, self.p)
             try:
                 distance, place = tree.query(point, eps=self.approximation - 1, p=self.p)
+                # The tree's p-th powers can underflow to a false 0, or overflow to infinity.
                 is_sound = 0 < distance < np.inf or (distance == 0 and (tree.data[place] == point).all())
                 if is_sound and are_marked(allowed, held[[place]]).all():
                     return Proposal(projection.coordinates, held[[place]])
@@ -106,6 +116,7 @@ def _project(values: Array, projection: Projection, p: float) -> Floats:
 
 
 def _tree(rows: Array, projection: Projection, p: float) -> tuple[Any, Ints]:
+    """Return a k-d tree on the projected rows that have no NaN, or None, and those rows' numbers."""
     from scipy.spatial import cKDTree
 
     points = _project(rows, projection, p)

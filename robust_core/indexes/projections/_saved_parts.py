@@ -1,7 +1,7 @@
-"""The parts of an index as named arrays, and back.
+"""Turning the parts of a projection index into named arrays for saving, and back.
 
-Kernels do not check their offsets, so every number that becomes one is checked here, whatever the
-file's checksum says.
+Kernels do not check array bounds, and a file with a valid checksum can still hold nonsense. So every loaded
+number that a kernel uses as an offset is checked here.
 """
 
 from collections.abc import Sequence
@@ -16,52 +16,51 @@ from ...storage.pieces import bounds_of, restore_slices, runs_up_to
 from ..buckets import count_row_bits, count_starts
 from ..rows import Rows
 from ._table_kernels import Buckets, Grids
-from ._tables import Tables
+from ._tables import GridTables
 from .plans import VOTES, Plan, Projection
 from .promises import Promise
 
 
-def _are_sizes(numbers: Array) -> bool:
+def _none_negative(numbers: Array) -> bool:
     return bool((numbers >= 0).all())
 
 
 def plan_parts(plan: Plan) -> tuple[dict[str, Any], dict[str, Array]]:
     names = ("name", "n_rows", "n_projections", "rounds", "recall", "approximation")
-    settings, arrays = (
-        {name: getattr(plan, name) for name in names},
-        {"keep": plan.keep, "scales": plan.scales},
-    )
-    if plan.promise:
-        settings["factor"], arrays["caps"] = plan.promise.factor, plan.promise.caps
-    return settings, arrays
+    settings, arrays = plan._guarantee.saved_parts()
+    fields = {name: getattr(plan, name) for name in names}
+    return fields | settings, {"keep": plan.keep, "scales": plan.scales} | arrays
 
 
-def restore_plan(saved: Saved, width: int, p: float, k: int | None, shares: Array) -> Plan:
+def restore_plan(saved: Saved, width: int, p: float, k: int | None, relative_costs: Array) -> Plan:
     settings = saved.settings["plan"]
     keep, scales = (saved.array(name, np.float64, width) for name in ("keep", "scales"))
-    # Only a tuned plan may give all its chance to one coordinate.
-    are_chances = keep < 1 if settings["recall"] is None else keep <= 1
+    plan = Plan(
+        name=str(settings["name"]),
+        n_rows=as_count("n_rows", settings["n_rows"]),
+        n_projections=as_count("n_projections", settings["n_projections"]),
+        rounds=as_count("rounds", settings["rounds"]),
+        keep=keep,
+        scales=scales,
+        recall=_optional_number(settings, "recall", above=0, below=1),
+        approximation=_optional_number(settings, "approximation", least=1),
+        promise=_restore_promise(saved, p, k, relative_costs) if "factor" in settings else None,
+    )
     require(
-        _are_sizes(keep) and are_chances.all() and _are_sizes(scales), "the plan's sampling makes no sense"
+        plan._sampling.has_valid_chances() and _none_negative(scales), "the plan's sampling makes no sense"
     )
-    n_rows, n_projections, rounds = (
-        as_count(name, settings[name]) for name in ("n_rows", "n_projections", "rounds")
-    )
-    recall = approximation = promise = None
-    if settings["recall"] is not None:
-        recall = as_number("recall", settings["recall"], above=0, below=1)
-    else:
-        approximation = as_number("approximation", settings["approximation"], least=1)
-    if "factor" in settings:
-        caps, factor = (
-            saved.array("caps", np.float64, width),
-            as_number("factor", settings["factor"], least=1),
-        )
-        require(_are_sizes(caps), "the promise makes no sense")
-        promise = Promise(caps, factor, p, k, shares if k is None else None)
-    return Plan(
-        str(settings["name"]), n_rows, n_projections, rounds, keep, scales, recall, approximation, promise
-    )
+    return plan
+
+
+def _optional_number(settings: dict[str, Any], name: str, **limits: float) -> float | None:
+    return None if settings[name] is None else as_number(name, settings[name], **limits)
+
+
+def _restore_promise(saved: Saved, p: float, k: int | None, relative_costs: Array) -> Promise:
+    caps = saved.array("caps", np.float64, len(relative_costs))
+    factor = as_number("factor", saved.settings["plan"]["factor"], least=1)
+    require(_none_negative(caps), "the promise makes no sense")
+    return Promise(caps, factor, p, k, relative_costs if k is None else None)
 
 
 def projections_arrays(projections: Sequence[Projection]) -> dict[str, Array]:
@@ -83,7 +82,7 @@ def restore_projections(saved: Saved, plan: Plan) -> tuple[Projection, ...]:
     )
 
 
-def tables_arrays(tables: Tables) -> dict[str, Array]:
+def tables_arrays(tables: GridTables) -> dict[str, Array]:
     grids, buckets = tables.grids, tables.buckets
     return {
         "draws": grids.coordinates,
@@ -94,7 +93,7 @@ def tables_arrays(tables: Tables) -> dict[str, Array]:
     }
 
 
-def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> Tables:
+def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> GridTables:
     shape, row_bits = (plan.n_projections, plan.rounds), count_row_bits(len(rows))
     draws, offsets = (
         saved.numbers_below("draws", rows.width, *shape),
@@ -112,4 +111,4 @@ def restore_tables(saved: Saved, rows: Rows, plan: Plan) -> Tables:
         all(((each & (1 << row_bits) - 1) < n_held).all() for each in entries),
         "a table holds a row that does not exist",
     )
-    return Tables(plan, Grids(draws, offsets, rows.origin, cell), Buckets(starts, entries, row_bits))
+    return GridTables(plan, Grids(draws, offsets, rows.origin, cell), Buckets(starts, entries, row_bits))

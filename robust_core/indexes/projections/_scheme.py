@@ -4,8 +4,6 @@ from abc import abstractmethod
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..._support.checks import as_count, as_number
 from ..._support.threads import as_threads
 from ..._support.types import Array, Floats
@@ -16,9 +14,7 @@ from ..results import Neighbors
 from ..rows import Rows
 from ..scan.scanning import Measure
 from . import _saved_parts as parts
-from ._near_search import NearSearch
-from ._projected import Projected, Recipe
-from ._tables import Tables
+from ._projected import BuildSettings, Projected, ProjectedTables, structure_for
 from .plans import Plan, Projection
 
 _CANDIDATES_FOR_A_RUNNER_UP = 16
@@ -32,31 +28,35 @@ DEFAULT_RECALL: float = _Default(0.95)
 
 
 class ProjectionIndex(VectorIndex[Projected]):
-    """What `RobustIndex` and `BudgetedIndex` share. They differ only in their measure."""
+    """The base of `RobustIndex` and `BudgetedIndex`, which differ only in the distance they rank by."""
 
     _rescales = False
 
     def _build(
         self, rows: Rows, measure: Measure, recall: float, seed: int, plan: Plan | None, n_threads: int | None
     ) -> None:
-        recipe = self._recipe(rows, measure, recall, seed, n_threads)
-        if plan is not None:
-            _check_plan(plan, rows, recipe.shares, measure.p, self._rescales)
-            if recall is not DEFAULT_RECALL and recall != plan.recall:
-                instead = (
-                    f"its own recall of {plan.recall:g}" if plan.recall else "a promise in place of a recall"
-                )
-                warn(f"recall={recall:g} has no effect, since the plan has {instead}; leave one of them out.")
-            recipe = replace(recipe, recall=plan.recall or recipe.recall)
+        settings = self._build_settings(rows, measure, recall, seed, n_threads)
         self._measure = measure
-        self._start(recipe.build(rows, plan), n_threads)
+        if plan is None:
+            self._start(ProjectedTables.build(rows, settings), n_threads)
+            return
+        _check_plan(plan, rows, measure)
+        if recall is not DEFAULT_RECALL and recall != plan.recall:
+            instead = plan._sampling.in_place_of_recall
+            warn(f"recall={recall:g} has no effect, since the plan has {instead}; leave one of them out.")
+        settings = replace(settings, recall=plan._sampling.recall_or(settings.recall))
+        self._start(structure_for(plan).build(rows, settings, plan), n_threads)
 
-    def _recipe(
+    def _build_settings(
         self, rows: Rows, measure: Measure, recall: float, seed: int, n_threads: int | None
-    ) -> Recipe:
-        recall, seed = as_number("recall", recall, above=0, below=1), as_count("seed", seed, least=0)
-        return Recipe(
-            measure.shares(rows.width), measure.p, self._rescales, recall, seed, as_threads(n_threads)
+    ) -> BuildSettings:
+        return BuildSettings(
+            relative_costs=measure.relative_costs(rows.width),
+            p=measure.p,
+            rescales=self._rescales,
+            recall=as_number("recall", recall, above=0, below=1),
+            seed=as_count("seed", seed, least=0),
+            n_threads=as_threads(n_threads),
         )
 
     def _summary(self) -> str:
@@ -74,47 +74,33 @@ class ProjectionIndex(VectorIndex[Projected]):
 
     @property
     def recall(self) -> float:
-        """The least chance that the tuned plan returns a true neighbour."""
-        return self._structure.recipe.recall
+        """The least chance that a true neighbour is returned. It does not apply under a theorem's plan."""
+        return self._structure.settings.recall
 
     @property
     def seed(self) -> int:
         """The seed of the projections."""
-        return self._structure.recipe.seed
+        return self._structure.settings.seed
 
     @property
     def nbytes(self) -> int:
-        """The memory of the projections' search structures, beyond the data."""
+        """The bytes that the projections' search structures take, beyond the data."""
         return self._structure.proposer.nbytes
 
     def _as_saved(self) -> Saved:
         built, (settings, arrays) = self._structure, self._measure_parts()
         plan, plan_arrays = parts.plan_parts(built.plan)
         settings |= {"recall": self.recall, "seed": self.seed, "n_threads": self._n_threads, "plan": plan}
-        arrays |= built.rows.arrays() | plan_arrays
-        if isinstance(built.proposer, Tables):
-            arrays |= parts.tables_arrays(built.proposer)
-        else:
-            settings["n_held"] = built.proposer.n_rows
-            arrays |= parts.projections_arrays(built.proposer.projections)
-        return Saved(self._kind, settings, arrays)
+        proposer_settings, proposer_arrays = built.saved_parts()
+        arrays |= built.rows.arrays() | plan_arrays | proposer_arrays
+        return Saved(self._kind, settings | proposer_settings, arrays)
 
     def _restore(self, saved: Saved) -> None:
-        rows, settings = Rows.from_saved(saved), saved.settings
+        rows, stored = Rows.from_saved(saved), saved.settings
         self._measure = measure = self._restore_measure(saved, rows.width)
-        recipe = self._recipe(rows, measure, settings["recall"], settings["seed"], settings["n_threads"])
-        plan = parts.restore_plan(saved, rows.width, measure.p, settings.get("k"), recipe.shares)
-        if plan.approximation is not None:
-            held = rows.values[: as_count("n_held", settings.get("n_held", len(rows)), least=0)]
-            trees = NearSearch.over(
-                held, parts.restore_projections(saved, plan), measure.p, plan.approximation
-            )
-            built = Projected(rows, recipe, plan, trees)
-        elif "nodes" in saved.arrays:  # the k-d trees of format 1, which cannot keep the recall
-            built = recipe.build(Rows.encode(rows.values))
-        else:
-            built = Projected(rows, recipe, plan, parts.restore_tables(saved, rows, plan))
-        self._start(built, settings["n_threads"])
+        settings = self._build_settings(rows, measure, stored["recall"], stored["seed"], stored["n_threads"])
+        plan = parts.restore_plan(saved, rows.width, measure.p, stored.get("k"), settings.relative_costs)
+        self._start(structure_for(plan).restore(saved, rows, settings, plan), stored["n_threads"])
 
     @abstractmethod
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]: ...
@@ -124,18 +110,19 @@ class ProjectionIndex(VectorIndex[Projected]):
     def _restore_measure(saved: Saved, width: int) -> Measure: ...
 
     def _shortlist(self, query: Floats, measure: Measure, count: int, *, sure: bool) -> tuple[Neighbors, int]:
-        """Return ``count`` near rows and how many were ranked; ``sure`` keeps the recall for the first.
+        """Return ``count`` near rows, and how many rows were ranked to find them.
 
-        Runners-up are seldom near copies, so to be sure of them too would nearly always take a scan.
+        With ``sure``, the first row is found at the index's recall. The others never are: they are seldom
+        near copies, so that would nearly always take a scan.
         """
-        most = _CANDIDATES_FOR_A_RUNNER_UP * count
+        max_candidates = _CANDIDATES_FOR_A_RUNNER_UP * count
         if sure:
-            most = max(most, len(self._search(measure).trace(query, 1)[1]))
-        found, candidates, _ = self._search(measure, max_candidates=most).trace(query, count)
+            max_candidates = max(max_candidates, len(self._search(measure).trace(query, 1)[1]))
+        found, candidates, _ = self._search(measure, max_candidates=max_candidates).trace(query, count)
         return found, len(candidates)
 
 
-def _check_plan(plan: Plan, rows: Rows, shares: Floats, p: float, is_budgeted: bool) -> None:
+def _check_plan(plan: Plan, rows: Rows, measure: Measure) -> None:
     """Refuse a plan that was made for another problem, since its promise would not hold."""
     if not isinstance(plan, Plan):
         raise TypeError(
@@ -145,11 +132,4 @@ def _check_plan(plan: Plan, rows: Rows, shares: Floats, p: float, is_budgeted: b
         raise ValueError(
             f"plan was made for data of shape {plan.n_rows, len(plan.keep)}, not {rows.values.shape}."
         )
-    if promise := plan.promise:
-        if is_budgeted != (promise.k is None):
-            other = "RobustIndex" if is_budgeted else "BudgetedIndex"
-            raise ValueError(f"plan follows {plan.name}, which is for a {other}.")
-        planned = promise.shares if promise.k is None else 1 / promise.k
-        if promise.p != p or np.any(shares != planned):
-            settings = "other costs or another budget" if is_budgeted else f"k={promise.k}, p={promise.p:g}"
-            raise ValueError(f"plan was made for {settings}; give the index and the plan the same.")
+    plan._guarantee.check_measure(measure, rows.width)

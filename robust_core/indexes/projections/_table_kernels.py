@@ -1,8 +1,8 @@
-"""Hashing points to the cells of random grids, and searching the buckets around a query's.
+"""Hashing points to the cells of random grids, and searching the buckets around a query.
 
-A table keys on a few coordinates, each drawn afresh and cut into cells at a random offset. A key's
-digits, from the top, stand for the coordinates in the order drawn. So a bucket at a lower level, which
-is a shorter prefix of the key, agrees with the query on fewer coordinates and holds more rows.
+A table is keyed on a few *draws*. A draw is a random coordinate, cut into cells at a random offset. The key's
+digits, from the top, stand for the draws in order, and a bucket at *level* j holds the rows that agree with
+the query in the first j digits. So a lower level compares fewer coordinates, and its bucket holds more rows.
 Each table that holds a row in the query's bucket gives it a vote, and rows with three votes are ranked.
 """
 
@@ -26,7 +26,7 @@ _TABLES_AT_ONCE = 8
 
 
 class Grids(NamedTuple):
-    """The hash functions; ``coordinates`` and ``offsets`` are (tables, draws)."""
+    """The hash functions: each draw's coordinate and offset, as (tables, draws), and the cells' width."""
 
     coordinates: Ints
     offsets: Floats
@@ -35,7 +35,7 @@ class Grids(NamedTuple):
 
 
 class Buckets(NamedTuple):
-    """All tables, as `buckets` lays them out."""
+    """The contents of all tables, in the layout that the `buckets` module describes."""
 
     starts: Array
     entries: Array
@@ -43,22 +43,23 @@ class Buckets(NamedTuple):
 
 
 class MissBound(NamedTuple):
-    """What bounds the chance that one draw parts a query from a row at a given distance."""
+    """The terms that bound the chance that one draw puts a query and a row in different cells."""
 
     chances: Floats
-    """Of drawing each coordinate."""
-    likeliest: Floats
-    """Entry j is the most chance that j coordinates have together."""
+    """The chance that a draw picks each coordinate."""
+    top_chances: Floats
+    """Entry j is the sum of the j largest chances."""
     ignored: float
-    """The most chance that the ignored coordinates have together."""
+    """An upper bound on the chance that a draw picks an ignored coordinate."""
     cells_per_distance: float
+    """The factor from a distance to an upper bound on the kept differences' sum, in cell widths."""
     tolerance: float
-    """1 - recall."""
+    """The accepted chance of missing a true neighbour: 1 - recall."""
 
 
 @kernel
 def draws_at(level: int, n_draws: int) -> int:
-    """Return how many coordinates the first ``level`` digits stand for."""
+    """Return how many draws the first ``level`` digits of a key stand for."""
     return -(-level * n_draws // min(n_draws, MOST_LEVELS))
 
 
@@ -85,21 +86,26 @@ def fill_keys(grids: Grids, points: Array, keys: Array) -> None:
 
 
 @kernel
-def _chance_together(bound: MissBound, known: float, distance: float) -> float:
-    """Return the least chance that a row within ``distance`` shares the query's cell in one known draw.
+def _least_collision_chance(bound: MissBound, known: float, distance: float) -> float:
+    """Return the least chance that one draw puts a row within ``distance`` in the query's cell.
 
-    Ignored coordinates may always part them. Another does so with chance min(1, |difference| / cell).
+    The draw is given to be of a coordinate that the query knows, which has the chance ``known``. An ignored
+    coordinate may always separate the two. Any other does so with chance min(1, |difference| / cell).
     """
     n_cells = min(distance * bound.cells_per_distance, len(bound.chances))
     whole = min(int(n_cells), len(bound.chances) - 1)
-    noise = bound.likeliest[whole] + (n_cells - whole) * (bound.likeliest[whole + 1] - bound.likeliest[whole])
+    noise = bound.top_chances[whole] + (n_cells - whole) * (
+        bound.top_chances[whole + 1] - bound.top_chances[whole]
+    )
     return max(0.0, 1 - (bound.ignored + noise) / known) if known > 0 else 0.0
 
 
 @kernel
 def miss_chance(n_some: int, some: float, n_others: int, others: float) -> float:
-    """Return the chance of fewer than three votes, from ``n_some`` tables that each give one with chance
-    ``some`` and ``n_others`` with chance ``others``.
+    """Return the chance that a row gets fewer than three votes.
+
+    Each of ``n_some`` tables votes for it with chance ``some``, and each of ``n_others`` with chance
+    ``others``, all independently.
     """
     some, others = min(some, 1 - 1e-12), min(others, 1 - 1e-12)
     none = math.exp(n_some * math.log1p(-some) + n_others * math.log1p(-others))
@@ -112,7 +118,10 @@ def miss_chance(n_some: int, some: float, n_others: int, others: float) -> float
 
 @kernel
 def _known_levels(grids: Grids, chances: Floats, query: Floats, levels: Ints) -> float:
-    """Write how many digits of each key stand for known values alone; return a known draw's chance."""
+    """Write to ``levels`` how many leading digits of each table's key involve no NaN of the query.
+
+    Returns the chance that a draw picks a coordinate that the query knows.
+    """
     n_draws, known = grids.coordinates.shape[1], 1.0
     for table in range(len(levels)):
         draw = 0
@@ -136,8 +145,10 @@ def _vote(
     candidates: Ints,
     count: int,
 ) -> int:
-    """Give a vote to each row of a run, in two bits of ``votes``. Append the ``allowed`` ones that reach
-    three to ``candidates`` while there is room, and return its new ``count``.
+    """Give a vote to each row in the entries [first, last) of a table. ``votes`` has two bits for each row.
+
+    An ``allowed`` row that gets its third vote is appended to the ``count`` rows in ``candidates``, while
+    there is room. Returns the new count.
     """
     row_mask = np.uint64((1 << buckets.row_bits) - 1)
     for place in range(np.uint64(first), np.uint64(last)):
@@ -159,20 +170,21 @@ def search(
     measure: Measure,
     store: Store,
     queries: Queries,
-    most: int,
+    max_candidates: int,
     heaps: Heaps,
     ranked: Ints,
     opened: Ints,
 ) -> Bools:
-    """Widen the buckets, a table at a time, until any nearer row would likely have its votes.
+    """Widen each query's buckets, a table at a time, until a nearer row would likely have had three votes.
 
-    Returns which queries came to ``most`` rows before that. ``ranked`` gets a bitmap of each query's
-    rows, and ``opened`` the last query's widest bucket in each table, as (level, first, last).
+    Returns a mask of the queries that stopped short of the recall, as when they hit ``max_candidates``.
+    ``ranked`` gets a bitmap of each query's ranked rows. ``opened`` gets the last query's widest bucket in
+    each table, as (level, first, last).
     """
     (n_tables, n_draws), (starts, entries, row_bits) = grids.coordinates.shape, buckets
     n_levels = min(n_draws, MOST_LEVELS)
     keys, known_levels = np.empty((n_tables, len(ranked)), np.int64), np.empty(n_tables, np.int64)
-    runs, candidates = np.empty((n_tables, 2), np.int64), np.empty(most, np.int64)
+    runs, candidates = np.empty((n_tables, 2), np.int64), np.empty(max_candidates, np.int64)
     votes, is_cut_short = np.empty(entries.shape[1] // 4 + 1, np.uint8), np.empty(len(ranked), np.bool_)
     fill_keys(grids, queries.values, keys)
     for query in range(len(ranked)):
@@ -180,8 +192,9 @@ def search(
         allowed = queries.allowed[query]
         votes.fill(0)
         opened.fill(0)
+        # `n_here` tables have been read at the current level, and `n_above` only at the level above it.
         n_candidates = n_ranked = n_here = n_above = 0
-        is_sure = False
+        recall_is_met = False
         for step in range((n_levels + 1) * n_tables):
             level, table = n_levels - step // n_tables, step % n_tables
             if table == 0:
@@ -191,6 +204,7 @@ def search(
                 n_above, n_here = n_here, 0
             if known_levels[table] >= level:
                 first, last, was_open = runs[table, 0], runs[table, 1], opened[table, 0] > 0
+                # The wider bucket contains the table's earlier one, whose rows have had their vote.
                 inner = (opened[table, 1], opened[table, 2]) if was_open else (last, last)
                 n_candidates = _vote(
                     buckets, table, first, inner[0], votes, allowed, candidates, n_candidates
@@ -199,18 +213,21 @@ def search(
                 opened[table, 0], opened[table, 1], opened[table, 2] = level, first, last
                 n_here, n_above = n_here + 1, n_above - was_open
             # The top level is always read whole, which costs little and leaves a margin.
-            if n_candidates == most or (
+            if n_candidates == max_candidates or (
                 step >= n_tables - 1 and (n_tables - 1 - table) % _TABLES_AT_ONCE == 0
             ):
                 if n_candidates > n_ranked:
                     scan(measure, store, queries, query, candidates[n_ranked:n_candidates], heaps)
                 n_ranked = n_candidates
-                together = _chance_together(bound, known, heaps.distances[query, 0])
-                here, above = together ** draws_at(level, n_draws), together ** draws_at(level + 1, n_draws)
-                is_sure = n_candidates < most and miss_chance(n_here, here, n_above, above) <= bound.tolerance
-                if is_sure or n_candidates == most:
+                collision = _least_collision_chance(bound, known, heaps.distances[query, 0])
+                here, above = collision ** draws_at(level, n_draws), collision ** draws_at(level + 1, n_draws)
+                recall_is_met = (
+                    n_candidates < max_candidates
+                    and miss_chance(n_here, here, n_above, above) <= bound.tolerance
+                )
+                if recall_is_met or n_candidates == max_candidates:
                     break
         for row in candidates[:n_candidates]:
             ranked[query, row >> 6] |= 1 << (row & 63)
-        is_cut_short[query] = not is_sure
+        is_cut_short[query] = not recall_is_met
     return is_cut_short

@@ -1,9 +1,9 @@
-"""The tuned search structure: a hash table in each projection, read until the recall is certain."""
+"""The tuned plan's search structure: a hash table for each projection, read until the recall is met."""
 
 import math
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
@@ -16,26 +16,30 @@ from ..rows import Queries, Rows, Store
 from ..scan.heaps import Heaps
 from ..scan.scanning import SHARE_WORTH_A_SCAN, Measure, scan_the_rest
 from ..scan.search import Work
+from ._sampling import TunedSampling
 from ._table_kernels import Buckets, Grids, MissBound, draws_at, fill_keys, search
 from .plans import Plan, Projection
 
 _SHARE_TO_SCAN_AT_ONCE = 1 / 64
-"""Where a query may return so few of the rows, scanning them is quicker than reading any buckets."""
+"""If at most this share of the rows is allowed, scanning them is quicker than reading any buckets."""
 _ROWS_FOR_A_THREAD = 4096
 _MOST_BOUNDS_KEPT = 64
 
 
-def most_ignored(chances: Floats, shares: Floats) -> float:
-    """Return a bound on the summed ``chances`` of any coordinates whose ``shares`` add up to at most 1."""
-    ignorable = (shares <= 1) & (chances > 0)
+def max_ignored_chance(chances: Floats, relative_costs: Floats) -> float:
+    """Return an upper bound on the chance that one draw picks an ignored coordinate.
+
+    The ignored coordinates can be any whose ``relative_costs`` add up to at most 1.
+    """
+    ignorable = (relative_costs <= 1) & (chances > 0)
     with np.errstate(divide="ignore", over="ignore"):
-        best_rate = (chances[ignorable] / shares[ignorable]).max(initial=0)
+        best_rate = (chances[ignorable] / relative_costs[ignorable]).max(initial=0)
     return float(min(best_rate, chances[ignorable].sum()))
 
 
 @dataclass(frozen=True, eq=False)
-class Tables:
-    """The grids of a tuned plan, with the rows stored under their keys."""
+class GridTables:
+    """One hash table for each projection of a tuned plan, keyed on the cells of a random grid."""
 
     plan: Plan
     grids: Grids
@@ -47,7 +51,7 @@ class Tables:
         random = np.random.default_rng([seed, plan.n_projections, 1])
         samples = (plan.sample(number, seed) for number in range(plan.n_projections))
         coordinates = np.array([random.permutation(each.coordinates.repeat(each.counts)) for each in samples])
-        # Whole cells of offset change the digits, so that similar columns do not cancel in one.
+        # A key's digit is an XOR of cell numbers. Large offsets keep similar columns from cancelling in it.
         grids = Grids(frozen(coordinates), frozen(1024 * random.random(coordinates.shape)), rows.origin, cell)
         starts, entries = empty_tables(plan.n_projections, len(rows))
 
@@ -77,7 +81,7 @@ class Tables:
         return self.buckets.entries.shape[1]
 
     def extended(self, values: Array) -> Self:
-        """Return the same grids, with the rows that are new in ``values`` added."""
+        """Return tables with the same grids that hold all of ``values``, whose first rows are in already."""
         old_starts, old_entries, row_bits = self.buckets
         starts, entries = empty_tables(len(old_starts), len(values))
         for table, keys in enumerate(_keys(self.grids, values[self.n_rows :])):
@@ -85,43 +89,47 @@ class Tables:
         return type(self)(self.plan, self.grids, Buckets(frozen(starts), frozen(entries), row_bits))
 
     def search(
-        self, store: Store, measure: Measure, queries: Queries, heaps: Heaps, most: int | None
+        self, store: Store, measure: Measure, queries: Queries, heaps: Heaps, max_candidates: int | None
     ) -> Work:
-        """Rank at most ``most`` rows for each query. With no such limit, scan if the buckets grow large."""
+        """Rank the rows that the tables propose, up to ``max_candidates`` for each query.
+
+        Without that limit, a query whose buckets propose too many rows scans all the rest.
+        """
         ranked = no_rows(len(queries.values), len(store.values))
         opened, is_cut_short = np.zeros((self.plan.n_projections, 3), np.int64), np.ones(len(ranked), bool)
-        if most or queries.n_allowed > _SHARE_TO_SCAN_AT_ONCE * self.n_rows:
+        if max_candidates or queries.n_allowed > _SHARE_TO_SCAN_AT_ONCE * self.n_rows:
             limit, bound = (
-                most or math.ceil(SHARE_WORTH_A_SCAN * queries.n_allowed),
+                max_candidates or math.ceil(SHARE_WORTH_A_SCAN * queries.n_allowed),
                 self._miss_bound(measure),
             )
             is_cut_short = search(
                 self.grids, self.buckets, bound, measure, store, queries, limit, heaps, ranked, opened
             )
-        if most is None:
+        if max_candidates is None:
             scan_the_rest(measure, store, queries, is_cut_short, ranked, heaps)
             if is_cut_short[-1]:
-                opened[-1] = 0, 0, self.n_rows  # a scan is one table's widest bucket
+                opened[-1] = 0, 0, self.n_rows  # Report the scan as a bucket that holds all rows.
         return Work(ranked, partial(self._proposals, opened, ranked[-1]))
 
     def _miss_bound(self, measure: Measure) -> MissBound:
-        """Only k and p change from query to query; an index has one set of costs."""
+        """Return the `MissBound` for a measure. It is cached by k and p, since an index's costs are fixed."""
         key = getattr(measure, "k", 0), measure.p
         if (bound := self._miss_bounds.get(key)) is None:
-            assert self.plan.recall is not None
-            chances, width = self.plan._chances, len(self.plan.keep)
+            sampling = cast(TunedSampling, self.plan._sampling)
+            chances, width = sampling.chances, len(self.plan.keep)
             bound = MissBound(
                 chances,
                 frozen(np.r_[0, np.sort(chances)[::-1].cumsum()]),
-                most_ignored(chances, measure.shares(width)),
+                max_ignored_chance(chances, measure.relative_costs(width)),
                 measure.l1_factor(width) / self.grids.cell,
-                1 - self.plan.recall,
+                1 - sampling.recall,
             )
             if len(self._miss_bounds) < _MOST_BOUNDS_KEPT:
                 self._miss_bounds[key] = bound
         return bound
 
     def _proposals(self, opened: Ints, ranked: Ints) -> tuple[Proposal, ...]:
+        """Describe each table's part in one query, from the buckets it ``opened`` and the rows it ranked."""
         proposals, is_ranked = [], np.unpackbits(ranked.view(np.uint8), bitorder="little").view(bool)
         for table, (level, first, last) in enumerate(opened.tolist()):
             columns = self.grids.coordinates[table, : draws_at(level, self.plan.rounds)].tolist()

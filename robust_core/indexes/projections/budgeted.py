@@ -19,33 +19,47 @@ __all__ = ["BudgetedIndex"]
 
 
 class BudgetedIndex(ProjectionIndex):
-    """Approximate nearest neighbours under `budgeted_distance`, for costs known in advance.
+    """Approximate nearest neighbours under `budgeted_distance`, for costs that are known in advance.
 
-    This is the scheme of `RobustIndex`, with each coordinate sampled in proportion to its cost, so
-    that the doubtful ones are rarely looked at. For costs that change, use `ExactIndex.query`.
+    Use it as you would `RobustIndex`, when some coordinates are more doubtful than others. Each coordinate
+    is sampled in proportion to its cost, so that the cheap, doubtful ones are rarely looked at. For costs
+    that change from query to query, use `ExactIndex` or `QuantizedIndex`.
+
+    Queries may run from many threads at once, also while another thread calls `add` or `remove`.
 
     Parameters
     ----------
     data : array or DataFrame of shape (n, d)
-        The points, which are copied.
+        The points, which are copied; n may be 0. NaN in a point is an infinite difference from every
+        query that knows that coordinate, so it must be among the ignored ones. Infinity is refused.
     costs : array of shape (d,)
-        How certain each coordinate is, from 0 up.
+        The cost of ignoring each coordinate, from 0 up: the more certain, the higher. Not all may be 0.
     budget : float
-        The most that the dropped costs may sum to.
+        The most that the ignored coordinates may cost together.
     eps : float
-        Distances are at most ``1 + eps`` times the least possible.
+        Each distance is at most ``1 + eps`` times the least possible.
+    ids : n whole numbers or texts, optional
+        Your own name for each row, such as a DataFrame's ``index``. Answers report these ids, and `remove`
+        and ``among`` take them. By default a row's id is its number.
+    recall : float
+        The least chance, over the seed, that each true neighbour of any one query is returned; between 0
+        and 1. A query ranks rows until it can guarantee that: few if it has a near copy, else up to all.
+    seed : int
+        The seed of the projections. The same seed gives the same answers.
     plan : Plan, optional
-        `budgeted_plan`, to run the theorem's own constants in place of the tuned plan.
-    ids, recall, seed, n_threads
-        As for `RobustIndex`.
+        By default a plan is tuned to the data. Give a `budgeted_plan` to run the theorem's own constants.
+        ``recall`` then has no effect, and the promise weakens beyond ``plan.n_rows`` rows.
+    n_threads : int, optional
+        Threads for building and for a batch of queries; all cores by default.
 
     Examples
     --------
     >>> import numpy as np
+    >>> import robust_core as rc
     >>> data = np.random.default_rng(0).normal(size=(2000, 64))
     >>> query, costs = data[7].copy(), np.full(64, 0.5)
     >>> query[:40], costs[:40] = 99, 0.01
-    >>> BudgetedIndex(data, costs).query(query).indices.tolist()
+    >>> rc.BudgetedIndex(data, costs).query(query).indices.tolist()
     [7]
     """
 
@@ -68,13 +82,6 @@ class BudgetedIndex(ProjectionIndex):
     ) -> None:
         rows = Rows.of(data, ids)
         measure = _checked_measure(costs, budget, eps, rows.width, rows.columns)
-        if (
-            isinstance(plan, Plan)
-            and plan.promise
-            and plan.promise.shares is not None
-            and plan.promise.factor < 33 * (1 + measure.eps)
-        ):
-            raise ValueError(f"plan was made for an eps below {eps:g}; give the index and the plan the same.")
         self._build(rows, measure, recall, seed, plan, n_threads)
 
     @property
@@ -84,12 +91,12 @@ class BudgetedIndex(ProjectionIndex):
 
     @property
     def budget(self) -> float:
-        """The most that the dropped costs may sum to."""
+        """The most that the ignored coordinates may cost together."""
         return self._measure.budget
 
     @property
     def eps(self) -> float:
-        """The allowed excess of a distance."""
+        """Each distance is at most ``1 + eps`` times the least possible."""
         return self._measure.eps
 
     @options_by_name
@@ -101,7 +108,41 @@ class BudgetedIndex(ProjectionIndex):
         among: ArrayLike | IdsLike | None = None,
         max_candidates: int | None = None,
     ) -> Neighbors:
-        """Return the nearest rows to each query, (d,) or (m, d), as `RobustIndex.query` does."""
+        """Return the nearest of the rows that the projections propose for each query.
+
+        Give all arguments but ``queries`` by name.
+
+        Parameters
+        ----------
+        queries : array or DataFrame of shape (d,) or (m, d), optional
+            One query, or m of them. NaN is an unknown value, which is left out for free. Infinity is a wrong
+            value like any other. A DataFrame's columns are matched with the data's by name. Without queries,
+            every row that was not removed is one, and is left out of its own answer.
+        n_neighbors : int
+            How many neighbours to return; all rows if there are fewer.
+        among : ids, or a bool mask over the row numbers, optional
+            Search only these rows. Removed rows among them are skipped.
+        max_candidates : int, optional
+            Rank at most this many rows for a query; at least ``n_neighbors``. That bounds the time, but the
+            recall is then not guaranteed.
+
+        Returns
+        -------
+        Neighbors
+            Row numbers, true distances and ids, nearest first. Each has shape (n_neighbors,) for one query,
+            and (m, n_neighbors) for m.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> data = np.random.default_rng(0).normal(size=(2000, 64))
+        >>> query, costs = data[7].copy(), np.full(64, 0.5)
+        >>> query[:40], costs[:40] = 99, 0.01
+        >>> found = rc.BudgetedIndex(data, costs).query(query)
+        >>> found.indices.tolist(), found.distances.tolist()
+        ([7], [0.0])
+        """
         return self._search(self._measure, among, max_candidates).nearest(queries, n_neighbors)
 
     @options_by_name
@@ -113,7 +154,31 @@ class BudgetedIndex(ProjectionIndex):
         among: ArrayLike | IdsLike | None = None,
         max_candidates: int | None = None,
     ) -> Explanation:
-        """Answer one query as `query` does, and tell what was dropped, proposed and ranked."""
+        """Answer one query as `query` does, and tell what was ignored, proposed and ranked.
+
+        Parameters
+        ----------
+        query : array of shape (d,)
+            One query. NaN is an unknown value, which is left out for free.
+        n_neighbors : int
+            How many neighbours to return; all rows if there are fewer.
+        among : ids, or a bool mask over the row numbers, optional
+            Search only these rows. Removed rows among them are skipped.
+        max_candidates : int, optional
+            Rank at most this many rows for a query; at least ``n_neighbors``. That bounds the time, but the
+            recall is then not guaranteed.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> data = np.random.default_rng(0).normal(size=(2000, 64))
+        >>> query, costs = data[7].copy(), np.full(64, 0.5)
+        >>> query[:40], costs[:40] = 99, 0.01
+        >>> explained = rc.BudgetedIndex(data, costs).explain(query)
+        >>> explained.indices.tolist(), bool(explained.ignored[0, :40].all())
+        ([7], True)
+        """
         return self._search(self._measure, among, max_candidates).explain(query, n_neighbors)
 
     def _measure_parts(self) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -128,7 +193,7 @@ def _checked_measure(
     costs: ArrayLike, budget: float, eps: float, width: int, columns: Columns = None
 ) -> BudgetMeasure:
     measure = BudgetMeasure.checked(costs, budget, eps, width, columns)
-    if not measure.shares(width).any():
+    if not measure.relative_costs(width).any():
         raise ValueError(
             "costs are all 0, so every coordinate is unknown; give at least one a positive cost."
         )

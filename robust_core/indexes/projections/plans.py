@@ -1,18 +1,18 @@
-"""Plans: how to sample projections, how many, and how to search each. A plan builds nothing."""
+"""Plans: how to sample projections, how many, and how to search each. A plan builds nothing itself."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ..._support.types import Floats, Ints, frozen
-from ..buckets import count_starts
+from ._guarantees import WithoutPromise, WithPromise
+from ._sampling import TheoremSampling, TunedSampling
 from .promises import Promise
 
 __all__ = ["Plan", "Projection"]
 
-_BYTES_FOR_EACH_PROJECTION = 2000
+_OVERHEAD_BYTES_PER_PROJECTION = 2000
 
 VOTES = 3
 """Under the tuned plan, a row is ranked once this many projections hold it in the query's bucket."""
@@ -20,14 +20,16 @@ VOTES = 3
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """A sample of coordinates, stored as a count for each one that was drawn.
+    """A random sample of coordinates, with repeats, stored as counts (the paper's Remark 2.1.6).
 
     Attributes
     ----------
-    coordinates, counts : int arrays
-        The coordinates that were drawn, ascending, and how often each was.
+    coordinates : int array
+        The distinct coordinates that were drawn, ascending.
+    counts : int array
+        How often each of them was drawn.
     scales : float array
-        The factor on each drawn coordinate.
+        The factor by which each of them is multiplied. It is 1 except under costs.
     """
 
     coordinates: Ints
@@ -35,33 +37,52 @@ class Projection:
     scales: Floats
 
     def weights(self, p: float = 1) -> Floats:
-        """Return factors w such that the Lp norm of the projected x is that of ``w * x[coordinates]``."""
+        """Return factors w such that the Lp norm of the projected x is that of ``w * x[coordinates]``.
+
+        Parameters
+        ----------
+        p : float
+            The p of the Lp norm, from 1 up.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> projection = rc.Projection(np.array([0, 5]), counts=np.array([1, 4]), scales=np.ones(2))
+        >>> projection.weights(p=2).tolist()
+        [1.0, 2.0]
+        """
         return self.counts ** (1 / p) * self.scales
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """The settings of the projection scheme. Printing one tells its size, cost and promise.
+    """How an index samples and searches its projections. Printing a plan tells its size, cost and guarantee.
 
-    Get one from `robust_plan`, `epsilon_plan` or `budgeted_plan`, or from an index's ``plan``.
+    There are two types. The *tuned* plan is the default of `RobustIndex` and `BudgetedIndex`, and has a
+    ``recall``; get it from an index's ``plan``. A *theorem's* plan has the paper's constants, and a
+    ``promise`` in place of a recall; get one from `robust_plan`, `epsilon_plan` or `budgeted_plan`.
 
     Attributes
     ----------
     name : str
-        "tuned", or the part of the paper that it follows.
+        "tuned", or the part of the paper that the plan follows.
     n_rows : int
-        The number of points that it was made for.
+        The number of points that the plan was made for; the paper's n.
     n_projections : int
-        How many projections to sample.
+        How many projections to sample; the paper's L.
     rounds : int
-        The paper's t: a projection joins this many independent samples. In the tuned plan, each
+        How many independent samples one projection joins; the paper's t. In the tuned plan, each sample
         is a single coordinate.
-    keep, scales : arrays of shape (d,)
-        The chance that one round keeps each coordinate, and the factor on it if it does.
+    keep : array of shape (d,)
+        The chance that one round keeps each coordinate; the paper's τ, or ξ / α under costs.
+    scales : array of shape (d,)
+        The factor by which each coordinate is multiplied when it is kept.
     recall : float or None
-        For the tuned plan: the least chance that a true neighbour is returned.
+        For the tuned plan: the least chance that a true neighbour is returned. None makes the plan a
+        theorem's.
     approximation : float or None
-        For a theorem's plan: each projection proposes a point within this factor of its nearest.
+        For a theorem's plan: each projection proposes a point within this factor of its nearest distance.
     promise : Promise or None
         For a theorem's plan: what holds of the answer, with high probability.
     """
@@ -76,27 +97,62 @@ class Plan:
     approximation: float | None = None
     promise: Promise | None = None
 
-    @cached_property
-    def _chances(self) -> Floats:
-        """The chance that a drawn coordinate is each one."""
-        return frozen(self.keep / self.keep.sum())
+    @property
+    def _sampling(self) -> TheoremSampling | TunedSampling:
+        """The type of this plan. It follows from the fields, so `dataclasses.replace` can change it."""
+        if self.recall is None:
+            return TheoremSampling(self.keep, self.rounds)
+        return TunedSampling(self.keep, self.rounds, self.recall)
+
+    @property
+    def _guarantee(self) -> WithPromise | WithoutPromise:
+        if self.promise is None:
+            return WithoutPromise(self._sampling.aim_without_promise)
+        return WithPromise(self.name, self.promise)
 
     def sample(self, number: int, seed: int = 0) -> Projection:
-        """Draw projection ``number``: coordinate i is counted Binomial(rounds, keep[i]) times."""
-        random = np.random.default_rng([seed, number])
-        if self.recall is None:
-            counts = random.binomial(self.rounds, self.keep)
-        else:
-            drawn = random.choice(len(self.keep), self.rounds, p=self._chances)
-            counts = np.bincount(drawn, minlength=len(self.keep))
+        """Draw one of the plan's random projections. The same number and seed give the same projection.
+
+        Coordinate i occurs Binomial(rounds, keep[i]) times in it.
+
+        Parameters
+        ----------
+        number : int
+            Which projection to draw, from 0 up.
+        seed : int
+            The seed of the index that the projection is for.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> data = np.random.default_rng(0).normal(size=(100, 40))
+        >>> plan = rc.robust_plan(100, 40, k=4)
+        >>> index = rc.RobustIndex(data, k=4, plan=plan, seed=1)
+        >>> plan.sample(0, seed=1).coordinates.tolist() == index.projections[0].coordinates.tolist()
+        True
+        """
+        counts = self._sampling.draw_counts(np.random.default_rng([seed, number]))
         coordinates = np.flatnonzero(counts)
         return Projection(frozen(coordinates), frozen(counts[coordinates]), frozen(self.scales[coordinates]))
 
     def miss_chance(self, coordinates: Ints) -> float:
-        """Return the chance that one projection holds none of ``coordinates`` (numbers, or a mask)."""
-        if self.recall is not None:
-            return max(0.0, 1 - float(self._chances[coordinates].sum())) ** self.rounds
-        return math.exp(self.rounds * np.log1p(-self.keep[coordinates]).sum())
+        """Return the chance that one projection holds none of the given coordinates.
+
+        Parameters
+        ----------
+        coordinates : int array, or bool array of shape (d,)
+            The coordinates to avoid, such as a query's corrupted ones: distinct numbers, or a mask.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> plan = rc.robust_plan(10_000, 784, k=10, delta=0.5)
+        >>> round(plan.miss_chance(np.arange(10)), 3)  # about n ** -delta
+        0.01
+        """
+        return self._sampling.miss_chance(coordinates)
 
     @cached_property
     def width(self) -> float:
@@ -106,33 +162,25 @@ class Plan:
 
     @property
     def nbytes(self) -> int:
-        """About the most memory that the search structures take, beyond the data."""
-        n_rows = self.n_rows
-        each = n_rows * (8 * self.width + 16) if self.recall is None else 4 * (n_rows + count_starts(n_rows))
-        return round(self.n_projections * (each + _BYTES_FOR_EACH_PROJECTION))
+        """An estimate of the most bytes that the search structures take, beyond the data."""
+        each = self._sampling.bytes_of_one_projection(self.n_rows, self.width)
+        return round(self.n_projections * (each + _OVERHEAD_BYTES_PER_PROJECTION))
 
     @property
     def query_cost(self) -> int:
-        """About the most coordinates that a query reads; a scan reads n d. Most queries read far fewer."""
-        if self.recall is not None:
-            return self.n_projections * self.rounds + self.n_rows * len(self.keep)
-        return round(self.n_projections * (self.n_rows * self.width + len(self.keep)))
+        """An estimate of how many values a query reads at worst; a scan reads n d. Most read far fewer."""
+        return self._sampling.query_cost(self.n_projections, self.n_rows, self.width)
 
     def __str__(self) -> str:
-        aim = (
-            f"promises {self.promise}"
-            if self.promise
-            else f"returns each true neighbour with a chance of at least {self.recall:g}"
-        )
         scans = self.query_cost / (self.n_rows * len(self.keep))
         return (
             f"The {self.name} plan for {self.n_rows:,} points takes up to {self.n_projections:,} "
             f"projections of about {self.width:.0f} coordinates and {self.nbytes / 1e6:,.1f} MB, "
-            f"reads up to {scans:,.2f} times what a scan does, and {aim}."
+            f"reads up to {scans:,.2f} times what a scan does, and {self._guarantee.aim}."
         )
 
 
 def inverse(keep: Floats) -> Floats:
-    """Return the scales of section 4, which make a projected L1 norm right on average."""
+    """Return 1 / keep, or 0 where keep is 0. These scales of section 4 make a projected L1 norm unbiased."""
     with np.errstate(over="ignore"):
         return frozen(np.divide(1, keep, out=np.zeros(len(keep)), where=keep > 0))

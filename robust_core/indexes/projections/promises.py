@@ -1,4 +1,8 @@
-"""What the theorems promise of an answer, and a check of any answer against it."""
+"""What the theorems promise of an answer, and a check of any answer against that.
+
+As in the paper, r is the distance of the true nearest neighbour, ψ is the cap at which each difference is
+truncated, and a point is light if its truncated norm is at most a limit R.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -16,6 +20,12 @@ from ..scan.exact import ExactIndex
 __all__ = ["Promise", "PromiseCheck"]
 
 _CHECKING_EPS = 1e-3
+"""Under a budget, r is the optimum of a knapsack problem, and is found within this relative error."""
+
+
+def budgeted_factor(eps: float) -> float:
+    """Return R / r in Theorem 4.4.1, whose answer is (r, ξ, 33 (1 + ε) r)-light."""
+    return 33 * (1 + eps)
 
 
 @dataclass(frozen=True)
@@ -25,17 +35,20 @@ class PromiseCheck:
     Attributes
     ----------
     holds : bool
-        Whether the answer is light: ``truncated_norm <= limit``. At r = 0 both are 0 for any answer, so
-        it must then be light for every r above 0, which limits the coordinates that differ at all.
+        Whether the answer is light: ``truncated_norm <= limit``. At r = 0 both are 0 for any answer, so the
+        answer must then be light for every r above 0. That limits how many coordinates may differ at all.
     r : float
-        The robust distance of the true nearest neighbour; for budgets, within 0.1%.
-    truncated_norm, limit : float
-        The answer's norm under the promise's caps, and the promised distance, ``factor * r``.
+        The robust distance of the true nearest neighbour. Under a budget it is found within 0.1%.
+    truncated_norm : float
+        The norm of the answer's difference from the query, with each coordinate capped at ``caps * r``.
+    limit : float
+        The promised distance, ``factor * r``.
     n_ignored : int
-        The bicriterion reading: the fewest coordinates to ignore for the answer to be within ``limit``.
+        The fewest coordinates to ignore for the answer to be within ``limit`` of the query. The paper's
+        bicriterion approximation bounds this number as well as the distance.
     budgets_spent : float or None
-        For budgets: a cost, in whole budgets, at which the answer comes within ``limit``. It is found
-        greedily, so the least such cost may be lower.
+        Under a budget: the cost, in multiples of the budget, of coordinates whose removal brings the answer
+        within ``limit``. They are chosen greedily, so the least such cost may be lower. Otherwise None.
     """
 
     holds: bool
@@ -48,19 +61,27 @@ class PromiseCheck:
 
 @dataclass(frozen=True, eq=False)
 class Promise:
-    """With r the true nearest distance: the Lp norm of min(|query - answer|, caps * r) is at most factor * r.
+    """What a theorem guarantees, with high probability: the answer's difference from the query is *light*.
 
-    The proofs show this of some candidate. The query returns the nearest candidate, which on contrived
-    data is another; see docs/paper.md.
+    Let r be the robust distance of the true nearest neighbour. The difference is light if the Lp norm of
+    ``min(|query - answer|, caps * r)`` is at most ``factor * r``. Get a promise from a theorem's `Plan`.
+
+    The paper's proofs show that some candidate is light. A query returns the candidate with the least robust
+    distance, which on contrived data can be another one.
 
     Attributes
     ----------
     caps : array of shape (d,)
-    factor, p : float
+        The cap on each coordinate's difference, in multiples of r; the paper's ψ / r.
+    factor : float
+        The limit on the capped norm, in multiples of r.
+    p : float
+        The p of the Lp norm.
     k : int or None
-        The coordinates that r ignores.
+        How many coordinates the distance r ignores. None under a budget.
     shares : array of shape (d,) or None
-        In place of ``k``: each coordinate's cost divided by the budget.
+        Under a budget: the relative costs, which are the paper's ξ = cost / budget. They may exceed 1.
+        Otherwise None.
     """
 
     caps: Floats = field(repr=False)
@@ -71,12 +92,15 @@ class Promise:
 
     @property
     def most_ignored(self) -> float:
-        """How much a light answer may need to ignore to be within factor * r: coordinates, or budgets.
+        """The most that a light answer needs to ignore to be within ``factor * r`` of the query.
 
-        It often exceeds all there is to ignore, and then the promise holds of any point.
+        It is a number of coordinates, or under a budget a cost in multiples of the budget. It often exceeds
+        all there is to ignore, and then the promise holds of any point.
         """
         if self.shares is None:
+            # Lemma 3.2.3: at most (R / ψ) ** p coordinates are truncated. Logarithms avoid an overflow.
             return math.exp(min(700, self.p * math.log(self.factor / self.caps[0])))
+        # Corollary 4.4.2: the caps of the truncated coordinates sum to at most R, which bounds their ξ.
         capped = self.caps > 0
         return float(self.factor * (self.shares[capped] / self.caps[capped]).max(initial=0))
 
@@ -85,13 +109,27 @@ class Promise:
         return f"an answer within {self.factor:.3g} r after ignoring at most {self.most_ignored:,.0f} {unit}"
 
     def check(self, data: ArrayLike, query: ArrayLike, answer: int) -> PromiseCheck:
-        """Check row ``answer`` of ``data``, from any index or none, against the exact answer.
+        """Tell whether an answer keeps the promise, by comparing it with the exact nearest neighbour.
+
+        Parameters
+        ----------
+        data : array of shape (n, d)
+            The points that were searched.
+        query : array of shape (d,)
+            The query. NaN is an unknown value, which is left out.
+        answer : int
+            The number of the row to check. It may come from any index, or be any row at all.
+
+        Returns
+        -------
+        PromiseCheck
+            The verdict, and the figures behind it.
 
         Examples
         --------
-        >>> from robust_core import epsilon_plan
+        >>> import robust_core as rc
         >>> data, query = [[0, 0, 0, 1], [0, 50, 50, 50]], [0, 0, 9, 0]
-        >>> checked = epsilon_plan(2, 4, k=1).promise.check(data, query, answer=1)
+        >>> checked = rc.epsilon_plan(2, 4, k=1).promise.check(data, query, answer=1)
         >>> checked.r, checked.limit, checked.n_ignored
         (1.0, 2.0, 3)
         """
@@ -104,13 +142,15 @@ class Promise:
         if r == math.inf:
             return PromiseCheck(True, r, math.inf, limit, 0, None if self.shares is None else 0.0)
         with np.errstate(over="ignore"):
-            gaps_in_r = gaps / r if r else np.where(gaps > 0, np.inf, 0)
-        norm_in_r = robust_distance(np.zeros(len(gaps)), np.minimum(gaps_in_r, self.caps), 0, self.p)
+            gaps_over_r = gaps / r if r else np.where(gaps > 0, np.inf, 0)
+        truncated = np.minimum(gaps_over_r, self.caps)  # Definitions 3.2.1 and 4.3.3, in multiples of r.
+        norm_over_r = robust_distance(np.zeros(len(gaps)), truncated, 0, self.p)
         n_ignored = self._fewest_to_drop(np.sort(gaps)[::-1], limit)
-        holds = norm_in_r <= self.factor * (1 + ROUNDING_MARGIN)
-        return PromiseCheck(holds, r, norm_in_r * r, limit, n_ignored, self._budgets_spent(gaps, limit))
+        holds = norm_over_r <= self.factor * (1 + ROUNDING_MARGIN)
+        return PromiseCheck(holds, r, norm_over_r * r, limit, n_ignored, self._budgets_spent(gaps, limit))
 
     def _nearest_distance(self, rows: Array, query: Floats) -> float:
+        """Return r, by an exact search."""
         if self.shares is None:
             assert self.k is not None
             return float(ExactIndex(rows, p=self.p).query(query, k=self.k).distances[0])
@@ -123,7 +163,9 @@ class Promise:
             return int(np.count_nonzero(powers[::-1].cumsum() > 1 + ROUNDING_MARGIN))
 
     def _budgets_spent(self, gaps: Floats, limit: float) -> float | None:
+        """Return the summed ξ of the coordinates to drop, taking the least cost per difference first."""
         if self.shares is None:
             return None
-        order = np.argsort(np.divide(self.shares, gaps, out=np.full(len(gaps), np.inf), where=gaps > 0))
-        return float(self.shares[order[: self._fewest_to_drop(gaps[order], limit)]].sum())
+        xi = self.shares
+        order = np.argsort(np.divide(xi, gaps, out=np.full(len(gaps), np.inf), where=gaps > 0))
+        return float(xi[order[: self._fewest_to_drop(gaps[order], limit)]].sum())

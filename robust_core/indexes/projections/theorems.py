@@ -1,7 +1,10 @@
 """Plans with the constants of the paper's three theorems.
 
-They are there to teach and to check: each is slower than a scan, and its promise is loose. Where
-the paper writes O(n ** delta log n) projections, the constant is 1.
+They are for teaching and for checking the paper: each is slower than a scan, and its promise is loose.
+
+The letters are the paper's, except that its ρ is p here. A plan has L projections. Each joins t = β ln n
+rounds, and a round keeps each coordinate with chance τ = 1 / (α k), or ξ / α under costs. Where the paper
+writes L = O(n ** δ log n), the constant is 1.
 """
 
 import math
@@ -13,89 +16,172 @@ from ..._support.checks import as_count, as_k, as_number, as_real_array
 from ..._support.types import Floats, frozen
 from ..scan.budget_scan import BudgetMeasure
 from .plans import Plan, inverse
-from .promises import Promise
+from .promises import Promise, budgeted_factor
 
 __all__ = ["budgeted_plan", "epsilon_plan", "robust_plan"]
 
 
 def robust_plan(n: int, d: int, k: int, p: float = 1, *, delta: float = 0.5, c: float = 2) -> Plan:
-    """Return the plan of section 3, for ``RobustIndex(data, k, p, plan=...)`` on (n, d) data.
+    """Return the plan of the paper's section 3 (Theorem 3.3.1), for ``RobustIndex(data, k, p, plan=...)``.
 
-    Its answer is (r / k ** (1 / p), (λ + 1) ** (1 / p) r)-light, with λ = max(128 / delta, 16 c).
+    Let r be the robust distance of the true nearest neighbour. The plan promises an answer whose difference
+    from the query is ``(r / k ** (1 / p), (λ + 1) ** (1 / p) * r)``-light, with λ = max(128 / δ, 16 c);
+    see `Promise`. It is for studying the paper, and is slower than `ExactIndex`.
 
     Parameters
     ----------
-    n, d, k, p
-        The shape of the data, the coordinates to ignore (from 1) and the norm.
+    n, d : int
+        The shape of the data: n points of d coordinates.
+    k : int
+        How many coordinates to ignore, from 1 to d - 1.
+    p : float
+        The p of the Lp norm, from 1 up.
     delta : float
-        Between 0 and 1. A projection misses k coordinates with probability about n ** -delta.
+        The paper's δ, between 0 and 1. A projection avoids k given coordinates with a chance of about
+        ``n ** -delta``, so the plan takes ``n ** delta * ln(n)`` projections.
     c : float
-        From 1 up. The search in each projection is c ** (1 / p)-approximate.
+        From 1 up. Each projection proposes a point within ``c ** (1 / p)`` times its nearest distance.
 
     Examples
     --------
-    >>> plan = robust_plan(10_000, 784, k=10)
+    >>> import robust_core as rc
+    >>> plan = rc.robust_plan(10_000, 784, k=10)
     >>> plan.n_projections, plan.promise.factor
     (922, 257.0)
     """
     k, p, c = _as_positive_k(k, d), as_number("p", p, least=1), as_number("c", c, least=1)
-    delta, beta = as_number("delta", delta, above=0, below=1), 16
-    promise = Promise(_same(d, k ** (-1 / p)), (max(128 / delta, 16 * c) + 1) ** (1 / p), p, k)
-    return _plan(
-        "section 3", n, delta, beta, _same(d, delta / (beta * k)), _same(d, 1), c ** (1 / p), promise
+    delta, n = as_number("delta", delta, above=0, below=1), as_count("n", n)
+
+    # Section 3.1, with the constants from the proof of Lemma 3.2.10.
+    beta = 16
+    alpha = beta / delta
+    tau = 1 / (alpha * k)
+    t = beta * _ln(n)
+    L = n**delta * _ln(n)
+    lambda_ = max(8 * alpha, 16 * c)
+    return Plan(
+        name="section 3",
+        n_rows=n,
+        n_projections=math.ceil(L),
+        rounds=math.ceil(t),
+        keep=_repeated(tau, d),
+        scales=_repeated(1, d),
+        approximation=c ** (1 / p),
+        promise=Promise(caps=_repeated(k ** (-1 / p), d), factor=(lambda_ + 1) ** (1 / p), p=p, k=k),
     )
 
 
 def epsilon_plan(n: int, d: int, k: int, *, eps: float = 0.5, delta: float = 0.5) -> Plan:
-    """Return the (1 + eps) plan of appendix A, for ``RobustIndex(data, k, plan=...)`` under L1.
+    """Return the (1 + ε) plan of the paper's appendix A, for ``RobustIndex(data, k, plan=...)`` under L1.
 
-    Its answer is (ξ r, (1 + 2 eps) r)-light, with ξ = eps ** 5 * delta / (90 * 512 * k). Both ``eps``
-    and ``delta`` lie between 0 and 1.
+    Let r be the robust distance of the true nearest neighbour. The plan promises an answer whose difference
+    from the query is (ξ r, (1 + 2ε) r)-light, with ξ = ε⁵ δ / (90 · 512 k); see `Promise`. It is for
+    studying the paper, and is slower than `ExactIndex`.
+
+    Parameters
+    ----------
+    n, d : int
+        The shape of the data: n points of d coordinates.
+    k : int
+        How many coordinates to ignore, from 1 to d - 1.
+    eps : float
+        The paper's ε, from 0.000001 and below 1. A smaller one promises a nearer answer, but after ignoring
+        far more coordinates.
+    delta : float
+        The paper's δ, between 0 and 1. The plan takes ``n ** delta * ln(n) / eps`` projections.
+
+    Examples
+    --------
+    >>> import robust_core as rc
+    >>> plan = rc.epsilon_plan(10_000, 784, k=10, eps=0.25)
+    >>> plan.n_projections, plan.promise.factor
+    (3685, 1.5)
     """
     k, delta = _as_positive_k(k, d), as_number("delta", delta, above=0, below=1)
-    eps = as_number("eps", eps, least=1e-6, below=1)
+    eps, n = as_number("eps", eps, least=1e-6, below=1), as_count("n", n)
+
+    # The constants are from the proof of Lemma A.1.4. Its ξ = ε³ / (90 α k) is a cap, and not a cost.
     beta = 512 / eps**2
-    promise = Promise(_same(d, eps**5 * delta / (90 * 512 * k)), 1 + 2 * eps, 1.0, k)
-    keep = _same(d, delta / (beta * k))
-    return _plan("appendix A", n, delta, beta, keep, _same(d, 1), 1 + eps / 64, promise, repeats=1 / eps)
+    alpha = beta / delta
+    tau = 1 / (alpha * k)
+    t = beta * _ln(n)
+    L = n**delta * _ln(n) / eps
+    xi = eps**5 * delta / (90 * 512 * k)
+    return Plan(
+        name="appendix A",
+        n_rows=n,
+        n_projections=math.ceil(L),
+        rounds=math.ceil(t),
+        keep=_repeated(tau, d),
+        scales=_repeated(1, d),
+        approximation=1 + eps / 64,
+        promise=Promise(caps=_repeated(xi, d), factor=1 + 2 * eps, p=1.0, k=k),
+    )
 
 
 def budgeted_plan(
     n: int, costs: ArrayLike, budget: float = 1.0, eps: float = 0.1, *, delta: float = 0.5
 ) -> Plan:
-    """Return the plan of section 4, for ``BudgetedIndex(data, costs, budget, eps, plan=...)``.
+    """Return the plan of the paper's section 4 (Theorem 4.4.1), for a `BudgetedIndex`.
 
-    Its answer is (r, ξ, 33 (1 + eps) r)-light, with ξ = costs / budget. The paper has every ξ at most
-    1, so a dearer coordinate is sampled and capped as if its ξ were 1.
+    Give the index the same ``costs``, ``budget`` and ``eps``. Let r be the budgeted distance of the true
+    nearest neighbour, and ξ = costs / budget the relative costs. The plan promises an answer whose difference
+    from the query is (r, ξ, 33 (1 + ε) r)-light; see `Promise`. It is for studying the paper, and is slower
+    than `ExactIndex`.
+
+    Parameters
+    ----------
+    n : int
+        The number of points.
+    costs : array of shape (d,)
+        The cost of ignoring each coordinate, from 0 up. The paper assumes that none exceeds the budget, so a
+        coordinate that does is sampled and capped as if its ξ were 1.
+    budget : float
+        The most that the ignored coordinates may cost together, above 0.
+    eps : float
+        The paper's ε, above 0: each distance is at most ``1 + eps`` times the least possible.
+    delta : float
+        The paper's δ, between 0 and 1. The plan takes ``n ** delta * ln(n)`` projections.
+
+    Examples
+    --------
+    >>> import robust_core as rc
+    >>> plan = rc.budgeted_plan(10_000, costs=[0.25, 0.5, 1])
+    >>> plan.scales.tolist()  # α / ξ, with α = 16
+    [64.0, 32.0, 16.0]
     """
-    width = as_real_array("costs", costs).size
-    measure = BudgetMeasure.checked(costs, as_number("budget", budget, above=0), eps, width)
-    delta, beta = as_number("delta", delta, above=0, below=1), 4
-    shares = frozen(measure.shares(width))
-    keep = frozen(np.minimum(shares, 1) / (2 * beta / delta))
-    promise = Promise(frozen(keep / (1 - keep)), 33 * (1 + measure.eps), 1.0, shares=shares)
-    return _plan("section 4", n, delta, beta, keep, inverse(keep), 2.0, promise)
+    d = as_real_array("costs", costs).size
+    measure = BudgetMeasure.checked(costs, as_number("budget", budget, above=0), eps, d)
+    delta, n = as_number("delta", delta, above=0, below=1), as_count("n", n)
+
+    # Section 4.2, with the constants from the proof of Theorem 4.4.1.
+    beta = 4
+    alpha = 2 * beta / delta
+    xi = frozen(measure.relative_costs(d))
+    keep = frozen(np.minimum(xi, 1) / alpha)
+    t = beta * _ln(n)
+    L = n**delta * _ln(n)
+    caps = frozen(keep / (1 - keep))  # Definition 4.3.3 has 1 / (α / ξ - 1); this form allows ξ = 0.
+    return Plan(
+        name="section 4",
+        n_rows=n,
+        n_projections=math.ceil(L),
+        rounds=math.ceil(t),
+        keep=keep,
+        scales=inverse(keep),
+        approximation=2.0,
+        promise=Promise(caps=caps, factor=budgeted_factor(measure.eps), p=1.0, shares=xi),
+    )
 
 
 def _as_positive_k(k: int, d: int) -> int:
     return as_count("k", as_k(k, as_count("d", d, least=2)))
 
 
-def _same(d: int, value: float) -> Floats:
+def _ln(n: int) -> float:
+    """Return ln n, but at least ln 2, so that a plan for one point still has a projection and a round."""
+    return math.log(max(n, 2))
+
+
+def _repeated(value: float, d: int) -> Floats:
     return frozen(np.full(d, float(value)))
-
-
-def _plan(
-    name: str,
-    n: int,
-    delta: float,
-    beta: float,
-    keep: Floats,
-    scales: Floats,
-    approximation: float,
-    promise: Promise,
-    repeats: float = 1,
-) -> Plan:
-    log_n = math.log(max(as_count("n", n), 2))
-    n_projections, rounds = math.ceil(n**delta * log_n * repeats), math.ceil(beta * log_n)
-    return Plan(name, int(n), n_projections, rounds, keep, scales, None, approximation, promise)

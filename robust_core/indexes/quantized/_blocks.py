@@ -20,28 +20,38 @@ from ..scan.search import Work
 from ._codebook import LONG_RUN, SHORT_RUN, Codebook, columns_in_runs, encoded, train
 from ._grouping import grouped
 from ._search import search
-from ._stages import Codes, stage_ends
+from ._stages import StagedCodes, stage_ends
 
 _GROWTH_FOR_A_REBUILD = 1.25
+"""The codebook and the blocks are rebuilt once the rows have grown by this factor."""
 _FEW_ROWS, _FEW_FOR_A_NEIGHBOUR, _SMALL_SHARE = 1024, 32, 1 / 16
-"""If the rows to search are under any of these, they are scanned, which is as quick and misses nothing."""
+"""A query scans its allowed rows if they are at most 1,024, or 32 for each neighbour, or a sixteenth of all.
+
+A scan of so few is as quick as the codes, and misses nothing.
+"""
 _LEAST_NEIGHBOURS = 10
-"""The neighbours' places in the shortlist decide its length. One would say too little, so ten are sought."""
+"""A search looks for at least this many neighbours, even if fewer were asked for.
+
+Their places in the shortlist decide how long it must be, and a single place would say too little.
+"""
 _ROWS_FOR_A_THREAD = 4 * BLOCK_ROWS
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Added rows fill further blocks as they come, until they are enough to build everything anew."""
+    """The codebook and the rows' codes.
+
+    Added rows are encoded with the same codebook and appended in the order they come, until a rebuild.
+    """
 
     rows: Rows
     book: Codebook
     order: Growing
-    """The row in each place of the blocks."""
+    """The row number at each place of the blocks."""
     stages: tuple[Growing, ...]
     """The codes of the runs that each stage of a search reads, as (blocks, runs / 2, 64)."""
     n_grouped: int
-    """How many rows it was built with."""
+    """How many rows there were at the last rebuild. Only those are grouped by similarity."""
     seed: int
     n_threads: int | None
 
@@ -54,7 +64,7 @@ class Blocks:
 
     @classmethod
     def from_saved(cls, saved: Saved, seed: int, n_threads: int | None) -> Self:
-        """Undo `arrays`, checking every shape and offset that a kernel relies on."""
+        """Restore what `arrays` saved, checking every shape and offset that a kernel relies on."""
         rows = Rows.from_saved(saved)
         book, order = _saved_codebook(saved, rows.width), saved.numbers_below("order", len(rows), None)
         counts = np.bincount(order, minlength=len(rows))
@@ -69,7 +79,7 @@ class Blocks:
         return cls(rows, book, Growing(order), stages, n_grouped, seed, n_threads)
 
     def arrays(self) -> dict[str, Array]:
-        """Return what to save."""
+        """Return the arrays to save, by name."""
         return self.rows.arrays() | {
             "centroids": self.book.centroids,
             "centroid_origin": self.book.origin,
@@ -96,26 +106,30 @@ class Blocks:
         stages = tuple(old.extended(new, start=n_full) for old, new in zip(self.stages, more, strict=True))
         return replace(self, rows=rows, order=order, stages=stages)
 
-    def search(self, measure: Measure, queries: Queries, heaps: Heaps, most: int | None) -> Work:
+    def search(self, measure: Measure, queries: Queries, heaps: Heaps, max_candidates: int | None) -> Work:
         store, count = self.rows.store, heaps.rows.shape[1]
         few = max(_FEW_ROWS, _FEW_FOR_A_NEIGHBOUR * count, _SMALL_SHARE * len(self.order.values))
-        if queries.n_allowed <= (most or few):
+        if queries.n_allowed <= (max_candidates or few):
             scan_marked(measure, store, queries, queries.allowed, heaps)
             return Work(queries.allowed)
         ranked, factors = np.zeros(queries.allowed.shape, np.int64), measure.cap_factors(self.rows.width)
-        sought = heaps if most or count >= _LEAST_NEIGHBOURS else empty_heaps(len(ranked), _LEAST_NEIGHBOURS)
+        sought = (
+            heaps
+            if max_candidates or count >= _LEAST_NEIGHBOURS
+            else empty_heaps(len(ranked), _LEAST_NEIGHBOURS)
+        )
         is_cut_short = search(
-            self.book, self._codes, measure, factors, store, queries, most or 0, sought, ranked
+            self.book, self._codes, measure, factors, store, queries, max_candidates or 0, sought, ranked
         )
         scan_the_rest(measure, store, queries, is_cut_short, ranked, sought)
         if sought is not heaps:
-            # Keep the nearest that were asked for. Sorted from the worst down, they form a heap.
+            # Keep only as many neighbours as were asked for. Sorted farthest first, they form a max-heap.
             heaps.rows[:], heaps.distances[:] = (each[:, count - 1 :: -1] for each in nearest_first(sought))
         return Work(ranked)
 
     @cached_property
-    def _codes(self) -> Codes:
-        return Codes(tuple(each.values for each in self.stages), self.order.values)
+    def _codes(self) -> StagedCodes:
+        return StagedCodes(tuple(each.values for each in self.stages), self.order.values)
 
 
 def _encoded(book: Codebook, values: Array, order: Ints, n_threads: int | None) -> list[Bytes]:

@@ -1,7 +1,8 @@
-"""Product quantization (Jégou, Douze and Schmid, 2011): a row's code for each short run of coordinates.
+"""Product quantization (Jégou, Douze and Schmid, 2011): a row gets one code for each *run* of coordinates.
 
-A code is the nearest of the run's 16 centroids. Nothing is rotated first, since that would spread one wrong
-value over all runs. Arrays have the run as their last axis, so that loops over it use vector instructions.
+A run is two or four adjacent coordinates (a subvector), and its code names the nearest of 16 centroids. The
+data is not rotated first, since that would spread one wrong value over all runs. Arrays have the run as their
+last axis, so that loops over the runs use vector instructions.
 """
 
 import math
@@ -12,11 +13,14 @@ import numpy as np
 from ..._support.compiling import kernel
 from ..._support.types import Array, Bytes, Floats, Ints, frozen
 from ...distances.shuffles import BLOCK_ROWS, N_CODES, TABLES_AT_ONCE
-from ..byte_codes import bulk_quarters
+from ..byte_codes import quartered_ranges
 
 LONG_RUN, SHORT_RUN = 4, 2
 _MOST_LOST_VARIANCE = 0.15
-"""Long runs suit pictures, whose neighbouring columns are alike. Where they lose more, runs are short."""
+"""If the codes of long runs lose more than this share of the variance, short runs are used.
+
+Long runs suit pictures, whose neighbouring columns are alike.
+"""
 _SAMPLE_VALUES = 1 << 22
 _LEAST_SAMPLE, _MOST_SAMPLE = 256, 4096
 _K_MEANS_ROUNDS = 10
@@ -24,20 +28,27 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 class Codebook(NamedTuple):
-    """A value's *position* is ``(value - origin) / scale``, which is from -1/2 to 1/2 for most values."""
+    """The centroids of all runs, and the scaling under which they were learnt.
+
+    A value's *position* is ``(value - origin) / scale``, which is from -1/2 to 1/2 for most values.
+    """
 
     origin: Floats
     scale: float
     columns: Ints
-    """(run length, runs): the coordinates in each run. Those past the last are padding, and count as 0."""
+    """Shape (run length, runs): each run's coordinates. Those from d up are padding, and count as 0."""
     centroids: Array
-    """(16, run length, runs), as positions in float32."""
+    """Shape (16, run length, runs): the centroids, as positions in float32."""
     error: float
-    """About how far a value lies from its centroid."""
+    """The root mean square difference between a value and its centroid, in the data's units."""
 
 
 def columns_in_runs(width: int, run_length: int) -> Ints:
-    """Order the runs by the golden ratio, so that any first few are spread evenly over the coordinates."""
+    """Return `Codebook.columns` for data of this width.
+
+    The runs are ordered by the golden ratio, so that the first few, which the early stages of a search read,
+    are spread evenly over the coordinates.
+    """
     n_runs = math.ceil(width / (run_length * TABLES_AT_ONCE)) * TABLES_AT_ONCE
     runs = np.argsort(np.argsort(np.arange(n_runs) * _GOLDEN_RATIO % 1))
     return frozen(run_length * runs + np.arange(run_length)[:, None])
@@ -48,7 +59,7 @@ def train(values: Array, numbers: Ints, random: np.random.Generator) -> Codebook
     width = values.shape[1]
     size = min(max(_SAMPLE_VALUES // width, _LEAST_SAMPLE), _MOST_SAMPLE, len(numbers))
     sample = frozen(values[random.choice(numbers, size, replace=False)] if size else np.zeros((1, width)))
-    lowest, highest = bulk_quarters(sample)
+    lowest, highest = quartered_ranges(sample)
     origin, widest = frozen(2 * (lowest + highest)), float((highest - lowest).max())
     scale = 4 * min(widest, 1e300) if widest > 1e-300 else 1.0
     for run_length in (LONG_RUN, SHORT_RUN):
@@ -72,7 +83,7 @@ def encoded(book: Codebook, values: Array, numbers: Ints) -> Bytes:
 
 
 def _k_means(positions: Array, random: np.random.Generator) -> tuple[Array, float]:
-    """Return the centroids, and the sum of the rows' squared distances from theirs."""
+    """Return each run's centroids, and the rows' total squared distance from their nearest centroids."""
     centroids = _first_centroids(positions, random)
     for _ in range(_K_MEANS_ROUNDS):
         counts, sums, squared_error = _sums_by_code(positions, centroids)
@@ -81,7 +92,7 @@ def _k_means(positions: Array, random: np.random.Generator) -> tuple[Array, floa
 
 
 def _first_centroids(positions: Array, random: np.random.Generator) -> Array:
-    """Draw each centroid with a chance that grows with its distance from those before, as k-means++ does."""
+    """Choose starting centroids by k-means++: a row far from the earlier centroids is likelier next."""
     runs, centroids = np.arange(positions.shape[2]), list[Array]()
     weights = np.ones((len(positions), len(runs)), np.float32)
     for number in range(N_CODES):
@@ -95,7 +106,7 @@ def _first_centroids(positions: Array, random: np.random.Generator) -> Array:
 
 @kernel
 def _positions(values: Array, numbers: Ints, origin: Floats, scale: float, columns: Ints) -> Array:
-    """Return some rows as (rows, run length, runs). Outliers are clipped, and NaN is put in the middle."""
+    """Return some rows' positions as (rows, run length, runs). Outliers are clipped, and NaN becomes 0."""
     (run_length, n_runs), per_scale = columns.shape, 1 / scale
     positions, padded = (
         np.empty((len(numbers), run_length, n_runs), np.float32),

@@ -1,4 +1,4 @@
-"""Putting similar rows into one block, so that a search can pass over most blocks."""
+"""Putting similar rows into the same block, so that a search can skip most blocks."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ _POWER_ITERATIONS = 4
 
 
 def grouped(codes: Array, numbers: Ints, random: np.random.Generator) -> Ints:
-    """Return ``numbers`` reordered, by splitting the rows again and again where they vary most."""
+    """Reorder the row ``numbers`` so that each block of 64 holds similar rows.
+
+    The rows are split in two along their first principal component, and so on until each part is one block.
+    """
     order, parts = numbers.copy(), [(0, len(numbers))]
     while parts:
         first, last = parts.pop()
@@ -19,27 +22,27 @@ def grouped(codes: Array, numbers: Ints, random: np.random.Generator) -> Ints:
             continue
         part = order[first:last]
         direction = _main_direction(codes, random.choice(part, min(_SAMPLE, len(part)), replace=False))
-        heights = _heights(codes, part, direction)
-        part[:] = part[np.argsort(heights, kind="stable")]
-        # Splitting at the mean keeps clusters whole more often than the median, but it must not be lopsided.
-        share = np.clip(np.mean(heights < heights.mean()), 1 / 4, 3 / 4)
+        products = _dot_products(codes, part, direction)
+        part[:] = part[np.argsort(products, kind="stable")]
+        # The mean cuts fewer clusters than the median does. Clipping keeps the two parts roughly balanced.
+        left_share = np.clip(np.mean(products < products.mean()), 1 / 4, 3 / 4)
         split = first + BLOCK_ROWS * min(
-            max(round(share * len(part) / BLOCK_ROWS), 1), (len(part) - 1) // BLOCK_ROWS
+            max(round(left_share * len(part) / BLOCK_ROWS), 1), (len(part) - 1) // BLOCK_ROWS
         )
         parts += [(first, split), (split, last)]
     return order
 
 
 @kernel_with_rough_sums
-def _heights(codes: Array, rows: Ints, direction: Array) -> Array:
-    """Return how far each row lies along ``direction``."""
-    heights = np.empty(len(rows), np.float32)
+def _dot_products(codes: Array, rows: Ints, direction: Array) -> Array:
+    """Return the dot product of each row's byte codes with ``direction``."""
+    products = np.empty(len(rows), np.float32)
     for place, row in enumerate(rows):
-        height = np.float32(0)
+        product = np.float32(0)
         for column in range(len(direction)):
-            height += np.float32(codes[row, column]) * direction[column]
-        heights[place] = height
-    return heights
+            product += np.float32(codes[row, column]) * direction[column]
+        products[place] = product
+    return products
 
 
 @kernel_with_rough_sums
@@ -57,5 +60,5 @@ def _main_direction(codes: Array, rows: Ints) -> Array:
             weight = (weights[place] - mean) / max(size, np.float32(1e-9))
             for column in range(len(direction)):
                 direction[column] += weight * np.float32(codes[row, column])
-        weights = _heights(codes, rows, direction)
+        weights = _dot_products(codes, rows, direction)
     return direction

@@ -1,7 +1,7 @@
 """A row's *score*: an estimate of its capped distance, sum(min(|row - query|, cap) ** p), from its codes.
 
 With the cap at the largest difference that a near row keeps, that sum orders rows much as the robust distance
-does. Unlike the robust distance it adds up run by run, so a table for each run gives it.
+does. Unlike the robust distance it is a sum over the runs, so it takes one table look-up for each run.
 """
 
 import math
@@ -15,14 +15,15 @@ from ._codebook import Codebook
 
 _BYTES_AHEAD = 2048
 _FARTHEST = 1e6
-"""In positions. Anything farther is as good as infinite, and would overflow float32."""
+"""Positions and caps are clipped to this size, which is as good as infinite and does not overflow float32."""
 
 
 @kernel
 def fill_tables(book: Codebook, query: Floats, cap: float, factors: Floats, p: float, tables: Bytes) -> None:
-    """Write each run's term of the score for each of its codes, as (runs, 16), in whole numbers.
+    """Write one query's look-up tables, of shape (runs, 16): what each code of each run adds to a score.
 
-    The cap on a coordinate is ``cap`` times its factor. An unknown value adds nothing.
+    The entries are scaled and rounded to bytes. The cap on a coordinate is ``cap`` times its entry in
+    ``factors``. An unknown value adds nothing.
     """
     (run_length, n_runs), per_scale = book.columns.shape, 1 / book.scale
     padded = np.zeros((2, book.columns.size), np.float32)
@@ -37,7 +38,7 @@ def fill_tables(book: Codebook, query: Floats, cap: float, factors: Floats, p: f
             source = np.uint64(book.columns[member, run])
             positions[member, run], caps[member, run] = padded[0, source], padded[1, source]
     terms = _terms(book.centroids, positions, caps, p)
-    # A term that all rows share changes no order, so each table starts at zero and uses its full range.
+    # Subtracting a constant from a table changes no order, so each starts at zero to use a byte's range.
     lowest, highest = terms[0].copy(), terms[0].copy()
     for code in range(N_CODES):
         for run in range(n_runs):
@@ -79,7 +80,7 @@ def _terms(centroids: Array, positions: Array, caps: Array, p: float) -> Array:
 def add_scores(
     codes: Bytes, blocks: Ints, tables: Bytes, first_run: int, scores: Array, lowest: Array
 ) -> None:
-    """Add the terms of the runs in ``codes`` to the scores in some blocks, and note each block's lowest."""
+    """Add the runs in ``codes`` to the scores of the rows in ``blocks``; write each block's ``lowest``."""
     n_runs, size, shift = 2 * codes.shape[1], codes.shape[1] * BLOCK_ROWS, _shift_for(tables)
     n_ahead = 1 + _BYTES_AHEAD // max(size, 1)
     for run in range(0, n_runs or 1, MOST_TABLES):
@@ -100,7 +101,7 @@ def add_scores(
 
 @kernel
 def mean_score(tables: Bytes) -> int:
-    """Return the score of a row with random codes."""
+    """Return the expected score of a row with random codes."""
     return int(tables.sum()) // N_CODES >> _shift_for(tables)
 
 

@@ -1,7 +1,7 @@
 """The quantized search: choose the cap for the scores (see `_scores`), and rank the rows that score lowest.
 
-The shortlist grows until the neighbours all stand early in it. So the work follows the data and the query:
-few rows are ranked where the scores are accurate, and more where they are not.
+Those rows are the *shortlist*. It grows until the neighbours found all come from its first part. So few rows
+are ranked where the scores are accurate, and more where they are not.
 """
 
 import math
@@ -15,39 +15,48 @@ from ..scan.heaps import NO_ROW, Heaps
 from ..scan.scanning import Measure, scan
 from ._codebook import Codebook
 from ._scores import fill_tables, mean_score
-from ._stages import NO_SCORE, Codes, Progress, best_rows, count_up_to, new_progress, restart
+from ._stages import NO_SCORE, Progress, StagedCodes, best_rows, count_up_to, new_progress, restart
 
 _FIRST_CAP = 4
-"""A multiple of `Codebook.error`. This cap serves only to find a few near rows, which give the real one."""
+"""The cap of a first, rough search, as a multiple of `Codebook.error`.
+
+That search only finds a few near rows, whose differences from the query give the cap of the real search.
+"""
 _ROWS_FOR_THE_CAP = 4
 _MOST_STEP, _ROWS_FOR_A_STEP = 8, 4096
-"""Those rows are sought in every eighth block, or in more of the blocks if few rows are allowed."""
-_LEAST_QUOTA, _LEAST_WATCHED = 32, 48
-"""The fewest blocks that go through all stages, and the fewest rows by which that number is judged."""
+"""The rough search reads every eighth block, or more of the blocks if few rows are allowed."""
+_LEAST_QUOTA = 32
+"""At least this many blocks go through all stages."""
+_LEAST_WATCHED = 48
+"""At least this many of the best rows are checked for having only just passed a stage; see `best_rows`."""
 _LEAST_SHORTLIST = 96
 _LONGEST_SHARE = 1 / 3
 """Rows in a shortlist come in no order, so beyond this share of them it is quicker to scan all."""
 _MARGIN = 4
 """The shortlist is long enough when it has this many times the rows that score as well as a neighbour."""
-_SHARP_CAP = 2.5
-"""If the cap is under this multiple of `Codebook.error`, a shortlist can look long enough and not be."""
+_SMALL_CAP = 2.5
+"""A cap under this multiple of `Codebook.error` means that the codes are too coarse to order the near rows.
+
+A shortlist can then look long enough and still miss neighbours, so it is made longer.
+"""
 
 
 @kernel
 def search(
     book: Codebook,
-    codes: Codes,
+    codes: StagedCodes,
     measure: Measure,
     factors: Floats,
     store: Store,
     queries: Queries,
-    most: int,
+    max_candidates: int,
     heaps: Heaps,
     ranked: Ints,
 ) -> Bools:
-    """Rank ``most`` rows for each query, or as many as it takes if ``most`` is 0, and mark them as ranked.
+    """Rank each query's shortlist, and mark its rows in ``ranked``.
 
-    Returns which queries would take so many that all the other rows should be scanned.
+    The shortlist has ``max_candidates`` rows, or grows as needed if that is 0. Returns a mask of the queries
+    whose shortlist grew too long, for which the caller should scan all other rows.
     """
     progress, count = new_progress(codes, book.columns.shape[1]), heaps.rows.shape[1]
     is_cut_short, shape = np.zeros(len(ranked), np.bool_), (len(ranked), _ROWS_FOR_THE_CAP)
@@ -64,7 +73,7 @@ def search(
         # The codes blur each difference, so the cap is raised by their error.
         fill_tables(book, values, near.caps[query, 0] + error, factors, measure.p, progress.tables)
         restart(codes, progress, 1, _LEAST_QUOTA)
-        length = most or max(_LEAST_SHORTLIST, _MARGIN * count)
+        length = max_candidates or max(_LEAST_SHORTLIST, _MARGIN * count)
         while not is_cut_short[query]:
             rows, scores = best_rows(
                 codes, progress, allowed, length, max(length // 3, _LEAST_WATCHED, count)
@@ -74,7 +83,7 @@ def search(
             needed = _length_needed(
                 progress, scores[places[len(places) // 2]], scores[places[-1]], heaps.caps[query, 0] / error
             )
-            if most or needed <= length:
+            if max_candidates or needed <= length:
                 break
             length = max(needed, length * 3 // 2)
             is_cut_short[query] = length > _LONGEST_SHARE * queries.n_allowed
@@ -83,18 +92,19 @@ def search(
 
 @kernel
 def _length_needed(progress: Progress, median: int, highest: int, cap: float) -> int:
-    """Return how long the shortlist must be, from the neighbours' median and highest score, and their cap.
+    """Return how long the shortlist must be.
 
-    The cap is given as a multiple of `Codebook.error`.
+    ``median`` and ``highest`` are scores of the neighbours found so far. ``cap`` is the farthest neighbour's
+    cap, as a multiple of `Codebook.error`.
     """
     # The spread of the neighbours' scores shows how far a score can be off, so far worse rows are skipped.
     plausible = min(highest + 2 * (highest - median) + 1, NO_SCORE - 1)
     needed = min(_MARGIN * count_up_to(progress, highest), count_up_to(progress, plausible))
-    if not 0 < cap < _SHARP_CAP:
+    if not 0 < cap < _SMALL_CAP:
         return needed
-    # The codes blur what decides here, so more rows are ranked, unless they are plainly far.
+    # The codes are too coarse to order the near rows, so more are ranked, except those that are plainly far.
     n_rivals = count_up_to(progress, (highest + mean_score(progress.tables)) // 2)
-    return max(needed, int(min(_LEAST_SHORTLIST * (_SHARP_CAP / cap) ** 3, n_rivals)))
+    return max(needed, int(min(_LEAST_SHORTLIST * (_SMALL_CAP / cap) ** 3, n_rivals)))
 
 
 @kernel
@@ -118,7 +128,7 @@ def _newly_marked(rows: Ints, bitmap: Ints) -> Ints:
 
 @kernel
 def _places_of(neighbours: Ints, rows: Ints, bitmap: Ints) -> Ints:
-    """Return the places of the ``neighbours`` in ``rows``, ascending. All are marked in ``bitmap``."""
+    """Return the places of the ``neighbours`` in ``rows``, ascending. ``bitmap`` must mark all of both."""
     for row in neighbours:  # unmarking them for a moment tells them from the others
         bitmap[row >> 6] ^= 1 << (row & 63)
     places, count = np.zeros(len(neighbours) + 1, np.int64), 0

@@ -1,7 +1,8 @@
 """Scoring in three stages, so that most blocks are dropped after a few of their codes.
 
-Every block is scored on a sixteenth of the runs. Those with the lowest scores go on to a quarter, and the
-best of those to all. If one of the best rows only just got through a stage, more blocks are let through.
+Every block is scored on a sixteenth of the runs. The blocks with the lowest scores are then scored on a
+quarter of the runs, and the best of those on all. A stage's *quota* is how many blocks it lets through. If
+one of the best rows only just got through a stage, that quota is raised.
 """
 
 import math
@@ -16,14 +17,15 @@ from ...distances.shuffles import BLOCK_ROWS, N_CODES, TABLES_AT_ONCE
 from ._scores import add_scores
 
 _STAGE_SHARES = (1 / 16, 1 / 4, 1)
+"""The share of the runs that has been read after each stage."""
 _LEAST_RUNS = 16
 _MARGIN = 1.5
 """A stage lets through this many times the blocks that it would have needed for the best rows."""
 NO_SCORE = 0xFFFF
 
 
-class Codes(NamedTuple):
-    """The part of `Blocks` that kernels read."""
+class StagedCodes(NamedTuple):
+    """The part of `Blocks` that kernels read: each stage's codes, and the row at each place."""
 
     stages: tuple[Bytes, ...]
     order: Ints
@@ -33,28 +35,29 @@ class Progress(NamedTuple):
     """How far the scoring of one query has got."""
 
     tables: Bytes
+    """The query's look-up tables, from `fill_tables`."""
     scores: Array
-    """Of each row of each block, over the stages that the block has been through."""
+    """Each row's score so far, summed over the stages that its block has been through."""
     lowest: Array
-    """(stages, blocks): each block's lowest score after each stage, or ``NO_SCORE``."""
+    """Shape (stages, blocks): each block's lowest score after each stage, or ``NO_SCORE`` before it."""
     quotas: Ints
     """How many blocks go on from each stage to the next."""
     finished: Ints
     """The blocks that have been through all stages."""
     final_scores: Array
-    """Of the rows of those blocks, with ``NO_SCORE`` for a row that is not allowed."""
+    """The scores of the rows in the finished blocks, with ``NO_SCORE`` for a row that is not allowed."""
     counts: Ints
     """How many blocks are finished, and how many allowed rows they hold."""
 
 
 def stage_ends(n_runs: int) -> list[int]:
     """Return how many runs have been read after each stage."""
-    ends = (TABLES_AT_ONCE * math.ceil(share * n_runs / TABLES_AT_ONCE) for share in _STAGE_SHARES)
+    ends = (TABLES_AT_ONCE * math.ceil(run_share * n_runs / TABLES_AT_ONCE) for run_share in _STAGE_SHARES)
     return [min(max(end, _LEAST_RUNS), n_runs) for end in ends]
 
 
 @kernel
-def new_progress(codes: Codes, n_runs: int) -> Progress:
+def new_progress(codes: StagedCodes, n_runs: int) -> Progress:
     n_stages, n_blocks = len(codes.stages), len(codes.stages[0])
     return Progress(
         np.empty((n_runs, N_CODES), np.uint8),
@@ -68,8 +71,11 @@ def new_progress(codes: Codes, n_runs: int) -> Progress:
 
 
 @kernel
-def restart(codes: Codes, progress: Progress, step: int, quota: int) -> None:
-    """Take every ``step``-th block through the first stage. At least ``quota`` will go through the last."""
+def restart(codes: StagedCodes, progress: Progress, step: int, quota: int) -> None:
+    """Begin a query by scoring every ``step``-th block in the first stage.
+
+    ``quota`` is how many blocks the last stage starts with, and the middle stage gets four times as many.
+    """
     blocks, scores = np.arange(0, len(codes.stages[0]), step), progress.scores
     progress.lowest.fill(NO_SCORE)
     progress.counts.fill(0)
@@ -82,7 +88,7 @@ def restart(codes: Codes, progress: Progress, step: int, quota: int) -> None:
 
 @kernel
 def best_rows(
-    codes: Codes, progress: Progress, allowed: Ints, count: int, n_watched: int
+    codes: StagedCodes, progress: Progress, allowed: Ints, count: int, n_watched: int
 ) -> tuple[Ints, Ints]:
     """Return the ``count`` allowed rows with the lowest scores, lowest first, and those scores.
 
@@ -112,8 +118,8 @@ def count_up_to(progress: Progress, score: int) -> int:
 
 
 @kernel
-def _fill_quotas(codes: Codes, progress: Progress, allowed: Ints) -> None:
-    """Take the best blocks of each stage through the next, unless they have been there."""
+def _fill_quotas(codes: StagedCodes, progress: Progress, allowed: Ints) -> None:
+    """Score the best blocks of each stage in the next stage, unless that was done before."""
     lowest, first_run = progress.lowest, 0
     for stage in range(1, len(lowest)):
         first_run += 2 * codes.stages[stage - 1].shape[1]
@@ -130,7 +136,7 @@ def _fill_quotas(codes: Codes, progress: Progress, allowed: Ints) -> None:
 
 @kernel
 def _finish(order: Ints, progress: Progress, allowed: Ints, blocks: Ints) -> None:
-    """Append the scores of blocks that have come through the last stage to the final ones."""
+    """Append the scores of ``blocks``, which have been through the last stage, to ``final_scores``."""
     scores, final_scores, counts = progress.scores, progress.final_scores, progress.counts
     for block in blocks:
         start, at, n_allowed = block * BLOCK_ROWS, counts[0] * BLOCK_ROWS, BLOCK_ROWS
@@ -148,9 +154,9 @@ def _finish(order: Ints, progress: Progress, allowed: Ints, blocks: Ints) -> Non
 
 @kernel
 def _raise_quotas(progress: Progress, watched: Ints) -> bool:
-    """Raise each quota that the best rows only just got within, and tell whether any was raised.
+    """Raise the quota of each stage that one of the best rows only just passed; tell whether any was raised.
 
-    ``watched`` has the places of those rows in ``final_scores``.
+    ``watched`` holds the places of the best rows in ``final_scores``.
     """
     has_grown, quotas = False, progress.quotas
     for stage in range(len(quotas) if len(watched) else 0):

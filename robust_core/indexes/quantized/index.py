@@ -18,16 +18,25 @@ __all__ = ["QuantizedIndex"]
 class QuantizedIndex(VectorIndex[Blocks]):
     """Approximate robust nearest neighbours, from codes of one or two bits a coordinate.
 
-    The codes pick a shortlist, which is ranked by the true distance, so every distance returned is exact.
-    It is fast whether or not a query has a near copy. Its recall is measured, not promised: on your own data,
-    compare some answers with those of `ExactIndex`, and raise ``max_candidates`` if too many are missed.
+    Use it when `ExactIndex` is too slow and queries need not have a near copy among the rows. The codes
+    pick a shortlist, which is ranked by the true distance, so every distance returned is exact. ``k`` or
+    the costs may change with every query.
+
+    The recall is not guaranteed. On your own data, compare some answers with those of `ExactIndex`, and
+    raise ``max_candidates`` if too many neighbours are missed.
 
     Queries may run from many threads at once, also while another thread calls `add` or `remove`.
 
     Parameters
     ----------
-    data, p, ids
-        As for `ExactIndex`.
+    data : array or DataFrame of shape (n, d)
+        The points, which are copied; n may be 0. NaN in a point is an infinite difference from every
+        query that knows that coordinate, so it must be among the ignored ones. Infinity is refused.
+    p : float
+        The p of the Lp norm, from 1 up.
+    ids : n whole numbers or texts, optional
+        Your own name for each row, such as a DataFrame's ``index``. Answers report these ids, and `remove`
+        and ``among`` take them. By default a row's id is its number.
     seed : int
         The seed of the samples from which the codes are learnt.
     n_threads : int, optional
@@ -36,12 +45,12 @@ class QuantizedIndex(VectorIndex[Blocks]):
     Examples
     --------
     >>> import numpy as np
+    >>> import robust_core as rc
     >>> walks = np.random.default_rng(0).normal(size=(5001, 64)).cumsum(axis=1)
     >>> query, data = walks[0], walks[1:]
     >>> query[:8] = 99
-    >>> found = QuantizedIndex(data).query(query, k=8, n_neighbors=3)
-    >>> from robust_core import ExactIndex
-    >>> found.ids.tolist() == ExactIndex(data).query(query, k=8, n_neighbors=3).ids.tolist()
+    >>> found = rc.QuantizedIndex(data).query(query, k=8, n_neighbors=3)
+    >>> found.ids.tolist() == rc.ExactIndex(data).query(query, k=8, n_neighbors=3).ids.tolist()
     True
     """
 
@@ -64,17 +73,17 @@ class QuantizedIndex(VectorIndex[Blocks]):
 
     @property
     def p(self) -> float:
-        """The norm."""
+        """The p of the Lp norm."""
         return self._p
 
     @property
     def seed(self) -> int:
-        """The seed of the codes."""
+        """The seed of the samples from which the codes were learnt."""
         return self._structure.seed
 
     @property
     def nbytes(self) -> int:
-        """The memory of the codes, their order and their centroids, beyond the data."""
+        """The bytes that the codes, their order and their centroids take, beyond the data."""
         return self._structure.nbytes
 
     def query(
@@ -89,15 +98,47 @@ class QuantizedIndex(VectorIndex[Blocks]):
         among: ArrayLike | IdsLike | None = None,
         max_candidates: int | None = None,
     ) -> Neighbors:
-        """Return the nearest of the rows that the codes pick for each query.
+        """Return the nearest rows on each query's shortlist.
 
         Parameters
         ----------
-        queries, k, n_neighbors, costs, budget, eps, among
-            As for `ExactIndex.query`. All of them may change with every call.
+        queries : array or DataFrame of shape (d,) or (m, d), optional
+            One query, or m of them. NaN is an unknown value, which is left out for free. Infinity is a wrong
+            value like any other. A DataFrame's columns are matched with the data's by name. Without queries,
+            every row that was not removed is one, and is left out of its own answer.
+        k : int, optional
+            How many coordinates to ignore, from 0 (the default) to d - 1.
+        n_neighbors : int
+            How many neighbours to return; all rows if there are fewer.
+        costs : array of shape (d,), optional
+            The cost of ignoring each coordinate. Give it in place of ``k`` to rank by `budgeted_distance`,
+            which needs an index with p = 1. Costs may change with every call.
+        budget : float
+            With ``costs``: the most that the ignored coordinates may cost together.
+        eps : float
+            With ``costs``: each distance is at most ``1 + eps`` times the least possible.
+        among : ids, or a bool mask over the row numbers, optional
+            Search only these rows. Removed rows among them are skipped.
         max_candidates : int, optional
-            Rank this many rows for a query. More raise the recall and take longer, and all rows give the
-            exact answer. By default a query goes on until its neighbours are all early among them.
+            How many rows to rank by their true distance, at least ``n_neighbors``. More raise the recall and
+            take longer, and all rows give the exact answer. By default the shortlist grows until the
+            neighbours all come from its first part.
+
+        Returns
+        -------
+        Neighbors
+            Row numbers, true distances and ids, nearest first. Each has shape (n_neighbors,) for one query,
+            and (m, n_neighbors) for m.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> data = np.random.default_rng(0).normal(size=(2000, 64))
+        >>> query = data[7].copy()
+        >>> query[:8] = 99
+        >>> rc.QuantizedIndex(data).query(query, k=8).indices.tolist()
+        [7]
         """
         measure = measure_for(self._structure.rows, self._p, queries, k, costs, budget, eps)
         return self._search(measure, among, max_candidates).nearest(queries, n_neighbors)
@@ -114,7 +155,41 @@ class QuantizedIndex(VectorIndex[Blocks]):
         among: ArrayLike | IdsLike | None = None,
         max_candidates: int | None = None,
     ) -> Explanation:
-        """Answer one query as `query` does, and tell what was ignored and ranked."""
+        """Answer one query as `query` does, and tell which coordinates were ignored and which rows ranked.
+
+        Parameters
+        ----------
+        query : array of shape (d,)
+            One query. NaN is an unknown value, which is left out for free.
+        k : int, optional
+            How many coordinates to ignore, from 0 (the default) to d - 1.
+        n_neighbors : int
+            How many neighbours to return; all rows if there are fewer.
+        costs : array of shape (d,), optional
+            The cost of ignoring each coordinate. Give it in place of ``k`` to rank by `budgeted_distance`,
+            which needs an index with p = 1. Costs may change with every call.
+        budget : float
+            With ``costs``: the most that the ignored coordinates may cost together.
+        eps : float
+            With ``costs``: each distance is at most ``1 + eps`` times the least possible.
+        among : ids, or a bool mask over the row numbers, optional
+            Search only these rows. Removed rows among them are skipped.
+        max_candidates : int, optional
+            How many rows to rank by their true distance, at least ``n_neighbors``. More raise the recall and
+            take longer, and all rows give the exact answer. By default the shortlist grows until the
+            neighbours all come from its first part.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import robust_core as rc
+        >>> data = np.random.default_rng(0).normal(size=(2000, 64))
+        >>> query = data[7].copy()
+        >>> query[:8] = 99
+        >>> explained = rc.QuantizedIndex(data).explain(query, k=8, max_candidates=50)
+        >>> explained.indices.tolist(), len(explained.candidates)
+        ([7], 50)
+        """
         measure = measure_for(self._structure.rows, self._p, query, k, costs, budget, eps)
         return self._search(measure, among, max_candidates).explain(query, n_neighbors)
 

@@ -1,1 +1,1 @@
-"""The bounded exact scan."""
+"""The exact scan, which skips rows by a lower bound. The other indexes rank their candidates with it."""

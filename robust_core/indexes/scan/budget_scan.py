@@ -1,4 +1,4 @@
-"""The bounded scan under the budgeted distance."""
+"""The scan under the budgeted distance."""
 
 import math
 from typing import NamedTuple
@@ -37,19 +37,20 @@ class BudgetMeasure(NamedTuple):
             as_number("eps", eps, above=0),
         )
 
-    def shares(self, width: int) -> Floats:
-        """Return the part of the budget that dropping each coordinate uses up."""
+    def relative_costs(self, width: int) -> Floats:
+        """Return each coordinate's cost over the budget, which is the paper's ξ."""
         with np.errstate(divide="ignore", over="ignore"):
             return np.divide(self.costs, self.budget, out=np.zeros(width), where=self.costs > 0)
 
     def l1_factor(self, width: int) -> float:
+        """Return 1, because the budgeted distance is an L1 distance already."""
         return 1.0
 
     def cap_factors(self, width: int) -> Floats:
-        """Return each coordinate's cap, as a multiple of the price in a heap."""
+        """Return each coordinate's cap as a multiple of `Heaps.caps`; infinite if it cannot be dropped."""
         return frozen(np.where(self.costs > self.budget, np.inf, self.costs))
 
-    def forgives_all(self, known: Bools) -> Bools:
+    def can_ignore_all(self, known: Bools) -> Bools:
         """Tell for each query, from a mask of its known coordinates, whether all of them may be dropped."""
         with np.errstate(over="ignore"):
             return (known * self.costs).sum(axis=-1) <= self.budget * (1 + ROUNDING_MARGIN)
@@ -63,20 +64,21 @@ class BudgetMeasure(NamedTuple):
 def scan_budgets(
     measure: BudgetMeasure, store: Store, queries: Queries, query: int, candidates: Ints, heaps: Heaps
 ) -> None:
-    """Solve the knapsack of only those candidates that the bound cannot rule out.
+    """Rank ``candidates`` for one query, solving the knapsack only where the lower bound allows a win.
 
-    The bound is on the optimum, which no reported distance undercuts, so the result equals brute force.
+    The bound is on the knapsack's optimum. No reported distance is below that, so the result equals brute
+    force.
     """
     (costs, budget, eps, _), (values, codes, step) = measure, store
     width, interval = values.shape[1], queries.intervals[query]
     gaps, dropped, caps = np.empty(width), np.empty(width, np.bool_), np.empty(width, np.uint8)
-    price, allowance, position = -1.0, 0.0, -1
+    price, most_dropped, position = -1.0, 0.0, -1
     while True:
         if price != heaps.caps[query, 0]:
             price = heaps.caps[query, 0]
-            allowance = _fill_caps(costs, budget, price / step, caps)
+            most_dropped = _fill_caps(costs, budget, price / step, caps)
         to_beat = heaps.distances[query, 0]
-        limit = (to_beat / step + allowance + ROUNDING_MARGIN) * (1 + 2 * ROUNDING_MARGIN)
+        limit = (to_beat / step + most_dropped + ROUNDING_MARGIN) * (1 + 2 * ROUNDING_MARGIN)
         position = next_within(codes, candidates, position + 1, interval, caps, False, limit)
         if position == len(candidates):
             return
@@ -92,13 +94,15 @@ def scan_budgets(
 
 @kernel
 def _fill_caps(costs: Floats, budget: float, price: float, caps: Bytes) -> float:
-    """Write caps of about ``price * costs``, and return the most that dropped coordinates add under them."""
-    dearest = 0.0
+    """Write caps of about ``price * costs``. Return a bound on the summed caps of any affordable set."""
+    highest_cost = 0.0
     for cost in costs:
-        if dearest < cost <= budget:
-            dearest = cost
-    # Caps are rounded down to bytes, so choose a price that makes the dearest one whole.
-    top = math.ceil(min(max(price * dearest, 1.0), 1e9)) if dearest > 0 else 0
+        if highest_cost < cost <= budget:
+            highest_cost = cost
+    # Caps are rounded down to bytes, so choose a price that makes the costliest coordinate's cap whole.
+    top = math.ceil(min(max(price * highest_cost, 1.0), 1e9)) if highest_cost > 0 else 0
     for column, cost in enumerate(costs):
-        caps[column] = 255 if cost > budget else 0 if cost == 0 else int(min(cost / dearest * top, 255.0))
-    return top * (budget / dearest) if dearest > 0 else 0.0
+        caps[column] = (
+            255 if cost > budget else 0 if cost == 0 else int(min(cost / highest_cost * top, 255.0))
+        )
+    return top * (budget / highest_cost) if highest_cost > 0 else 0.0

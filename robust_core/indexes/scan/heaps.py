@@ -1,4 +1,4 @@
-"""Each query's nearest rows so far, in a max-heap: the worst of them is on top."""
+"""Each query's nearest rows so far, in a max-heap whose first entry is the farthest of them."""
 
 import math
 from typing import NamedTuple
@@ -12,15 +12,22 @@ NO_ROW = np.iinfo(np.int64).max
 
 
 class Heaps(NamedTuple):
-    """For each query, its nearest rows, their distances, and the caps at which the bound is tight."""
+    """One heap for each query, as three arrays of shape (queries, neighbours)."""
 
     rows: Ints
     distances: Floats
     caps: Floats
+    """For each row, the cap at which the lower bound of `distances.bounds` is tight.
+
+    Under k that is the row's largest kept difference. Under a budget it is a price for each unit of cost.
+    """
 
 
 def empty_heaps(n_queries: int, count: int, radius: float = math.inf, cap: float = 0.0) -> Heaps:
-    """Return ``count`` places for each query that any row within ``radius`` takes, even one at infinity."""
+    """Return heaps of ``count`` placeholders for each query.
+
+    Any row within ``radius`` displaces a placeholder. With the default radius, so does an infinitely far row.
+    """
     shape = n_queries, count
     return Heaps(np.full(shape, NO_ROW), np.full(shape, radius), np.full(shape, cap))
 
@@ -56,6 +63,7 @@ def push(heaps: Heaps, query: int, row: int, distance: float, cap: float) -> Non
 
 @kernel
 def _sift(rows: Ints, distances: Floats, caps: Floats, row: int, distance: float, cap: float) -> None:
+    """Replace the root of one heap by ``row``, and sift it down to its place."""
     place = 0
     while 2 * place + 1 < len(rows):
         child = 2 * place + 1

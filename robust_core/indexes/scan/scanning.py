@@ -1,4 +1,4 @@
-"""Ranking rows by their true distance, under either measure."""
+"""Ranking rows by their true distance. A *measure* says which distance: k-robust or budgeted."""
 
 from typing import Any
 
@@ -21,7 +21,10 @@ Measure = TailMeasure | BudgetMeasure
 _SCANS: dict[type, Any] = {TailMeasure: scan_tails, BudgetMeasure: scan_budgets}
 _BLOCK_BYTES = 1 << 22
 SHARE_WORTH_A_SCAN = 1 / 8
-"""Rows that an index picks come in no order, so each takes several times as long as one in a scan."""
+"""An index that would pick more than this share of the rows scans them all instead.
+
+Picked rows come in no order, so each takes several times as long as a row in a scan.
+"""
 
 
 def measure_for(
@@ -42,13 +45,16 @@ def measure_for(
 
 
 def scan(measure: Measure, store: Store, queries: Queries, query: int, rows: Ints, heaps: Heaps) -> None:
-    """Let the nearest of ``rows``, which are new to it, into one query's heap."""
+    """Rank ``rows`` for one query, keeping the nearest in its heap. None may be in the heap already."""
     _SCANS[type(measure)](measure, store, queries, query, rows, heaps)
 
 
 @overload(scan, strict=False)
 def _scan_in_kernels(measure: Any, *_: Any) -> Any:
-    """Choose by the measure's type when compiling; a kernel passed as an argument would not be cached."""
+    """Let kernels call `scan`, by choosing the implementation from the measure's type at compile time.
+
+    Passing the implementation as an argument would keep numba from caching the caller.
+    """
     chosen = _SCANS[measure.instance_class]
     return lambda measure, *_: chosen(measure, *_)
 
@@ -74,7 +80,7 @@ def scan_marked(measure: Measure, store: Store, queries: Queries, marked: Ints, 
 def scan_the_rest(
     measure: Measure, store: Store, queries: Queries, chosen: Bools, ranked: Ints, heaps: Heaps
 ) -> None:
-    """For the ``chosen`` queries, scan the allowed rows that are not yet ``ranked``, and mark them so."""
+    """For the ``chosen`` queries, scan the allowed rows that are not in ``ranked``, and add them to it."""
     if chosen.any():
         rest = queries.allowed & ~ranked * chosen[:, None]
         scan_marked(measure, store, queries, rest, heaps)

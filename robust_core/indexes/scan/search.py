@@ -1,4 +1,4 @@
-"""The steps that every index of numbers shares: check the queries, rank candidates, pack the answer."""
+"""The steps common to all indexes of numbers: check the queries, rank candidates, pack the answer."""
 
 import math
 import threading
@@ -22,14 +22,14 @@ from .scanning import Measure
 
 _QUERIES_AT_ONCE = 64
 _PAIRS_AT_ONCE = 1 << 24
-"""A search keeps up to two bytes for each pair of a query and a row."""
-_FORGIVEN = "all its known values may be ignored, so the rows tie; give more values, or ignore fewer"
+"""This limits a batch's memory: a search keeps up to two bytes for each pair of a query and a row."""
+_ALL_IGNORED = "all its known values may be ignored, so the rows tie; give more values, or ignore fewer"
 _INFINITE = (
     "every distance is infinite, as when its infinities and a row's NaN are more than k; "
     "ignore more, or rank more rows"
 )
 _FIRST_GUESS, _GROWTH = 32, 16
-"""How many rows within a radius are asked for, and how many times more whenever that was too few."""
+"""A radius search asks for 32 neighbours, and for 16 times as many whenever all were within the radius."""
 
 
 class Work(NamedTuple):
@@ -40,16 +40,16 @@ class Work(NamedTuple):
 
 
 class Structure(Protocol):
-    """What an index has built on its rows. It never changes, so queries take no lock."""
+    """The search structure that an index builds on its rows. It is immutable, so queries take no lock."""
 
     @property
     def rows(self) -> Rows: ...
 
     def with_rows(self, rows: Rows) -> Self:
-        """Return the structure for these rows, which are its own with some added or removed."""
+        """Return the structure for ``rows``, which are the current rows with some added or removed."""
 
-    def search(self, measure: Measure, queries: Queries, heaps: Heaps, most: int | None) -> Work:
-        """Fill in the queries' heaps from their allowed rows, ranking at most ``most`` for each."""
+    def search(self, measure: Measure, queries: Queries, heaps: Heaps, max_candidates: int | None) -> Work:
+        """Fill each query's heap from its allowed rows, ranking at most ``max_candidates`` of them."""
 
 
 @dataclass(eq=False, slots=True)
@@ -61,30 +61,30 @@ class Search:
     allowed: Ints
     max_candidates: int | None
     n_threads: int | None
-    warned_of_gaps: threading.Event
+    warned_of_nan: threading.Event
 
     def nearest(self, queries: ArrayLike | None, n_neighbors: int) -> Neighbors:
-        """Return the nearest rows to each query, or with no queries to each row that is left."""
+        """Return the nearest rows to each query. With no queries, every remaining row is one."""
         if queries is None:
             return self._nearest_to_each_row(n_neighbors)
         array, count = self._as_queries("queries", queries), self._count(n_neighbors)
         if array.ndim == 1:
-            indices, distances, _ = self._run(self._placed(array[None]), count)
+            indices, distances, _ = self._run(self._prepared(array[None]), count)
             found = self._packed(indices[0], distances[0])
         else:
-            found = self._in_blocks(lambda block: self._placed(array[block]), len(array), count)
+            found = self._in_blocks(lambda block: self._prepared(array[block]), len(array), count)
         self._warn("queries", array, found.distances)
         return found
 
     def within(self, queries: ArrayLike, radius: float, cap: float) -> Neighbors | list[Neighbors]:
-        """Return all rows within ``radius`` of each query. The bound starts from ``cap``."""
+        """Return all rows within ``radius`` of each query. ``cap`` is the lower bound's first cap."""
         array, n_rows = self._as_queries("queries", queries), len(self.structure.rows)
 
         def inside(block: Array, count: int = _FIRST_GUESS) -> list[Neighbors]:
-            indices, distances, _ = self._run(self._placed(block), min(count, n_rows), radius, cap)
+            indices, distances, _ = self._run(self._prepared(block), min(count, n_rows), radius, cap)
             found = [
-                self._packed(own[own < n_rows], its[own < n_rows])
-                for own, its in zip(indices, distances, strict=True)
+                self._packed(own[own < n_rows], own_distances[own < n_rows])
+                for own, own_distances in zip(indices, distances, strict=True)
             ]
             full = [number for number, each in enumerate(found) if len(each.indices) == count < n_rows]
             for number, more in zip(full, inside(block[full], _GROWTH * count) if full else (), strict=True):
@@ -97,7 +97,7 @@ class Search:
         return blocks[0][0] if array.ndim == 1 else [each for block in blocks for each in block]
 
     def explain(self, query: ArrayLike, n_neighbors: int) -> Explanation:
-        """Return what `nearest` does for one query, and how."""
+        """Return the nearest rows to one query, with the coordinates ignored and the rows ranked."""
         rows, array = self.structure.rows, self._as_queries("query", query)
         if array.shape[:-1] == (1,) and (columns_of(query) is not None or is_sparse(query)):
             array = array[0]  # most tables, and sparse matrices, have no form for a single row
@@ -120,17 +120,21 @@ class Search:
         )
 
     def trace(self, query: Array, n_neighbors: int) -> tuple[Neighbors, Ints, Work]:
-        """Return the answer to one checked query, the rows that were ranked, and the rest of the work."""
-        indices, distances, work = self._run(self._placed(query[None]), self._count(n_neighbors))
+        """Return the answer to one checked query, the numbers of the ranked rows, and the search's `Work`."""
+        indices, distances, work = self._run(self._prepared(query[None]), self._count(n_neighbors))
         return self._packed(indices[0], distances[0]), marked_rows(work.ranked[0]), work
 
     def _nearest_to_each_row(self, n_neighbors: int) -> Neighbors:
-        """A row can tie with others at distance 0, so it is taken out of its own search beforehand."""
+        """Return each remaining row's nearest other rows.
+
+        A row is left out of its own search beforehand. Dropping the first answer would not do, because other
+        rows can tie with it at distance 0.
+        """
         rows = self.structure.rows
         numbers = marked_rows(rows.remaining)
 
         def without_themselves(block: slice) -> Queries:
-            queries = self._placed(rows.values[own := numbers[block]])
+            queries = self._prepared(rows.values[own := numbers[block]])
             queries.allowed[np.arange(len(own)), own >> 6] &= ~(1 << (own & 63))
             return queries._replace(n_allowed=queries.n_allowed - 1)
 
@@ -152,39 +156,43 @@ class Search:
         return array
 
     def _count(self, n_neighbors: int, n_left_out: int = 0) -> int:
-        """Return how many answers there will be."""
-        rows, most = self.structure.rows, self.max_candidates
+        """Return how many neighbours each query gets: ``n_neighbors``, or all allowed rows if fewer."""
+        rows, max_candidates = self.structure.rows, self.max_candidates
         n_allowed = rows.n_remaining if self.allowed is rows.remaining else count_marked(self.allowed)
         count = min(as_count("n_neighbors", n_neighbors), max(n_allowed - n_left_out, 0))
-        if most is not None and as_count("max_candidates", most) < count:
+        if max_candidates is not None and as_count("max_candidates", max_candidates) < count:
             raise ValueError(
-                f"max_candidates={most} cannot fill n_neighbors={n_neighbors}; allow at least as many."
+                f"max_candidates={max_candidates} cannot fill n_neighbors={n_neighbors}; "
+                "allow at least as many."
             )
         return count
 
-    def _placed(self, queries: Array) -> Queries:
+    def _prepared(self, queries: Array) -> Queries:
         return self.structure.rows.placed(queries, self.allowed)
 
     def _run(
         self, queries: Queries, count: int, radius: float = math.inf, cap: float = 0.0
     ) -> tuple[Ints, Floats, Work]:
         heaps = empty_heaps(len(queries.values), count, radius, cap)
-        most = None if self.max_candidates is None else int(self.max_candidates)
+        max_candidates = None if self.max_candidates is None else int(self.max_candidates)
         work = (
-            self.structure.search(self.measure, queries, heaps, most) if count else Work(0 * queries.allowed)
+            self.structure.search(self.measure, queries, heaps, max_candidates)
+            if count
+            else Work(0 * queries.allowed)
         )
         return *nearest_first(heaps), work
 
-    def _in_blocks(self, placed: Callable[[slice], Queries], n_queries: int, count: int) -> Neighbors:
+    def _in_blocks(self, prepared: Callable[[slice], Queries], n_queries: int, count: int) -> Neighbors:
         indices, distances = np.empty((n_queries, count), np.int64), np.empty((n_queries, count))
 
         def answer(block: slice) -> None:
-            indices[block], distances[block], _ = self._run(placed(block), count)
+            indices[block], distances[block], _ = self._run(prepared(block), count)
 
         map_threads(answer, self._blocks(n_queries), self.n_threads)
         return self._packed(indices, distances)
 
     def _blocks(self, n_queries: int) -> list[slice]:
+        """Split a batch of queries into slices that fit in memory and keep all threads busy."""
         n_rows = max(len(self.structure.rows), 1)
         sizes = _QUERIES_AT_ONCE, _PAIRS_AT_ONCE / n_rows, n_queries / count_threads(self.n_threads)
         size = max(1, math.ceil(min(sizes)))
@@ -194,26 +202,27 @@ class Search:
         return Neighbors(indices, distances, ids=self.structure.rows.ids_of(indices))
 
     def _warn(self, name: str, queries: Array, distances: Floats) -> None:
-        if self.structure.rows.gappiest is not None and not self.warned_of_gaps.is_set():
-            self._warn_of_gaps()
+        if self.structure.rows.row_with_most_nan is not None and not self.warned_of_nan.is_set():
+            self._warn_of_nan()
         if distances.size and not (distances.ndim == 1 and 0 < distances[0] < math.inf):
             self._warn_of_ties(name, queries, distances)
 
-    def _warn_of_gaps(self) -> None:
+    def _warn_of_nan(self) -> None:
+        """Warn, once for each index, of a stored row with more NaN than the search may ignore."""
         rows = self.structure.rows
-        if not self.measure.forgives_all(gaps := np.isnan(rows.values[rows.gappiest])):
-            self.warned_of_gaps.set()
-            [its_id] = rows.ids_of(np.array([rows.gappiest])).tolist()
+        if not self.measure.can_ignore_all(is_nan := np.isnan(rows.values[rows.row_with_most_nan])):
+            self.warned_of_nan.set()
+            [its_id] = rows.ids_of(np.array([rows.row_with_most_nan])).tolist()
             warn(
-                f"Stored row {its_id!r:.40} has {gaps.sum()} NaN, more than this search may ignore. Such a "
+                f"Stored row {its_id!r:.40} has {is_nan.sum()} NaN, more than this search may ignore. Such a "
                 "row is infinitely far from a query that has those values, and comes last. Raise k (or the "
                 "budget) to cover a row's gaps as well as its errors, fill the gaps in, or remove such rows."
             )
 
     def _warn_of_ties(self, name: str, queries: Array, distances: Floats) -> None:
-        """Warn of answers that are only the first rows, because all rows tie."""
+        """Warn of queries for which all rows tie, so that the answer is merely the first rows."""
         causes = {
-            _FORGIVEN: self.measure.forgives_all(~np.isnan(queries)),
+            _ALL_IGNORED: self.measure.can_ignore_all(~np.isnan(queries)),
             _INFINITE: distances[..., 0] == math.inf,
         }
         for cause, holds in causes.items():

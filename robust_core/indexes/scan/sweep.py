@@ -13,9 +13,10 @@ from .heaps import Heaps, beats_worst, empty_heaps, nearest_first, push
 from .scanning import Measure, scan
 from .tail_scan import TailMeasure
 
-_SMALL = 1 << 24
-"""Up to this many bytes, one kernel serves however few the measures, so no other need be compiled."""
+_SMALL_DATA_BYTES = 1 << 24
+"""Data up to this size uses the histogram even for few measures, which saves compiling the scan as well."""
 _SCANS_PER_HISTOGRAM = 10
+"""On larger data, the histogram is used from this many measures up. Fewer are scanned one by one."""
 
 
 def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int, among: Ints) -> Neighbors:
@@ -23,16 +24,16 @@ def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int, am
     count, queries = min(count, len(among)), rows.placed(query[None], rows.remaining)
     heaps = empty_heaps(len(measures), count)
     ks = [measure.k for measure in measures if isinstance(measure, TailMeasure) and measure.p == 1]
-    pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL
-    if pays and queries.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
+    histogram_pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL_DATA_BYTES
+    if histogram_pays and queries.is_bytes[0] and len(ks) == len(measures) and ks == sorted(ks):
         low, high, _ = queries.intervals[0]
         _sweep_tails(rows.codes, among, low, high, np.array(ks, np.int64), heaps)
         return Neighbors(*nearest_first(heaps))
     for step, measure in enumerate(measures):
         # The last step's neighbours go first: they make the bound tight from the start.
-        seeds = heaps.rows[step - 1] if step else among[:0]
+        previous = heaps.rows[step - 1] if step else among[:0]
         own = Heaps._make([each[step : step + 1] for each in heaps])
-        scan(measure, rows.store, queries, 0, np.r_[seeds, among[~np.isin(among, seeds)]], own)
+        scan(measure, rows.store, queries, 0, np.r_[previous, among[~np.isin(among, previous)]], own)
     return Neighbors(*nearest_first(heaps))
 
 

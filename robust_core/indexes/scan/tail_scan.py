@@ -1,4 +1,4 @@
-"""The bounded scan under the k-robust distance."""
+"""The scan under the k-robust distance, which the paper calls the norm of the k-tail."""
 
 import functools
 import math
@@ -28,19 +28,19 @@ class TailMeasure(NamedTuple):
     def checked(cls, k: int, p: float, width: int) -> "TailMeasure":
         return cls(as_k(k, width), as_number("p", p, least=1))
 
-    def shares(self, width: int) -> Floats:
-        """Return the part of the allowance that ignoring each coordinate uses up."""
+    def relative_costs(self, width: int) -> Floats:
+        """Return each coordinate's cost over the budget. Ignoring k coordinates is a cost of 1 / k each."""
         return np.full(width, 1 / self.k if self.k else math.inf)
 
     def l1_factor(self, width: int) -> float:
-        """Return how many times the L1 tail can be the Lp tail, by Hölder's inequality."""
+        """Return the largest ratio of the L1 tail to the Lp tail, by Hölder's inequality."""
         return (width - self.k) ** (1 - 1 / self.p)
 
     def cap_factors(self, width: int) -> Floats:
-        """Return each coordinate's cap, as a multiple of the cap in a heap."""
+        """Return each coordinate's cap as a multiple of `Heaps.caps`. Under k, all have the same cap."""
         return _ones(width)
 
-    def forgives_all(self, known: Bools) -> Bools:
+    def can_ignore_all(self, known: Bools) -> Bools:
         """Tell for each query, from a mask of its known coordinates, whether all of them may be ignored."""
         return np.count_nonzero(known, axis=-1) <= self.k
 
@@ -58,11 +58,11 @@ def _ones(width: int) -> Floats:
 def scan_tails(
     measure: TailMeasure, store: Store, queries: Queries, query: int, candidates: Ints, heaps: Heaps
 ) -> None:
-    """Take the exact tail of only those candidates that the bound cannot rule out."""
+    """Rank ``candidates`` for one query, computing the exact tail only where the lower bound allows a win."""
     (k, p), (values, codes, step), interval = measure, store, queries.intervals[query]
     width, power = values.shape[1], 2 if p >= 2 else 1
     differences, gaps, caps = np.empty(width), room_for_gaps(width), np.empty(width, np.uint8)
-    # The bound is on the L1 or L2 tail. Hölder's inequality says how many times the Lp tail that can be.
+    # The bound is on the L1 or L2 tail, in codes. Hölder's inequality converts an Lp distance to that.
     to_steps, position, upcoming = (width - k) ** (1 / power - 1 / p) / step, -1, -1
     is_bytes = queries.is_bytes[query]
     while upcoming < len(candidates):

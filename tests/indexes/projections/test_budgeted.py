@@ -52,7 +52,7 @@ def planted():
     return data, costs, queries
 
 
-def test_the_index_reaches_its_recall_on_few_candidates_with_true_distances(planted):
+def test_the_index_meets_its_recall_on_few_candidates_with_true_distances(planted):
     data, costs, queries = planted
     index = rc.BudgetedIndex(data, costs)
     found = index.query(queries, n_neighbors=3)

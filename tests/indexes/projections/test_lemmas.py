@@ -51,8 +51,8 @@ def share_that_misses(projections, n_bad):
     return np.mean([(each.coordinates >= n_bad).all() for each in projections])
 
 
-def is_near(share, chance, count):
-    return abs(share - chance) <= 4 * math.sqrt(chance * (1 - chance) / count)
+def is_near(missing_share, chance, count):
+    return abs(missing_share - chance) <= 4 * math.sqrt(chance * (1 - chance) / count)
 
 
 def has_moments(values, mean, variance):
@@ -73,8 +73,8 @@ def test_weights_give_the_norm_of_the_concatenated_projection(p):
 def test_chance_to_miss_k_coordinates(make, sampling):
     plan = make(N, D, K, delta=DELTA)
     assert plan.miss_chance(np.arange(K)) == pytest.approx(N**-DELTA, rel=0.03)
-    share = share_that_misses(draws(plan, sampling), K)
-    assert is_near(share, N**-DELTA, 1500) == (sampling == "right")
+    missing_share = share_that_misses(draws(plan, sampling), K)
+    assert is_near(missing_share, N**-DELTA, 1500) == (sampling == "right")
 
 
 @pytest.mark.parametrize("sampling", ["right", "inverted", "four times the rounds"])
@@ -82,8 +82,8 @@ def test_chance_to_miss_a_budget_of_coordinates(sampling):
     plan = rc.budgeted_plan(N, COSTS, delta=DELTA)
     chance = (1 - 0.1 / 16) ** (10 * 19)  # ten costs of 0.1, α = 16, t = 19
     assert plan.miss_chance(np.arange(10)) == pytest.approx(chance)
-    share = share_that_misses(draws(plan, sampling), 10)
-    assert (share >= N**-DELTA) == is_near(share, chance, 1500) == (sampling == "right")
+    missing_share = share_that_misses(draws(plan, sampling), 10)
+    assert (missing_share >= N**-DELTA) == is_near(missing_share, chance, 1500) == (sampling == "right")
 
 
 @pytest.mark.parametrize("sampling", ["right", "double keep", "half the rounds", "one dense round"])

@@ -14,7 +14,7 @@ from scipy.stats import binom
 import robust_core as rc
 from robust_core.indexes.projections import _projected
 from robust_core.indexes.projections._table_kernels import miss_chance
-from robust_core.indexes.projections._tables import Tables
+from robust_core.indexes.projections._tables import GridTables
 
 N, D, K = 6000, 100, 20
 N_QUERIES = 200
@@ -115,13 +115,13 @@ def assert_recall(answers, exact, recall):
 
 
 def with_a_wrong_bound(monkeypatch, name, factor):
-    right = Tables._miss_bound
+    right = GridTables._miss_bound
 
     def wrong(self, measure):
         bound = right(self, measure)
         return bound._replace(**{name: factor * getattr(bound, name)})
 
-    monkeypatch.setattr(Tables, "_miss_bound", wrong)
+    monkeypatch.setattr(GridTables, "_miss_bound", wrong)
 
 
 @pytest.mark.slow

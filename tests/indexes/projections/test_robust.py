@@ -94,10 +94,12 @@ def test_another_k_keeps_the_recall_and_leaves_the_index_alone(index, k):
     assert_array_equal(index.query(queries).indices, before.indices)
 
 
-@pytest.mark.parametrize("share", [0.2, 0.5])
-def test_unknown_values_do_not_count_against_k(index, share):
+@pytest.mark.parametrize("unknown_share", [0.2, 0.5])
+def test_unknown_values_do_not_count_against_k(index, unknown_share):
     random = np.random.default_rng(2)
-    queries = [oracles.with_unknowns(query, share, random) for query in corrupted(index.data[:200], K)]
+    queries = [
+        oracles.with_unknowns(query, unknown_share, random) for query in corrupted(index.data[:200], K)
+    ]
     assert share_found(index, queries) >= 0.9
 
 

@@ -76,13 +76,13 @@ def test_constants_of_appendix_a(eps, delta):
 
 
 def test_constants_of_section_4():
-    n, alpha, shares = 5000, 2 * 4 / 0.4, np.array([0.1, 0.5, 1, 1])
+    n, alpha, relative_costs = 5000, 2 * 4 / 0.4, np.array([0.1, 0.5, 1, 1])
     plan = rc.budgeted_plan(n, [0, 0.2, 1, 2, 9], budget=2, eps=0.25, delta=0.4)
     assert plan.rounds == math.ceil(4 * math.log(n))
     assert plan.n_projections == math.ceil(n**0.4 * math.log(n))
-    assert plan.keep == pytest.approx([0, *shares / alpha])
-    assert plan.scales[1:] == pytest.approx(alpha / shares)
-    assert plan.promise.caps == pytest.approx([0, *1 / (alpha / shares - 1)])
+    assert plan.keep == pytest.approx([0, *relative_costs / alpha])
+    assert plan.scales[1:] == pytest.approx(alpha / relative_costs)
+    assert plan.promise.caps == pytest.approx([0, *1 / (alpha / relative_costs - 1)])
     assert (plan.approximation, plan.promise.factor) == (2, 33 * 1.25)
 
 
@@ -152,8 +152,8 @@ def test_promise_of_section_3(p, sampling):
     d, k = 560, 2  # a point is heavy only if more than 257 k coordinates differ
     data, queries = planted(16, 3, d, lambda random: random.choice(d, k, replace=False), k ** (-1 / p), p)
     plan = SAMPLINGS[sampling](rc.robust_plan(len(data), d, k, p))
-    share = share_kept(rc.RobustIndex(data, k, p, plan=plan), queries)
-    assert share >= 0.9 if sampling == "right" else share <= 0.1
+    kept_share = share_kept(rc.RobustIndex(data, k, p, plan=plan), queries)
+    assert kept_share >= 0.9 if sampling == "right" else kept_share <= 0.1
 
 
 @pytest.mark.parametrize("sampling", ["right", "inverted", "blind to costs", "too many rounds"])
@@ -161,8 +161,8 @@ def test_promise_of_section_4(sampling):
     costs = np.r_[np.full(100, 0.02), np.linspace(0.5, 1, 800)]
     data, queries = planted(12, 3, 900, lambda random: random.choice(100, 50, replace=False), 0.07)
     plan = SAMPLINGS[sampling](rc.budgeted_plan(len(data), costs))
-    share = share_kept(rc.BudgetedIndex(data, costs, plan=plan), queries)
-    assert share >= 0.9 if sampling == "right" else share <= 0.1
+    kept_share = share_kept(rc.BudgetedIndex(data, costs, plan=plan), queries)
+    assert kept_share >= 0.9 if sampling == "right" else kept_share <= 0.1
 
 
 @pytest.mark.slow
@@ -172,8 +172,8 @@ def test_promise_of_appendix_a(sampling):
     d = 150_000
     plan = SAMPLINGS[sampling](rc.epsilon_plan(6, d, 1, eps=0.99, delta=0.99))
     data, queries = planted(3, 1, d, lambda random: random.integers(d), plan.promise.caps)
-    share = share_kept(rc.RobustIndex(data, 1, plan=plan), queries)
-    assert share >= 2 / 3 if sampling == "right" else share == 0
+    kept_share = share_kept(rc.RobustIndex(data, 1, plan=plan), queries)
+    assert kept_share >= 2 / 3 if sampling == "right" else kept_share == 0
 
 
 @pytest.mark.parametrize("sampling", ["right", "keeps too many", "keeps nothing"])
@@ -183,8 +183,8 @@ def test_distance_factor_of_appendix_a(sampling):
     gap = 1.01 * (1 + 2 * eps) / (d - k)
     data, queries = planted(16, 3, d, lambda random: random.choice(d, k, replace=False), gap)
     plan = SAMPLINGS[sampling](rc.epsilon_plan(len(data), d, k, eps=eps))
-    share = np.mean(rc.RobustIndex(data, k, plan=plan).query(queries).distances <= 1 + 2 * eps)
-    assert share >= 0.9 if sampling == "right" else share <= 0.1
+    kept_share = np.mean(rc.RobustIndex(data, k, plan=plan).query(queries).distances <= 1 + 2 * eps)
+    assert kept_share >= 0.9 if sampling == "right" else kept_share <= 0.1
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -230,17 +230,17 @@ def test_check_follows_the_definition(p):
 def test_budgeted_check_follows_the_definition():
     costs = np.random.default_rng(5).uniform(0.8, 2, 1000)
     (data, query, gaps), promise = spread_rows(1000), rc.budgeted_plan(25, costs, budget=2).promise
-    shares, verdicts = costs / 2, set()
+    relative_costs, verdicts = costs / 2, set()
     r = rc.budgeted_distance(query, data, costs, 2, eps=1e-6).min()
     for row, gap in enumerate(gaps):
         checked = promise.check(data, query, row)
         assert (checked.r, checked.limit) == pytest.approx((r, 33 * 1.1 * r), rel=1e-3)
-        norm = np.minimum(gap, checked.r / (16 / shares - 1)).sum()
+        norm = np.minimum(gap, checked.r / (16 / relative_costs - 1)).sum()
         assert checked.truncated_norm == pytest.approx(norm) and checked.holds == (norm <= checked.limit)
         assert checked.n_ignored == (np.sort(gap).cumsum() > checked.limit).sum()
-        best_kept = np.argsort(gap / shares)
+        best_kept = np.argsort(gap / relative_costs)
         dropped = best_kept[gap[best_kept].cumsum() > checked.limit]
-        assert checked.budgets_spent == pytest.approx(shares[dropped].sum())
+        assert checked.budgets_spent == pytest.approx(relative_costs[dropped].sum())
         assert not checked.holds or checked.budgets_spent <= promise.most_ignored
         verdicts.add(checked.holds)
     assert verdicts == {True, False}
