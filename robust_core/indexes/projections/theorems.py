@@ -55,7 +55,7 @@ def robust_plan(n: int, d: int, k: int, p: float = 1, *, delta: float = 0.5, c: 
     # Section 3.1, with the constants from the proof of Lemma 3.2.10.
     beta = 16
     alpha = beta / delta
-    tau = 1 / (alpha * k)
+    tau = delta / (beta * k)  # τ = 1 / (α k)
     t = beta * _ln(n)
     L = n**delta * _ln(n)
     lambda_ = max(8 * alpha, 16 * c)
@@ -102,8 +102,7 @@ def epsilon_plan(n: int, d: int, k: int, *, eps: float = 0.5, delta: float = 0.5
 
     # The constants are from the proof of Lemma A.1.4. Its ξ = ε³ / (90 α k) is a cap, and not a cost.
     beta = 512 / eps**2
-    alpha = beta / delta
-    tau = 1 / (alpha * k)
+    tau = delta / (beta * k)  # τ = 1 / (α k), with α = β / δ
     t = beta * _ln(n)
     L = n**delta * _ln(n) / eps
     xi = eps**5 * delta / (90 * 512 * k)
