@@ -33,6 +33,6 @@ ranked = playground.show(
 with frame.extras("downloads", horizontal=True):
     offer_picture(gallery, ranked.first_at(settings.get("budget")), query.source)
     downloads.picture("Download the map", (255 * start.with_strokes().painted).round(), "map.png")
-imports = "from robust_core.images import certainty as maps\nfrom robust_core.teaching import grades\n"
+imports = "from robust_core.images import certainty as maps\n"
 show_code(imports, query.code, *views.search_code(gallery, start))
 frame.end()

@@ -7,7 +7,7 @@ import numpy as np
 from .._support.types import Bools, Floats
 from ..images.certainty import read_certainty
 from ..images.gallery import Gallery
-from .occluders import occlude
+from .occluders import Occluded, occlude
 from .rankings import rank_at
 
 DOUBTFUL = 0.3
@@ -36,6 +36,11 @@ def as_mask(certainty: Floats) -> Floats:
     return (certainty >= 0.5).astype(float)
 
 
+def behind_fence(gallery: Gallery, row: int, share: float, noise: float) -> Occluded:
+    """Return a noisy copy of a picture, with ``share`` of it behind a fence that stands at the bottom."""
+    return occlude(gallery.pixels[row], "fence", share, centre=(0.5, 1), noise=noise, seed=row)
+
+
 def found_behind_fences(
     gallery: Gallery, share: float, noise: float, count: int, seed: int = 0
 ) -> dict[str, Floats]:
@@ -45,7 +50,7 @@ def found_behind_fences(
     """
     rates = []
     for row in np.random.default_rng(seed).choice(len(gallery), count, replace=False).tolist():
-        query = occlude(gallery.pixels[row], "fence", share, centre=(0.5, 1), noise=noise, seed=row)
+        query = behind_fence(gallery, row, share, noise)
         graded = read_certainty(doubt_around(query.mask), gallery.size)
         searches = ((91, None), (1, as_mask(graded)), (11, graded))
         found = (

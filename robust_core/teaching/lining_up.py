@@ -18,13 +18,13 @@ _SPECKLED_SHARES = (0.5, 0.65, 0.8)
 _CLEARLY_NEARER = 0.8
 _LEAST_ROUGHNESS = 15
 """Grey levels between a pixel and the mean around it. A smooth picture can come nearer by chance."""
-_SAMPLED_SIDE = 1500
+SAMPLED_SIDE = 1500
 """Reading averages a picture down only if it is twice as large as this."""
 
 
 def sampled(image: PictureSource, size: tuple[int, int]) -> Image.Image:
     """Shrink by picking pixels. Averaging would smear speckle over all of them, and leave none to trust."""
-    return read_for_matching(image, longest=_SAMPLED_SIDE).resize(size, Image.Resampling.NEAREST)
+    return read_for_matching(image, longest=SAMPLED_SIDE).resize(size, Image.Resampling.NEAREST)
 
 
 def is_speckled(gallery: Gallery, image: PictureSource, row: int) -> bool:

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 from pages.ui.shell import schema
 from pages.ui.views.lsh import data as lsh_data
 from pages.ui.views.lsh.live import run_stream
+from tests.released import snippets
 
 
 def text_of(app):
@@ -72,10 +73,22 @@ def is_found(app):
     return shown.first == shown.query
 
 
+def run_snippet(code):
+    """Run a snippet, check that it uses only what later releases must keep, and return its variables."""
+    exec(code, variables := {})
+    assert snippets.private_uses(code, variables) == []
+    return variables
+
+
+def shown_variables(app):
+    """Run the lines under "Show the code", and return what they define."""
+    return run_snippet(app.code[-1].value)
+
+
 def run_shown_code(app):
     """Run the lines under "Show the code", and return what they print."""
     with redirect_stdout(io.StringIO()) as printed:
-        exec(app.code[-1].value, {})
+        shown_variables(app)
     return printed.getvalue()
 
 

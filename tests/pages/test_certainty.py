@@ -5,16 +5,18 @@ import robust_core as rc
 from pages.ui.playground import payloads
 from pages.ui.shell import schema
 from robust_core.images.drawing import as_png
+from robust_core.teaching.grades import doubt_around
 from robust_core.teaching.rankings import rank_at
-from tests.pages.reading import click, give, is_found, playground, run_shown_code, sent, winning_steps
+from tests.pages.reading import click, give, is_found, playground, run_shown_code, sent, shown_variables, winning_steps
 
 
 def test_opens_on_a_case_that_only_grades_get_right_and_only_with_the_right_budget(open_page):
-    app, code = open_page("certainty"), {}
+    app = open_page("certainty")
     shown = playground(app)
     assert shown.first == shown.query and len(shown.baselines) == 2 and shown.query not in shown.baselines
     assert winning_steps(app) == list(range(4, 14))
-    exec(app.code[-1].value, code)
+    code = shown_variables(app)
+    assert (code["certainty"] == doubt_around(code["damage"])).all()
     assert 0 < code["certainty"].min() < 1 and sent(app)["tool"]["sure"] == 30
     every_k = rank_at(code["gallery"], code["query"], np.arange(91) / 100, count=1)
     assert code["gallery"].names.index(shown.query) not in every_k.rows
@@ -22,9 +24,8 @@ def test_opens_on_a_case_that_only_grades_get_right_and_only_with_the_right_budg
 
 @pytest.mark.parametrize("link", [{}, {"budget": 9}, {"gallery": "photos", "map": "centre"}], ids=str)
 def test_the_wall_is_the_budgeted_index_of_the_code(open_page, link):
-    app, code = open_page("certainty", **link), {}
-    wall = sent(app)["wall"]
-    exec(app.code[-1].value, code)
+    app = open_page("certainty", **link)
+    wall, code = sent(app)["wall"], shown_variables(app)
     n_channels = code["gallery"].pixels.shape[-1]
     assert isinstance(code["index"], rc.BudgetedIndex)
     read = np.concatenate([each.coordinates for each in code["index"].projections]) // n_channels
@@ -56,8 +57,8 @@ def test_the_code_gives_the_three_answers_on_screen(open_page, source):
 
 @pytest.mark.slow
 def test_uploaded_maps(open_page):
-    app, covered = open_page("certainty"), {}
-    exec(app.code[-1].value, covered)
+    app = open_page("certainty")
+    covered = shown_variables(app)
     assert not is_found(app.selectbox(key="map").set_value("upload").run())
     assert is_found(give(app, "map", {"map.png": as_png(rc.read_picture(covered["certainty"]))}))
     give(app, "map", {"black.png": as_png(rc.read_picture(np.zeros((5, 5))))})

@@ -6,7 +6,11 @@ from PIL import Image
 
 import robust_core as rc
 from benchmarks.accuracy.lookalikes import on_screen
+from pages.ui.display import downloads
+from pages.ui.inputs import queries
 from pages.ui.playground import search
+from pages.ui.shell import schema
+from robust_core.images.certainty import Stroke
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png, enlarged
 from robust_core.teaching.edits import EDITS
@@ -19,7 +23,9 @@ from tests.pages.reading import (
     is_found,
     playground,
     run_shown_code,
+    run_snippet,
     sent,
+    shown_variables,
     text_of,
 )
 
@@ -28,6 +34,21 @@ FACES = rc.Gallery.bundled("faces")
 
 def png(pixels):
     return as_png(enlarged(pixels, 200))
+
+
+@pytest.fixture
+def downloaded(monkeypatch, tmp_path):
+    """Work in a folder that holds the file of "Download the query", which some snippets read."""
+    usual = downloads.file
+
+    def save(label, contents, name):
+        if label == "Download the query":
+            (tmp_path / name).write_bytes(contents())
+        usual(label, contents, name)
+
+    monkeypatch.setattr(downloads, "file", save)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
 
 
 @pytest.mark.parametrize("gallery", ["faces", "photos", "fashion"])
@@ -69,10 +90,41 @@ def test_every_occluder_is_seen_through(open_page, occluder):
         {"gallery": "photos", "occluder": "noise"},
     ],
 )
-def test_the_code_gives_the_result_on_screen(open_page, link):
-    app = open_page(**link)
-    shown = playground(app)
-    assert run_shown_code(app).split()[-2:] == [*shown.baselines, shown.first]
+def test_the_code_gives_the_result_on_screen(open_page, downloaded, link):
+    check_distances(open_page(**link))
+
+
+def check_distances(app):
+    shown, data, code = playground(app), sent(app), shown_variables(app)
+    assert [code["ordinary"].best.name, code["robust"].best.name] == [*shown.baselines, shown.first]
+    found = data["new"][data["rankings"]]["steps"][str(data["slider"]["value"])]
+    assert code["robust"].best.distance == pytest.approx(found["distances"][0], abs=0.51)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("size", [0, 20])
+@pytest.mark.parametrize("change", ["speckle", "tilt"])
+def test_the_code_gives_the_result_on_screen_for_an_upload(open_page, downloaded, change, size):
+    photo = rc.Gallery.bundled("photos").picture(20)
+    speckled = Image.fromarray(rc.occlude(np.asarray(photo), "noise", 0.5).pixels)
+    (speckled if change == "speckle" else EDITS[change](photo)).save(file := downloaded / "mine.png")
+    app = give(open_page(gallery="photos"), "query", {file.name: file.read_bytes()})
+    app.query_params["size"] = str(size)
+    assert ("speckled" if change == "speckle" else "**Lined up**") in text_of(app.run())
+    assert ("query.png" in app.code[-1].value) == bool(size)
+    check_distances(app)
+
+
+@pytest.mark.parametrize("occluder", ["block", "noise"])
+@pytest.mark.parametrize("mode", ["L", "LA", "RGB", "RGBA"])
+def test_the_code_of_a_query_draws_the_same_cover_and_strokes(mode, occluder):
+    pixels = np.random.default_rng(0).integers(256, size=(150, 120, len(mode)), dtype=np.uint8).squeeze()
+    opening = f'gallery = rc.Gallery.bundled("faces")\npicture = np.uint8({pixels.tolist()})'
+    picture = queries.Picture(Image.fromarray(pixels), "name", opening, "identity")
+    cover = queries.cover_of(FACES, picture, schema.completed({"occluder": occluder}))
+    query = queries.query_of(FACES, cover, [Stroke(((0.1, 0.1), (0.9, 0.2)), 0.1, 0)])
+    code = run_snippet(f"import numpy as np\nimport robust_core as rc\n{query.code}")
+    assert np.array_equal(code["query"], query.image) and np.array_equal(code["damage"], query.damage)
 
 
 def test_nonsense_in_a_link_falls_back_on_the_default(open_page):
@@ -155,12 +207,12 @@ def test_a_stranger_has_no_copy_and_is_not_repaired(open_page):
     assert "**The original**" not in text_of(app) and "Nothing is repaired" in text_of(app)
 
 
-def test_a_shared_frame_is_said_to_be_a_part(open_page):
+def test_a_frame_in_common_is_said_to_be_a_partial_match(open_page):
     screens = [on_screen(photograph(name).convert("RGB")) for name in ("coffee", "rocket")]
     app = open_page(gallery="own")
     give(app, "gallery", {"screen.png": as_png(screens[0]), "cat.png": as_png(photograph("chelsea"))})
     give(app, "query", {"mine.png": as_png(screens[1])})
-    assert "Only a part is shared" in text_of(app) and card_name(app, "Shares a part") == "screen.png"
+    assert "Only a part matches" in text_of(app) and card_name(app, "Partial match") == "screen.png"
     assert sent(app)["truth"]["absence"] == "No sure copy"
 
 
@@ -172,7 +224,7 @@ def test_a_mirrored_upload_is_found_unless_alignment_is_off(open_page):
     assert playground(app.selectbox(key="align").set_value("off").run()).lacks_copy
 
 
-def test_the_lighting_switch(open_page):
+def test_the_lighting_switch(open_page, downloaded):
     app = open_page(lighting="on", size=70, ignore=75)
     assert "light normalised" in text_of(app) and playground(app).is_right
     assert run_shown_code(app).split()[-1] == card_name(app, "The original") == playground(app).query
@@ -180,7 +232,7 @@ def test_the_lighting_switch(open_page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("edit", EDITS)
-def test_an_edit_opens_the_photographs_and_is_lined_up_and_found(open_page, edit):
+def test_an_edit_opens_the_photographs_and_is_lined_up_and_found(open_page, downloaded, edit):
     app = open_page().segmented_control(key="edit").set_value(edit).run()
     assert app.selectbox(key="gallery").value == "photos"
     assert card_name(app, "The original") == playground(app).query == run_shown_code(app).split()[-1]
@@ -188,7 +240,7 @@ def test_an_edit_opens_the_photographs_and_is_lined_up_and_found(open_page, edit
 
 
 @pytest.mark.slow
-def test_two_added_pictures_of_one_name_are_both_found_and_the_shared_gallery_is_untouched(open_page):
+def test_two_added_pictures_of_one_name_are_both_found_and_the_bundled_gallery_is_untouched(open_page):
     app = open_page()
     for subject, name in (("chelsea", "mine.png"), ("coffee", "mine (2).png")):
         upload(app, photograph(subject))

@@ -7,12 +7,11 @@ import robust_core as rc
 from pages.ui.shell import schema
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
-from tests.pages.reading import drawing, give, ladder, run_shown_code, streamed, text_of
+from tests.pages.reading import drawing, give, ladder, run_shown_code, shown_variables, streamed, text_of
 
 
 def check_against_the_code(app):
-    shown, code = ladder(app), {}
-    exec(app.code[-1].value, code)
+    shown, code = ladder(app), shown_variables(app)
     found, lsh = code["lsh"].query(code["q"]), code["lsh"]
     assert shown.level == found.level
     reached = [(rung["collisions"], rung["threshold"]) for rung in shown.rungs if "collisions" in rung]

@@ -18,7 +18,7 @@ from robust_core.images.drawing import as_png
 from robust_core.images.evidence import as_shown
 from robust_core.images.loading import DECODED_SIDE
 from robust_core.teaching.edits import EDITS
-from robust_core.teaching.lining_up import sampled
+from robust_core.teaching.lining_up import SAMPLED_SIDE, sampled
 from robust_core.teaching.pen import cover_over, drawn_on
 
 from ..brought.files import Upload, content_of
@@ -28,6 +28,7 @@ from .galleries import gallery_code
 
 Scene = Mapping[str, Any]
 SHADES = {"usual": None, "white": 255, "grey": 128, "black": 0}
+PILLOW_IMPORT = "from PIL import Image"
 _RED = (220, 20, 30)
 _DRAWN_SIDE = 480
 _DOWNLOADED = '"query.png"  # from "Download the query"'
@@ -48,6 +49,8 @@ class Picture:
     is_edited: bool = False
     is_speckled: bool = False
     is_lined_up: bool = False
+    needs_download: bool = False
+    """Whether ``code`` cannot make the picture, so that a snippet must read the downloaded query."""
     takes_cover: bool = True
     key: str = field(default_factory=secrets.token_hex, init=False)
 
@@ -168,11 +171,14 @@ def cover_of(gallery: rc.Gallery, picture: Picture, scene: Scene) -> Cover:
     usual = _RED if n_colours == gallery.pixels.shape[-1] == 3 else (255,) * n_colours
     ink = (*(usual if shade is None else (shade,) * n_colours), 255)[:n_channels]
     arguments = ", ".join(f"{name}={value}" for name, value in options.items())
-    code = f'(picture, "{kind}", {share}, {arguments})'
     if n_channels > n_colours:
-        code = f"from robust_core.teaching.pen import cover_over\ncovered = cover_over{code}"
+        code = (
+            f'covered = rc.occlude(picture[..., :-1], "{kind}", {share}, {arguments})\n'
+            "opacity = np.where(covered.mask, np.uint8(255), picture[..., -1])\n"
+            "covered = rc.Occluded(np.dstack([covered.pixels, opacity]), covered.mask)"
+        )
     else:
-        code = f"covered = rc.occlude{code}"
+        code = f'covered = rc.occlude(picture, "{kind}", {share}, {arguments})'
     return Cover(picture, covered, code, ink, kind == "noise" and share > 0)
 
 
@@ -187,20 +193,23 @@ def query_of(gallery: rc.Gallery, cover: Cover, strokes: Sequence[Stroke] = ()) 
     lines.append("query = covered.pixels")
     image = shown = Image.fromarray(covered.pixels)
     mask, mask_code = Image.fromarray(covered.mask), "covered.mask"
-    if picture.file is not None and covered.mask.any():
-        lines = [gallery_code(), f"query = {_DOWNLOADED}"]
-    elif picture.file is not None:
+    is_file = picture.file is not None
+    if is_file and not covered.mask.any():
         image, lines = picture.image, [picture.code, "query = picture"]
+    if is_downloaded := picture.needs_download or (is_file and covered.mask.any()):
+        lines = [gallery_code(), f"query = {_DOWNLOADED}"]
     if (picture.is_speckled or cover.is_speckle) and image.width > gallery.size[0]:
         image, mask = sampled(image, gallery.size), sampled(mask, gallery.size)
-        mask_code = "sampled(covered.mask, gallery.size)"
-        lines += [
-            "from robust_core.teaching.lining_up import sampled",
-            "query = sampled(query, gallery.size)",
-        ]
-    if not picture.is_real:
+        mask_code = sampled_code(mask_code, "gallery.size")
+        lines += [PILLOW_IMPORT, f"query = {sampled_code('query', 'gallery.size')}"]
+    if not picture.is_real and not is_downloaded:
         lines.append(f"damage = gallery.fit({mask_code})[..., 0] > 0")
     return Query(cover, image, "\n".join(lines), shown, gallery.fit(mask)[..., 0] > 0)
+
+
+def sampled_code(image: str, size: str) -> str:
+    """Return an expression that does what `sampled` does. It needs `PILLOW_IMPORT`."""
+    return f"rc.read_picture({image}, longest={SAMPLED_SIDE}).resize({size}, Image.Resampling.NEAREST)"
 
 
 def strokes_code(strokes: Sequence[Stroke]) -> str:

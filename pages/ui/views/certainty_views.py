@@ -7,9 +7,9 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core._support.types import Array, Floats
+from robust_core._support.types import Array, Bools, Floats
 from robust_core.images import certainty as maps
-from robust_core.teaching.grades import doubt_around
+from robust_core.teaching.grades import DOUBTFUL, doubt_around
 from robust_core.teaching.rankings import rank_at
 
 from ..brought.files import content_of
@@ -32,7 +32,6 @@ _SOURCES = {
     "upload": "Map: an uploaded one",
 }
 _CODE = {
-    "box": "grades.doubt_around(damage)",
     "occluder": "1.0 - damage",
     "rough": "maps.roughly(damage)",
     "blank": "np.ones(gallery.pixels.shape[1:3])",
@@ -101,7 +100,17 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query) -> Map:
     if source == "upload":
         upload = session.visitor().pictures["map"]
         kind += memo.latest("map content", upload, partial(content_of, upload.image))
-    return Map(values, f"certainty = {_CODE[source]}", f"{query.picture.identity} {kind}")
+    code = box_code(query.painted) if source == "box" else f"certainty = {_CODE[source]}"
+    return Map(values, code, f"{query.picture.identity} {kind}")
+
+
+def box_code(damage: Bools) -> str:
+    """Return the lines that define ``certainty`` as `doubt_around` makes it for this damage."""
+    lines = [f"certainty = np.ones({damage.shape})"]
+    if damage.any():
+        box = ", ".join(f"{at.min()}:{at.max() + 1}" for at in np.nonzero(doubt_around(damage) < 1))
+        lines.append(f"certainty[{box}] = {DOUBTFUL}  # a box around the cover")
+    return "\n".join(lines)
 
 
 def _uploaded_map(gallery: rc.Gallery) -> Floats | None:

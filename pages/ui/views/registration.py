@@ -9,6 +9,7 @@ import streamlit as st
 
 import robust_core as rc
 from robust_core.images import evidence
+from robust_core.images.loading import DECODED_SIDE
 from robust_core.images.matching.scan import damaged_share
 from robust_core.images.wording import how_it_was_searched, other_originals
 from robust_core.teaching.lining_up import is_speckled, lined_up, sampled
@@ -17,7 +18,7 @@ from robust_core.teaching.rankings import rank_at
 from ..display import cards
 from ..display.text import literal
 from ..inputs import galleries, scene
-from ..inputs.queries import Picture
+from ..inputs.queries import PILLOW_IMPORT, Picture, sampled_code
 from ..shell import memo, settings, widgets
 
 Switches = dict[str, bool | None]
@@ -67,26 +68,25 @@ def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: i
     options = "".join(f", {name}={value}" for name, value in switches.items() if value is not None)
     ready = replace(picture, code=f"{picture.code}\nfull = gallery.search(picture{options})")
     row, is_copy = result.best.row, result.confident
+    size = gallery.picture(row).size
     if is_copy and picture.source is None:
         ready = replace(ready, source=row)
     if is_copy and not result.alignment and not switches["lighting"] and is_speckled(gallery, given, row):
-        size = gallery.picture(row).size
-        code = _with_line(ready, "sampled", f"picture, {size}")
+        code = f"{ready.code}\n{PILLOW_IMPORT}\npicture = np.asarray({sampled_code('picture', str(size))})"
         ready = replace(ready, image=sampled(given, size), code=code, is_speckled=True)
-    # Unasked, a picture is not bent or relit to suit one that it only resembles.
+    # Unless the user asks, a picture is not warped or relit to fit one that it only resembles.
     elif (result.alignment or result.lighting) and (is_copy or any(switches.values())):
-        code = _with_line(ready, "lined_up", "gallery, picture, full")
-        ready = replace(ready, image=lined_up(gallery, given, result), code=code, is_lined_up=True)
-        if (
-            result.alignment
-        ):  # The other pages show the picture as it came, where these strokes would not fit.
+        ready = replace(ready, image=lined_up(gallery, given, result), is_lined_up=True)
+        if result.lighting:  # The public interface has no way to take the fitted light off a picture.
+            ready = replace(ready, needs_download=True)
+        else:
+            aligned = f"full.alignment.apply(rc.read_picture(picture, longest={DECODED_SIDE}), {size})"
+            code = f"{ready.code}\naligned = {aligned}\npicture = np.asarray(rc.read_picture(aligned))"
+            ready = replace(ready, code=code)
+        if result.alignment:
+            # Strokes on the warped picture must not show on the other pages, which do not warp it.
             ready = replace(ready, identity=f"{picture.identity} lined up")
     return Registration(picture, ready, result, _winning_step(gallery, ready, row, step) if is_copy else None)
-
-
-def _with_line(picture: Picture, function: str, arguments: str) -> str:
-    opening = f"{picture.code}\nfrom robust_core.teaching.lining_up import {function}"
-    return f"{opening}\npicture = np.asarray({function}({arguments}))"
 
 
 def _winning_step(gallery: rc.Gallery, picture: Picture, row: int, step: int) -> int | None:

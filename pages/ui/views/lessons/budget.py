@@ -8,7 +8,7 @@ import streamlit as st
 import robust_core as rc
 from robust_core._support.types import Bools, Floats
 from robust_core.teaching import price_tags
-from robust_core.teaching.grades import found_behind_fences
+from robust_core.teaching.grades import behind_fence, found_behind_fences
 from robust_core.teaching.price_tags import BUDGET, CHANCES, COSTS, GAPS
 
 from ...display.text import show_table
@@ -17,11 +17,23 @@ from ...inputs.bundled import bundled
 from ...inputs.queries import Query
 from ...shell import links, memo, schema, settings
 from ...shell.tour import FENCE
+from .. import plain
+from ..certainty_views import box_code
 from .lesson import Lesson
 
 _EPSILONS = (0.1, 0.5)
 _MANY_SAMPLES = 10_000
 _SHARE, _NOISES, _N_GARMENTS = FENCE["size"] / 100, (14, 20, FENCE["noise"]), 80
+_CODE = """gallery = rc.Gallery.bundled("fashion")
+{box}
+{plain}
+rows = np.random.default_rng(0).choice(len(gallery), {count}, replace=False).tolist()
+for noise, best_k, best_budget in {best}:
+    searches, found = [(best_k, None), (0, certainty >= 0.5), (best_budget, certainty)], []
+    for row in rows:
+        query = rc.occlude(gallery.pixels[row], "fence", {share}, centre=(0.5, 1), noise=noise, seed=row)
+        found.append([gallery.search(query.pixels, *each, **plain).best.row == row for each in searches])
+    print(*(f"{{rate:.0%}}" for rate in np.mean(found, axis=0)))"""
 
 
 def _small() -> None:
@@ -104,16 +116,11 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     samples = price_tags.scaled_samples(_MANY_SAMPLES, settings.get("seed"))
     drawings = [_sampled(samples, count) for count in range(1, schema.SETTINGS["round"].most + 1)]
     frames.show("scaling", drawings, "round", button="Draw a sample")
-    _show_fences()
-    return (
-        "from robust_core.teaching.grades import found_behind_fences\n\n"
-        f'gallery = rc.Gallery.bundled("fashion")\nfor noise in {_NOISES}:\n'
-        f"    rates = found_behind_fences(gallery, {_SHARE}, noise, count={_N_GARMENTS})\n"
-        '    print(*(f"{each.max():.0%}" for each in rates.values()))'
-    )
+    return _show_fences()
 
 
-def _show_fences() -> None:
+def _show_fences() -> str:
+    """Show how often each of three searches finds a garment behind a fence, and return the code."""
     st.markdown(
         f"**At full size.** Hide {_N_GARMENTS} grainy garments behind a fence, and doubt the part in which "
         "it stands. A mask throws that part away, and plain k lets wrong pictures drop sure pixels. How "
@@ -122,12 +129,16 @@ def _show_fences() -> None:
     rows: list[tuple[str, ...]] = [
         ("Grain (σ)", "Plain k, at its best k", "A mask", "Graded, at its best budget")
     ]
+    fashion, best = bundled("fashion"), []
     for noise in _NOISES:
-        work = partial(found_behind_fences, bundled("fashion"), _SHARE, noise, _N_GARMENTS)
+        work = partial(found_behind_fences, fashion, _SHARE, noise, _N_GARMENTS)
         rates = memo.wait(memo.shared_job(("fences", noise), work), "Searching behind fences…")
         rows.append((str(noise), *(f"{each.max():.0%}" for each in rates.values())))
+        best.append((noise, *(int(rates[name].argmax()) / 100 for name in ("plain", "graded"))))
     show_table(rows)
     links.button("Try it on one garment", "certainty", {})
+    box = box_code(behind_fence(fashion, 0, _SHARE, 0).mask)
+    return _CODE.format(box=box, plain=plain.CODE, count=_N_GARMENTS, best=best, share=_SHARE)
 
 
 LESSON = Lesson(

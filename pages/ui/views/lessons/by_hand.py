@@ -141,10 +141,13 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     )
     sampling.show_rate()
     return (
-        f"from robust_core.teaching.experiments import sample_rows\n{sampling.code}\n"
+        f"from robust_core.teaching.experiments import sample_rows\n\n{sampling.code}\n"
         f"rows = np.union1d(sample_rows(gallery), [{sampling.source}])\n"
-        "pictures = gallery.comparable_to(fitted).pixels[rows].reshape(len(rows), *sampler.query.shape)\n"
-        f"buckets = sampler.buckets(pictures, {count}, cells={_CELLS.tolist()})\n"
+        f"pictures, edges = gallery.comparable_to(fitted).pixels[rows], {_CELLS.tolist()}\n"
+        "agrees = (np.digitize(pictures, edges) == np.digitize(fitted, edges)).all(axis=-1)\n"
+        "known = np.flatnonzero(np.isfinite(fitted[..., 0]))\n"
+        f"samples = np.random.default_rng({sampler.seed}).choice(known, ({count}, {sampler.size}))\n"
+        "buckets = agrees.reshape(len(rows), -1)[:, samples].all(axis=-1).T\n"
         "print(buckets[-1].sum(), buckets.any(axis=0).sum())"
     )
 

@@ -70,7 +70,9 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     frames.show("far", drawings, "width", slider="Pixels in a sample")
     return (
         f"{sampling.code}\npair = gallery.comparable_to(fitted).pixels[[{sampling.source}, {far}]]\n"
-        f"near, far = sampler.clean_distances(pair.reshape(2, *sampler.query.shape), {_N_SAMPLES})\n"
+        "clean = np.flatnonzero(np.isfinite(fitted[..., 0]) & ~damage)\n"
+        f"samples = np.random.default_rng({sampler.seed}).choice(clean, ({_N_SAMPLES}, {sampler.size}))\n"
+        "near, far = abs(pair - fitted).mean(axis=-1).reshape(2, -1)[:, samples].mean(axis=-1)\n"
         'print(f"{np.mean(far <= near):.1%}")'
     )
 

@@ -77,8 +77,11 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
             else f"It takes **{counted(int(needed), 'sample')}** for a {_SURE:.0%} chance of a clean one. "
             "Smaller samples are clean more often, but say less about which picture it is."
         )
-    printed = f'print(sampler.needed({_SURE}), f"{{sampler.is_clean().mean():.1%}}")'
-    return f"{sampling.code}\n{printed}"
+    return (
+        f"from robust_core.teaching.sampling import Sampler\n\n{sampling.code}\n"
+        f"sampler = Sampler(fitted.reshape(damage.size, -1), damage.ravel(), {sampler.size}, {sampler.seed})\n"
+        f'print(sampler.needed({_SURE}), f"{{sampler.is_clean().mean():.1%}}")'
+    )
 
 
 LESSON = Lesson(

@@ -33,14 +33,17 @@ def small_sampler() -> Sampler:
 
 @dataclass(frozen=True, eq=False)
 class Sampling:
-    """The query's sampler, the rows of the gallery that take part, and the lines that define ``sampler``."""
+    """The sampler of the query on screen, and what the lessons need with it."""
 
     sampler: Sampler
     query: Query
     fitted: Floats
     source: int
+    """The row of the query's original."""
     rows: Ints
+    """The rows of the gallery that take part."""
     code: str
+    """Lines that define ``gallery``, ``fitted`` and ``damage``."""
 
     def choose_size(self) -> None:
         widgets.slider("width", "Pixels in a sample", also=lambda size: {"projection": None})
@@ -80,13 +83,10 @@ def sampling_of(gallery: rc.Gallery, query: Query) -> Sampling:
     if damage is None:
         damage = np.abs(fitted - gallery.comparable_to(fitted).pixels[source]).max(axis=-1) > _CLEARLY_DAMAGED
         original = f"gallery.comparable_to(fitted).pixels[{source}]"
-        damage_code = f"damage = abs(fitted - {original}).max(-1) > {_CLEARLY_DAMAGED}\n"
+        damage_code = f"\ndamage = abs(fitted - {original}).max(-1) > {_CLEARLY_DAMAGED}"
     rows, pixels = np.union1d(sample_rows(gallery), [source]), fitted.reshape(damage.size, -1)
     usual = size_for(Sampler(pixels, damage.ravel(), 1).share, len(rows), settings.get("delta"))
     settings.suggest(width=round(np.clip(usual, 1, schema.SETTINGS["width"].most)))
     size, seed = settings.get("width"), settings.get("seed")
-    code = (
-        f"from robust_core.teaching.sampling import Sampler\n\n{query.code}\nfitted = gallery.fit(query)\n"
-        f"{damage_code}sampler = Sampler(fitted.reshape(damage.size, -1), damage.ravel(), {size}, {seed})"
-    )
+    code = f"{query.code}\nfitted = gallery.fit(query){damage_code}"
     return Sampling(Sampler(pixels, damage.ravel(), size, seed), query, fitted, source, rows, code)

@@ -24,6 +24,23 @@ from .lesson import Lesson
 _SPOILT, _FACTOR = (6, 7), 3
 _TITLES = ("Ignore k values (§3)", "Ignore by a budget (§4)", "Nearly exact (appendix A)")
 _SIZES = (100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
+_CODE = """from robust_core.teaching import guarantees
+
+trials = [
+    (60, 2_000, rc.RobustIndex, 1, rc.robust_plan(60, 2_000, 1, delta={delta})),
+    (60, 2_000, rc.BudgetedIndex, np.ones(2_000), rc.budgeted_plan(60, np.ones(2_000), delta={delta})),
+    (6, 200_000, rc.RobustIndex, 1, rc.epsilon_plan(6, 200_000, 1, eps=0.99, delta=0.99)),
+]
+for n, d, Index, k_or_costs, plan in trials:
+    random = np.random.default_rng(0)
+    data = random.normal(size=(n, d))
+    queries = data[random.integers(n, size=20)] + random.normal(0, 1e-3, (20, d))
+    queries[np.arange(20), random.integers(d, size=20)] = 1e6  # one spike in each
+    index, promise = Index(data, k_or_costs, plan=plan, seed=0), plan.promise
+    n_keeping = sum(promise.check(data, queries[0], row).holds for row in range(n))
+    n_kept = sum(promise.check(data, q, index.query(q).indices[0]).holds for q in queries)
+    print(round(promise.most_ignored), n_keeping, n_kept)
+print(round(guarantees.work_by_size(rc.Gallery.bundled("tiles"), [{size:_}])[0]))"""
 
 
 def _state_promises() -> None:
@@ -99,12 +116,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         st.markdown("A promise rules out less, the more pixels it may ignore.")
         st.fragment(_show_small_promise)()
         _show_trials(here, k, delta)
-    return (
-        "from robust_core.teaching import guarantees\n\nfor theorem in guarantees.THEOREMS:\n"
-        f"    promise, kept = guarantees.on_recordings(theorem, delta={delta})\n"
-        "    print(round(promise.most_ignored), promise.n_keeping, sum(kept))\n"
-        f'print(round(guarantees.work_by_size(rc.Gallery.bundled("tiles"), [{_SIZES[-1]:_}])[0]))'
-    )
+    return _CODE.format(delta=delta, size=_SIZES[-1])
 
 
 def _show_trials(here: list[Promised], k: int, delta: float) -> None:
