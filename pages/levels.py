@@ -9,7 +9,7 @@ from pages.ui.views.lsh.data import choose_experiment
 lead = frame.begin(
     "levels",
     "*Locality-sensitive hashing* (LSH) files pictures under keys of a few bits. A query climbs to longer "
-    "keys until few share its own. Draw on it.",
+    "keys until few pictures match. Draw on it.",
     **PLAIN,
 )
 if settings.is_chosen("point", "draw"):  # Such a link is about a query of the stream.

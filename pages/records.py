@@ -1,11 +1,11 @@
-"""A record with slips, the stored one that it is, and its repair."""
+"""A record with typing errors, the stored record that it is a copy of, and its repair."""
 
 from pages.ui.inputs.tables import choose_tables
 from pages.ui.shell import frame
 from pages.ui.views import record_views as views
 
 lead = frame.begin(
-    "records", "A record was typed again, with slips. Edit any cell: the wrong ones turn orange."
+    "records", "A record was typed again, with errors. Edit any cell: the wrong ones turn orange."
 )
 tables = choose_tables()
 row = views.choose_record(tables, lead)

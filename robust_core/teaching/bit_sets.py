@@ -16,14 +16,37 @@ SYNTHETIC_KINDS = ("spread", "clustered", "low-dimensional", "crowded")
 
 
 def synthetic_bits(kind: str, n: int = 5000, d: int = 784, *, r: int = 40, seed: int = 0) -> Bools:
-    """Return (n, d) random codes that are more or less crowded at the radius ``r``.
+    """Make random bit codes on which to try `DataSensitiveLSH`. The kinds differ in how crowded they are.
 
     Parameters
     ----------
-    kind : str
-        "spread": uniform, so all about d / 2 apart. "clustered": clusters of very different sizes and
-        widths. "low-dimensional": a plane, denser in the middle, with Hamming distance as its L1
-        distance. "crowded": all under ``r`` apart, which sends queries to the last level.
+    kind : {"spread", "clustered", "low-dimensional", "crowded"}
+        "spread" codes are uniform, so any two are about d / 2 bits apart. "clustered" codes form clusters of
+        very different sizes and widths. "low-dimensional" codes stand for points of a square, most of them
+        near its middle, and their Hamming distance is the points' L1 distance. "crowded" codes are about
+        0.7 r apart, which sends queries to the last level.
+    n : int, default=5000
+        The number of codes.
+    d : int, default=784
+        The number of bits in a code.
+    r : int, default=40
+        The radius at which you mean to search, in bits. It sets the widths of "clustered" and "crowded".
+    seed : int, default=0
+        The same seed gives the same codes.
+
+    Returns
+    -------
+    bool array of shape (n, d)
+        One code in each row.
+
+    Examples
+    --------
+    >>> import robust_core as rc
+    >>> for kind in ("spread", "crowded"):
+    ...     first, second = rc.synthetic_bits(kind, n=2)
+    ...     print(kind, (first != second).sum() < 40)
+    spread False
+    crowded True
     """
     n, d, r = as_count("n", n), as_count("d", d), as_count("r", r)
     random = np.random.default_rng(as_count("seed", seed, least=0))
@@ -48,12 +71,37 @@ def synthetic_bits(kind: str, n: int = 5000, d: int = 784, *, r: int = 40, seed:
 
 
 def squeezed(bits: Bools, share: float) -> Bools:
-    """Return the codes with ``share`` of the bit positions set to 0, which shortens distances by as much."""
+    """Set about ``share`` of the bit positions to 0 in every code. Distances shrink by about that share."""
     return bits & (np.random.default_rng(0).random(bits.shape[-1]) >= share)
 
 
 def near_copies(bits: ArrayLike, rows: Iterable[int], flips: int, seed: int = 0) -> Bools:
-    """Return the given rows, each with ``flips`` bits flipped, chosen by its number and ``seed`` alone."""
+    """Make queries with known answers, by copying some codes and flipping random bits of each copy.
+
+    Parameters
+    ----------
+    bits : array of shape (n, d)
+        The codes, as booleans or as 0 and 1. They are not changed.
+    rows : iterable of int
+        The row numbers of the codes to copy.
+    flips : int
+        How many bits of each copy to flip, from 0 to d.
+    seed : int, default=0
+        The seed and a row's number decide which bits flip, whatever other rows are asked for.
+
+    Returns
+    -------
+    bool array of shape (len(rows), d)
+        The copies, each exactly ``flips`` bits from its original.
+
+    Examples
+    --------
+    >>> import robust_core as rc
+    >>> bits = rc.synthetic_bits("spread", n=10)
+    >>> queries = rc.near_copies(bits, [2, 7], flips=20)
+    >>> (queries != bits[[2, 7]]).sum(axis=1).tolist()
+    [20, 20]
+    """
     rows = list(rows)
     copies = as_bits("bits", np.asarray(bits)[rows])
     if as_count("flips", flips, least=0) > copies.shape[1]:
@@ -64,13 +112,16 @@ def near_copies(bits: ArrayLike, rows: Iterable[int], flips: int, seed: int = 0)
 
 
 def climbs(lsh: DataSensitiveLSH, queries: Bools) -> tuple[Ints, Ints]:
-    """Return the level at which each query stops, and its look-alikes: the points within 2 r, less one."""
+    """Return the level at which each query stops, and how many look-alikes it has.
+
+    A look-alike is a stored point within 2 r of the query. The count leaves out one, for its original.
+    """
     near = np.array([np.count_nonzero(lsh.distances(query) <= 2 * lsh.schedule.r) for query in queries])
     return lsh.levels(queries), np.maximum(near - 1, 0)
 
 
 class FlatMap:
-    """The two principal directions of some codes. Any other code has a place along them too."""
+    """A projection of bit codes onto a plane, for drawing: PCA with two components, fitted to ``bits``."""
 
     def __init__(self, bits: Bools) -> None:
         self._mean = bits.mean(axis=0, dtype=np.float32)
@@ -83,6 +134,7 @@ class FlatMap:
         self._directions = np.pad(directions @ turn.T, ((0, 0), (0, 2)))[:, :2]
 
     def places(self, bits: Bools) -> Floats:
+        """Return the (x, y) of each code. The codes need not be those that the map was fitted to."""
         return ((bits - self._mean) @ self._directions).astype(np.float64)
 
 

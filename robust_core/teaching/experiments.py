@@ -30,12 +30,14 @@ _MIXED_SIDE = 20
 
 
 def sample_rows(gallery: Gallery) -> Ints:
+    """Return evenly spaced rows of the gallery, at most 400 of them."""
     return np.arange(0, len(gallery), -(-len(gallery) // _MOST_PICTURES))
 
 
 def covered_copies(
     pixels: Array, kind: str, share: float, count: int, seed: int, shade: int | None = None
 ) -> list[tuple[int, Occluded]]:
+    """Pick ``count`` pictures at random, and return each one's row with a covered, slightly noisy copy."""
     random = np.random.default_rng(seed)
     rows, seeds = (
         random.integers(len(pixels), size=count).tolist(),
@@ -47,7 +49,8 @@ def covered_copies(
     ]
 
 
-def _count(share: float, width: int) -> int:
+def _k_for(share: float, width: int) -> int:
+    """Return ``share`` of ``width`` coordinates as a count that ignores at least one and keeps one."""
     if width < 2:
         raise ValueError("The pictures have a single pixel, so there is nothing to sample; use larger ones.")
     return int(np.clip(round(share * width), 1, width - 1))
@@ -55,7 +58,17 @@ def _count(share: float, width: int) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Sighting:
-    """One projection's look at a query: the pixels (y, x) it read, which were damaged, and its candidate."""
+    """What one projection saw of a query.
+
+    Attributes
+    ----------
+    pixels : int array of shape (m, 2)
+        The (y, x) of each pixel that it read.
+    damaged : bool array of shape (m,)
+        Which of those pixels are damaged.
+    candidate : int
+        The row of the picture that is nearest on those pixels.
+    """
 
     pixels: Ints
     damaged: Bools
@@ -63,6 +76,7 @@ class Sighting:
 
     @property
     def is_clean(self) -> bool:
+        """Whether the projection missed all the damage."""
         return not self.damaged.any()
 
 
@@ -87,7 +101,17 @@ def watch_projections(gallery: Gallery, image: PictureSource, damage: Bools, ign
 
 @dataclass(frozen=True, eq=False)
 class SuccessCurves:
-    """For the first 1, 2, ... projections: the chance that one is clean, and that one proposes the source."""
+    """How the chance of success grows with the number of projections. Entry i is for i + 1 of them.
+
+    Attributes
+    ----------
+    plan : Plan
+        The plan that was run.
+    predicted_clean, measured_clean : float arrays
+        The chance that at least one projection misses all the damage, by the formula and as measured.
+    measured_found : float array
+        The share of the queries for which at least one projection proposed the original.
+    """
 
     plan: Plan
     predicted_clean: Floats
@@ -100,7 +124,7 @@ def success_by_projections(
 ) -> SuccessCurves:
     """Run the plan of section 3 on copies with ``share`` of their coordinates overwritten at random."""
     data, random = gallery.vectors[sample_rows(gallery)], np.random.default_rng(seed)
-    k = _count(share, data.shape[1])
+    k = _k_for(share, data.shape[1])
     plan = robust_plan(len(data), data.shape[1], k, delta=delta)
     index = RobustIndex(data, k, plan=plan, seed=seed)
     outcomes = []
@@ -120,7 +144,15 @@ def success_by_projections(
 
 @dataclass(frozen=True, eq=False)
 class Mixing:
-    """A query's differences from its source, and its k-robust match, before and after a dense projection."""
+    """A search on the pixels, beside the same search after a dense random projection has mixed them.
+
+    Attributes
+    ----------
+    differences, mixed_differences : 2-D float arrays
+        How far the query is from its original, in each pixel and in each mixture.
+    match, mixed_match : int
+        The row that the k-robust search finds among the pixels, and among the mixtures.
+    """
 
     differences: Floats
     mixed_differences: Floats
@@ -151,7 +183,23 @@ def mix_pixels(gallery: Gallery, image: PictureSource, source: int, ignore: floa
 
 @dataclass(frozen=True, eq=False)
 class PlanReport:
-    """A plan, built and run. ``promise_kept`` and ``most_ignored`` are None for the tuned plan."""
+    """What an index that was built from one plan costs, and how well it answers.
+
+    Attributes
+    ----------
+    plan : Plan
+        The plan that was run.
+    n_projections, nbytes : int
+        The size of the index.
+    seconds : float
+        The mean time of a query.
+    exact : float
+        The share of the answers that are as near as the exact search's.
+    promise_kept : float or None
+        The share of the answers that keep the theorem's promise. None for the tuned plan, which has none.
+    most_ignored : int or None
+        The most coordinates that an answer had to ignore to be as near as promised. None for the tuned plan.
+    """
 
     plan: Plan
     n_projections: int
@@ -167,11 +215,11 @@ def compare_plans(
 ) -> list[PlanReport]:
     """Run the three theorems' plans and the tuned one on copies with ``share`` under a block.
 
-    All ignore that share; the budgeted plan does so with equal costs.
+    Every plan ignores that same share. The budgeted plan gives all coordinates the same cost.
     """
     pixels = gallery.pixels[sample_rows(gallery)]
     data = pixels.reshape(len(pixels), -1)
-    k = _count(share, data.shape[1])
+    k = _k_for(share, data.shape[1])
     costs = np.full(data.shape[1], 1 / k)
     queries = np.array(
         [copy.pixels.ravel() for _, copy in covered_copies(pixels, "block", share, n_queries, seed)]
@@ -187,7 +235,7 @@ def compare_plans(
 
 
 def _report(index: RobustIndex | BudgetedIndex, queries: Array, truth: Floats) -> PlanReport:
-    index.query(queries[0])  # compiles
+    index.query(queries[0])  # The first query may compile, which must not be timed.
     start = time.perf_counter()
     found = [index.query(query) for query in queries]
     seconds = (time.perf_counter() - start) / len(queries)
@@ -205,19 +253,21 @@ def _report(index: RobustIndex | BudgetedIndex, queries: Array, truth: Floats) -
     return PlanReport(index.plan, len(index.projections), index.nbytes, seconds, exact, kept, most_ignored)
 
 
-def accuracy_held_out(gallery: Gallery, n_stored: int, covered: float, shares: Sequence[float]) -> Bools:
-    """Store the first pictures of each label, and search for the others under a white block each.
+def accuracy_held_out(
+    gallery: Gallery, n_stored: int, covered_share: float, ignored_shares: Sequence[float]
+) -> Bools:
+    """Store the first ``n_stored`` pictures of each label, and search for the others under a white block.
 
-    Returns, for each of the ``shares`` ignored and each query, whether the nearest picture has its label.
+    Returns an array of shape (ignored shares, queries): whether the nearest picture has the query's label.
     """
     labels, seen = np.array(gallery.labels), defaultdict[str | None, Iterator[int]](itertools.count)
     is_stored = np.array([next(seen[label]) < n_stored for label in gallery.labels])
     queries = [
-        occlude(gallery.pixels[row], "block", covered, shade=255, seed=row).pixels.ravel()
+        occlude(gallery.pixels[row], "block", covered_share, shade=255, seed=row).pixels.ravel()
         for row in np.flatnonzero(~is_stored).tolist()
     ]
     index, width = ExactIndex(gallery.vectors[is_stored]), gallery.vectors.shape[1]
-    firsts = [index.query(queries, k=round(share * width)).indices[:, 0] for share in shares]
+    firsts = [index.query(queries, k=round(share * width)).indices[:, 0] for share in ignored_shares]
     return labels[is_stored][firsts] == labels[~is_stored]
 
 
@@ -229,9 +279,11 @@ def accuracy_by_share(
     n_queries: int = 30,
     progress: Progress | None = None,
 ) -> dict[str, list[float]]:
-    """Return columns: the share covered, and how often each search finds a noisy copy's source.
+    """Measure how often four searches find the original of a noisy copy, with 0% to 80% of it covered.
 
-    k-robust search ignores 5 points more than is covered, and budgeted search has the true map.
+    Returns a table as named columns: "covered" has the shares, and "L2", "L1", "k-robust" and "budgeted" have
+    the rates of success. The k-robust search ignores 5 percentage points more than is covered. The budgeted
+    search is told exactly where the cover is.
     """
     shares = [step / 10 for step in range(9)]
     table: dict[str, list[float]] = {"covered": shares, "L2": [], "L1": [], "k-robust": [], "budgeted": []}

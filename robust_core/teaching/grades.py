@@ -1,4 +1,4 @@
-"""Graded certainty and its simpler rivals: a plain k, which has no map, and a mask, which has no grades."""
+"""Comparing a graded certainty map with two simpler searches: a fixed k without a map, and a 0-or-1 mask."""
 
 import math
 
@@ -11,7 +11,7 @@ from .occluders import Occluded, occlude
 from .rankings import rank_at
 
 DOUBTFUL = 0.3
-"""A pixel costs the square of its certainty, so one this sure costs about a tenth of a trusted one."""
+"""The certainty of a doubted pixel. Its cost is the square of this, about a tenth of a trusted pixel's."""
 _MARGIN = 1 / 30
 
 
@@ -20,6 +20,8 @@ def doubt_around(damage: Bools) -> Floats:
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from robust_core.teaching.grades import doubt_around
     >>> doubt_around(np.array([[0, 0, 1, 0, 0, 1, 0, 0]], bool)).tolist()
     [[1.0, 0.3, 0.3, 0.3, 0.3, 0.3, 0.3, 1.0]]
     """
@@ -46,7 +48,8 @@ def found_behind_fences(
 ) -> dict[str, Floats]:
     """Return how often each search finds a noisy copy behind a fence that covers ``share`` of it.
 
-    "plain" has a rate for each k, and "graded" for each budget, in whole percentages from 0. "mask" has one.
+    "plain" has a rate for each k from 0% to 90%, and "graded" for each budget from 0% to 10%, in steps of 1%.
+    "mask" has a single rate.
     """
     rates = []
     for row in np.random.default_rng(seed).choice(len(gallery), count, replace=False).tolist():

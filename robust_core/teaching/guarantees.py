@@ -15,15 +15,17 @@ from .experiments import covered_copies
 
 THEOREMS = ("section 3", "section 4", "appendix A")
 _RECORDINGS = {"section 3": (60, 2_000), "section 4": (60, 2_000), "appendix A": (6, 200_000)}
-"""Long enough for the promise to rule something out, and few enough to build in a moment."""
+"""The number and length of each theorem's recordings. They are long enough for its promise to rule some out,
+and few enough for its index to be built in a moment."""
 _N_QUERIES = 20
 
 
 @dataclass(frozen=True)
 class Promised:
-    """A theorem's promise for one query: an answer within ``factor`` r, once ``most_ignored`` values go.
+    """What a theorem promises for one query, whose nearest row is r away.
 
-    ``n_keeping`` of the ``n_rows`` rows, of ``width`` values each, would keep it as an answer.
+    The answer is within ``factor`` × r, once up to ``most_ignored`` values are ignored. The data has
+    ``n_rows`` rows of ``width`` values. ``n_keeping`` of those rows would keep the promise as an answer.
     """
 
     factor: float
@@ -34,16 +36,17 @@ class Promised:
 
     @property
     def is_empty(self) -> bool:
+        """Whether the promise rules out no row at all."""
         return self.n_keeping == self.n_rows
 
 
 def promised(theorem: str, data: Array, query: Floats, k: int, delta: float = 0.5) -> Promised:
-    """Hold every row of ``data`` against a theorem's promise. Section 4 gets equal costs, worth k values."""
+    """Count the rows that keep a theorem's promise. For section 4, costs are equal and the budget buys k."""
     n, d = data.shape
     promise = _plan_of(theorem, n, d, k, delta).promise
     assert promise is not None
     checked = promise.check(data, query, 0)
-    # At r = 0 the promise is its limit for a tiny r.
+    # With r = 0 every cap would be 0 and every row would pass, so a tiny r stands in for it.
     r = checked.r or np.finfo(np.float32).tiny
     norms = np.minimum(np.abs(data - query), promise.caps * r).sum(axis=1)
     most_ignored = promise.most_ignored * (1 if promise.shares is None else k)
@@ -79,9 +82,10 @@ def on_recordings(theorem: str, seed: int = 0, delta: float = 0.5) -> tuple[Prom
 
 
 def work_by_size(gallery: Gallery, sizes: Sequence[int], share: float = 0.25, seed: int = 0) -> list[float]:
-    """Return the tuned index's mean work on so many of the pictures: tables looked up plus pictures measured.
+    """Index a random part of the gallery of each size, and return the mean work of a query on each.
 
-    The queries have ``share`` under a block, and the search ignores 5 points more.
+    Work is the tables looked up plus the pictures compared in full. A block covers ``share`` of each query,
+    and the search ignores 5 percentage points more.
     """
     order, work = np.random.default_rng(seed).permutation(len(gallery)), []
     for size in sizes:

@@ -17,9 +17,10 @@ from ..images.results import SearchResult
 _SPECKLED_SHARES = (0.5, 0.65, 0.8)
 _CLEARLY_NEARER = 0.8
 _LEAST_ROUGHNESS = 15
-"""Grey levels between a pixel and the mean around it. A smooth picture can come nearer by chance."""
+"""A picture counts as speckled only if its sampled and averaged pixels differ by this many grey levels, on
+average. Without that test, a smooth picture could pass by chance."""
 SAMPLED_SIDE = 1500
-"""Reading averages a picture down only if it is twice as large as this."""
+"""`sampled` reads a picture at this size or more. Reading shrinks by averaging, but only from twice this."""
 
 
 def sampled(image: PictureSource, size: tuple[int, int]) -> Image.Image:
@@ -41,7 +42,7 @@ def is_speckled(gallery: Gallery, image: PictureSource, row: int) -> bool:
 
 
 def lined_up(gallery: Gallery, image: PictureSource, result: SearchResult) -> Image.Image:
-    """Return a picture in the frame and light in which ``result`` matched it. Gaps are transparent."""
+    """Warp and relight a picture to lie on the match in ``result``. What it does not show is transparent."""
     picture, row = read_for_matching(image, longest=DECODED_SIDE), result.best.row
     size = gallery.picture(row).size
     pixels = result.alignment.apply(picture, size) if result.alignment else fit_query(picture, size)
@@ -53,10 +54,15 @@ def lined_up(gallery: Gallery, image: PictureSource, result: SearchResult) -> Im
 
 
 def repaired(image: Image.Image, match: Image.Image, ignore: float) -> Image.Image:
-    """Take what is transparent from ``match``, and also the share ``ignore`` of the rest that differs most.
+    """Return ``image`` with its damage replaced by pixels of ``match``.
+
+    The damage is every transparent pixel, and the share ``ignore`` of the others that differ most.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from PIL import Image
+    >>> from robust_core.teaching.lining_up import repaired
     >>> spoilt, original = (Image.fromarray(np.uint8([row])) for row in ([11, 255, 33, 44], [10, 20, 30, 40]))
     >>> np.asarray(repaired(spoilt, original, 0.25)).tolist()
     [[11, 20, 33, 44]]

@@ -16,8 +16,9 @@ from ..images.datasets import photograph
 __all__ = ["MAX_SHARE", "OCCLUDERS", "Occluded", "occlude", "shifted"]
 
 OCCLUDERS = ("block", "bar", "scribble", "text", "photo", "noise")
+"""Six kinds of cover to pass to `occlude`, for trying a search on each in turn."""
 KINDS = (*OCCLUDERS, "fence")
-"""All that `occlude` draws. `OCCLUDERS` stays as it is, so programs that loop over it keep their results."""
+"""Every kind that `occlude` draws. `OCCLUDERS` never grows, so that loops over it keep their results."""
 MAX_SHARE = 0.95
 
 _RED_INK = (220, 20, 30)
@@ -25,7 +26,7 @@ _CAPTIONS = ("GUESS WHO?", "GUESS\nWHO?")
 _FONT_SIZE = 96
 _OUTLINE = 10
 _FENCE_BARS = 7
-# Those that are still recognisable in a small patch.
+# These photographs are still recognisable in a small patch.
 _PASTED_PHOTOGRAPHS = ("chelsea", "coffee", "astronaut", "camera")
 
 _Box = tuple[slice, slice]
@@ -59,7 +60,7 @@ def occlude(
     noise: float = 0.0,
     seed: int = 0,
 ) -> Occluded:
-    """Cover part of a picture.
+    """Cover part of a picture, to make a query whose original and damage are both known.
 
     Parameters
     ----------
@@ -77,11 +78,11 @@ def occlude(
         stay inside the picture. By default the place is drawn from ``seed``. "noise" has no place.
     shade : int, optional
         The grey level of the occluder, from 0 to 255, in place of the kind's own colour. A caption's
-        outline or band is black or white, whichever sets the letters off. "photo" has none.
+        outline or band is black or white, whichever makes the letters stand out. "photo" ignores it.
     noise : float, default=0.0
         The standard deviation, in grey levels, of Gaussian noise added to the uncovered pixels.
     seed : int, default=0
-        One seed gives one result.
+        The same seed gives the same result.
 
     Returns
     -------
@@ -90,7 +91,9 @@ def occlude(
 
     Examples
     --------
-    >>> covered = occlude(np.zeros((40, 40), dtype=np.uint8), "block", 0.25, centre=(0, 0))
+    >>> import numpy as np
+    >>> import robust_core as rc
+    >>> covered = rc.occlude(np.zeros((40, 40), dtype=np.uint8), "block", 0.25, centre=(0, 0))
     >>> int(covered.mask.sum()), int(covered.pixels[19, 19]), int(covered.pixels[20, 20])
     (400, 255, 0)
     """
@@ -174,7 +177,7 @@ class _Request:
         return slice(top, top + height), slice(left, left + width)
 
     def rectangle(self, aspect: float) -> _Box:
-        """Place a box of the area, bending its width-to-height ratio a little to come closer."""
+        """Place a box of about ``area`` pixels. Its width-to-height ratio is near ``aspect``."""
         ideal = min(max(math.sqrt(self.area / aspect), self.area / self.width, 1), self.height)
         heights = np.arange(1, self.height + 1)
         widths = np.clip(np.rint(self.area / heights), 1, self.width)
@@ -197,7 +200,7 @@ def _bar(request: _Request) -> _Layer:
 
 
 def _fence(request: _Request) -> _Layer:
-    """Stand bars across the whole width. They are as wide as their gaps until they reach full height."""
+    """Draw upright bars across the picture. They are as wide as their gaps, and widen only at full height."""
     band = request.box(min(math.ceil(2 * request.area / request.width), request.height), request.width)
     from_a_bar = np.full((request.height, request.width), np.inf)
     from_a_bar[band] = abs((np.arange(request.width) + 0.5) * _FENCE_BARS % request.width - request.width / 2)
@@ -245,9 +248,9 @@ def _pen_path(request: _Request) -> NDArray[np.float64]:
     loops = 4
     time = np.linspace(0, 1, 60 * loops)
     angle = 2 * np.pi * (loops * time + request.rng.random())
-    reach = np.interp(time, np.linspace(0, 1, 2 * loops), request.rng.uniform(0.6, 1, 2 * loops))
-    across = reach * np.cos(angle)
-    down = time + 0.09 * reach * np.sin(angle) - request.rng.uniform(0.08, 0.2) * across
+    radius = np.interp(time, np.linspace(0, 1, 2 * loops), request.rng.uniform(0.6, 1, 2 * loops))
+    across = radius * np.cos(angle)
+    down = time + 0.09 * radius * np.sin(angle) - request.rng.uniform(0.08, 0.2) * across
     points = np.column_stack([across, down])
     points = 0.07 + 0.86 * (points - points.min(axis=0)) / np.ptp(points, axis=0)
     return points * (columns.stop - columns.start, rows.stop - rows.start) + (columns.start, rows.start)
@@ -316,7 +319,7 @@ def _caption_on_band(request: _Request) -> tuple[Bools, Bytes]:
 
 def _distances_to(ink: Bools) -> Image.Image:
     """Return every pixel's distance to the nearest inked one, as a float picture that can be resized."""
-    # Slow to import, and only two kinds need it.
+    # SciPy is slow to import, and only two kinds of cover need it.
     from scipy.ndimage import distance_transform_edt
 
     return Image.fromarray(distance_transform_edt(~ink).astype(np.float32))
@@ -342,6 +345,26 @@ _LAYERS: dict[str, Callable[[_Request], _Layer]] = {
 
 
 def shifted(pixels: Bytes, share: float) -> Bytes:
-    """Move a picture right by ``share`` of its width, repeating its left edge."""
+    """Move a picture sideways, to make a query whose pixels do not lie on its original's.
+
+    Parameters
+    ----------
+    pixels : array of shape (height, width) or (height, width, channels)
+        The picture. It is not changed.
+    share : float
+        How far to move it to the right, as a share of its width. A negative share moves it to the left.
+
+    Returns
+    -------
+    array of the same shape
+        The moved picture. The column at its edge is repeated to fill the gap.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import robust_core as rc
+    >>> rc.shifted(np.uint8([[10, 20, 30, 40]]), 0.5).tolist()
+    [[10, 10, 10, 20]]
+    """
     columns = np.arange(pixels.shape[1]) - round(share * pixels.shape[1])
     return pixels[:, columns.clip(0, pixels.shape[1] - 1)]

@@ -13,7 +13,7 @@ from .occluders import Occluded, occlude
 
 
 def cover_over(pixels: Bytes, kind: str, share: float, **options: Any) -> Occluded:
-    """Do as `occlude` does, also to a picture with transparency. The cover is opaque."""
+    """Cover a picture as `occlude` does, but also accept one with an alpha channel. The cover is opaque."""
     bare = np.atleast_3d(pixels)
     n_colours = 3 if bare.shape[-1] > 2 else 1
     covered = occlude(bare[..., :n_colours], kind, share, **options)
@@ -22,10 +22,17 @@ def cover_over(pixels: Bytes, kind: str, share: float, **options: Any) -> Occlud
 
 
 def drawn_on(covered: Occluded, bare: Bytes, strokes: Sequence[Stroke], ink: ArrayLike) -> Occluded:
-    """Add strokes. Certainty 0 lays ``ink``; certainty 1 erases ink and cover, down to ``bare``.
+    """Draw strokes on a covered picture. ``bare`` is the same picture without its cover.
+
+    A stroke of certainty 0 is the pen, and paints with the colour ``ink``. A stroke of certainty 1 is the
+    eraser, and removes both ink and cover.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from robust_core import Occluded
+    >>> from robust_core.images.certainty import Stroke
+    >>> from robust_core.teaching.pen import drawn_on
     >>> bare = np.zeros((4, 4), np.uint8)
     >>> strokes = [Stroke(((0.5, 0.5),), 2, 0), Stroke(((0, 0), (0, 1)), 1, 1)]
     >>> drawn_on(Occluded(bare, bare > 0), bare, strokes, 200).pixels[0, [0, 3]].tolist()

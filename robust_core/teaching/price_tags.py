@@ -12,10 +12,11 @@ GAPS = np.array([1, 8, 2, 6, 1, 8, 4, 1])
 COSTS = np.array([9, 5, 8, 3, 7, 5, 4, 9])
 BUDGET = 10
 CHANCES = COSTS / BUDGET
+"""The chance that a sample keeps each pixel, which is the pixel's relative cost."""
 
 
 def greedy() -> Bools:
-    """Go from the most difference for its price to the least, and buy each pixel that is still affordable."""
+    """Sort the pixels by difference over cost, largest first, and buy each that is still affordable."""
     bought = np.zeros(len(GAPS), bool)
     for pixel in np.argsort(-GAPS / COSTS, kind="stable"):
         bought[pixel] = COSTS[bought].sum() + COSTS[pixel] <= BUDGET
@@ -30,11 +31,11 @@ def best() -> Bools:
 
 
 def within(eps: float) -> Bools:
-    """Return what the library buys, which leaves at most 1 + ``eps`` times the least."""
+    """Return the pixels that `budgeted_distance` buys. They leave at most 1 + ``eps`` times the least."""
     return budgeted_distance(np.zeros(len(GAPS)), GAPS, COSTS, BUDGET, eps, return_dropped=True)[1]
 
 
 def scaled_samples(count: int, seed: int = 0) -> Floats:
-    """Keep each pixel with its chance, and divide its difference by that. The others are NaN."""
+    """Draw ``count`` samples. A kept pixel holds its difference over its chance, and any other is NaN."""
     is_kept = np.random.default_rng(seed).random((count, len(GAPS))) < CHANCES
     return np.where(is_kept, GAPS / CHANCES, np.nan)

@@ -1,4 +1,4 @@
-"""The index beside the scan: the answer, the work and the time of each."""
+"""Timing a gallery's index against the exact scan, on one query (`race`) or on many (`relay`)."""
 
 import time
 import timeit
@@ -12,12 +12,12 @@ from ..images.gallery import Gallery, store_of
 from ..images.matching.scan import k_for
 from ..indexes.scan.exact import ExactIndex
 
-_LAPS = 5
+_REPEATS = 5
 
 
 @dataclass(frozen=True)
 class Runner:
-    """One search's answer, work and best time: other work on the machine only ever adds to a lap.
+    """One search's answer, work and time.
 
     Attributes
     ----------
@@ -28,6 +28,7 @@ class Runner:
     ranked : int
         The pictures that it could not rule out, and compared with the query in full.
     seconds : float
+        The shortest of several runs, since other work on the machine can only lengthen one.
     """
 
     row: int
@@ -37,7 +38,7 @@ class Runner:
 
 
 def race(gallery: Gallery, image: PictureSource, ignore: float) -> dict[str, Runner]:
-    """Let the gallery's "index" and the exact "scan" each find the nearest picture at one share."""
+    """Time the gallery's "index" and the exact "scan" on one query. Snippets of release 0.2.0 call this."""
     query = gallery.fit(image)
     gallery, k = gallery.comparable_to(query), k_for(query, ignore)
     indexes = {"index": gallery.index, "scan": ExactIndex(store_of(gallery).rows)}
@@ -45,9 +46,9 @@ def race(gallery: Gallery, image: PictureSource, ignore: float) -> dict[str, Run
 
 
 def _run(index: Any, query: Floats, k: int) -> Runner:
-    found = index.explain(query, k=k)  # first, so that no lap has to compile
-    laps = timeit.repeat(lambda: index.query(query, k=k), number=1, repeat=_LAPS)
-    return Runner(int(found.indices[0]), len(found.proposals), len(found.candidates), min(laps))
+    found = index.explain(query, k=k)  # This comes first, so that no timed run has to compile.
+    times = timeit.repeat(lambda: index.query(query, k=k), number=1, repeat=_REPEATS)
+    return Runner(int(found.indices[0]), len(found.proposals), len(found.candidates), min(times))
 
 
 @dataclass
@@ -59,18 +60,19 @@ class Lane:
 
 
 def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str, Lane]]:
-    """Let "index" and "scan" answer the same queries one by one, and yield both lanes after each answer.
+    """Let "index" and "scan" answer the same queries one by one, and yield their progress after each answer.
 
-    Whichever has used less time goes next, as if each had a machine of its own. The first to finish ends it.
+    The search that has used less time goes next, as if each had a machine of its own. The relay ends when one
+    of them has answered every query.
     """
     indexes: dict[str, Any] = {"index": gallery.index, "scan": ExactIndex(store_of(gallery).rows)}
     queries = queries.reshape(len(queries), -1)
-    lanes, k = {name: Lane() for name in indexes}, k_for(queries[0], ignore)
+    progress, k = {name: Lane() for name in indexes}, k_for(queries[0], ignore)
     for index in indexes.values():
-        index.query(queries[0], k=k)  # so that no lane has to compile
-    while all(len(lane.distances) < len(queries) for lane in lanes.values()):
-        name = min(lanes, key=lambda name: lanes[name].seconds)
-        lane, start = lanes[name], time.perf_counter()
-        lane.distances.append(float(indexes[name].query(queries[len(lane.distances)], k=k).distances[0]))
-        lane.seconds += time.perf_counter() - start
-        yield lanes
+        index.query(queries[0], k=k)  # The first query may compile, which must not be timed.
+    while all(len(each.distances) < len(queries) for each in progress.values()):
+        name = min(progress, key=lambda name: progress[name].seconds)
+        own, start = progress[name], time.perf_counter()
+        own.distances.append(float(indexes[name].query(queries[len(own.distances)], k=k).distances[0]))
+        own.seconds += time.perf_counter() - start
+        yield progress

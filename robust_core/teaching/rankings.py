@@ -1,4 +1,4 @@
-"""The paper's ranking of a gallery at many shares at once, for a slider that only looks its answer up."""
+"""Ranking a gallery for many ignored shares at once, so that moving the slider needs no further search."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -31,10 +31,10 @@ class Rankings:
     query : float array of shape (height, width, channels)
         The fitted query.
     measures : sequence
-        What each share comes to: a k, or costs and a budget.
+        The distance that each share stands for: a k, or costs and a budget.
     rivals : array of shape (2, shares)
-        The distances of the nearest right picture and the nearest other one or, unless there are both, of the
-        first and the second. A gallery of one picture has no second row.
+        The distances of the nearest right picture and of the nearest wrong one. If none is right, or all
+        are, these are the distances of the first and the second. A gallery of one picture has no second row.
     """
 
     rows: Ints
@@ -52,7 +52,7 @@ class Rankings:
         masks = []
         for measure, row in zip(self.measures, self.rows[:, 0].tolist(), strict=True):
             if isinstance(measure, TailMeasure):
-                if row not in places:  # one sort serves every k
+                if row not in places:  # One sort serves every k.
                     gaps = np.nan_to_num(np.abs(vector - originals[row].ravel()), nan=-1).astype(np.int16)
                     places[row] = np.argsort(np.argsort(-gaps, kind="stable"))
                 masks.append(places[row] < measure.k)
@@ -61,12 +61,12 @@ class Rankings:
         return np.array(masks)
 
     def ignored_pixels(self) -> Bools:
-        """Return the same as whole pixels, of shape (shares, height, width)."""
+        """Return `dropped` as whole pixels, of shape (shares, height, width)."""
         steps = zip(self.rows[:, 0], self.dropped, strict=True)
         return np.array([whole_pixels(self.query, self._gallery.pixels[row], each) for row, each in steps])
 
     def differing_pixels(self) -> Bools:
-        """Return where the query differs at all from the first picture, in that shape."""
+        """Return where the query differs at all from the first picture, of shape (shares, height, width)."""
         rows, places = np.unique(self.rows[:, 0], return_inverse=True)
         return (np.abs(self.query - self._gallery.pixels[rows]).max(axis=-1) > 0)[places]
 
@@ -93,14 +93,17 @@ def rank_at(
     right: ArrayLike = (),
     held_out: ArrayLike = (),
 ) -> Rankings:
-    """Rank the gallery at each of the ascending ``shares``, which with a certainty map are budgets.
+    """Find the ``count`` nearest pictures for each of the ignored ``shares``, which must ascend.
 
-    ``certainty`` has the gallery's size. The result ends before the first budget that would buy the whole
-    query; if that is the very first, it is an error. ``right`` are the rows that count as a right answer, and
-    the rows ``held_out`` are not ranked.
+    With a ``certainty`` map, of the gallery's size, the shares are budgets. The result then stops before the
+    first budget that would buy the whole query. If even the smallest would, this raises a ValueError.
+    ``right`` lists the rows that count as a right answer, and ``held_out`` the rows to leave out.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from robust_core import Gallery
+    >>> from robust_core.teaching.rankings import rank_at
     >>> gallery = Gallery(["dark", "light"], np.uint8([[[0, 0, 0, 0]], [[200, 200, 200, 200]]]))
     >>> rank_at(gallery, np.uint8([[255, 255, 90, 0]]), [0, 0.75]).rows.tolist()
     [[1, 0], [0, 1]]

@@ -1,4 +1,4 @@
-"""The bundled table of patients, slips to put into it, and the ordinary search that they mislead."""
+"""The bundled table of patients, a copy of it with typing errors, and an ordinary search to compare with."""
 
 from dataclasses import replace
 
@@ -25,9 +25,10 @@ def typed_again(stored: Sheet) -> Sheet:
 
 
 def ordinary_match(table: Table, records: Sheet, row: int) -> int:
-    """Return the stored row at the least Euclidean distance from one record, as ``nan_euclidean`` has it.
+    """Return the stored row at the least Euclidean distance from record number ``row``.
 
-    Numbers are standardised, unequal categories are 1 apart, and gaps are left out of the mean.
+    Numbers are standardised, and unequal categories are 1 apart. Empty cells are left out of the mean, as in
+    scikit-learn's ``nan_euclidean_distances``.
     """
     columns, values = columns_and_values(table, records)
     total, count = np.zeros((2, len(table)))

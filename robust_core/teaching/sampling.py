@@ -22,14 +22,18 @@ class Sampler:
     Attributes
     ----------
     query : array of shape (pixels, channels)
-        Pixels that are NaN are never drawn.
+        The query's values. Pixels that are NaN are never drawn.
     damage : bool array of shape (pixels,)
+        Which pixels are damaged. A sample is *clean* if it holds none of them.
     size : int
-        The pixels in a sample.
+        The number of pixels in a sample.
     seed : int
+        The same seed gives the same samples.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from robust_core.teaching.sampling import Sampler
     >>> sampler = Sampler(np.zeros((8, 1)), np.arange(8) < 2, size=2)
     >>> sampler.clean_chance, sampler.needed(0.99)
     (0.5625, 6)
@@ -45,31 +49,32 @@ class Sampler:
         return np.flatnonzero(~np.isnan(self.query[:, 0]))
 
     @property
-    def share(self) -> float:
+    def damaged_share(self) -> float:
         """The share of the known pixels that is damaged."""
         return float(self.damage[self.known].mean())
 
     @property
     def clean_chance(self) -> float:
         """The formula's chance that a sample holds no damaged pixel."""
-        return (1 - self.share) ** self.size
+        return (1 - self.damaged_share) ** self.size
 
     def some_clean_chance(self, counts: Array | int) -> Floats:
-        """Return the formula's chance of at least one clean sample among so many."""
+        """Return the formula's chance of at least one clean sample among each of ``counts`` samples."""
         return 1 - (1 - self.clean_chance) ** np.asarray(counts)
 
     def needed(self, chance: float) -> float:
-        """Return how many samples hold a clean one with this chance: a whole number, or infinity."""
+        """Return the fewest samples among which one is clean with this chance, or infinity if none can be."""
         if self.clean_chance in (0, 1):
             return 1 if self.clean_chance else math.inf
         return math.ceil(math.log1p(-chance) / math.log1p(-self.clean_chance))
 
     def pixels(self, count: int) -> Ints:
-        """Return the first samples, of shape (count, size)."""
+        """Return the pixel numbers of the first ``count`` samples, of shape (count, size)."""
         known = self.known
         return known[np.random.default_rng(self.seed).integers(len(known), size=(count, self.size))]
 
     def is_clean(self, count: int = MEASURED_SAMPLES) -> Bools:
+        """Tell which of the first ``count`` samples hold no damaged pixel."""
         return np.asarray(~self.damage[self.pixels(count)].any(axis=1))
 
     def some_clean_rate(self, most: int) -> Floats:
@@ -78,9 +83,10 @@ class Sampler:
         return np.logical_or.accumulate(trials, axis=1).mean(axis=0)
 
     def proposals(self, pictures: Array, count: int) -> Ints:
-        """Return the picture, of (n, pixels, channels), that is nearest on each sample. Lots settle ties.
+        """Return the row of the picture that is nearest on each sample. Ties are broken at random.
 
-        This is the paper's look-up, done by brute force. `buckets` is the one that the tuned index does.
+        ``pictures`` has shape (n, pixels, channels). This is the paper's look-up, done by brute force, and
+        snippets of release 0.2.0 call it. `buckets` is the look-up that the tuned index does.
         """
         lots = np.random.default_rng(self.seed).permutation(len(pictures))
         gaps = (np.abs(pictures[:, each] - self.query[each]).sum(axis=(1, 2)) for each in self.pixels(count))
@@ -89,8 +95,8 @@ class Sampler:
     def buckets(self, pictures: Array, count: int, cells: Array) -> Bools:
         """Mark, in shape (count, n), the pictures that are filed in the query's bucket under each sample.
 
-        ``cells`` are the shades at which a new cell begins. A bucket's pictures agree with the query on the
-        cell of every value in the sample.
+        ``cells`` are the edges that cut the shades into ranges, such as dark, mid and bright. A picture is in
+        the bucket if each of its sampled values lies in the same range as the query's.
         """
         own = np.digitize(self.query, cells)
         agreeing = (np.digitize(pictures[:, each], cells) == own[each] for each in self.pixels(count))
@@ -109,8 +115,8 @@ class Sampler:
         return {int(rows[place]): float(distances[place]) for place in np.argsort(distances, kind="stable")}
 
 
-def size_for(share: float, n_pictures: int, delta: float) -> float:
+def size_for(damaged_share: float, n_pictures: int, delta: float) -> float:
     """Return the size at which a sample is clean with the paper's chance, n_pictures ** -delta."""
-    if share in (0, 1):
-        return 0 if share else math.inf
-    return delta * math.log(n_pictures) / -math.log1p(-share)
+    if damaged_share in (0, 1):
+        return 0 if damaged_share else math.inf
+    return delta * math.log(n_pictures) / -math.log1p(-damaged_share)

@@ -1,4 +1,4 @@
-"""Data-sensitive LSH on a dozen pictures of nine bits, with one table to a level."""
+"""Data-sensitive LSH on eleven pictures of nine bits, with one table at each level."""
 
 from dataclasses import dataclass
 
@@ -19,6 +19,7 @@ LONELY, CROWDED = _bits("111 101 110", "010 111 010")
 KEYS = ((1, 4), (0, 1, 4, 5), (0, 1, 2, 3, 4, 5, 6))
 """The bits that each level's table reads."""
 FEW = 2
+"""A query stops at a bucket with at most this many pictures."""
 
 
 @dataclass(frozen=True)

@@ -57,8 +57,9 @@ class SmallSearch:
     slide : int
         The commonest of those.
     aligned : float array
-        The picture, slid as far; NaN where it has nothing to show.
+        The picture, moved left by ``slide``, with NaN where it has nothing to show.
     agrees : bool array
+        Where the moved picture equals the query.
     """
 
     votes: list[int | None]

@@ -20,10 +20,11 @@ class Stages:
     votes : dict
         The keypoints' support for the leading pictures, by row, strongest first.
     row : int
+        The picture that the keypoints fit best.
     pairs : array of shape (m, 2, 2)
         Keypoints that look alike: (x, y) in the query and in the picture, from 0 to 1.
     is_inlier : bool array of shape (m,)
-        The pairs that agree on one way to move the query.
+        The pairs that agree with the fitted homography.
     counted, agreeing : bool arrays
         The picture's patches that were compared, and those that the query repeats.
     is_copy : bool
@@ -40,7 +41,7 @@ class Stages:
 
 
 def stages(gallery: Gallery, image: PictureSource) -> Stages | None:
-    """Follow a query through the round of keypoints. Returns None if that proposes nothing."""
+    """Search by keypoints alone, and keep each step's result. Returns None if they propose no picture."""
     store, image = store_of(gallery), rereadable(image)
     query = QueryImage(read_for_matching(image, longest=SHARP_SIDE), gallery.fit(image))
     fits = store.keypoints.fits(query.grey) if store.keypoints else []
@@ -48,7 +49,7 @@ def stages(gallery: Gallery, image: PictureSource) -> Stages | None:
     if best is None:
         return None
     votes: dict[int, float] = {}
-    for fit in fits:  # a picture may come again, for the mirrored query or its negative
+    for fit in fits:  # A picture may come again, for the mirrored query or its negative.
         votes.setdefault(fit.row, fit.votes)
     finding = Examiner(store).examine(*from_fits(query, [best]))
     counted, agreeing = finding.measured.counted[0], finding.measured.agreeing[0]

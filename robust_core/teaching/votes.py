@@ -16,22 +16,22 @@ from ..indexes.results import Explanation
 
 @dataclass(frozen=True, eq=False)
 class Election:
-    """One search by the index.
+    """One search by the index, in which each projection votes for the pictures in the query's bucket.
 
     Attributes
     ----------
     pixels, readers : int arrays
-        All pixels that are read, numbered line by line, and the projection that reads each.
+        Every pixel that a projection reads, numbered in reading order, and the number of that projection.
     is_used : bool array
-        Which of those the bucket agrees on. The index widens a bucket by leaving pixels out.
+        Which of those pixels the bucket's key uses. The index widens a bucket by leaving pixels out.
     voted, voters : int arrays
         For each vote, the picture that got it and the projection whose bucket holds that picture.
     candidates : int array
         The pictures that were compared in full: all, if the index gave up on the votes.
-    winner, distance
-        The nearest of those.
+    winner, distance : int, float
+        The row of the nearest candidate, and its distance.
     recall : float or None
-        The least chance that it is the nearest of all. None if the search was cut short.
+        A lower bound on the chance that the winner is the nearest picture. None if the search was cut short.
     """
 
     pixels: Ints
@@ -50,6 +50,9 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from robust_core import Gallery
+    >>> from robust_core.teaching.votes import hold_election
     >>> gallery = Gallery.bundled("faces")
     >>> election = hold_election(gallery, gallery.fit(gallery.picture(7)), 0.3)
     >>> election.winner, int(np.sum(election.voted == 7)) == len(gallery.index.projections)
@@ -57,7 +60,7 @@ def hold_election(gallery: Gallery, query: Floats, ignore: float, held_out: Arra
     """
     index, is_in = gallery.comparable_to(query).index, np.ones(len(gallery), bool)
     is_in[np.asarray(held_out, int)] = False
-    # With one more neighbour than is held out, the recall covers the nearest of the rest.
+    # Among one more neighbour than there are held-out rows, at least one is not held out.
     found = index.explain(query.ravel(), n_neighbors=1 + int(np.sum(~is_in)), k=k_for(query, ignore))
     return _election(found, index.projections, query, is_in, index.recall)
 

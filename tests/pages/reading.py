@@ -124,11 +124,13 @@ def drawing(app):
 
 
 def winning_steps(app):
+    """Return the slider's values at which a right picture comes first."""
     data = sent(app)
     steps = data["new"][data["rankings"]]["steps"]
     return [int(step) for step, found in steps.items() if found["rows"][0] in data["truth"]["right"]]
 
 
 def streamed(numbers, name="fashion", **settings):
-    experiment = lsh_data.shared_experiment(name, schema.completed(settings))
+    """Return what the LSH page's stream would show for the queries with these numbers."""
+    experiment = lsh_data.bundled_experiment(name, schema.completed(settings))
     return run_stream(experiment, lsh_data.shared_index(experiment.parameters, experiment), numbers)

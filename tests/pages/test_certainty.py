@@ -7,7 +7,16 @@ from pages.ui.shell import schema
 from robust_core.images.drawing import as_png
 from robust_core.teaching.grades import doubt_around
 from robust_core.teaching.rankings import rank_at
-from tests.pages.reading import click, give, is_found, playground, run_shown_code, sent, shown_variables, winning_steps
+from tests.pages.reading import (
+    click,
+    give,
+    is_found,
+    playground,
+    run_shown_code,
+    sent,
+    shown_variables,
+    winning_steps,
+)
 
 
 def test_opens_on_a_case_that_only_grades_get_right_and_only_with_the_right_budget(open_page):

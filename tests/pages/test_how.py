@@ -55,7 +55,7 @@ def test_eight_pixels_show_the_sums_of_the_definition(open_page, spoilt, k):
 
 @pytest.mark.parametrize("spoilt", [0, 255])
 @pytest.mark.parametrize("lesson", [2, 3, 4])
-def test_small_cases_bear_no_damage_and_nothing_else(open_page, lesson, spoilt):
+def test_small_cases_work_with_no_pixel_and_with_every_pixel_spoilt(open_page, lesson, spoilt):
     expected = {
         2: ("Clean? yes yes yes", "Clean? no no no"),
         3: ("64 of the 64", "0 of the 64"),
@@ -219,7 +219,7 @@ def test_the_full_search_takes_a_real_query_and_says_when_it_has_no_keypoints(op
 def test_accuracy_says_where_curves_do_not_part_and_offers_damage_on_which_they_do(open_page):
     app = open_page("how", lesson=7, gallery="faces")
     assert "**Add a map:** next to no gap" in text_of(app)
-    click(app, "Use scribbled clothes, on which all four curves part")
+    click(app, "Use scribbled clothes, where all four curves differ")
     assert "no gap" not in text_of(app)
 
 

@@ -14,9 +14,9 @@ def check_against_the_code(app):
     shown, code = ladder(app), shown_variables(app)
     found, lsh = code["lsh"].query(code["q"]), code["lsh"]
     assert shown.level == found.level
-    reached = [(rung["collisions"], rung["threshold"]) for rung in shown.rungs if "collisions" in rung]
-    assert reached == [(step.collisions, step.threshold) for step in found.steps if step.tables]
-    for level, rung in enumerate(shown.rungs[: len(reached)], 1):
+    climbed = [(rung["collisions"], rung["threshold"]) for rung in shown.rungs if "collisions" in rung]
+    assert climbed == [(step.collisions, step.threshold) for step in found.steps if step.tables]
+    for level, rung in enumerate(shown.rungs[: len(climbed)], 1):
         assert lsh.colliding(code["q"], level)[rung["rows"]].all()
         assert rung["keyLength"] == pytest.approx(
             lsh.sampled_bits(level).sum(), abs=4 * rung["keyLength"] ** 0.5

@@ -82,5 +82,6 @@ def _new_arguments(call, variables):
         if is_private and parameters and called and pkgutil.resolve_name(path) is called:
             taken = [each[0] for each in parameters if each[0] != "self"]
             new = [each.arg for each in call.keywords if each.arg and each.arg not in taken]
-            return [f"{name}({each})" for each in new + [*map(ast.unparse, call.args[len(taken) :])]]
+            new += map(ast.unparse, call.args[len(taken) :])
+            return [f"{name}({each})" for each in new]
     return []

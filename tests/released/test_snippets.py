@@ -55,7 +55,9 @@ def test_no_page_writes_a_private_name_into_a_snippet():
         for name, _, alias in (each.partition(" as ") for each in names.split(", ")):
             uses.append((module, name))
             if f"{module}:{name}" not in snippets.PINNED:  # It is a module, or it fails below.
-                uses += [(f"{module}.{name}", each) for each in re.findall(rf"\b{alias or name}\.(\w+)", text)]
+                uses += [
+                    (f"{module}.{name}", each) for each in re.findall(rf"\b{alias or name}\.(\w+)", text)
+                ]
     uses += [("robust_core", name) for name in re.findall(r"\brc\.(\w+)", text)]
     assert ("robust_core.images.certainty", "painted") in uses and "import robust_core." not in text
     assert [use for use in uses if not snippets.may_import(*use)] == []

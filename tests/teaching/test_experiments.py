@@ -40,9 +40,9 @@ def test_accuracy_counts_a_duplicate_as_the_original(faces):
 
 def test_a_relay_ends_with_the_first_to_finish_and_both_find_the_least_distances(faces):
     queries = np.array([rc.occlude(faces.pixels[row], "block", 0.2).pixels for row in range(0, 200, 10)])
-    *_, lanes = relay(faces, queries, 0.25)
+    *_, progress = relay(faces, queries, 0.25)
     least = [rc.robust_distance(query.ravel(), faces.vectors, query.size // 4).min() for query in queries]
-    slower, faster = sorted((lane.distances for lane in lanes.values()), key=len)
+    slower, faster = sorted((each.distances for each in progress.values()), key=len)
     assert faster == least and 0 < len(slower) < len(least) and slower == least[: len(slower)]
 
 

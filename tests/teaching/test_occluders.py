@@ -86,7 +86,7 @@ def test_letters_stand_out_from_their_backing(share, shade, letters, backing):
     assert np.mean(paint == backing) > 0.1
 
 
-def test_noise_reaches_only_uncovered_pixels_and_leaves_the_occluder_alone():
+def test_noise_changes_only_uncovered_pixels_and_leaves_the_occluder_alone():
     clean, noisy = (occlude(grey(200, 200), "photo", noise=noise) for noise in (0, 10))
     np.testing.assert_array_equal(noisy.mask, clean.mask)
     np.testing.assert_array_equal(noisy.pixels[noisy.mask], clean.pixels[clean.mask])

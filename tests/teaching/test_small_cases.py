@@ -9,7 +9,7 @@ def winners(pictures, query, k, p=1):
     return small_cases.nearest(rc.robust_distance(query, pictures, k, p))
 
 
-def test_the_original_wins_once_k_reaches_the_spoilt_pixels():
+def test_the_original_wins_once_k_covers_the_spoilt_pixels():
     query = small_cases.spoilt([6, 7])
     assert [winners(small_cases.PICTURES, query, k) for k in range(4)] == [[1], [1], [0], [0]]
 

@@ -1,4 +1,4 @@
-"""Choosing the gallery: a bundled one, shared by all sessions, or one that only this session sees."""
+"""Choosing the gallery: a bundled one, which all sessions use, or one that only this session sees."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -35,7 +35,7 @@ def _album() -> Album | None:
 
 
 def gallery_key() -> str:
-    """Return the chosen gallery's name if it is a bundled one as it came, else a key of its own."""
+    """Return a cache key for the chosen gallery: its name, or its album's key if it holds any upload."""
     return album.key if (album := _album()) else settings.get("gallery")
 
 
@@ -52,12 +52,12 @@ def choose_gallery(panel: Any) -> rc.Gallery | None:
 
 
 def takes_pictures(gallery: rc.Gallery) -> bool:
-    """Adding copies the gallery for one session, which the large bundled ones are too big for."""
+    """Tell whether a visitor may add to a gallery. Adding copies it, so large bundled ones are excluded."""
     return len(gallery) <= FEW or _album() is not None
 
 
 def add_query(gallery: rc.Gallery) -> None:
-    """Put the upload in this session's copy of the gallery, or else of the faces, and show it there."""
+    """Add the uploaded query to this session's copy of the gallery, or of the faces if that is too large."""
     name, visitor = settings.get("gallery") if takes_pictures(gallery) else "faces", session.visitor()
     if visitor.add_query_to(name, None if name == OWN else bundled(name)):
         last = len(visitor.albums[name].gallery) - 1
@@ -70,7 +70,7 @@ def index_megabytes(gallery: rc.Gallery) -> float:
 
 
 def own_content(row: int) -> str | None:
-    """Return what stands for the content of a picture of the chosen gallery, if the visitor brought it."""
+    """Return a key for the content of a picture that the visitor uploaded, or None for a bundled picture."""
     return album.own_content(row) if (album := _album()) else None
 
 
@@ -81,12 +81,12 @@ def was_added(row: int) -> bool:
 
 
 def is_original(gallery: rc.Gallery, row: int, source: int | None) -> bool:
-    """No search can tell a picture from its duplicate, so either is the right answer."""
+    """Tell whether ``row`` is the picture ``source`` or a duplicate, which no search could tell from it."""
     return source is not None and np.array_equal(gallery.pixels[row], gallery.pixels[source])
 
 
 def copies_of(gallery: rc.Gallery, source: int) -> Ints:
-    """Return all rows for which `is_original` holds. A few pixels rule out nearly all others."""
+    """Return all rows for which `is_original` holds. A few pixels are compared first, for speed."""
     few = gallery.vectors[:, :: -(-gallery.vectors.shape[1] // 11)]
     rows = np.flatnonzero((few == few[source]).all(axis=1))
     return rows[(gallery.vectors[rows] == gallery.vectors[source]).all(axis=1)]
@@ -95,12 +95,12 @@ def copies_of(gallery: rc.Gallery, source: int) -> Ints:
 def labels_of(gallery: rc.Gallery) -> Sequence[str | None]:
     """Return the gallery's labels. A zip often holds one folder, whose sub-folders are the real labels."""
 
-    def telling() -> Sequence[str | None]:
+    def useful_labels() -> Sequence[str | None]:
         if len(set(gallery.labels) - {None}) != 1:
             return gallery.labels
         return [label_of(name.partition("/")[2]) for name in gallery.names]
 
-    return memo.latest("labels", gallery, telling)
+    return memo.latest("labels", gallery, useful_labels)
 
 
 def offer_picture(gallery: rc.Gallery, row: int | None, original: int | None) -> None:

@@ -23,7 +23,7 @@ _MOST_UNFOLDED = 4
 
 
 def show(name: str, panel: Any) -> None:
-    """Take in uploads for the visitor's own gallery, and say what the chosen one holds of theirs."""
+    """Read uploads for the visitor's own gallery, and list what they have added to the gallery ``name``."""
     visitor = session.visitor()
     if name == OWN:
         panel = uploads.uploader("gallery", "Add pictures, zips or saved galleries", panel)
@@ -78,7 +78,7 @@ def _offer_removal(name: str, album: Album, panel: Any) -> None:
 
 
 def _take_out(name: str, keys: list[str]) -> None:
-    """The pictures get other numbers, so the query's is looked up again by its name."""
+    """Remove these additions from a gallery. Its rows move, so the query's picture is found again by name."""
     visitor, row = session.visitor(), settings.get("picture")
     if not (before := visitor.albums.get(name)):
         return
@@ -92,7 +92,7 @@ def _take_out(name: str, keys: list[str]) -> None:
 
 
 def _find_keypoints(album: Album) -> None:
-    """For a large gallery this takes too long to leave to the first search."""
+    """Find a large gallery's keypoints at once, with a progress bar, so that the first search need not."""
 
     def find(gallery: rc.Gallery) -> None:
         store_of(gallery).on_progress = partial(jobs.report, "Finding keypoints in picture")

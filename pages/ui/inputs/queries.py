@@ -36,16 +36,18 @@ _DOWNLOADED = '"query.png"  # from "Download the query"'
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """What there is before any cover or stroke."""
+    """The query's picture, before any cover or stroke."""
 
     image: Image.Image
     name: str
     code: str
     """Lines that define ``gallery`` and ``picture``."""
     identity: str
-    """Stands for its content before any shift or noise. Strokes belong to this."""
+    """A key for the picture's content before any shift or noise. The user's strokes are kept under it."""
     source: int | None = None
+    """The row of its original in the gallery, if that is known."""
     file: io.BytesIO | None = None
+    """The file of an upload or of a ready-made query."""
     is_edited: bool = False
     is_speckled: bool = False
     is_lined_up: bool = False
@@ -56,7 +58,7 @@ class Picture:
 
     @property
     def is_real(self) -> bool:
-        """Whether more may have happened to it than the cover and the strokes that the app knows of."""
+        """Whether the picture is edited or comes from a file, so the app does not know all its damage."""
         return self.is_edited or self.file is not None
 
     @cached_property
@@ -69,7 +71,7 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class Cover:
-    """A picture under its cover, the line that puts it there, and the ink that goes with it."""
+    """A picture under its cover, the code that defines ``covered``, and the colour that the pen draws in."""
 
     picture: Picture
     covered: rc.Occluded
@@ -107,14 +109,14 @@ class Query:
 
     @property
     def caption(self) -> str:
-        share = "" if self.damage is None else f" {self.damage.mean():.0%} covered"
-        return literal(self.picture.name) + share
+        covered = "" if self.damage is None else f" {self.damage.mean():.0%} covered"
+        return literal(self.picture.name) + covered
 
 
 def gallery_picture(gallery: rc.Gallery, opening: str, scene: Scene, own: str | None = None) -> Picture:
-    """Return the picture that ``scene`` names, edited, shifted and noisy. ``opening`` defines ``gallery``.
+    """Return the picture that ``scene`` names, with its edit, shift and noise.
 
-    ``own`` stands for its content if the visitor brought it.
+    ``opening`` is the code that defines ``gallery``. ``own`` is the content key of an uploaded picture.
     """
     row, edit = scene["picture"] % len(gallery), scene["edit"]
     image, code, lines = gallery.picture(row), f"gallery.picture({row})", [opening]

@@ -28,16 +28,16 @@ _SAMPLES = {sample.path.stem: sample for sample in sample_queries()}
 
 
 def choose_scene() -> tuple[rc.Gallery, Query]:
-    """Show the gallery and query controls in the sidebar."""
+    """Show the gallery and query controls in the sidebar, and return what is chosen."""
     gallery, picture = choose_picture()
     return gallery, current_query(gallery, picture)
 
 
 def choose_picture(fixed: rc.Gallery | None = None) -> tuple[rc.Gallery, Picture]:
-    """Do the same, but return the picture before any cover or stroke. A ``fixed`` gallery has no menu."""
+    """Show the controls, and return the picture without cover or strokes. A ``fixed`` gallery has no menu."""
     panel = st.sidebar.container()
     place = uploads.uploader("query", "Search for your own picture", panel)
-    with st.container():  # one container, so that a notice does not make the browser rebuild what follows it
+    with st.container():  # Inside one container, a notice does not make the browser rebuild what follows.
         gallery = fixed or choose_gallery(panel)
         _take_in_upload(gallery, place)
         if gallery is None:
@@ -98,7 +98,7 @@ def _take_in_upload(gallery: rc.Gallery | None, place: Any) -> None:
     if settings.get("upload") and not upload():
         uploads.say_gone("query", "Your uploaded picture", **from_the_gallery())
     if gallery and (uploaded := upload()):
-        try:  # The little that shows of a picture can vanish at another gallery's size.
+        try:  # A mostly transparent picture can have no visible pixel left at another gallery's size.
             memo.latest("upload fits", (gallery.size, uploaded), partial(check_query, uploaded, gallery.size))
         except rc.PictureError as error:
             visitor.refuse("query", error)
@@ -127,7 +127,7 @@ def _remove_upload() -> None:
 def _show_details(gallery: rc.Gallery, panel: Any) -> None:
     samples = [name for name, each in _SAMPLES.items() if each.gallery == settings.get("gallery")]
     details = panel.expander("Cover and picture", on_change="rerun", key="details")
-    if not details.open:  # these ten widgets would be a quarter of the work of every click
+    if not details.open:  # These ten widgets would be a quarter of the work of every click.
         return
     with details:
         widgets.select("occluder", "Kind of cover", _OCCLUDERS, disabled=bool(sample()))

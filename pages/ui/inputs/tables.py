@@ -27,6 +27,7 @@ class Lookup:
     table: rc.Table
     stored: Sheet
     id: Any
+    """The label of the stored table's id column, or None."""
     records: Sheet
     edits: dict[tuple[int, int], str]
     """What the visitor has typed over the records, by row and column."""
@@ -91,7 +92,7 @@ def _own_table(panel: Any, notice: Any) -> tuple[rc.Table | None, Any]:
 
 
 def _choose_reading(upload: TableUpload, place: Any) -> dict[str, Any]:
-    """Return the options of `rc.Table`."""
+    """Show the menus under "How it is read", and return the choices as keyword arguments of `rc.Table`."""
 
     def menu(label: str, choices: list[Any], first: int | None = None, key: str = "", **more: Any) -> Any:
         key = f"{label}-{upload.key}-{key}"
@@ -103,8 +104,8 @@ def _choose_reading(upload: TableUpload, place: Any) -> dict[str, Any]:
         "id": menu(
             "Id column", labels, first, format_func=lambda each: "(none)" if each is None else str(each)
         ),
-        "decimal": menu("Decimal mark", [".", ","], placeholder="As the cells show"),
-        "dates": menu("Dates", ["day-first", "month-first"], placeholder="As the cells show"),
+        "decimal": menu("Decimal mark", [".", ","], placeholder="Guess from the cells"),
+        "dates": menu("Dates", ["day-first", "month-first"], placeholder="Guess from the cells"),
     }
     if (label := menu("Set the kind of", labels[1:])) is not None:
         upload.kinds[label] = menu("to", kinds, 0, key=label)

@@ -1,4 +1,4 @@
-"""The uploaders. Each is an inbox: its files go to the visitor at once, and it is empty again.
+"""The upload widgets. Each hands its files to the session's `Visitor` at once, and is then emptied.
 
 ``shell/inbox.js`` is the browser's side. It reads the keys that are made here, which become CSS classes.
 """
@@ -29,7 +29,8 @@ SHOWING: dict[Slot, dict[str, Any]] = {
     "records": {"own_tables": True, "record": 0},
 }
 """The choices that put an upload on screen, and in the link."""
-# The browser gives a file one of these types to say something about it. The first two are empty files.
+# inbox.js reports what happened to a file by giving it one of these MIME types. A file that was too large or
+# was lost arrives empty.
 _TOO_LARGE, _LOST, _QUEUED, _SENT_AGAIN = "inbox/too-large", "inbox/lost", "inbox/queued", "inbox/again-"
 _GONE = "is gone. An upload is not part of a link, and lasts until it is removed or the page is reloaded."
 _USUAL_SIZE = (64, 64)
@@ -57,7 +58,7 @@ def _key(slot: Slot) -> str:
 def _receive(slot: Slot, files: list[Any]) -> None:
     tab = session.current()
     number, tab.n_files[slot] = tab.n_files[slot], tab.n_files[slot] + len(files)
-    # A file that found no room is reported without contents.
+    # A file for which the server had no memory is listed, but has no contents.
     arrived: list[Any] = [file for file in files if isinstance(file, io.BytesIO)]
     if len(arrived) < len(files):
         tab.visitor.refuse(slot, memory.full())
@@ -68,9 +69,9 @@ def _receive(slot: Slot, files: list[Any]) -> None:
         delivery = Delivery(slot, real, number)
         if mark.startswith(_SENT_AGAIN):
             delivery = _sent_again(delivery, mark.removeprefix(_SENT_AGAIN))
-        if slot in tab.links_before:  # The upload was said to be gone.
+        if slot in tab.links_before:  # The page has said that this upload is gone, and here it is again.
             tab.visitor.dismiss(slot)
-        # A file that was chosen before the last one was refused is no answer to that refusal.
+        # Choosing a new file clears the errors. A queued file does not, since it was chosen before them.
         if not delivery.is_sent_again and not (slot == "gallery" and mark == _QUEUED):
             tab.visitor.problems.clear()
         tab.visitor.receive(delivery, [file.name for file in arrived if file.type == _TOO_LARGE])
@@ -79,7 +80,7 @@ def _receive(slot: Slot, files: list[Any]) -> None:
 
 
 def _sent_again(delivery: Delivery, note: str) -> Delivery:
-    """Return a delivery that goes where the note from `Visitor.uses_of` says that it was."""
+    """Mark a delivery as sent again. ``note``, from `Visitor.uses_of`, may name its gallery and place."""
     name, _, position = note.partition("_")
     if name not in (*BUNDLED, OWN) or not position.isdecimal():
         return replace(delivery, is_sent_again=True)
@@ -113,7 +114,7 @@ def read(slot: Slot, place: Any, size: tuple[int, int] | None = None) -> None:
     for arrived, is_sent_again in list(tab.visitor.arrivals.items()):
         if not is_sent_again:
             settings.choose(**SHOWING[arrived])
-        tab.visitor.arrivals.pop(arrived, None)  # Only now, since a click can end this run at any moment.
+        tab.visitor.arrivals.pop(arrived, None)  # Only after choosing, since a click can end this run.
         if (link := tab.links_before.pop(arrived, None)) and is_sent_again:
             settings.go_back_to(link)
         if is_sent_again:  # It may belong to a part of the page that has been shown already.

@@ -44,12 +44,12 @@ _CODE = {
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """A certainty map to start from, and the line that makes it."""
+    """A certainty map to start from, and the code that defines ``certainty``."""
 
     values: Floats
     code: str
     identity: str
-    """Equal for maps on which the same strokes make sense."""
+    """The key under which the user's strokes are kept. It changes with the picture and the kind of map."""
 
     def with_strokes(self) -> CertaintyMap:
         strokes = session.visitor().strokes_on(self.identity)
@@ -65,7 +65,7 @@ def choose_source(query: Query) -> str:
     """Offer the maps that this query allows."""
     missing = {"box", "occluder", "rough"} if query.damage is None else set()
     offered = {key: label for key, label in _SOURCES.items() if key not in missing}
-    # Choosing the seed keeps the picture that is on screen, which would otherwise follow the map.
+    # Each map has its own opening example. Choosing a setting of the scene keeps the one that is on screen.
     kept = {name: settings.get(name) for name in ("seed", "budget")}
     return widgets.select(
         "map",
@@ -118,7 +118,7 @@ def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
     place = uploads.uploader("map", "A map: white is certain, black is unknown", st.sidebar)
     uploads.read("map", place, gallery.size)
     if upload := visitor.pictures.get("map"):
-        try:  # The little that is white in a map can vanish at another gallery's size.
+        try:  # A mostly black map can have no white pixel left at another gallery's size.
             values = memo.latest("map", (upload, gallery.size), partial(as_map, upload, gallery.size))
         except rc.PictureError as error:
             visitor.refuse("map", error)

@@ -25,7 +25,7 @@ _EXAMPLES = {
     "De-noise a photograph": {"gallery": "photos", "occluder": "noise", "size": 50, "ignore": 55},
     "Fill a hole": {"gallery": "faces", "sample": "faces-erased", "ignore": 0},
 }
-"""The two uses with which the paper opens."""
+"""The two applications that the paper's introduction names."""
 
 
 def offer_examples() -> None:
@@ -36,14 +36,14 @@ def offer_examples() -> None:
 
 
 def offer_edits(gallery: rc.Gallery) -> None:
-    """Show the real edits, each one click away."""
+    """Show a button for each edit, such as a crop or a tilt."""
 
     def with_edit(edit: str) -> dict[str, Any]:
         if scene.upload():
             return {}
         choices = scene.from_the_gallery()
         row = settings.get("picture") % len(gallery)
-        if edit == "none" or settings.get("edit") == "none":  # an edit is shown alone at first
+        if edit == "none" or settings.get("edit") == "none":  # An edit starts with no cover on it.
             choices["size"] = None if edit == "none" else 0
         # The bundled grey pictures are too small to show what real edits do.
         if settings.get("gallery") not in ("photos", "own") and not galleries.was_added(row):
@@ -62,7 +62,7 @@ def show_notices(query: Query) -> None:
     """Say what has become of the things that the visitor brought."""
     if query.source is not None and galleries.was_added(query.source) and not scene.upload():
         st.success(
-            "**Your picture is in the gallery,** for this session only. Now take another, with a hand up."
+            "**Your picture is in the gallery,** for this session only. Now take another, partly covered."
         )
     if session.visitor().pictures.get("map"):
         st.page_link(

@@ -104,7 +104,7 @@ def _show_verdict(found: rc.TableResult, row: int, match: str, ordinary: str, pl
     if confident:
         place.success(f"This is {literal(match)}, {slips}. {peer}")
     elif verdict == "copy":
-        place.info(f"This may be {literal(match)}, {slips}. That is too unsure to repair it. {peer}")
+        place.info(f"This may be {literal(match)}, {slips}. The match is too unsure for a repair. {peer}")
     else:
         place.warning(
             f"No stored record stands out, so nothing is repaired. {literal(match)} is nearest. {peer}"

@@ -32,7 +32,7 @@ _SPARE_STEPS = (45, 60, 30, 75, 15)
 
 @dataclass(frozen=True, eq=False)
 class Registration:
-    """A picture as it came, the same ready for the playground, and the search that made it so."""
+    """The picture as it was given, the picture as the playground shows it, and the full search's result."""
 
     given: Picture
     picture: Picture
@@ -90,7 +90,10 @@ def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: i
 
 
 def _winning_step(gallery: rc.Gallery, picture: Picture, row: int, step: int) -> int | None:
-    """Return a k at which the original is first: if possible the slider's own, or as much as is damaged."""
+    """Return a value of the slider at which the original comes first, or None if none of those tried does.
+
+    The first choice is the slider's present value, raised if need be to the percentage that is damaged.
+    """
     image = sampled(picture.image, gallery.size) if picture.is_speckled else picture.image
     fitted = gallery.fit(image)
     gaps = np.abs(fitted - gallery.comparable_to(fitted).pixels[row]).max(axis=-1)
@@ -109,7 +112,7 @@ def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> l
         return []
     best, source = result.best, picture.source
     is_right = result.confident and (source is None or galleries.is_original(gallery, best.row, source))
-    title = "The original" if is_right else "Found, wrongly" if result.confident else "Shares a part"
+    title = "The original" if is_right else "Found, wrongly" if result.confident else "Partial match"
     panels = [
         ("As it came", evidence.outlined(picture.image, result), "blue: the match"),
         ("Where they differ", evidence.ignored(picture.image, result), "in orange"),
@@ -120,7 +123,7 @@ def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> l
 
 
 def show_evidence(gallery: rc.Gallery, found: Registration, is_held_out: bool) -> None:
-    """Offer what the full search made of the picture, before any cover or stroke."""
+    """Show, in an expander, how the full search matched the picture before any cover or stroke."""
     label = "The evidence: is this a copy, and how was it lined up?"
     with (folded := st.expander(label, icon=":material/search:", on_change="rerun", key="evidence")):
         st.markdown(_in_words(found, is_held_out))
@@ -135,9 +138,11 @@ def show_evidence(gallery: rc.Gallery, found: Registration, is_held_out: bool) -
 def _in_words(found: Registration, is_held_out: bool) -> str:
     result, name = found.result, literal(found.result.best.name)
     if result.verdict == "none":
-        return "The full search found no picture with the same detail, to line this one up with."
+        return (
+            "The full search found no picture with the same detail, so this one is not lined up with a copy."
+        )
     if result.verdict == "partial":
-        return f"**Only a part is shared** with {name}. It may be the original, or just have its frame."
+        return f"**Only a part matches** {name}. That may be the original, or just have the same frame."
     sentences = [f"**Found:** {name}, by the full search, before any cover or stroke."]
     if found.picture.is_speckled:
         sentences.append("The copy is speckled, so it is shrunk by picking pixels. Averaging would smear it.")

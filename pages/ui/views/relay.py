@@ -22,9 +22,9 @@ N_QUERIES = 10_000
 _COVERED, IGNORED = 0.25, 0.3
 _SHOWN = 12
 _LEAST_LEAD = 1.1
-"""Two runs of one search can differ by as much."""
+"""A smaller ratio of speeds counts as a tie, since two runs of one search can differ by as much."""
 _SECONDS_BETWEEN_NEWS = 0.05
-_TRACK = threading.Lock()
+_RACING = threading.Lock()
 """One race at a time, so that a whole class racing takes only one core."""
 
 
@@ -46,26 +46,27 @@ def show() -> None:
     with st.container(key="lanes"):
         bars = {name: st.empty() for name in ("scan", "index")}
     verdict = st.container(key="finish").empty()
-    _show_lanes(bars, {name: Lane() for name in bars})
+    _show_progress(bars, {name: Lane() for name in bars})
     if settings.is_asking():
         memo.forget("relay")
         return
-    lanes = memo.latest("relay", None, lambda: _run(covered, bars, verdict))
-    _show_lanes(bars, lanes)
-    verdict.markdown(outcome(lanes))
+    progress = memo.latest("relay", None, lambda: _run(covered, bars, verdict))
+    _show_progress(bars, progress)
+    verdict.markdown(outcome(progress))
     st.button("Race again", on_click=memo.forget, args=("relay",), icon=":material/replay:")
     show_code(
         "from robust_core.teaching.experiments import covered_copies",
         "from robust_core.teaching.race import relay\n",
         'gallery = rc.Gallery.bundled("tiles")',
         f'copies = covered_copies(gallery.pixels, "block", {_COVERED}, {N_QUERIES}, seed=0)',
-        f"*_, lanes = relay(gallery, np.array([copy.pixels for _, copy in copies]), {IGNORED})",
-        "print({name: len(lane.distances) for name, lane in lanes.items()})",
+        f"*_, progress = relay(gallery, np.array([copy.pixels for _, copy in copies]), {IGNORED})",
+        "print({name: len(each.distances) for name, each in progress.items()})",
     )
 
 
-def outcome(lanes: dict[str, Lane]) -> str:
-    (winner, fastest), (_, slowest) = sorted(lanes.items(), key=lambda lane: -len(lane[1].distances))
+def outcome(progress: dict[str, Lane]) -> str:
+    """Say which search was faster, and how often the two gave the same answer."""
+    (winner, fastest), (_, slowest) = sorted(progress.items(), key=lambda item: -len(item[1].distances))
     both = len(slowest.distances)
     lead, same = len(fastest.distances) / both, np.isclose(fastest.distances[:both], slowest.distances).sum()
     result = f"The {winner} wins: {lead:.1f} times as fast." if lead >= _LEAST_LEAD else "It is a tie."
@@ -77,18 +78,18 @@ def outcome(lanes: dict[str, Lane]) -> str:
 
 def _run(covered: Array, bars: dict[str, Any], news: Any) -> dict[str, Lane]:
     news.markdown("On your marks…")
-    with _TRACK:
+    with _RACING:
         told = None
-        for lanes in relay(bundled("tiles"), covered, IGNORED):
+        for progress in relay(bundled("tiles"), covered, IGNORED):
             if told is None:
                 news.empty()
             if told is None or time.monotonic() - told > _SECONDS_BETWEEN_NEWS:
-                _show_lanes(bars, lanes)
+                _show_progress(bars, progress)
                 told = time.monotonic()
-    return lanes
+    return progress
 
 
-def _show_lanes(bars: dict[str, Any], lanes: dict[str, Lane]) -> None:
-    for name, lane in lanes.items():
-        done = len(lane.distances)
-        bars[name].progress(done / N_QUERIES, f"**The {name}:** {done:,} answered in {lane.seconds:.2f} s")
+def _show_progress(bars: dict[str, Any], progress: dict[str, Lane]) -> None:
+    for name, each in progress.items():
+        done = len(each.distances)
+        bars[name].progress(done / N_QUERIES, f"**The {name}:** {done:,} answered in {each.seconds:.2f} s")

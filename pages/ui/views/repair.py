@@ -20,7 +20,8 @@ from ..shell import memo
 def show(gallery: rc.Gallery, query: Query, first: int, step: int, given: Picture) -> None:
     """Show the repair. A picture that only resembles the query fills holes, but overwrites nothing.
 
-    ``given`` is the query's picture before it was lined up.
+    ``first`` is the row of the nearest picture, and ``step`` the percentage ignored. ``given`` is the query's
+    picture before it was lined up.
     """
     name, is_copy = literal(gallery.names[first]), is_original(gallery, first, query.source)
     has_holes = query.shown.has_transparency_data

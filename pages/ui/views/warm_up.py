@@ -28,15 +28,15 @@ _STARTING = threading.Lock()
 
 
 def prepare_ahead() -> None:
-    """Once a teacher is about, prepare every stop in the background, starting with the next."""
+    """Once the tour or the presenter view is on, prepare all stops in the background, from this one on."""
     number = settings.get("tour")
     if not number and not settings.get("present"):
         return
     with _STARTING:
         if not _THREADS:
-            # A daemon, so that Ctrl+C need not wait for it.
             place = ROUTE.index(number) if number in ROUTE else 0
             stops = tuple(STOPS[each - 1] for each in ROUTE[place:] + ROUTE[:place])
+            # The thread is a daemon, so that Ctrl+C need not wait for it.
             _THREADS.append(threading.Thread(target=_warm_up_all, args=(stops,), daemon=True))
             _THREADS[0].start()
     if _THREADS[0].is_alive():
@@ -45,7 +45,7 @@ def prepare_ahead() -> None:
 
 def _warm_up_all(stops: tuple[Stop, ...]) -> None:
     for stop in stops:
-        with suppress(MemoryFull):  # The stop itself will say so.
+        with suppress(MemoryFull):  # The stop will show the error when it is opened.
             _warm_up(stop)
 
 
@@ -66,7 +66,7 @@ def _warm_up(stop: Stop) -> None:
             rank_at(gallery, query.image, shares, certainty).ignored_pixels()
             hold_budgeted_election(gallery, query.image, certainty, scene["budget"] / 100, len(gallery) // 2)
     elif stop.page == "levels":
-        experiment = data.shared_experiment(scene["gallery"], scene)
+        experiment = data.bundled_experiment(scene["gallery"], scene)
         lsh = data.shared_index(experiment.parameters, experiment)
         ladder.ladder_of(lsh, experiment.codes.encoder.encode(query.image), experiment.codes.shape)
         climbs(lsh, experiment.queries([0, 1]))

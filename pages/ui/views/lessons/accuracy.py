@@ -23,10 +23,10 @@ from .lesson import Lesson
 
 _N_QUERIES = 50
 _EXAMPLE = {"gallery": "fashion", "occluder": "scribble", "paint": "usual"}
-"""On faces, the two best searches both find every picture."""
+"""The lesson opens on clothes, because on faces the two best searches both find every picture."""
 _SMALL_K = 2
 _N_STORED, _BLOCK, _IGNORED = 5, 0.4, 0.45
-_EXAMPLE_SHARES = (0.2, 0.6)
+_SHOWN_COVERED_SHARES = (0.2, 0.6)
 _LEAST_GAP = 0.05
 _SEARCHES = {
     "L2": ("sum of squares", charts.ORANGE, "dash"),
@@ -83,7 +83,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     scene, bar = {name: settings.get(name) for name in schema.SCENE}, st.empty()
 
     if any(scene[name] != value for name, value in _EXAMPLE.items()):
-        label = "Use scribbled clothes, on which all four curves part"
+        label = "Use scribbled clothes, where all four curves differ"
         frame.extras("example").button(label, on_click=settings.choose, kwargs=_EXAMPLE)
 
     table = memo.wait(measured(gallery, gallery_key(), scene), "Searching…", bar)
@@ -100,7 +100,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     )
     example, figure = st.container(key="small-pictures").columns([1, 6], vertical_alignment="center")
     with example:
-        for share in _EXAMPLE_SHARES:
+        for share in _SHOWN_COVERED_SHARES:
             pixels = gallery.pixels[scene["picture"] % len(gallery)]
             options = {"shade": SHADES[scene["paint"]], "seed": scene["seed"]}
             cards.card(f"{share:.0%} covered", rc.occlude(pixels, scene["occluder"], share, **options).pixels)
@@ -135,7 +135,7 @@ def _show_other_photos() -> None:
 
 
 def _gap(table: dict[str, list[float]], before: str, after: str, change: str, reason: str) -> str:
-    """Say what one change buys, at the share where it matters most."""
+    """Say how much one change to the search helps, at the covered share where it matters most."""
     gains = np.subtract(table[after], table[before])
     place = int(np.abs(gains).argmax())
     if abs(gains[place]) < _LEAST_GAP:
@@ -156,7 +156,7 @@ LESSON = Lesson(
     _full,
     r"L_p(q, x) = \Bigl(\sum_i |q_i - x_i|^p\Bigr)^{1/p}",
     "The sum of squares ranks as L2, the Euclidean distance. The plain sum is L1, the ordinary search of the "
-    "other pages. The *k-robust* search is L1 with k at 5 points more than is covered; the *budgeted* one "
-    "has the true map.",
+    "other pages. The *k-robust* search is L1 with k at 5% of the pixels more than is covered; the "
+    "*budgeted* one has the true map.",
     _EXAMPLE,
 )

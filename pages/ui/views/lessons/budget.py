@@ -122,8 +122,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
 def _show_fences() -> str:
     """Show how often each of three searches finds a garment behind a fence, and return the code."""
     st.markdown(
-        f"**At full size.** Hide {_N_GARMENTS} grainy garments behind a fence, and doubt the part in which "
-        "it stands. A mask throws that part away, and plain k lets wrong pictures drop sure pixels. How "
+        f"**At full size.** Hide {_N_GARMENTS} grainy garments behind a fence, and doubt the box around "
+        "the fence. A mask throws that box away, and plain k lets wrong pictures drop sure pixels. How "
         "often does each search find the original?"
     )
     rows: list[tuple[str, ...]] = [
@@ -144,15 +144,15 @@ def _show_fences() -> str:
 LESSON = Lesson(
     "Budget",
     "Each pixel has a price, and a picture spends its budget where that helps most",
-    f"To ignore a pixel, pay its price: a doubtful one is cheap, and a sure one dear. You have {BUDGET} to "
-    "spend. Leave as little of this picture's distance from the query as you can.",
+    f"To ignore a pixel, pay its price: a doubtful one is cheap, and a sure one costly. You have {BUDGET} "
+    "to spend. Make this picture's distance from the query as small as you can.",
     _small,
-    "Damage must be affordable, so it mostly hides in cheap pixels. Line 1 therefore keeps each pixel with "
+    "The damage fits the budget, so it mostly lies in cheap pixels. Line 1 therefore keeps each pixel with "
     "a chance in proportion to its price. A picture could then differ freely in cheap pixels and still look "
     "near, so line 2 divides each difference by its chance. The rest is lesson 2.",
     _full,
     r"d_\xi(q, x) = \min_{\sum_{i \in B} \xi_i \le 1} \; \sum_{i \notin B} |q_i - x_i|",
-    "Pixel i costs a share ξ of the budget. The distance leaves out the affordable set B of pixels that "
-    "helps the picture x most.",
+    "Pixel i has the relative cost ξ: its price divided by the budget. The distance leaves out the "
+    "affordable set B of pixels that helps the picture x most.",
     headings=("Small enough to check", "How the index samples"),
 )

@@ -71,7 +71,7 @@ def _after(sampler: Sampler, count: int) -> str:
 
 
 def _shelf(read: list[int], query: Array) -> str:
-    """Return the nine buckets of a sample of two pixels, with the pictures in them and the query's open."""
+    """Return the nine buckets of a sample of two pixels, with their pictures. The query's is marked."""
     keys, own = (
         np.digitize(small_cases.PICTURES[:, read], SMALL_CELLS),
         np.digitize(query[read], SMALL_CELLS),
@@ -177,7 +177,7 @@ LESSON = Lesson(
     _small,
     "Blue dots are undamaged pixels, and orange squares damaged ones. Again each pixel is dark, mid or "
     "bright. The filing is done beforehand, so a sample costs a query one look-up, however large the "
-    "gallery. Noise can push a shade over the edge, so now and then even a clean sample misses the original.",
+    "gallery. Noise can turn dark into mid, say, so now and then even a clean sample misses the original.",
     _full,
     r"\Pr[\text{clean}] = (1 - s)^m",
     "A share s of the pixels is damaged, and each of a sample's m pixels is drawn on its own. "

@@ -74,7 +74,7 @@ LESSON = Lesson(
     "We search for a damaged copy of picture A, the *query*. Shades run from 0, black, to 9, white. "
     "Click the query's pixels to spoil them, and move k.",
     _small,
-    "Too many differences to list, so they are sorted and drawn. The impostor is the other picture that an "
+    "Too many differences to list, so they are sorted and drawn. The impostor is the wrong picture that an "
     "ordinary search, with k = 0, likes best.",
     _full,
     r"d_k(q, x) = \sum_{i > k} |q - x|_{(i)}",

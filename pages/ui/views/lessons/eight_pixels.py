@@ -16,6 +16,7 @@ _PIXELS = range(8)
 
 
 def spoilt() -> list[int]:
+    """Return the pixels that the user has spoilt. The setting has one bit for each."""
     return [pixel for pixel in _PIXELS if settings.get("spoilt") >> pixel & 1]
 
 
@@ -28,7 +29,7 @@ def pixel(shade: float, white: int = small_cases.WHITE, tag: str = "span", attri
 
 
 def query_row(query: Array, damaged: Collection[int] = (), *, is_live: bool = False) -> str:
-    """Return the query, with an orange edge on its damage. A click on a live one spoils or mends a pixel."""
+    """Return the query's row, with an orange edge on its damage. A live row's pixels can be clicked."""
 
     def cell(place: int) -> str:
         if not is_live:

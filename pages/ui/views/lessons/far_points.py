@@ -53,9 +53,9 @@ def _capped_at(cap: int) -> str:
 def _full(gallery: rc.Gallery, query: Query) -> str:
     sampling = sampling_of(gallery, query)
     sampler, compared = sampling.sampler, gallery.comparable_to(sampling.fitted)
-    if sampler.share == 1:
+    if sampler.damaged_share == 1:
         raise ValueError("Every pixel is damaged, so no sample is clean; cover less of the query.")
-    k = k_for(sampling.fitted, sampler.share)
+    k = k_for(sampling.fitted, sampler.damaged_share)
     distances = rc.robust_distance(sampling.fitted.ravel(), compared.vectors[sampling.rows], k)
     others = (
         row for row in sampling.rows[np.argsort(distances)] if not is_original(gallery, row, sampling.source)
@@ -114,11 +114,11 @@ def _histograms(sampler: Sampler, pair: Floats, widest: float) -> str:
 LESSON = Lesson(
     "Far points",
     "A far picture differs in many pixels, so it cannot hide from a sample",
-    "Call a difference large if it reaches ψ, and cap it there. A picture whose capped sum is small is "
+    "Call a difference large if it is ψ or more, and cap it at ψ. A picture whose capped sum is small is "
     "*light*: it has just a few large differences, which a sample can miss. A *heavy* one has many, so "
     "samples notice. That is the paper's central idea.",
     _small,
-    "A small sample can make a far picture look near, by luck. Enlarge it, and the two histograms part, "
+    "A small sample can make a far picture look near, by luck. Enlarge it, and the histograms separate, "
     "since heavy pictures stay far. The price is that fewer samples are clean.",
     _full,
     r"\sum_i \min(|q_i - x_i|, \psi) \le r \;\text{ is light;} \qquad \ge R \;\text{ is heavy}",

@@ -68,7 +68,7 @@ def _small() -> None:
 
 
 def example(edit: str) -> tuple[rc.Gallery, Query]:
-    """The lesson has a scene of its own, since the small bundled pictures have too few keypoints."""
+    """Return the photographs and an edited query. The other bundled pictures have too few keypoints."""
     photos, scene = bundled("photos"), schema.completed({"gallery": "photos", "edit": edit, "size": 20})
     return photos, memo.shared_job(("moved", edit), lambda: scene_query(photos, scene)).result()
 

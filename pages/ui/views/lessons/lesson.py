@@ -16,8 +16,12 @@ from .. import plain
 
 @dataclass(frozen=True)
 class Lesson:
+    """A lesson in two parts: a small case, and the same at full size. A lead is the text above a part."""
+
     label: str
+    """The word on the lesson's button."""
     point: str
+    """The heading, which states what the lesson shows."""
     small_lead: str
     small: Callable[[], None]
     """Shows the case that can be checked by eye."""
@@ -26,8 +30,9 @@ class Lesson:
     """Shows the same at full size, and returns its code."""
     formula: str
     reading: str
+    """The formula, in words."""
     example: dict[str, Any] = field(default_factory=dict)
-    """The settings on which it opens, where they are not the app's."""
+    """The settings with which the lesson opens, where they differ from the app's defaults."""
     headings: tuple[str, str] = ("Small enough to check", "At full size")
 
     def show(self, gallery: rc.Gallery, query: Query) -> None:

@@ -25,7 +25,7 @@ _PARTS = (
     (
         "The budgeted index",
         "The same, but it samples by price.",
-        "Damage can afford only cheap pixels, and those are seldom read. Scaling keeps distances fair.",
+        "The damage lies mostly in cheap pixels, which are seldom read. Scaling keeps distances fair.",
     ),
     (
         "Data-sensitive LSH",

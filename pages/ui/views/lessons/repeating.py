@@ -79,7 +79,8 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         )
     return (
         f"from robust_core.teaching.sampling import Sampler\n\n{sampling.code}\n"
-        f"sampler = Sampler(fitted.reshape(damage.size, -1), damage.ravel(), {sampler.size}, {sampler.seed})\n"
+        f"sampler = Sampler(fitted.reshape(damage.size, -1), damage.ravel(), "
+        f"{sampler.size}, {sampler.seed})\n"
         f'print(sampler.needed({_SURE}), f"{{sampler.is_clean().mean():.1%}}")'
     )
 

@@ -1,4 +1,4 @@
-"""The one model of sampling behind lessons 2, 3 and 9."""
+"""The samples of pixels that lessons 2, 3 and 9 all use, and the widgets that show them."""
 
 from dataclasses import dataclass
 
@@ -65,9 +65,9 @@ class Sampling:
     def show_rate(self) -> None:
         sampler = self.sampler
         st.markdown(
-            f"{sampler.share:.0%} of the pixels are damaged, so a sample of "
+            f"{sampler.damaged_share:.0%} of the pixels are damaged, so a sample of "
             f"{counted(sampler.size, 'pixel')} is clean with chance "
-            f"{1 - sampler.share:.2f}{str(sampler.size).translate(_RAISED)} = "
+            f"{1 - sampler.damaged_share:.2f}{str(sampler.size).translate(_RAISED)} = "
             f"**{percent(sampler.clean_chance)}**. Measured on {MEASURED_SAMPLES:,} samples: "
             f"**{percent(sampler.is_clean().mean())}**."
         )
@@ -85,7 +85,7 @@ def sampling_of(gallery: rc.Gallery, query: Query) -> Sampling:
         original = f"gallery.comparable_to(fitted).pixels[{source}]"
         damage_code = f"\ndamage = abs(fitted - {original}).max(-1) > {_CLEARLY_DAMAGED}"
     rows, pixels = np.union1d(sample_rows(gallery), [source]), fitted.reshape(damage.size, -1)
-    usual = size_for(Sampler(pixels, damage.ravel(), 1).share, len(rows), settings.get("delta"))
+    usual = size_for(Sampler(pixels, damage.ravel(), 1).damaged_share, len(rows), settings.get("delta"))
     settings.suggest(width=round(np.clip(usual, 1, schema.SETTINGS["width"].most)))
     size, seed = settings.get("width"), settings.get("seed")
     code = f"{query.code}\nfitted = gallery.fit(query){damage_code}"

@@ -82,7 +82,7 @@ def _show_small_promise() -> None:
         elif len(keeping):
             told = f"Only {eight_pixels.named(keeping)} would keep it: {html.mark('it says something', True)}"
         else:
-            told = "No picture could keep it, so no theorem makes it."
+            told = "No picture could keep it, so no theorem promises this."
         promise = (
             f"With k = {len(_SPOILT)}, the best distance is r = {r:.0f}. The promise: “the answer is at most "
         )
@@ -106,14 +106,14 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         (query, k, delta),
         lambda: [guarantees.promised(each, data, vector, k, delta) for each in THEOREMS],
     )
-    here = memo.wait(job, "Holding the pictures against each promise…")
+    here = memo.wait(job, "Checking the pictures against each promise…")
     n_empty = sum(promise.is_empty for promise in here)
     st.markdown(
         f"The constants are large, so at this query's size {n_empty} of the promises are empty: every "
         "picture would count as near enough."
     )
     with st.expander("When does a promise say something?", expanded=settings.is_chosen("promised")):
-        st.markdown("A promise rules out less, the more pixels it may ignore.")
+        st.markdown("The more pixels a promise may ignore, the fewer pictures it rules out.")
         st.fragment(_show_small_promise)()
         _show_trials(here, k, delta)
     return _CODE.format(delta=delta, size=_SIZES[-1])
@@ -178,8 +178,8 @@ LESSON = Lesson(
     "Theorems",
     "The theorems promise a near picture, from far fewer look-ups than there are pictures",
     "Say that the best picture is r away. Wherever the damage lies, the index will, with high probability, "
-    "find one within a constant times r. Its look-ups grow only like √n, or another power δ of the n "
-    "pictures.",
+    "find one within a constant times r. With n pictures, its look-ups grow only like √n, or n to "
+    "another power δ.",
     _state_promises,
     "A scan compares all n pictures. The theorems' point is that the look-ups grow much more slowly.",
     _full,

@@ -1,4 +1,4 @@
-"""LSH in the small: a picture's bits, the sampled bits as a key, and the bucket."""
+"""The small case of LSH: a picture's bits, the sampled bits as a key, and the bucket."""
 
 from collections.abc import Collection, Iterable
 

@@ -41,7 +41,7 @@ def colour_of(level: int) -> str:
     return _COLOURS[min(level, len(_COLOURS)) - 1]
 
 
-class Codes:
+class GalleryBits:
     """A gallery as bits. ``code`` has the lines that define ``gallery``, ``codes`` and ``bits``."""
 
     def __init__(self, gallery: rc.Gallery, opening: str) -> None:
@@ -64,11 +64,11 @@ class Codes:
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Codes, squeezed by ``crowding`` percent, with a data-sensitive and a classical index over them."""
+    """The data and parameters of an LSH index. ``crowding`` shrinks all distances by that percentage."""
 
     key: str
     """The name of bundled or synthetic data, or the key of a gallery that only this session sees."""
-    codes: Codes
+    codes: GalleryBits
     r: int
     eps: float
     seed: int
@@ -102,7 +102,7 @@ class Experiment:
         """Return the data-sensitive index. While it is being built, ``news`` says so."""
 
         def build() -> Callable[[], rc.DataSensitiveLSH | None]:
-            if memo.is_shared(self.key):  # Only the cache holds these, so that it can limit their memory.
+            if memo.is_shared(self.key):  # A weak reference lets the cache free the index.
                 return weakref.ref(shared_index(self.parameters, self))
             own = _with_all_levels(self)
             return lambda: own
@@ -118,7 +118,7 @@ class Experiment:
         return max(1, self.r // 2)
 
     def queries(self, rows: Ints | list[int]) -> Bools:
-        """Return near copies of these points once they are crowded, without crowding all the others."""
+        """Return near copies of these points, as crowded. Only these rows are crowded, to save time."""
         points = self.codes.bits[rows]
         return self.crowded(points) ^ points ^ rc.near_copies(self.codes.bits, rows, self.flips, self.seed)
 
@@ -140,11 +140,11 @@ class Experiment:
 def choose_experiment() -> tuple[Experiment, Picture]:
     """Show the controls. Returns the experiment, and the picture that the other pages would search for."""
     data = settings.get("data")
-    gallery, picture = choose_picture(None if data == "gallery" else _shared_codes(data).gallery)
+    gallery, picture = choose_picture(None if data == "gallery" else _bundled_codes(data).gallery)
     with st.sidebar:
-        widgets.slider("r", "r: find a point that differs in at most so many bits")
+        widgets.slider("r", "r: find a point that differs in at most r bits")
         widgets.steps("eps", "ε: an answer may be (1 + ε) r away")
-        if settings.get("lsh_view") == "work":  # The stream has this slider in itself.
+        if settings.get("lsh_view") == "work":  # The stream shows a slider of its own for this.
             widgets.steps("crowding", "Crowding", format_func="{}% closer".format)
         with st.expander("Other data, and the seed", expanded=data != "gallery"):
             view = {"lsh_view": settings.get("lsh_view")}
@@ -152,36 +152,36 @@ def choose_experiment() -> tuple[Experiment, Picture]:
             widgets.number("lsh_seed", "Seed of the tables and the queries")
     chosen = {name: settings.get(name) for name in _SETTINGS}
     if memo.is_shared(key := gallery_key() if data == "gallery" else data):
-        return shared_experiment(key, chosen), picture
-    return _experiment(
-        key, memo.latest("codes", gallery, lambda: Codes(gallery, gallery_code())), chosen
-    ), picture
+        return bundled_experiment(key, chosen), picture
+    codes = memo.latest("codes", gallery, lambda: GalleryBits(gallery, gallery_code()))
+    return _experiment(key, codes, chosen), picture
 
 
-def shared_experiment(name: str, chosen: Mapping[str, Any]) -> Experiment:
-    return _experiment(name, _shared_codes(name), chosen)
+def bundled_experiment(name: str, chosen: Mapping[str, Any]) -> Experiment:
+    """Return the experiment on a bundled gallery or on synthetic data, whose codes all sessions use."""
+    return _experiment(name, _bundled_codes(name), chosen)
 
 
-def _experiment(key: str, codes: Codes, chosen: Mapping[str, Any]) -> Experiment:
+def _experiment(key: str, codes: GalleryBits, chosen: Mapping[str, Any]) -> Experiment:
     r, *others = (chosen[name] for name in _SETTINGS)
     return Experiment(key, codes, min(r, codes.bits.shape[1]), *others)
 
 
 @st.cache_resource(show_spinner=False)
-def _shared_codes(name: str) -> Codes:
+def _bundled_codes(name: str) -> GalleryBits:
     if name not in _DATA:
-        return Codes(bundled(name), gallery_code(name))
+        return GalleryBits(bundled(name), gallery_code(name))
     # Synthetic codes become black and white pictures, which can be shown and drawn on like any others.
     pixels = np.uint8(255) * rc.synthetic_bits(name).reshape(-1, 28, 28)
     opening = (
         f'pixels = np.uint8(255) * rc.synthetic_bits("{name}").reshape(-1, 28, 28)\n'
         'gallery = rc.Gallery([f"point {row}" for row in range(len(pixels))], pixels)'
     )
-    return Codes(rc.Gallery([f"point {row}" for row in range(len(pixels))], pixels), opening)
+    return GalleryBits(rc.Gallery([f"point {row}" for row in range(len(pixels))], pixels), opening)
 
 
 def _with_all_levels(experiment: Experiment) -> rc.DataSensitiveLSH:
-    """The index would build each level when a query first needs it, which would stall the pen."""
+    """Build the index with all its levels. Left alone, it builds each on first use, which stalls the pen."""
     lsh, n_levels = experiment.built(False), experiment.schedule.n_levels
     with suppress(ValueError):  # The levels from here on would pass the memory cap.
         for level in range(1, n_levels + 1):

@@ -1,4 +1,4 @@
-"""The page's instrument: the user's query climbs the real index, while a stream of others runs around it."""
+"""The interactive part of the page: the user's query climbs the real index, beside a stream of others."""
 
 from functools import partial
 from typing import Any
@@ -28,7 +28,7 @@ _SCRIPTS = ("ladder", "stream", "levels")
 @st.fragment
 @turns.turn()
 def show(experiment: Experiment, picture: Picture) -> Query:
-    """Show the instrument, and return the query. This runs again for every move of the pen."""
+    """Show the component, and return the query. This runs again for every move of the pen."""
     codes, row = experiment.codes, _point(experiment)
     exchange = Exchange("levels", codes.gallery, experiment.key)
     if row is not None:
@@ -50,7 +50,7 @@ def show(experiment: Experiment, picture: Picture) -> Query:
     exchange.add_pictures(row for rung in ladder["rungs"] for row in rung.get("rows", ()))
     exchange.add_pictures(each["row"] for each in streamed)
     exchange.add_pictures([ladder["answer"]["row"]], is_large=True)
-    # Crowding has already drawn a point's own bits together, so its place is that of the point as it was.
+    # The map is of uncrowded codes. A point's near copy is already crowded, so it takes the point's place.
     place = codes.places(own if row is None or not experiment.crowding else codes.bits[row])
     data = {
         **ladder,
@@ -94,7 +94,7 @@ def _picture_of_point(experiment: Experiment, row: int) -> Picture:
 
 
 def run_stream(experiment: Experiment, lsh: rc.DataSensitiveLSH, numbers: range) -> list[dict[str, Any]]:
-    """Run these queries of the stream now. After a near copy of every point, it goes round again."""
+    """Run the stream's queries with these numbers. After a near copy of each point, the stream repeats."""
     if not numbers:
         return []
     codes = experiment.codes

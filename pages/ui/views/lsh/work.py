@@ -29,7 +29,8 @@ _QUERY_AND_RING = (
 class _Measured:
     """Each query's level and crowding, and drawings of three queries' surroundings.
 
-    ``work`` has a row for the data-sensitive and the classical index, and a column for each question.
+    ``work`` has a row for the data-sensitive and the classical index, and a column for finding any near
+    point and for finding the nearest.
     ``nearest_hits`` is, for each index, how often its first answer is the very nearest point.
     """
 
@@ -129,6 +130,7 @@ def _show_bars(work: Floats, n_points: int) -> None:
 
 
 def _winner(ours: float, classical: float) -> str:
+    """Say how classical LSH fares against the data-sensitive index, given the work of each."""
     ratio = max(ours, classical) / min(ours, classical)
     if ratio < 1.05:
         return "ties with ours"
