@@ -14,7 +14,13 @@ from robust_core.teaching.sampling import Sampler
 from tests.released import snippets, surface
 from tests.released.test_surface import accepts
 
-_SMALLER = {'"tiles"': '"faces"', ", 10000, ": ", 20, ", "[100_000]": "[100]"}
+_SMALLER = {
+    '"tiles"': '"faces"',
+    "picture(2500)": "picture(25)",
+    ", 10000, ": ", 20, ",
+    "[100_000]": "[100]",
+    "n_queries=50": "n_queries=2",
+}
 """The largest experiments run on less data, to save time."""
 
 
