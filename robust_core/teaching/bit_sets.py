@@ -43,10 +43,11 @@ def synthetic_bits(kind: str, n: int = 5000, d: int = 784, *, r: int = 40, seed:
     --------
     >>> import robust_core as rc
     >>> for kind in ("spread", "crowded"):
-    ...     first, second = rc.synthetic_bits(kind, n=2)
-    ...     print(kind, (first != second).sum() < 40)
-    spread False
-    crowded True
+    ...     bits = rc.synthetic_bits(kind, n=1000)
+    ...     distances = (bits[:-1] != bits[1:]).sum(axis=1)
+    ...     print(kind, round(distances.mean(), -1))
+    spread 390.0
+    crowded 30.0
     """
     n, d, r = as_count("n", n), as_count("d", d), as_count("r", r)
     random = np.random.default_rng(as_count("seed", seed, least=0))

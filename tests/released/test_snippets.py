@@ -19,6 +19,7 @@ _SMALLER = {
     "picture(2500)": "picture(25)",
     ", 10000, ": ", 20, ",
     "[100_000]": "[100]",
+    "THEOREMS:": "THEOREMS[:1]:",
     "n_queries=50": "n_queries=2",
 }
 """The largest experiments run on less data, to save time."""
