@@ -7,9 +7,9 @@ import numpy as np
 import streamlit as st
 
 import robust_core as rc
-from robust_core._support.types import Array, Floats
+from robust_core._support.types import Array, Bools, Floats
 from robust_core.images import certainty as maps
-from robust_core.teaching.grades import doubt_around
+from robust_core.teaching.grades import DOUBTFUL, doubt_around
 from robust_core.teaching.rankings import rank_at
 
 from ..brought.files import content_of
@@ -32,7 +32,6 @@ _SOURCES = {
     "upload": "Map: an uploaded one",
 }
 _CODE = {
-    "box": "grades.doubt_around(damage)",
     "occluder": "1.0 - damage",
     "rough": "maps.roughly(damage)",
     "blank": "np.ones(gallery.pixels.shape[1:3])",
@@ -45,12 +44,12 @@ _CODE = {
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """A certainty map to start from, and the line that makes it."""
+    """A certainty map to start from, and the code that defines ``certainty``."""
 
     values: Floats
     code: str
     identity: str
-    """Equal for maps on which the same strokes make sense."""
+    """The key under which the user's strokes are kept. It changes with the picture and the kind of map."""
 
     def with_strokes(self) -> CertaintyMap:
         strokes = session.visitor().strokes_on(self.identity)
@@ -66,7 +65,7 @@ def choose_source(query: Query) -> str:
     """Offer the maps that this query allows."""
     missing = {"box", "occluder", "rough"} if query.damage is None else set()
     offered = {key: label for key, label in _SOURCES.items() if key not in missing}
-    # Choosing the seed keeps the picture that is on screen, which would otherwise follow the map.
+    # Each map has its own opening example. Choosing a setting of the scene keeps the one that is on screen.
     kept = {name: settings.get(name) for name in ("seed", "budget")}
     return widgets.select(
         "map",
@@ -101,7 +100,17 @@ def starting_map(source: str, gallery: rc.Gallery, query: Query) -> Map:
     if source == "upload":
         upload = session.visitor().pictures["map"]
         kind += memo.latest("map content", upload, partial(content_of, upload.image))
-    return Map(values, f"certainty = {_CODE[source]}", f"{query.picture.identity} {kind}")
+    code = box_code(query.painted) if source == "box" else f"certainty = {_CODE[source]}"
+    return Map(values, code, f"{query.picture.identity} {kind}")
+
+
+def box_code(damage: Bools) -> str:
+    """Return the lines that define ``certainty`` as `doubt_around` makes it for this damage."""
+    lines = [f"certainty = np.ones({damage.shape})"]
+    if damage.any():
+        box = ", ".join(f"{at.min()}:{at.max() + 1}" for at in np.nonzero(doubt_around(damage) < 1))
+        lines.append(f"certainty[{box}] = {DOUBTFUL}  # a box around the cover")
+    return "\n".join(lines)
 
 
 def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
@@ -109,7 +118,7 @@ def _uploaded_map(gallery: rc.Gallery) -> Floats | None:
     place = uploads.uploader("map", "A map: white is certain, black is unknown", st.sidebar)
     uploads.read("map", place, gallery.size)
     if upload := visitor.pictures.get("map"):
-        try:  # The little that is white in a map can vanish at another gallery's size.
+        try:  # A mostly black map can have no white pixel left at another gallery's size.
             values = memo.latest("map", (upload, gallery.size), partial(as_map, upload, gallery.size))
         except rc.PictureError as error:
             visitor.refuse("map", error)

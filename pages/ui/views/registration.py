@@ -9,6 +9,7 @@ import streamlit as st
 
 import robust_core as rc
 from robust_core.images import evidence
+from robust_core.images.loading import DECODED_SIDE
 from robust_core.images.matching.scan import damaged_share
 from robust_core.images.wording import how_it_was_searched, other_originals
 from robust_core.teaching.lining_up import is_speckled, lined_up, sampled
@@ -17,7 +18,7 @@ from robust_core.teaching.rankings import rank_at
 from ..display import cards
 from ..display.text import literal
 from ..inputs import galleries, scene
-from ..inputs.queries import Picture
+from ..inputs.queries import PILLOW_IMPORT, Picture, sampled_code
 from ..shell import memo, settings, widgets
 
 Switches = dict[str, bool | None]
@@ -31,7 +32,7 @@ _SPARE_STEPS = (45, 60, 30, 75, 15)
 
 @dataclass(frozen=True, eq=False)
 class Registration:
-    """A picture as it came, the same ready for the playground, and the search that made it so."""
+    """The picture as it was given, the picture as the playground shows it, and the full search's result."""
 
     given: Picture
     picture: Picture
@@ -67,30 +68,32 @@ def _register(gallery: rc.Gallery, picture: Picture, switches: Switches, step: i
     options = "".join(f", {name}={value}" for name, value in switches.items() if value is not None)
     ready = replace(picture, code=f"{picture.code}\nfull = gallery.search(picture{options})")
     row, is_copy = result.best.row, result.confident
+    size = gallery.picture(row).size
     if is_copy and picture.source is None:
         ready = replace(ready, source=row)
     if is_copy and not result.alignment and not switches["lighting"] and is_speckled(gallery, given, row):
-        size = gallery.picture(row).size
-        code = _with_line(ready, "sampled", f"picture, {size}")
+        code = f"{ready.code}\n{PILLOW_IMPORT}\npicture = np.asarray({sampled_code('picture', str(size))})"
         ready = replace(ready, image=sampled(given, size), code=code, is_speckled=True)
-    # Unasked, a picture is not bent or relit to suit one that it only resembles.
+    # Unless the user asks, a picture is not warped or relit to fit one that it only resembles.
     elif (result.alignment or result.lighting) and (is_copy or any(switches.values())):
-        code = _with_line(ready, "lined_up", "gallery, picture, full")
-        ready = replace(ready, image=lined_up(gallery, given, result), code=code, is_lined_up=True)
-        if (
-            result.alignment
-        ):  # The other pages show the picture as it came, where these strokes would not fit.
+        ready = replace(ready, image=lined_up(gallery, given, result), is_lined_up=True)
+        if result.lighting:  # The public interface has no way to take the fitted light off a picture.
+            ready = replace(ready, needs_download=True)
+        else:
+            aligned = f"full.alignment.apply(rc.read_picture(picture, longest={DECODED_SIDE}), {size})"
+            code = f"{ready.code}\naligned = {aligned}\npicture = np.asarray(rc.read_picture(aligned))"
+            ready = replace(ready, code=code)
+        if result.alignment:
+            # Strokes on the warped picture must not show on the other pages, which do not warp it.
             ready = replace(ready, identity=f"{picture.identity} lined up")
     return Registration(picture, ready, result, _winning_step(gallery, ready, row, step) if is_copy else None)
 
 
-def _with_line(picture: Picture, function: str, arguments: str) -> str:
-    opening = f"{picture.code}\nfrom robust_core.teaching.lining_up import {function}"
-    return f"{opening}\npicture = np.asarray({function}({arguments}))"
-
-
 def _winning_step(gallery: rc.Gallery, picture: Picture, row: int, step: int) -> int | None:
-    """Return a k at which the original is first: if possible the slider's own, or as much as is damaged."""
+    """Return a value of the slider at which the original comes first, or None if none of those tried does.
+
+    The first choice is the slider's present value, raised if need be to the percentage that is damaged.
+    """
     image = sampled(picture.image, gallery.size) if picture.is_speckled else picture.image
     fitted = gallery.fit(image)
     gaps = np.abs(fitted - gallery.comparable_to(fitted).pixels[row]).max(axis=-1)
@@ -109,7 +112,7 @@ def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> l
         return []
     best, source = result.best, picture.source
     is_right = result.confident and (source is None or galleries.is_original(gallery, best.row, source))
-    title = "The original" if is_right else "Found, wrongly" if result.confident else "Shares a part"
+    title = "The original" if is_right else "Found, wrongly" if result.confident else "Partial match"
     panels = [
         ("As it came", evidence.outlined(picture.image, result), "blue: the match"),
         ("Where they differ", evidence.ignored(picture.image, result), "in orange"),
@@ -120,7 +123,7 @@ def _panels(gallery: rc.Gallery, picture: Picture, result: rc.SearchResult) -> l
 
 
 def show_evidence(gallery: rc.Gallery, found: Registration, is_held_out: bool) -> None:
-    """Offer what the full search made of the picture, before any cover or stroke."""
+    """Show, in an expander, how the full search matched the picture before any cover or stroke."""
     label = "The evidence: is this a copy, and how was it lined up?"
     with (folded := st.expander(label, icon=":material/search:", on_change="rerun", key="evidence")):
         st.markdown(_in_words(found, is_held_out))
@@ -135,9 +138,11 @@ def show_evidence(gallery: rc.Gallery, found: Registration, is_held_out: bool) -
 def _in_words(found: Registration, is_held_out: bool) -> str:
     result, name = found.result, literal(found.result.best.name)
     if result.verdict == "none":
-        return "The full search found no picture with the same detail, to line this one up with."
+        return (
+            "The full search found no picture with the same detail, so this one is not lined up with a copy."
+        )
     if result.verdict == "partial":
-        return f"**Only a part is shared** with {name}. It may be the original, or just have its frame."
+        return f"**Only a part matches** {name}. That may be the original, or just have the same frame."
     sentences = [f"**Found:** {name}, by the full search, before any cover or stroke."]
     if found.picture.is_speckled:
         sentences.append("The copy is speckled, so it is shrunk by picking pixels. Averaging would smear it.")

@@ -71,7 +71,7 @@ def _after(sampler: Sampler, count: int) -> str:
 
 
 def _shelf(read: list[int], query: Array) -> str:
-    """Return the nine buckets of a sample of two pixels, with the pictures in them and the query's open."""
+    """Return the nine buckets of a sample of two pixels, with their pictures. The query's is marked."""
     keys, own = (
         np.digitize(small_cases.PICTURES[:, read], SMALL_CELLS),
         np.digitize(query[read], SMALL_CELLS),
@@ -141,10 +141,13 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     )
     sampling.show_rate()
     return (
-        f"from robust_core.teaching.experiments import sample_rows\n{sampling.code}\n"
+        f"from robust_core.teaching.experiments import sample_rows\n\n{sampling.code}\n"
         f"rows = np.union1d(sample_rows(gallery), [{sampling.source}])\n"
-        "pictures = gallery.comparable_to(fitted).pixels[rows].reshape(len(rows), *sampler.query.shape)\n"
-        f"buckets = sampler.buckets(pictures, {count}, cells={_CELLS.tolist()})\n"
+        f"pictures, edges = gallery.comparable_to(fitted).pixels[rows], {_CELLS.tolist()}\n"
+        "agrees = (np.digitize(pictures, edges) == np.digitize(fitted, edges)).all(axis=-1)\n"
+        "known = np.flatnonzero(np.isfinite(fitted[..., 0]))\n"
+        f"samples = np.random.default_rng({sampler.seed}).choice(known, ({count}, {sampler.size}))\n"
+        "buckets = agrees.reshape(len(rows), -1)[:, samples].all(axis=-1).T\n"
         "print(buckets[-1].sum(), buckets.any(axis=0).sum())"
     )
 
@@ -174,7 +177,7 @@ LESSON = Lesson(
     _small,
     "Blue dots are undamaged pixels, and orange squares damaged ones. Again each pixel is dark, mid or "
     "bright. The filing is done beforehand, so a sample costs a query one look-up, however large the "
-    "gallery. Noise can push a shade over the edge, so now and then even a clean sample misses the original.",
+    "gallery. Noise can turn dark into mid, say, so now and then even a clean sample misses the original.",
     _full,
     r"\Pr[\text{clean}] = (1 - s)^m",
     "A share s of the pixels is damaged, and each of a sample's m pixels is drawn on its own. "

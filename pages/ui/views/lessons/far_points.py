@@ -53,9 +53,9 @@ def _capped_at(cap: int) -> str:
 def _full(gallery: rc.Gallery, query: Query) -> str:
     sampling = sampling_of(gallery, query)
     sampler, compared = sampling.sampler, gallery.comparable_to(sampling.fitted)
-    if sampler.share == 1:
+    if sampler.damaged_share == 1:
         raise ValueError("Every pixel is damaged, so no sample is clean; cover less of the query.")
-    k = k_for(sampling.fitted, sampler.share)
+    k = k_for(sampling.fitted, sampler.damaged_share)
     distances = rc.robust_distance(sampling.fitted.ravel(), compared.vectors[sampling.rows], k)
     others = (
         row for row in sampling.rows[np.argsort(distances)] if not is_original(gallery, row, sampling.source)
@@ -70,7 +70,9 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
     frames.show("far", drawings, "width", slider="Pixels in a sample")
     return (
         f"{sampling.code}\npair = gallery.comparable_to(fitted).pixels[[{sampling.source}, {far}]]\n"
-        f"near, far = sampler.clean_distances(pair.reshape(2, *sampler.query.shape), {_N_SAMPLES})\n"
+        "clean = np.flatnonzero(np.isfinite(fitted[..., 0]) & ~damage)\n"
+        f"samples = np.random.default_rng({sampler.seed}).choice(clean, ({_N_SAMPLES}, {sampler.size}))\n"
+        "near, far = abs(pair - fitted).mean(axis=-1).reshape(2, -1)[:, samples].mean(axis=-1)\n"
         'print(f"{np.mean(far <= near):.1%}")'
     )
 
@@ -112,11 +114,11 @@ def _histograms(sampler: Sampler, pair: Floats, widest: float) -> str:
 LESSON = Lesson(
     "Far points",
     "A far picture differs in many pixels, so it cannot hide from a sample",
-    "Call a difference large if it reaches ψ, and cap it there. A picture whose capped sum is small is "
+    "Call a difference large if it is ψ or more, and cap it at ψ. A picture whose capped sum is small is "
     "*light*: it has just a few large differences, which a sample can miss. A *heavy* one has many, so "
     "samples notice. That is the paper's central idea.",
     _small,
-    "A small sample can make a far picture look near, by luck. Enlarge it, and the two histograms part, "
+    "A small sample can make a far picture look near, by luck. Enlarge it, and the histograms separate, "
     "since heavy pictures stay far. The price is that fewer samples are clean.",
     _full,
     r"\sum_i \min(|q_i - x_i|, \psi) \le r \;\text{ is light;} \qquad \ge R \;\text{ is heavy}",

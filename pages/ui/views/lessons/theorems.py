@@ -24,6 +24,23 @@ from .lesson import Lesson
 _SPOILT, _FACTOR = (6, 7), 3
 _TITLES = ("Ignore k values (§3)", "Ignore by a budget (§4)", "Nearly exact (appendix A)")
 _SIZES = (100, 300, 1_000, 3_000, 10_000, 30_000, 100_000)
+_CODE = """from robust_core.teaching import guarantees
+
+trials = [
+    (60, 2_000, rc.RobustIndex, 1, rc.robust_plan(60, 2_000, 1, delta={delta})),
+    (60, 2_000, rc.BudgetedIndex, np.ones(2_000), rc.budgeted_plan(60, np.ones(2_000), delta={delta})),
+    (6, 200_000, rc.RobustIndex, 1, rc.epsilon_plan(6, 200_000, 1, eps=0.99, delta=0.99)),
+]
+for n, d, Index, k_or_costs, plan in trials:
+    random = np.random.default_rng(0)
+    data = random.normal(size=(n, d))
+    queries = data[random.integers(n, size=20)] + random.normal(0, 1e-3, (20, d))
+    queries[np.arange(20), random.integers(d, size=20)] = 1e6  # one spike in each
+    index, promise = Index(data, k_or_costs, plan=plan, seed=0), plan.promise
+    n_keeping = sum(promise.check(data, queries[0], row).holds for row in range(n))
+    n_kept = sum(promise.check(data, q, index.query(q).indices[0]).holds for q in queries)
+    print(round(promise.most_ignored), n_keeping, n_kept)
+print(round(guarantees.work_by_size(rc.Gallery.bundled("tiles"), [{size:_}])[0]))"""
 
 
 def _state_promises() -> None:
@@ -65,7 +82,7 @@ def _show_small_promise() -> None:
         elif len(keeping):
             told = f"Only {eight_pixels.named(keeping)} would keep it: {html.mark('it says something', True)}"
         else:
-            told = "No picture could keep it, so no theorem makes it."
+            told = "No picture could keep it, so no theorem promises this."
         promise = (
             f"With k = {len(_SPOILT)}, the best distance is r = {r:.0f}. The promise: “the answer is at most "
         )
@@ -89,22 +106,17 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
         (query, k, delta),
         lambda: [guarantees.promised(each, data, vector, k, delta) for each in THEOREMS],
     )
-    here = memo.wait(job, "Holding the pictures against each promise…")
+    here = memo.wait(job, "Checking the pictures against each promise…")
     n_empty = sum(promise.is_empty for promise in here)
     st.markdown(
         f"The constants are large, so at this query's size {n_empty} of the promises are empty: every "
         "picture would count as near enough."
     )
     with st.expander("When does a promise say something?", expanded=settings.is_chosen("promised")):
-        st.markdown("A promise rules out less, the more pixels it may ignore.")
+        st.markdown("The more pixels a promise may ignore, the fewer pictures it rules out.")
         st.fragment(_show_small_promise)()
         _show_trials(here, k, delta)
-    return (
-        "from robust_core.teaching import guarantees\n\nfor theorem in guarantees.THEOREMS:\n"
-        f"    promise, kept = guarantees.on_recordings(theorem, delta={delta})\n"
-        "    print(round(promise.most_ignored), promise.n_keeping, sum(kept))\n"
-        f'print(round(guarantees.work_by_size(rc.Gallery.bundled("tiles"), [{_SIZES[-1]:_}])[0]))'
-    )
+    return _CODE.format(delta=delta, size=_SIZES[-1])
 
 
 def _show_trials(here: list[Promised], k: int, delta: float) -> None:
@@ -166,8 +178,8 @@ LESSON = Lesson(
     "Theorems",
     "The theorems promise a near picture, from far fewer look-ups than there are pictures",
     "Say that the best picture is r away. Wherever the damage lies, the index will, with high probability, "
-    "find one within a constant times r. Its look-ups grow only like √n, or another power δ of the n "
-    "pictures.",
+    "find one within a constant times r. With n pictures, its look-ups grow only like √n, or n to "
+    "another power δ.",
     _state_promises,
     "A scan compares all n pictures. The theorems' point is that the look-ups grow much more slowly.",
     _full,
