@@ -1,4 +1,4 @@
-"""Pairs of copies among a gallery's pictures."""
+"""Find pairs of copies among a gallery's pictures, by searching the gallery for each of them."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -19,13 +19,21 @@ from ..matching.proposers import from_fits
 from ..matching.query import Candidate, QueryImage
 from ..matching.store import PictureStore
 from ..matching.tuning import LEAST_INLIERS
-from .comparing import ALIKE, is_same_shot, likeness
+from .comparing import LEAST_COARSE_CORRELATION, coarse_correlation, is_same_shot
 
-_CELLS = (16, 16)
-_CLOSE = 0.6
-"""The coarse detail of whole copies correlates better than this, and that of other photographs seldom."""
-_MOST_REFUSED = 2
-"""A picture's search ends after this many refusals, or a folder of forms would take long."""
+_THUMBNAIL_SIZE = (16, 16)
+"""The size of the thumbnails whose detail is correlated."""
+_LEAST_THUMBNAIL_CORRELATION = 0.6
+"""A picture is a candidate if its thumbnail's detail correlates better than this with the query's.
+
+Uncropped copies do, and other photographs seldom do.
+"""
+_MOST_REJECTED = 2
+"""The search for a picture's copies ends after this many candidates are rejected.
+
+Otherwise a folder of forms, which all look alike, would take long. The thumbnails propose no more candidates
+than this either.
+"""
 
 
 class Link(NamedTuple):
@@ -34,23 +42,25 @@ class Link(NamedTuple):
     row: int
     other: int
     transform: Floats
-    """From the frame of ``row`` to that of ``other``."""
+    """The homography from the frame of ``row`` to that of ``other``."""
 
 
 def find_links(store: PictureStore, rows: Sequence[int], progress: Progress) -> list[Link]:
-    """Return a spanning forest of the copies among ``rows``, each of which stands for its twins.
+    """Return a spanning forest of the copies among ``rows``. Each of those rows represents its twins.
 
-    Pictures that are already connected are not compared again, so the work does not grow with the square of
-    a group's size. The connections are updated between batches, which keeps the answer the same on any
-    number of cores. ``progress`` leaves out the rows that found a copy, since they are yet to be ordered.
+    Pictures that are already connected are not compared again, so the work does not grow with the square of a
+    group's size. The connections are updated only between batches, which keeps the answer the same on any
+    number of cores. ``progress`` does not count the rows that found a copy, since their groups are still to
+    be sorted.
     """
     connected = scipy.cluster.hierarchy.DisjointSet(range(len(store)))
-    standing_for = {twin: row for row in rows for twin in store.twins(row)}
-    for twin, row in standing_for.items():
+    representative = {twin: row for row in rows for twin in store.twins(row)}
+    for twin, row in representative.items():
         connected.merge(row, twin)
-    store.keypoints  # noqa: B018 (they are found now, so that they have all cores and their own progress)
+    # Build the keypoint index first, so that it can use all cores and report its own progress.
+    store.keypoints  # noqa: B018
     links, done, n_batches = [], 0, math.isqrt(len(rows))
-    # Copies often have neighbouring names, so a batch takes its rows from all over.
+    # Copies often have adjacent rows. Putting those in different batches lets later ones skip comparisons.
     for batch in (rows[start::n_batches] for start in range(n_batches)):
         found: list[Link] = []
         with closing(
@@ -58,22 +68,25 @@ def find_links(store: PictureStore, rows: Sequence[int], progress: Progress) -> 
         ) as answers:
             for some in answers:
                 done += not some
-                found += [link._replace(other=standing_for[link.other]) for link in some]
+                found += [link._replace(other=representative[link.other]) for link in some]
                 progress(done, len(rows))
         links += [link for link in found if connected.merge(link.row, link.other)]
     return links
 
 
 def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]]) -> Iterator[Link]:
-    """Search the gallery for one of its pictures, and yield a link to each new set of copies."""
-    known, n_refused = frozenset(connected(row)), 0
+    """Search the gallery for one of its pictures, and yield a link to each set of copies not yet connected.
+
+    ``connected`` returns the rows that are already connected to a row.
+    """
+    known, n_rejected = frozenset(connected(row)), 0
     if len(known) == len(store):
         return
     for candidate in _candidates(store.hiding(known), row):
         stop_if_cancelled()
         if candidate.row in known:
             continue
-        # What known copies share is no frame or template, so they must not serve as distractors.
+        # Known copies of either picture are hidden. As distractors, they would cancel the evidence.
         theirs = connected(candidate.row)
         finding = Examiner(store.hiding((known | theirs) - {candidate.row})).examine(candidate)
         transform, other = finding.candidate.transform, finding.measured.reference
@@ -82,14 +95,14 @@ def _links_of(store: PictureStore, row: int, connected: Callable[[int], set[int]
         ):
             known |= theirs
             yield Link(row, candidate.row, transform)
-        elif (n_refused := n_refused + 1) == _MOST_REFUSED:
+        elif (n_rejected := n_rejected + 1) == _MOST_REJECTED:
             return
 
 
 def _candidates(store: PictureStore, row: int) -> list[Candidate]:
     """Return the pictures that are worth measuring, the likeliest first."""
     fits = store.keypoints.fits_of_row(row, store.hidden) if store.keypoints else []
-    fits, whole = [fit for fit in fits if fit.support >= LEAST_INLIERS], _alike_as_a_whole(store, row)
+    fits, whole = [fit for fit in fits if fit.support >= LEAST_INLIERS], _by_thumbnail(store, row)
     if not fits and not whole:
         return []
     picture = store.picture(row)
@@ -99,22 +112,32 @@ def _candidates(store: PictureStore, row: int) -> list[Candidate]:
         Candidate(query.negative if is_negative else query, other, turn) for other, turn, is_negative in whole
     ]
     candidates += from_fits(query, fits)
-    scores = np.array([likeness(query.grey, store.grey(each.row), each.transform) for each in candidates])
-    # Rounding lets an exact transform go before a fitted one that is as good.
-    return [candidates[each] for each in np.argsort(-scores.round(1), kind="stable") if scores[each] >= ALIKE]
+    scores = np.array(
+        [coarse_correlation(query.grey, store.grey(each.row), each.transform) for each in candidates]
+    )
+    # Rounding makes ties, in which an exact mirroring or turn stays ahead of a transform from RANSAC.
+    return [
+        candidates[each]
+        for each in np.argsort(-scores.round(1), kind="stable")
+        if scores[each] >= LEAST_COARSE_CORRELATION
+    ]
 
 
-def _alike_as_a_whole(store: PictureStore, row: int) -> list[tuple[int, Floats, bool]]:
-    """Propose by coarse detail, which needs no keypoints: a row, a turn, and whether it is inverted."""
+def _by_thumbnail(store: PictureStore, row: int) -> list[tuple[int, Floats, bool]]:
+    """Return the pictures whose thumbnails match a row's, in any orientation. This needs no keypoints.
+
+    Each is given as its row, the transform, and whether it is the negative.
+    """
     table, turns = store.derived(_coarse_details), list(ORIENTATIONS.values())
-    own = table[row].reshape(_CELLS)
-    scores = table @ np.column_stack([warped(own, turn, _CELLS)[0].ravel() for turn in turns])
+    own = table[row].reshape(_THUMBNAIL_SIZE)
+    scores = table @ np.column_stack([warped(own, turn, _THUMBNAIL_SIZE)[0].ravel() for turn in turns])
     scores[list(store.hidden)] = 0
-    close = np.flatnonzero(np.abs(scores) > _CLOSE)
-    best = close[np.argsort(-np.abs(scores.flat[close]), kind="stable")][:_MOST_REFUSED]
+    close = np.flatnonzero(np.abs(scores) > _LEAST_THUMBNAIL_CORRELATION)
+    best = close[np.argsort(-np.abs(scores.flat[close]), kind="stable")][:_MOST_REJECTED]
     return [(each // len(turns), turns[each % len(turns)], scores.flat[each] < 0) for each in best.tolist()]
 
 
 def _coarse_details(store: PictureStore) -> Array:
-    greys = (resized(store.small_grey(row), _CELLS) for row in range(len(store)))
+    """Return the detail of each picture's thumbnail, as a unit vector."""
+    greys = (resized(store.small_grey(row), _THUMBNAIL_SIZE) for row in range(len(store)))
     return np.array([detail_vector(View.whole(grey)) for grey in greys])

@@ -1,4 +1,11 @@
-"""Propose by coarse detail: for another light, and for pictures too small or smooth to have keypoints."""
+"""Find candidates by correlating coarse detail, which is a contrast-normalised 16×16 thumbnail.
+
+This works in another light, and on pictures that are too small or too smooth to have keypoints. A thumbnail
+cannot reveal a transform, so a list of transforms is tried: given ones, or a grid of boxes.
+
+A *box* is the rectangle that the query takes up on a picture. It is made of two *spans*, each a (start, end)
+along one axis of the picture's frame.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import product
@@ -13,21 +20,29 @@ from .query import Candidate, QueryImage
 from .store import PictureStore
 
 _CELLS = 16
-"""Along each side. Steps of one cell leave a box near enough to be refined, and three reach a fifth."""
+"""The side of a thumbnail, in pixels, which are called cells here.
+
+Crops are tried in steps of one cell, which leaves the best box near enough to the truth to be refined.
+"""
 _INSETS = np.arange(4) / _CELLS
+"""How much may be cropped off a side: up to three cells, or about a fifth of the picture."""
+# The spans of a query that was cropped, given a border of up to a quarter, or shifted by up to two cells.
 _CROPS = [(near, 1 - far) for near, far in product(_INSETS, repeat=2)]
 _BORDERS = [(-near, 1 + far) for near, far in product(4 / 3 * _INSETS, repeat=2) if near or far]
 _SHIFTS = [(step, 1 + step) for step in (*_INSETS[1:3], *-_INSETS[1:3])]
-_BLOCK = 2048
+_BLOCK_ROWS = 2048
+"""This many pictures are compared with all boxes at a time, which limits the size of the matrix of scores."""
 
 
 def most_correlated(store: PictureStore, query: QueryImage, transform: Array, count: int) -> list[int]:
-    """Return the pictures whose coarse detail is most like the query's under one transform."""
+    """Return the rows whose coarse detail correlates best with the query's under one transform."""
     return store.shortlist(_highest_first(_correlations(store, query, [transform])[0]), count)
 
 
-def under(store: PictureStore, query: QueryImage, transforms: Sequence[Array], count: int) -> list[Candidate]:
-    """Return the most correlated pictures under each transform, and one more for the query's negative."""
+def candidates_under(
+    store: PictureStore, query: QueryImage, transforms: Sequence[Array], count: int
+) -> list[Candidate]:
+    """Return, for each transform, the ``count`` best candidates for the query and one for its negative."""
     return [
         Candidate(form, row, transform)
         for transform, scores in zip(transforms, _correlations(store, query, transforms), strict=True)
@@ -37,21 +52,28 @@ def under(store: PictureStore, query: QueryImage, transforms: Sequence[Array], c
 
 
 def _correlations(store: PictureStore, query: QueryImage, transforms: Sequence[Array]) -> Array:
+    """Return scores of shape (transforms, pictures), in proportion to the correlation of whitened detail."""
     whitening, table = store.derived(_coarse_details)
     views = (query.view(each, (_CELLS, _CELLS), is_shape=True) for each in transforms)
     return np.array([*map(detail_vector, views)]) @ whitening @ table.T
 
 
 def _highest_first(scores: Array) -> Iterator[int]:
-    """Yield the rows by falling score. Sorting all of a large gallery would take longer than scoring it."""
+    """Yield the rows from the highest score down.
+
+    Only the best hundred are sorted at first, since sorting a large gallery takes longer than scoring it.
+    """
     place = max(len(scores) - 100, 0)
     least = np.partition(scores, place)[place]
     for rows in (np.flatnonzero(scores >= least), np.flatnonzero(scores < least)):
         yield from rows[np.argsort(-scores[rows], kind="stable")].tolist()
 
 
-def placements(store: PictureStore, query: QueryImage, count: int) -> list[Candidate]:
-    """Return the pictures most like the query under some box of a grid, each with its best box."""
+def candidates_in_boxes(store: PictureStore, query: QueryImage, count: int) -> list[Candidate]:
+    """Try the query in every box and orientation, and return the best pictures, each with its best box.
+
+    Borders and shifts are tried only for the query as it is. Mirrored or turned, it is only cropped.
+    """
     whitening, table = store.derived(_coarse_details)
     grids = [
         _grid(query, turn, np.array(_CROPS + _BORDERS + _SHIFTS if is_identity(turn) else _CROPS))
@@ -59,7 +81,7 @@ def placements(store: PictureStore, query: QueryImage, count: int) -> list[Candi
     ]
     patterns, transforms = map(np.concatenate, zip(*grids, strict=True))
     patterns = unit(patterns @ whitening)
-    blocks = np.split(table, range(_BLOCK, len(table), _BLOCK))
+    blocks = np.split(table, range(_BLOCK_ROWS, len(table), _BLOCK_ROWS))
     best = np.concatenate([(block @ patterns.T).argmax(axis=1) for block in blocks])
     scores = np.einsum("ij,ij->i", table, patterns[best])
     rows = store.shortlist(_highest_first(scores), count)
@@ -67,7 +89,10 @@ def placements(store: PictureStore, query: QueryImage, count: int) -> list[Candi
 
 
 def _grid(query: QueryImage, turn: Array, spans: Array) -> tuple[Array, Array]:
-    """Return the turned query's coarse detail, and its transform, for every span down and across."""
+    """Return the turned query's coarse detail in each box, and the boxes' transforms.
+
+    There is a box for every pair of a vertical and a horizontal span.
+    """
     side = 3 * _CELLS
     grey, known = query.view(turn, (side, side), is_shape=True)
     coarse = detail(View(cv2.blur(grey, (3, 3)), known), 3)[0]
@@ -82,10 +107,13 @@ def _grid(query: QueryImage, turn: Array, spans: Array) -> tuple[Array, Array]:
 
 
 def _coarse_details(store: PictureStore) -> tuple[Array, Array]:
-    """Return a whitening, which plays down what the pictures have in common, and their patterns under it."""
+    """Return a whitening matrix, and each picture's whitened coarse detail as a unit vector.
+
+    Whitening plays down the patterns that many of the gallery's pictures have in common.
+    """
     greys = (resized(store.thumbnails.small_grey(row), (_CELLS, _CELLS)) for row in range(len(store)))
     table = np.array([detail_vector(View.whole(grey)) for grey in greys])
-    # The two additions keep a small gallery, whose covariance is mostly chance, nearly as it is.
+    # A small gallery's covariance is mostly chance. The terms with _CELLS**2 shrink it towards the identity.
     variances, axes = np.linalg.eigh(table.T @ table / (len(table) + _CELLS**2))
     whitening = (axes / np.sqrt(variances + 2 / _CELLS**2)).astype(np.float32)
     return whitening, unit(table @ whitening)

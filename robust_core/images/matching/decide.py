@@ -5,18 +5,21 @@ from enum import IntEnum
 
 from ..._support.types import Bools
 from . import tuning
-from .geometry import area_of
+from .geometry import area_ratio
 from .measure import Measurements
 from .query import Candidate
 
 
 class Evidence(IntEnum):
-    """Why a candidate is believed, from weakest to strongest."""
+    """The kind of evidence that the query is a copy of a candidate, from weakest to strongest."""
 
     NONE = 0
     PARTIAL = 1
+    """Some patches agree, but that does not make a copy."""
     WHOLE_PICTURE = 2
+    """The patches cannot tell, but the picture's correlation or its single pixels make it a copy."""
     PATCHES = 3
+    """Enough patches agree to make a copy."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,7 @@ class Finding:
     measured: Measurements
     evidence: Evidence
     agreeing: Bools | None = None
-    """Where the query agrees with the picture, as a mask of any size. None if there is no evidence."""
+    """A mask of any size over the picture, of where the query agrees with it. None without evidence."""
 
     @property
     def candidate(self) -> Candidate:
@@ -37,58 +40,74 @@ class Finding:
         return self.evidence >= Evidence.WHOLE_PICTURE
 
     def strength(self, discount: float = 1) -> tuple[Evidence, float]:
-        """Return the evidence, and then the share of the query that it explains, for comparing findings."""
-        share = 0 if self.agreeing is None else self.agreeing.sum() / max(self.agreeing.size, 1)
-        return self.evidence, discount * float(share / area_of(self.candidate.transform))
+        """Return a sort key: the evidence, then the share of the query that agrees, times ``discount``."""
+        agreeing_share = 0 if self.agreeing is None else self.agreeing.sum() / max(self.agreeing.size, 1)
+        return self.evidence, discount * float(agreeing_share / area_ratio(self.candidate.transform))
 
 
 def decide(measured: Measurements) -> Finding:
-    """Judge by patches or, where too few of them can be read, by the whole picture."""
-    is_small = measured.n_detailed < tuning.ENOUGH_PATCHES
-    score, agreeing = measured.own_patches() if max(measured.scores) >= tuning.PARTIAL else (0, None)
-    # Pictures that only overlap at an edge have little to disagree about.
+    """Judge a candidate by its patches or, if it has few or the query is degraded, as a whole."""
+    has_few_patches = measured.n_detailed < tuning.ENOUGH_PATCHES
+    score, agreeing = (
+        measured.distinctive_patches() if max(measured.scores) >= tuning.PARTIAL_SHARE else (0, None)
+    )
+    # Two pictures that overlap only at an edge could agree there by chance.
     overlaps = measured.overlap >= 1 / 2 or not measured.candidate.is_moved
-    if overlaps and measured.correlation_of_subject() >= tuning.CORRELATION:
-        if score >= _patches_needed(measured):
+    if overlaps and measured.correlation_of_subject() >= tuning.COPY_CORRELATION:
+        if score >= _patch_share_needed(measured):
             return Finding(measured, Evidence.PATCHES, agreeing)
-        if (is_small or _is_degraded(measured)) and (whole := _as_a_whole(measured)) is not None:
+        if (has_few_patches or _is_degraded(measured)) and (
+            whole := _agreement_as_a_whole(measured)
+        ) is not None:
             return Finding(measured, Evidence.WHOLE_PICTURE, whole)
-    if score >= tuning.PARTIAL and not is_small:
+    if score >= tuning.PARTIAL_SHARE and not has_few_patches:
         return Finding(measured, Evidence.PARTIAL, agreeing)
     return Finding(measured, Evidence.NONE)
 
 
-def _patches_needed(measured: Measurements) -> float:
+def _patch_share_needed(measured: Measurements) -> float:
+    """Return the share of the patches that must agree to make a copy. A small picture needs more."""
     if not measured.reference.is_large:
-        return tuning.COPY + tuning.PARTIAL
-    is_only_blanked = measured.contradicting < measured.agreeing[0].sum() / 5
-    return tuning.COPY_UNDER_A_FLAT_COVER if is_only_blanked else tuning.COPY
+        return tuning.COPY_SHARE + tuning.PARTIAL_SHARE
+    is_under_flat_cover = measured.n_contradicting < measured.agreeing[0].sum() / 5
+    return tuning.COPY_SHARE_UNDER_FLAT_COVER if is_under_flat_cover else tuning.COPY_SHARE
 
 
 def _is_degraded(measured: Measurements) -> bool:
-    """If even some fine patches agree, as a shared frame's do, the query is sharp and the rest differs."""
-    return bool(measured.readable < 1 / 2 and measured.scores[0] < tuning.PARTIAL / 2)
+    """Tell whether the query is too blurred or noisy for its patches to be compared.
+
+    If even a few of the finest patches agree, as those of a common border do, the query is sharp. Its other
+    patches then disagree because it is another picture.
+    """
+    return bool(measured.readable_share < 1 / 2 and measured.scores[0] < tuning.PARTIAL_SHARE / 2)
 
 
-def _as_a_whole(measured: Measurements) -> Bools | None:
-    """Return where the query agrees, if its correlation, its single pixels or its values make it a copy."""
+def _agreement_as_a_whole(measured: Measurements) -> Bools | None:
+    """Return a mask of where the query agrees if it is a copy when judged as a whole, or else None.
+
+    Three tests are tried in turn: the correlation of all the detail, single pixels under noise, and equal
+    values. The last two compare pixel with pixel, so they need a query that lines up.
+    """
     reference, candidate = measured.reference, measured.candidate
-    needed = tuning.CORRELATION_IF_MOVED if candidate.is_moved else tuning.CORRELATION
+    needed = tuning.COPY_CORRELATION_IF_MOVED if candidate.is_moved else tuning.COPY_CORRELATION
     if reference.is_large and measured.is_noisy:
-        needed *= tuning.LEFT_BY_NOISE
-    # At half size noise and blur do less harm, but a small picture would have only its outline left.
+        needed *= tuning.NOISY_CORRELATION_FACTOR
+    # Noise and blur do less harm at half size, but halving a small picture would leave only its outline.
     for factor in (1, 2) if reference.is_large and _is_degraded(measured) else (1,):
-        # Alone, the correlation is quick and turns most candidates down.
-        alone = measured.correlation(factor, given_others=False)
-        if alone.score >= needed and (own := measured.correlation(factor, given_others=True)).score >= needed:
-            return own.where
+        # The plain correlation is quick and rejects most candidates, so it goes before the partial one.
+        plain = measured.correlation(factor, given_others=False)
+        if (
+            plain.score >= needed
+            and (partial := measured.correlation(factor, given_others=True)).score >= needed
+        ):
+            return partial.where
     if candidate.is_moved or candidate.query.is_negative or reference.store.has_transparency(reference.row):
         return None
-    if measured.is_noisy and (pixels := measured.own_pixels()).score >= tuning.COPY:
+    if measured.is_noisy and (pixels := measured.distinctive_pixels()).score >= tuning.COPY_SHARE:
         return pixels.where
-    # A tiny or smooth picture has next to no detail, and only its values can tell.
-    share, equal = measured.equal_values
-    is_plain = measured.n_detailed < tuning.PATCH
-    if equal.all() or (is_plain and share > 1 / 2 and measured.equal_values_by_chance() <= 1 / 2):
+    # A tiny or smooth picture has next to no detail, so only its values can identify it.
+    equal_share, equal = measured.equal_values
+    lacks_detail = measured.n_detailed < tuning.PATCH
+    if equal.all() or (lacks_detail and equal_share > 1 / 2 and measured.equal_values_by_chance() <= 1 / 2):
         return equal
     return None

@@ -8,24 +8,29 @@ from ..results import Match, Original, SearchResult
 from .alignment import alignment_of
 from .decide import Finding
 from .options import SearchOptions
-from .scan import Ranking, whole_pixels
+from .scan import PictureRanking, whole_pixels
 
 _MOST_SHOWN = 5
+"""A result keeps the pictures of this many matches, so that it can display them without the gallery."""
 
 
 def explain(
     names: Sequence[str],
     options: SearchOptions,
-    ranking: Ranking,
+    ranking: PictureRanking,
     best: Finding,
     copies: Sequence[Finding] = (),
 ) -> SearchResult:
-    """``best`` is the finding of the first match, and ``copies`` are those of all the query's originals."""
+    """Build the result of a search from its ranking.
+
+    ``best`` is the finding for the first match. ``copies`` has a finding for each picture that the query
+    holds a copy of, and becomes the result's ``originals``.
+    """
     scan, store = ranking.scan, best.measured.reference.store
     ignored = whole_pixels(scan.compared, scan.pictures.pixels[ranking.first], ranking.dropped)
     unknown = np.isnan(scan.fitted[..., 0])
     replaced = unknown | ignored if best.is_copy else unknown
-    unasked = {
+    remedies = {
         "lighting": scan.light and options.lighting is None,
         "alignment": scan.alignment and options.align is None,
     }
@@ -38,7 +43,7 @@ def explain(
     return SearchResult(
         matches=tuple(Match(names[row], distance, row) for row, distance in found),
         confident=best.is_copy,
-        ignored=ranking.share,
+        ignored=ranking.ignored_share,
         k=int(ranking.dropped.sum()),
         budget=ranking.budget,
         spent=ranking.spent,
@@ -50,7 +55,7 @@ def explain(
         seconds=ranking.seconds,
         lighting=scan.light is not None,
         alignment=scan.alignment,
-        remedy=" and ".join(name for name in unasked if unasked[name]) or None,
+        remedy=" and ".join(name for name in remedies if remedies[name]) or None,
         originals=tuple(Original(names[row], row, alignment) for row, alignment in alignments.items()),
         _agreeing=best.agreeing,
         _shown=tuple(map(store.copy_of, ranking.found.indices[:_MOST_SHOWN])),

@@ -33,7 +33,8 @@ def as_ignore(value: object) -> float | None:
 class SearchOptions:
     """The arguments of `Gallery.search`, checked. None means that the search decides."""
 
-    share: float | None
+    ignored_share: float | None
+    """The share of the pixels to ignore or, with a certainty map, the budget. None stands for "auto"."""
     n_results: int
     p: float
     method: str
@@ -42,6 +43,7 @@ class SearchOptions:
 
     @property
     def allows_corrections(self) -> bool:
+        """Whether the search may correct the query's lighting, its alignment, or both."""
         return self.lighting is not False or self.align is not False
 
     @classmethod
@@ -55,6 +57,7 @@ class SearchOptions:
         lighting: bool | None,
         align: bool | None,
     ) -> Self:
+        """Return the options, or raise an error that says which argument is wrong."""
         if method not in ("exact", "index"):
             raise ValueError(f'method={method!r} is unknown; choose "exact" or "index".')
         for name, switch in (("lighting", lighting), ("align", align)):

@@ -1,4 +1,4 @@
-"""The picture that is searched for, and a candidate for its original."""
+"""The query picture, and a candidate for its original."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -19,11 +19,11 @@ class QueryImage:
 
     image: Image.Image
     fitted: Floats
-    """The picture at the gallery's working size."""
+    """The query's pixels at the gallery's working size, with NaN where it is transparent."""
     certainty: Callable[[Size], Floats] | None = None
-    """Reads the certainty map at a given size."""
+    """A function that reads the certainty map at a given size, if there is a map."""
     read_sharper: Callable[[], Image.Image] | None = None
-    """Reads the picture again at a higher resolution."""
+    """A function that reads the query again at a higher resolution, if there is one."""
     is_negative: bool = False
     """Whether `grey` and the views have black and white swapped."""
     _views: dict[Any, View] = field(default_factory=dict, init=False)
@@ -34,14 +34,17 @@ class QueryImage:
 
     @cached_property
     def sharper(self) -> Self:
+        """The same query at the higher resolution, which keypoints need."""
         return replace(self, image=self.read_sharper(), read_sharper=None) if self.read_sharper else self
 
     @cached_property
     def negative(self) -> Self:
+        """The same query with black and white swapped."""
         return replace(self, is_negative=not self.is_negative)
 
     @cached_property
     def _trusted(self) -> Array | None:
+        """1 where the certainty is at least half its maximum, and 0 elsewhere. None without a map."""
         if not self.certainty:
             return None
         certainty = self.certainty(size_of(self.grey))
@@ -55,24 +58,29 @@ class QueryImage:
         return opacity if self._trusted is None else opacity * self._trusted
 
     def view(self, transform: Array, size: Size, *, is_shape: bool = False) -> View:
-        """Warp the query. Its transparency is unknown, unless it ``is_shape``, as an icon's is."""
+        """Return the query in grey, warped into another frame. Views are cached.
+
+        Pixels outside the query are unknown, as are those that the certainty map distrusts. Transparent
+        pixels are unknown too, unless ``is_shape`` says that the transparency is part of the picture, like
+        the outline of an icon.
+        """
         if (key := (transform.tobytes(), size, is_shape)) not in self._views:
             oversampling = 1 if max(size) > 128 else 2
-            grey, reached = warped(self.grey, transform, size, oversampling)
+            grey, visible = warped(self.grey, transform, size, oversampling)
             if (mask := self._trusted if is_shape else self._trusted_and_opaque) is not None:
-                reached = reached * warped(mask, transform, size, oversampling)[0]
-            self._views[key] = View(grey, reached > 0.9)
+                visible = visible * warped(mask, transform, size, oversampling)[0]
+            self._views[key] = View(grey, visible > 0.9)
         return self._views[key]
 
 
 class Candidate(NamedTuple):
-    """A picture of which the query may be a copy, and how the query would lie on it."""
+    """A gallery picture that may be the query's original, with the transform that lays the query on it."""
 
     query: QueryImage
     row: int
     transform: Array = IDENTITY
     is_rough: bool = False
-    """Whether the transform is an estimate that is worth refining even if nothing agrees under it."""
+    """Whether the transform is only an estimate, and so worth refining even if it does not give a copy."""
 
     @property
     def is_moved(self) -> bool:

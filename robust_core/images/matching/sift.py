@@ -1,4 +1,4 @@
-"""Finding a picture's keypoints, and describing them.
+"""Detect a picture's SIFT keypoints, and compute their descriptors.
 
 References
 ----------
@@ -14,17 +14,20 @@ import numpy as np
 
 from ..._support.types import Array
 from ..files.finishing import nominal_side
-from .geometry import Size, resized, size_of, within
+from .geometry import Size, resized, shrunk_to_side, size_of
 
 
 class Features(NamedTuple):
+    """One picture's keypoints. Each array has a row for each keypoint."""
+
     points: Array
-    """(x, y) in pixels."""
+    """The position (x, y), in pixels."""
     poses: Array
-    """Angle in 256ths of a turn, and size in 16ths of an octave, as bytes."""
+    """Two bytes: the orientation in 256ths of a turn, and the scale in 16ths of an octave."""
     descriptors: Array
-    """SIFT's 128 numbers, their square roots, or their shorter codes."""
+    """SIFT's 128 numbers. Later steps replace them by RootSIFT, and then by the shorter codes."""
     size: tuple[int, int]
+    """The width and height at which the keypoints were detected."""
 
 
 def count_for(size: Size, usual: int) -> int:
@@ -33,8 +36,12 @@ def count_for(size: Size, usual: int) -> int:
 
 
 def detect(grey: Array, side: int, count: int) -> Features:
-    """Find keypoints all over a picture. The strongest alone would leave a crop of a calm part bare."""
-    size = within(size_of(grey), side)
+    """Shrink a picture to at most ``side``, and return up to about ``count`` keypoints, spread all over it.
+
+    The cells of a 4×4 grid take turns to give their strongest keypoint. Taking the strongest overall would
+    leave none for a crop of a low-contrast part.
+    """
+    size = shrunk_to_side(size_of(grey), side)
     picture, count = resized(grey, size).clip(0, 255).astype(np.uint8), count_for(size, count)
     sift = cv2.SIFT.create(contrastThreshold=0.01, enable_precise_upscale=True)
     found = sift.detect(picture)
@@ -50,7 +57,7 @@ def detect(grey: Array, side: int, count: int) -> Features:
 
 
 def mirror_image(features: Features) -> Features:
-    """Return the keypoints of the mirror image, which are a permutation of the picture's own."""
+    """Return the keypoints of the mirror image, without detecting again. Each descriptor is only permuted."""
     points, poses, descriptors, size = features
     flipped = descriptors.reshape(-1, 4, 4, 8)[:, ::-1, :, -np.arange(8)].reshape(-1, 128)
     angles = (128 - poses[:, 0].astype(int)) % 256
@@ -58,11 +65,12 @@ def mirror_image(features: Features) -> Features:
 
 
 def negative(features: Features) -> Features:
-    """Return the keypoints of the negative. Every gradient is reversed, so each turns by half."""
+    """Return the keypoints of the negative. Every gradient is reversed, so each orientation turns by 180°."""
     points, poses, descriptors, size = features
     turned = descriptors.reshape(-1, 16, 8)[:, ::-1].reshape(-1, 128)
     return Features(points, np.c_[(poses[:, 0].astype(int) + 128) % 256, poses[:, 1]], turned, size)
 
 
 def root_sift(descriptors: Array) -> Array:
+    """Return RootSIFT descriptors: the square roots of the descriptors, once those are scaled to sum to 1."""
     return np.sqrt(descriptors / (descriptors.sum(axis=1, keepdims=True) + 1e-6)).astype(np.float32)

@@ -1,4 +1,4 @@
-"""The pictures to be matched, and what is derived from them on first use."""
+"""The gallery's pictures, and the data that the matcher derives from them on first use."""
 
 import copy
 import io
@@ -23,19 +23,27 @@ from ..files.finishing import nominal_side
 from ..files.reading import read_picture
 from ..fitting import to_grey
 from .detail import grey_of
-from .geometry import Size, resized, shrunk, size_of, within
+from .geometry import Size, resized, shrunk, shrunk_to_side, size_of
 from .keypoints import KeypointIndex
 
 PREVIEW_SIDE = 384
-"""The longest side at which pictures are kept and compared."""
+"""The longest side, in pixels, of a picture's preview, which is the sharpest form of it that is kept."""
 WORKING_PIXELS = 64 * 64
+"""The number of pixels in a picture at the usual working size."""
 _LEAST_SIDE_FOR_KEYPOINTS = 48
+"""A gallery gets no keypoint index if its pictures are smaller than this, since they have too few."""
 
 _Derived = TypeVar("_Derived")
 
 
 class PictureStore:
-    """Pictures at the working size, with a sharper preview file of those that were shrunk to it."""
+    """The gallery's pictures, in the sizes that the matcher uses.
+
+    - `pixels` has them all at the *working size*, `size`, where the paper's distance is measured.
+    - `previews` has a sharper JPEG or WebP file of each picture that was shrunk to that size.
+    - `small_grey` gives one at the *small size*: the working size, limited to about `WORKING_PIXELS`.
+    - `thumbnails` has them all in grey, with at most about a quarter of `WORKING_PIXELS`.
+    """
 
     def __init__(
         self, pixels: Bytes, previews: Sequence[Any] = (), keypoints: KeypointIndex | None = None
@@ -44,9 +52,9 @@ class PictureStore:
         self.rows = Rows.encode(pixels.reshape(len(pixels), -1))
         self.small_size = shrunk(self.size, math.sqrt(math.prod(self.size) / WORKING_PIXELS))
         self.on_progress: Callable[[int, int], None] = lambda done, total: None
-        """Told how many pictures have their keypoints, while those are being found."""
+        """Called with the number of pictures done and their total, while keypoints are being detected."""
         self.hidden: frozenset[int] = frozenset()
-        """Rows that a search must not find, since they are the query's own file."""
+        """Rows that a search must not find, such as that of the query's own file."""
         self._derivations: dict[Any, Any] = {_keypoints: keypoints} if keypoints else {}
         self._locks: dict[Any, Any] = {}
         self._from_earlier: Callable[..., KeypointIndex] | None = None
@@ -62,7 +70,7 @@ class PictureStore:
         return self._derivations[make]
 
     def hiding(self, rows: frozenset[int]) -> Self:
-        """Return a view that shares all that is derived."""
+        """Return a store with exactly these rows hidden. It uses the same pictures and the same cache."""
         if rows == self.hidden:
             return self
         view = copy.copy(self)
@@ -70,7 +78,7 @@ class PictureStore:
         return view
 
     def shortlist(self, order: Iterable[int], count: int) -> list[int]:
-        """Return the first ``count`` rows that are neither hidden nor the very same as one before them."""
+        """Return the first ``count`` rows of ``order``, skipping hidden rows and repeated pictures."""
         rows: dict[bytes, int] = {}
         for row in order:
             if row not in self.hidden:
@@ -80,7 +88,7 @@ class PictureStore:
         return list(rows.values())
 
     def nearest(self, vector: Array, k: int, count: int) -> list[int]:
-        """Return the shortlist by the robust distance."""
+        """Return the `shortlist` of the rows nearest to a vector, ignoring the k worst coordinates."""
         index, asked = ExactIndex(self.rows), count + len(self.hidden)
         while True:
             rows = self.shortlist(index.query(vector, k=k, n_neighbors=asked).indices, count)
@@ -89,30 +97,34 @@ class PictureStore:
             asked *= 4
 
     def twins(self, row: int) -> list[int]:
-        """Return the rows that are stored exactly as this one is, itself included."""
+        """Return a row's *twins*: the rows with the same pixels and the same preview, itself included."""
         return self.derived(_twins)[row]
 
     def reuse_keypoints(self, keypoints: KeypointIndex, old_rows: Sequence[int | None]) -> None:
-        """Take over the keypoints of the pictures that had these rows in another store."""
+        """Arrange to take keypoints from an earlier index when they are first needed.
+
+        ``old_rows`` gives each picture's row in that index, or None if the picture is new.
+        """
         self._from_earlier = partial(keypoints.rearranged, old_rows)
 
     @property
     def index(self) -> RobustIndex:
+        """The index that ``method="index"`` searches."""
         return self.derived(_tuned_index)
 
     @property
     def keypoints(self) -> KeypointIndex | None:
-        """None if the pictures are too small to have any."""
+        """The keypoint index, which is built on first use. None if the pictures are too small to have one."""
         return self.derived(_keypoints)
 
     @property
     def keypoints_so_far(self) -> KeypointIndex | None:
-        """The keypoints, unless all of them are still to be found."""
+        """The keypoint index if it exists or can be updated from an earlier one, and otherwise None."""
         return self.keypoints if self._from_earlier or _keypoints in self._derivations else None
 
     @property
     def thumbnails(self) -> "PictureStore":
-        """Grey copies of about a thousand pixels, which are quick to scan."""
+        """A store of grey copies with at most about a thousand pixels each, which are quick to scan."""
         return self.derived(_thumbnails).hiding(self.hidden)
 
     def comparable_to(self, query: Array) -> "PictureStore":
@@ -124,7 +136,7 @@ class PictureStore:
         return self.derived(_greyscale).hiding(self.hidden)
 
     def picture(self, row: int) -> Image.Image:
-        """Return a picture as sharp as it is kept, with its transparency."""
+        """Return a picture in the sharpest form that is kept, with its transparency."""
         return stored_picture(self.previews[row] if self.previews else b"", self.pixels[row])
 
     def copy_of(self, row: int) -> bytes | Bytes:
@@ -135,11 +147,12 @@ class PictureStore:
         return bool(self.previews) and _is_webp(self.previews[row])
 
     def grey(self, row: int) -> Array:
+        """Return a picture's grey levels in the sharpest form that is kept, up to the size of a preview."""
         grey = grey_of(self.picture(row))
-        return resized(grey, within(size_of(grey), PREVIEW_SIDE))
+        return resized(grey, shrunk_to_side(size_of(grey), PREVIEW_SIDE))
 
     def small_grey(self, row: int) -> Array:
-        """Return grey levels at no more than the usual working size, if possible without decoding a file."""
+        """Return a picture's grey levels at the small size. Only one with transparency has to be decoded."""
         if self.has_transparency(row):
             return resized(self.grey(row), self.small_size)
         pixels = self.pixels[row].astype(np.float32)
@@ -150,7 +163,7 @@ class PictureStore:
 def stored_picture(preview: bytes | memoryview, pixels: Bytes) -> Image.Image:
     """Return a picture from its preview file or, failing that, from its pixels at the working size."""
     # A search reads many previews, so they are decoded here and not in another process.
-    with suppress(Exception):  # there may be none, and a saved file may hold anything in its place
+    with suppress(Exception):  # The preview may be missing or, in a saved file, corrupt.
         return read_picture(_opened(preview))
     return read_picture(pixels)
 
@@ -158,11 +171,12 @@ def stored_picture(preview: bytes | memoryview, pixels: Bytes) -> Image.Image:
 def stored_size(preview: bytes | memoryview, pixels: Bytes) -> Size:
     """Return the size at which a picture is compared, without decoding it."""
     with suppress(Exception):
-        return within(_opened(preview).size, PREVIEW_SIDE)
-    return within(size_of(pixels), PREVIEW_SIDE)
+        return shrunk_to_side(_opened(preview).size, PREVIEW_SIDE)
+    return shrunk_to_side(size_of(pixels), PREVIEW_SIDE)
 
 
 def _opened(preview: bytes | memoryview) -> Image.Image:
+    """Open a preview without decoding its pixels. One that claims to be too large is refused."""
     opened = (WebPImageFile if _is_webp(preview) else JpegImageFile)(io.BytesIO(preview))
     if nominal_side(opened.size) > 2 * PREVIEW_SIDE:
         raise ValueError("This file is too large to be a preview.")
@@ -170,15 +184,15 @@ def _opened(preview: bytes | memoryview) -> Image.Image:
 
 
 def _is_webp(preview: bytes | memoryview) -> bool:
-    """Only a picture with transparency has a WebP file as its preview."""
+    """Tell whether a preview is a WebP file, which it is only if the picture has transparency."""
     return preview[:4] == b"RIFF"
 
 
 def _tuned_index(pictures: PictureStore) -> RobustIndex:
-    # A small gallery can afford more damage and more recall.
-    share, recall = (0.5, 0.99) if len(pictures) <= 2_000 else (0.3, 0.95)
+    # A small gallery is quick to search, so its index can be tuned for more damage and a higher recall.
+    ignored_share, recall = (0.5, 0.99) if len(pictures) <= 2_000 else (0.3, 0.95)
     width = pictures.rows.width
-    return RobustIndex(pictures.rows, min(round(share * width), width - 1), recall=recall)
+    return RobustIndex(pictures.rows, min(round(ignored_share * width), width - 1), recall=recall)
 
 
 def _twins(store: PictureStore) -> list[list[int]]:

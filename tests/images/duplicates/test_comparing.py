@@ -1,3 +1,5 @@
+"""Comparing two copies by laying one on the other."""
+
 import numpy as np
 import pytest
 

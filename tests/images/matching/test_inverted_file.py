@@ -1,3 +1,5 @@
+"""The inverted file, checked against brute force."""
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st

@@ -1,4 +1,4 @@
-"""Taking the light off a query."""
+"""Fitting a query's illumination, and removing it."""
 
 import numpy as np
 import pytest

@@ -31,7 +31,7 @@ OUTCOMES = [
 
 
 @pytest.mark.parametrize(("query", "options", "remedy"), OUTCOMES)
-def test_only_an_unasked_remedy_is_named(query, options, remedy):
+def test_a_remedy_is_named_only_if_the_search_chose_it(query, options, remedy):
     result = FACES.search(query, **options)
     assert (result.best.row, result.confident, result.remedy) == (42, True, remedy)
     assert (result.alignment is None) == (query is FACE or query is DARK)

@@ -126,7 +126,7 @@ def alike(photos):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("frame", [lookalikes.on_screen, partial(lookalikes.captioned, caption=CAPTION)])
-def test_a_shared_frame_is_not_a_copy_and_does_not_hide_one(alike, photos, frame):
+def test_a_border_in_common_is_not_a_copy_and_does_not_hide_one(alike, photos, frame):
     present, absent = (alike[1].search(frame(photos[row])) for row in (3, 11))
     assert (present.best.name, present.verdict) == ("3", "copy")
     assert absent.best.name in ("screen", "meme") and (absent.verdict, absent.confident) == ("partial", False)
@@ -177,7 +177,7 @@ def test_a_flat_cover_may_hide_more_than_other_detail_may(width, is_flat, verdic
         *((partial(lookalikes.moon, radius=radius), count) for radius in (20, 60) for count in (1, 4)),
     ],
 )
-def test_what_little_differs_between_look_alikes_decides(make, n_stored, photos):
+def test_look_alikes_are_told_apart_by_the_little_that_differs(make, n_stored, photos):
     random = np.random.default_rng(0)
     stored = {f"alike{number}": make(random) for number in range(n_stored)}
     gallery = uploaded(stored | {"photo": photos[0]})
