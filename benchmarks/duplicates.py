@@ -28,6 +28,7 @@ from .harness import print_table
 
 _ORIGINAL, _LOOK_ALIKE = "Original", "Look-alike"
 _RUNS = {1_000: 3, 10_000: 1}
+"""How many times an album of each size is timed."""
 _Groups = Sequence[Sequence[int]]
 
 
@@ -61,7 +62,10 @@ _EDITS: dict[str, edits.Edit] = {
 
 
 def _with_copies(photos: Sequence[Image.Image], counts: Iterable[int], random: Random) -> Iterator[Member]:
-    """Give the first photographs that many copies each. The last twenty serve only as clutter."""
+    """Yield the photographs, each followed by as many edited copies as ``counts`` gives for it.
+
+    The last twenty photographs are not yielded. Edits use them as backgrounds and clutter.
+    """
     kinds, numbers = cycle(_EDITS), iter(counts)
     for source, photo in enumerate(photos[:-20]):
         yield Member(source, _ORIGINAL, photo)
@@ -71,7 +75,10 @@ def _with_copies(photos: Sequence[Image.Image], counts: Iterable[int], random: R
 
 
 def album(material: Material) -> Iterator[Member]:
-    """Photographs, of which half have one to four copies and one has thirty; look-alikes; and collages."""
+    """Yield an album of photographs, copies, look-alikes and collages.
+
+    About half of the photographs have one to four copies, and one has thirty.
+    """
     photos, random = material.photographs(), material.random()
     originals, others = photos[40:], iter(photos[:40])
     yield from _with_copies(originals, [30, *random.choice([1, 1, 1, 2, 2, 3, 4], 230)], random)
@@ -88,7 +95,7 @@ def album(material: Material) -> Iterator[Member]:
 
 
 def write(members: Iterable[Member], folder: Path, random: Random) -> list[tuple[int, str]]:
-    """Save an album under names that give nothing away. Return each file's source and kind, by name."""
+    """Save an album under random names. Return each file's source and kind, in the order of the names."""
     key = {}
     for source, kind, picture in members:
         name = f"{random.bytes(8).hex()}.jpg"
@@ -111,7 +118,7 @@ def _precision_and_recall(groups: _Groups, key: Sequence[tuple[int, str]]) -> tu
 
 
 def _by_hash(files: Sequence[Path], key: Sequence[tuple[int, str]]) -> tuple[int, _Groups]:
-    """Return PDQ's threshold with the best F1 score, and its groups, each with most pixels first."""
+    """Return the PDQ threshold with the best F1 score, and its groups, each sorted from largest down."""
     peer, areas = PDQ(files), [np.prod(rc.read_picture(file).size) for file in files]
     bits = np.array([peer.distances(file) for file in files])
 
@@ -127,6 +134,7 @@ def _by_hash(files: Sequence[Path], key: Sequence[tuple[int, str]]) -> tuple[int
 
 
 def column(groups: _Groups, key: Sequence[tuple[int, str]]) -> dict[str, str]:
+    """Score some groups against the answer key, and return the table's cells by row label."""
     precision, recall = _precision_and_recall(groups, key)
     originals = {source: row for row, (source, kind) in enumerate(key) if kind == _ORIGINAL}
     places = {row: (number, place) for number, rows in enumerate(groups) for place, row in enumerate(rows)}
@@ -170,7 +178,7 @@ def accuracy(material: Material) -> None:
 
 
 def large_album(material: Material, count: int) -> Iterator[Member]:
-    """A fifth of the pictures are edited copies. Bent versions of the photographs stand for other ones."""
+    """Yield ``count`` pictures, a fifth of them edited copies. `bent` photographs make up the numbers."""
     photos, random = [*material.photographs(), *material.photographs(other_half=True)], material.random()
     sources = chain(photos, (bent(photo, random) for photo in cycle(photos)))
     for _ in range(count // 100):
@@ -178,7 +186,7 @@ def large_album(material: Material, count: int) -> Iterator[Member]:
 
 
 def _timed(folder: str) -> tuple[int, float, float]:
-    """Run the command in a new process. Return its groups, its seconds, and its seconds on all cores."""
+    """Run the command in a new process. Return its number of groups, its wall time and its CPU time."""
     command = [sys.executable, "-m", "robust_core", "duplicates", folder, "--json"]
     before, start = os.times(), time.perf_counter()
     output = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
@@ -188,6 +196,7 @@ def _timed(folder: str) -> tuple[int, float, float]:
 
 
 def speed(material: Material, count: int) -> list[str]:
+    """Time an album of ``count`` pictures, and return its row of the table."""
     with tempfile.TemporaryDirectory() as folder:
         write(large_album(material, count), Path(folder), material.random())
         groups, seconds, busy = zip(*(_timed(folder) for _ in range(_RUNS[count])), strict=True)

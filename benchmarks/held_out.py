@@ -1,4 +1,4 @@
-"""Data with damaged queries that have no copy in it."""
+"""Data sets whose queries are held out of the stored rows and then damaged, so that none has a copy there."""
 
 import os
 from dataclasses import dataclass
@@ -15,7 +15,9 @@ from . import workloads
 from .workloads import N_QUERIES, covered, cut_tiles
 
 _N_VECTORS, _WIDTH, _N_SPIKES = 30_000, 256, 8
+"""How many vectors are stored, their width, and how many coordinates of a query are corrupted."""
 _N_QUERY_PHOTOS = 60
+"""How many photographs are set aside for the query tiles."""
 _MODELS = {
     "MiniLM": ("sentence-transformers/all-MiniLM-L6-v2", "embeddings.word_embeddings.weight"),
     "DistilGPT2": ("distilbert/distilgpt2", "transformer.wte.weight"),
@@ -24,6 +26,8 @@ _MODELS = {
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
+    """Stored rows and queries, with the k and the norm p at which they are searched."""
+
     name: str
     data: Array
     queries: Array
@@ -37,7 +41,10 @@ def _pictures(name: str, stored: Array, others: Array) -> HeldOut:
 
 
 def photo_tiles() -> HeldOut:
-    """Return tiles of the later half of $PHOTOS, with queries from other photographs; else bundled tiles."""
+    """Return tiles from the second half of the photographs in $PHOTOS, with queries from other photographs.
+
+    If $PHOTOS is not set, the bundled tiles are used.
+    """
     if not (folder := os.environ.get("PHOTOS")):
         tiles = np.random.default_rng(0).permutation(datasets.photo_tiles(100_000 + N_QUERIES)[1])
         return _pictures("100,000 bundled tiles", tiles[N_QUERIES:], tiles[:N_QUERIES])
@@ -52,7 +59,7 @@ def fashion() -> HeldOut:
 
 
 def _with_spikes(name: str, vectors: Array) -> HeldOut:
-    """Put values of ±20 standard deviations into each query."""
+    """Split vectors into stored rows and queries, and put outliers of ±20σ into each query."""
     random = np.random.default_rng(2026)
     stored, queries = np.split(random.permutation(vectors[:, :_WIDTH].astype(np.float32)), [_N_VECTORS])
     is_spike = random.random(queries.shape).argsort(axis=1) < _N_SPIKES

@@ -1,7 +1,7 @@
 """How often is the right person or thing first, when the gallery holds only other photos of it?
 
 Usage: ``python -m benchmarks.resemblance PICTURES``. PICTURES holds photos/ and side-light/, as
-docs/benchmarks.md describes. The turntable's objects are drawn, since no photographed ones are bundled.
+docs/benchmarks.md describes. The turntable's objects are rendered, since no photos of any are bundled.
 """
 
 import sys
@@ -23,11 +23,12 @@ from .harness import print_table
 
 Trial = tuple[rc.Gallery, list[Query]]
 _PLAIN_K: dict[str, Any] = {"ignore": 0.45, "lighting": False, "align": False}
+"""The options of the baseline: the paper's distance at a fixed share, with no corrections."""
 _PAINTS = np.array([[230, 225, 210], [200, 50, 40], [220, 190, 60], [190, 150, 100], [60, 130, 90]])
 
 
 def faces(random: Random) -> Trial:
-    """Store five photos of each person, and ask for the others."""
+    """Store five photos of each person, and query with the others, 30% covered."""
     everyone = rc.Gallery.bundled("faces")
     labels = np.array(everyone.labels)
     stored = np.ravel([random.permutation(np.flatnonzero(labels == each))[:5] for each in np.unique(labels)])
@@ -40,6 +41,7 @@ def faces(random: Random) -> Trial:
 
 
 def side_lit(material: Material) -> Trial:
+    """Store the faces with a label for each person, and query with covered or speckled side-lit ones."""
     stored, random = material.read("side-light/gallery"), material.random()
     queries = [
         each for each in side_light(material).queries if each.kind in ("Half under a photograph", "80% noise")
@@ -51,7 +53,10 @@ def side_lit(material: Material) -> Trial:
 
 
 def _solid(photograph: Image.Image, random: Random) -> Array:
-    """Return the points, normals and colours of up to three joined parts, from round to boxy."""
+    """Return a random object of up to three joined parts, which range from round to boxy.
+
+    Each row is a point of its surface: three coordinates, a normal and a colour.
+    """
     up, around = np.meshgrid(
         np.sin(np.linspace(-1, 1, 400) * np.pi / 2), np.linspace(0, 2 * np.pi, 400), indexing="ij"
     )
@@ -73,7 +78,7 @@ def _solid(photograph: Image.Image, random: Random) -> Array:
 
 
 def _shot(solid: Array, degrees: float) -> Image.Image:
-    """Turn a solid, light it from the front, and see it from a little above, filling the frame."""
+    """Render a solid to fill the picture: turned, lit from the front and seen from a little above."""
     sin, cos = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
     turn = np.array([[cos, 0, sin], [0, 1, 0], [-sin, 0, cos]]) @ [
         [1, 0, 0],
@@ -89,7 +94,7 @@ def _shot(solid: Array, degrees: float) -> Image.Image:
 
 
 def turntable(material: Material, mode: str, side: int, random: Random) -> Trial:
-    """Store one view each of a hundred objects, and ask for a view 15 degrees on."""
+    """Store one view each of a hundred objects, and query with a view that is turned 15 degrees further."""
     stored, queries, title = [], [], f"Turntable, {'grey' if mode == 'L' else 'colour'} {side}×{side}"
     for row, (photograph, cover) in enumerate(zip(material.photographs()[:100], cycle(SOLID_COVERS))):
         solid, start = _solid(photograph, random), random.uniform(0, 360)

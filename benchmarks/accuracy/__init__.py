@@ -1,1 +1,1 @@
-"""How often real copies are found, and absent ones refused, beside peers."""
+"""How often the matcher and its peers find a copy's original, and reject a query that has none."""

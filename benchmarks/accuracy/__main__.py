@@ -1,4 +1,4 @@
-"""Ask each contender the queries of the named suites, or of all, with no option set.
+"""Run the named suites, or all of them, on the matcher with its default options and on its peers.
 
 PICTURES holds photos/, side-light/ and rephotographed/, as docs/benchmarks.md describes.
 """
@@ -22,6 +22,7 @@ _ROOT = Path(__file__).parents[2]
 _FOLDER = click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path)
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
 _Key = list[tuple[str, str | None]]
+"""The answer key: each query's kind, and its `Query.answer`."""
 
 
 @click.command(help=__doc__)
@@ -55,12 +56,14 @@ def _write(suite: Suite, folder: Path) -> _Key:
 
 
 def _run(name: str, checkout: Path, folder: str) -> Any:
+    """Run a contender in its own process, on one thread and with a checkout's code. Return its report."""
     command = [sys.executable, str(Path(__file__).with_name("contender.py")), name, folder]
     environment = os.environ | _ONE_THREAD | {"PYTHONPATH": str(checkout)}
     return json.loads(subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True).stdout)
 
 
 def _column(report: Any, key: _Key) -> dict[str, str]:
+    """Score a contender's report against the answer key, and return its table cells by row label."""
     names, confident, seconds = map(np.array, zip(*report["answers"], strict=True))
     kinds = np.array([kind for kind, _ in key])
     found = np.array(

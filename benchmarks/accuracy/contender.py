@@ -14,9 +14,11 @@ from pathlib import Path
 import robust_core as rc
 
 Search = Callable[[Path], tuple[str, bool]]
+"""Takes a query's file. Returns the best match's name, and whether the contender is confident of it."""
 
 
 def _matcher(folder: Path, scratch: Path) -> tuple[Search, int]:
+    """Return robust-nn's search of a folder, and the saved gallery's bytes per picture."""
     rc.Gallery.from_path(folder).save(scratch / "saved")
     gallery = rc.load(scratch / "saved")
 
@@ -28,6 +30,7 @@ def _matcher(folder: Path, scratch: Path) -> tuple[Search, int]:
 
 
 def _peer(name: str, folder: Path) -> tuple[Search, int]:
+    """Return a peer's search of a folder, and 0 for its size, which is not measured."""
     from benchmarks.accuracy import peers
 
     files = sorted(folder.iterdir())
@@ -45,7 +48,7 @@ def main(name: str, folder: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         gallery = folder / "gallery"
         search, size = _matcher(gallery, Path(scratch)) if name == "matcher" else _peer(name, gallery)
-        search(queries[-1])  # compiles, and builds what is built on first use
+        search(queries[-1])  # A warm-up keeps compiling and index building out of the timings.
         for query in queries:
             start = time.perf_counter()
             answers.append((*search(query), time.perf_counter() - start))

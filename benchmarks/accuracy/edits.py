@@ -1,4 +1,4 @@
-"""What happens to a picture on its way round the world. Each edit draws its own strength."""
+"""The edits that a picture undergoes as it is passed around. Most choose their strength at random."""
 
 import io
 from collections.abc import Callable, Sequence
@@ -11,19 +11,22 @@ import robust_core as rc
 
 Random = np.random.Generator
 Edit = Callable[[Image.Image, Random, Sequence[Image.Image]], Image.Image]
-"""From a picture, a generator and some unrelated pictures to the edited picture."""
+"""Takes a picture, a random generator and some unrelated pictures, and returns the edited picture."""
 
 SOLID_COVERS = ("block", "bar", "scribble", "text", "photo")
 
 
 def covered(picture: Image.Image, kind: str, share: float, random: Random) -> Image.Image:
-    """Cover a picture at its own resolution."""
+    """Cover a share of a picture at a random place, at the picture's own resolution."""
     seed, centre = int(random.integers(2**31)), (random.random(), random.random())
     return Image.fromarray(rc.occlude(np.asarray(picture), kind, share, centre=centre, seed=seed).pixels)
 
 
 def sent(picture: Image.Image, random: Random) -> Image.Image:
-    """Resize a picture and save it as a JPEG of quality 60 to 95. A small one is as often enlarged."""
+    """Resize a picture and compress it as a JPEG of quality 60 to 94, as sending it might.
+
+    A large picture is shrunk, and a small one is usually enlarged.
+    """
     scale = random.uniform(0.8, 2) if max(picture.size) <= 128 else random.uniform(0.6, 1)
     return recompressed(_scaled(picture, scale), int(random.integers(60, 95)))
 
@@ -34,6 +37,7 @@ def recompressed(picture: Image.Image, quality: int) -> Image.Image:
 
 
 def words(random: Random, count: int) -> str:
+    """Return ``count`` words of random letters."""
     letters = list("aaabcdeeeefghiiklmnnooprrssttuvy")
     return " ".join("".join(random.choice(letters, random.integers(2, 9))) for _ in range(count))
 
@@ -47,7 +51,8 @@ def _scaled(picture: Image.Image, scale: float) -> Image.Image:
     return picture.resize((width, height), Image.Resampling.LANCZOS)
 
 
-def _paint(random: Random) -> str:
+def _fill_colour(random: Random) -> str:
+    """Return a fill colour: black, white or a random one."""
     return ("black", "white", f"#{random.integers(1 << 24):06x}")[random.integers(3)]
 
 
@@ -57,7 +62,7 @@ def _any(pictures: Sequence[Image.Image], random: Random) -> Image.Image:
 
 def _turned(picture: Image.Image, degrees: float, random: Random) -> Image.Image:
     expand = bool(random.integers(2))
-    return picture.rotate(degrees, Image.Resampling.BICUBIC, expand, fillcolor=_paint(random))
+    return picture.rotate(degrees, Image.Resampling.BICUBIC, expand, fillcolor=_fill_colour(random))
 
 
 def tilt(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
@@ -94,14 +99,14 @@ def mirrored_crop(picture: Image.Image, random: Random, _: object = ()) -> Image
 
 def shift(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
     right, down = np.rint(random.choice([-1, 1], 2) * random.uniform(0.03, 0.15, 2) * picture.size)
-    return picture.rotate(0, translate=(right, down), fillcolor=_paint(random))
+    return picture.rotate(0, translate=(right, down), fillcolor=_fill_colour(random))
 
 
 def borders(picture: Image.Image, random: Random, _: object = ()) -> Image.Image:
-    """Add up to a quarter on some sides, and write in the top border."""
+    """Add a border of up to a quarter of the picture on some sides, and write a caption in the top one."""
     widths = (random.permutation(4) <= random.integers(4)) * random.uniform(0.03, 0.25, 4)
     left, top, right, bottom = (round(width) for width in widths * (picture.size * 2))
-    framed = ImageOps.expand(picture, (left, top, right, bottom), _paint(random))
+    framed = ImageOps.expand(picture, (left, top, right, bottom), _fill_colour(random))
     if top:
         write(framed, (left, 0), words(random, 4), 0.7 * top, "grey")
     return framed
@@ -137,9 +142,12 @@ def feed(picture: Image.Image, random: Random, others: Sequence[Image.Image] = (
 
 
 def collage(picture: Image.Image, random: Random, others: Sequence[Image.Image]) -> Image.Image:
-    """Fill one of two to nine cells."""
+    """Put a picture into one cell of a grid of two to nine, and unrelated pictures into the others."""
     across, down = ((2, 1), (2, 2), (3, 2), (3, 3))[random.integers(4)]
-    sheet, own = Image.new("RGB", (400 * across, 340 * down), _paint(random)), random.integers(across * down)
+    sheet, own = (
+        Image.new("RGB", (400 * across, 340 * down), _fill_colour(random)),
+        random.integers(across * down),
+    )
     for cell in range(across * down):
         tile = ImageOps.fit(picture if cell == own else _any(others, random), (388, 328))
         sheet.paste(tile, (6 + 400 * (cell % across), 6 + 340 * (cell // across)))
@@ -183,7 +191,7 @@ def speckle(picture: Image.Image, random: Random, _: object = ()) -> Image.Image
 
 
 def negative(picture: Image.Image, random: Random, others: Sequence[Image.Image] = ()) -> Image.Image:
-    """Invert a picture, and move it half of the time."""
+    """Invert a picture. Half of the time, also crop, rotate or flip it."""
     inverted = ImageOps.invert(picture)
     return inverted if random.random() < 0.5 else (crop, rotation, flip)[random.integers(3)](inverted, random)
 
@@ -250,4 +258,4 @@ EDITS: dict[str, Edit] = {
 }
 HARDER_EDITS: dict[str, Edit] = {"Negative": negative, "Two to four edits in a row": chain}
 SMALL_MOVES: dict[str, Edit] = {"flip": flip, "trim": trim, "shift": shift, "borders": borders}
-"""What can be asked of a picture that is a few dozen pixels wide."""
+"""The geometric edits after which a picture of a few dozen pixels can still be found."""

@@ -1,4 +1,4 @@
-"""Different pictures that share a frame, a caption or a layout."""
+"""Look-alikes: different pictures that have a border, a caption or a layout in common."""
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont, ImageOps

@@ -1,4 +1,7 @@
-"""What people use today to find the original of a picture. Each takes files and returns (row, confident)."""
+"""The usual methods of finding a picture's original, for comparison with the matcher.
+
+Each is built from the gallery's files. Its `search` returns the best row, and whether it is confident.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,7 +23,7 @@ class PDQ:
         self._hashes = np.array([pdqhash.compute(_read(file, "RGB", 512))[0] for file in files], np.uint8)
 
     def distances(self, file: Path) -> Array:
-        """Return in how many bits each picture differs from a file."""
+        """Return each picture's Hamming distance from a file, in the file's best orientation."""
         hashes = np.array(pdqhash.compute_dihedral(_read(file, "RGB", 512))[0], np.uint8)
         return (hashes[:, None] != self._hashes).sum(axis=-1).min(axis=0)
 
@@ -30,12 +33,14 @@ class PDQ:
 
 
 class SiftRansac:
-    """RootSIFT, the ratio test over the gallery, and a homography by RANSAC for the five with most votes.
+    """RootSIFT, a ratio test over the whole gallery, and RANSAC for the five pictures with the most votes.
 
-    It gets the matcher's own sizes and numbers of keypoints, the query's mirror image, and whole descriptors.
+    For a fair comparison it uses the matcher's picture sizes and numbers of keypoints, and tries the query's
+    mirror image too. Unlike the matcher, it keeps all 128 dimensions of each descriptor.
     """
 
     _ENOUGH_INLIERS = 15
+    """A homography with at least this many inliers makes the answer confident."""
 
     def __init__(self, files: Sequence[Path]) -> None:
         points, descriptors = zip(*(_keypoints(_read(file, "L", 288), 300) for file in files), strict=True)

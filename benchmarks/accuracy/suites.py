@@ -19,11 +19,11 @@ from .edits import SOLID_COVERS, Random, covered, sent
 
 ABSENT = "Not in the gallery"
 _PERSON = 7
-"""The letters of an Extended Yale B file name that give the person."""
+"""The first this many characters of an Extended Yale B file name identify the person."""
 
 
 class Query(NamedTuple):
-    """``answer`` is how the right picture's name begins, or None if the gallery lacks it."""
+    """A query of some kind. ``answer`` is the start of the right picture's name, or None if there is none."""
 
     kind: str
     picture: Image.Image
@@ -37,7 +37,7 @@ class Suite(NamedTuple):
 
 @dataclass(frozen=True)
 class Material:
-    """The folder of real pictures, and which half of its photographs to ask for."""
+    """The folder of real pictures. ``tuning`` selects the first half of its photographs, and another seed."""
 
     folder: Path
     tuning: bool
@@ -67,7 +67,10 @@ def _edited(
     each: int,
     random: Random,
 ) -> Iterator[Query]:
-    """Cover a fifth, edit, resize and save as JPEG, going through the pictures in a random order."""
+    """Yield ``each`` queries for every kind of edit, taking the pictures in a random order.
+
+    A query has a fifth covered, and is then edited, resized and compressed as a JPEG.
+    """
     rows = cycle(random.permutation(len(pictures)))
     for kind, edit in kinds.items():
         for cover, row in zip(islice(cycle(SOLID_COVERS), each), rows, strict=False):
@@ -85,6 +88,7 @@ def chains(material: Material) -> Suite:
 
 
 def _photographs(material: Material, kinds: Mapping[str, edits.Edit], each: int) -> Suite:
+    """Store four fifths of the photographs, and query with edited copies of those and of the rest."""
     pictures, random = material.photographs(), material.random()
     kept, absent = pictures[: len(pictures) * 4 // 5], pictures[len(pictures) * 4 // 5 :]
 
@@ -97,7 +101,7 @@ def _photographs(material: Material, kinds: Mapping[str, edits.Edit], each: int)
 
 
 def bent(picture: Image.Image, random: Random) -> Image.Image:
-    """Crop, turn and bend a picture until it can stand for another one."""
+    """Crop, flip and distort a picture so much that it can serve as a different picture."""
     pixels = np.asarray(edits.flip(edits.trim(picture, random), random).resize(picture.size))
     bends = cv2.resize(random.normal(0, 14, (7, 7, 2)), picture.size, interpolation=cv2.INTER_CUBIC)
     places = (np.indices(picture.size).T + bends).astype(np.float32)
@@ -105,7 +109,7 @@ def bent(picture: Image.Image, random: Random) -> Image.Image:
 
 
 def large(material: Material) -> Suite:
-    """Fill the gallery to 10,000 with bent, turned and cropped versions of the other half."""
+    """Query with moved copies, in a gallery filled to 10,000 with `bent` photographs of the other half."""
     pictures, fillers, random = (
         material.photographs(),
         material.photographs(other_half=True),
@@ -123,7 +127,7 @@ def large(material: Material) -> Suite:
 
 
 def alike(material: Material) -> Suite:
-    """Photographs beside blank pictures, one screenshot, one meme, pages of two layouts, and icons."""
+    """Query photographs mixed with blank pictures, a screenshot, a meme, pages of two layouts and icons."""
     photos, random = material.photographs(), material.random()
     caption = f"{edits.words(random, 4)}\n{edits.words(random, 4)}"
     makers: dict[str, Callable[[], Image.Image]] = {
@@ -156,6 +160,7 @@ def alike(material: Material) -> Suite:
 
 
 def rephotographed(material: Material) -> Suite:
+    """Store the first shot of each scene among the photographs, and query with its other shots, covered."""
     shots, random = material.read("rephotographed"), material.random()
     originals = {name: shots.pop(name) for name in list(shots) if name.endswith("-1")}
     queries = (
@@ -167,6 +172,7 @@ def rephotographed(material: Material) -> Suite:
 
 
 def side_light(material: Material) -> Suite:
+    """Query with side-lit faces that are half covered or speckled. Any photo of the person is right."""
     photos, random = material.photographs(), material.random()
 
     def queries() -> Iterator[Query]:
@@ -183,7 +189,10 @@ def side_light(material: Material) -> Suite:
 
 
 def _small(pictures: Sequence[Image.Image], random: Random) -> Suite:
-    """Leave 80 pictures out of the gallery: for faces, they are other photos of people who are in it."""
+    """Return a suite of small pictures, of which 80 are left out of the gallery to serve as absent queries.
+
+    For faces, those 80 are other photos of people who are in the gallery.
+    """
     shuffled = [pictures[row] for row in random.permutation(len(pictures))]
     absent, kept = shuffled[:80], shuffled[80:]
     covers = cycle((kind, share) for share in (0.1, 0.2, 0.3, 0.4) for kind in rc.OCCLUDERS)
