@@ -3,7 +3,7 @@
 NOISE = 2.0
 """The typical error of a pixel after rounding and JPEG compression, in grey levels.
 
-The matcher's other tolerances in grey levels are multiples of this one.
+Most of the matcher's other tolerances in grey levels are multiples of this one.
 """
 SHORTLIST = 8
 """The usual length of a list of pictures that get a closer look.
@@ -14,7 +14,7 @@ Proposers keep this many pictures or a small multiple of it, and a candidate has
 # Proposing
 
 LEAST_INLIERS = 8
-"""A RANSAC fit with at least this many spare inliers (`Fit.support`) is always measured.
+"""A plausible RANSAC fit with at least this many spare inliers (`Fit.support`) becomes a candidate.
 
 Keypoints that match by chance seldom give so many.
 """
@@ -51,7 +51,7 @@ PARTIAL_SHARE = 0.1
 ENOUGH_PATCHES = 200
 """A picture with fewer detailed patches than this is also judged as a whole, mainly by its correlation.
 
-A share of so few patches is unreliable. A portrait that is 100 pixels high is an example.
+A share of so few patches, as in a portrait that is 100 pixels high, is unreliable.
 """
 COPY_CORRELATION = 0.38
 """The least correlation of detail that makes a copy, if the query lines up without being moved.
