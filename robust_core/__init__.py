@@ -13,13 +13,14 @@ if TYPE_CHECKING:
     from ._public import *  # noqa: F403
     from ._public import __all__ as __all__
 else:
-    # Names load on first use, so that a decoding process, or a command with nothing to do, starts quickly.
+    # The public names are imported on first use. A process that only decodes pictures, or a command that has
+    # nothing to do, then starts quickly.
 
     def __getattr__(name: str) -> Any:
         public = importlib.import_module("._public", __name__)
         if name in (*public.__all__, "__all__"):
             globals()[name] = getattr(public, name)
-        if name not in globals():  # The import has put the subpackages there.
+        if name not in globals():  # Importing ``_public`` has also added the subpackages to the globals.
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return globals()[name]
 

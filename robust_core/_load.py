@@ -1,6 +1,4 @@
-"""`load`, which knows every kind of thing that can be saved."""
-
-from typing import Any
+"""`load`, which opens every kind of saved index and gallery."""
 
 from .images.gallery import Gallery
 from .indexes.lsh.index import DataSensitiveLSH
@@ -10,41 +8,44 @@ from .indexes.quantized.index import QuantizedIndex
 from .indexes.scan.exact import ExactIndex
 from .storage.file_format import Target
 from .storage.opening import open_saved
-from .storage.savable import Savable
 
-_KINDS: tuple[type[Savable], ...] = (
-    ExactIndex,
-    QuantizedIndex,
-    RobustIndex,
-    BudgetedIndex,
-    DataSensitiveLSH,
-    Gallery,
-)
+_KINDS = (ExactIndex, QuantizedIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH, Gallery)
 
 
-def load(source: Target | bytes, *, memory_map: bool = False) -> Any:
-    """Open an index or a gallery that was written by its ``save``.
+def load(
+    source: Target | bytes, *, memory_map: bool = False
+) -> ExactIndex | QuantizedIndex | RobustIndex | BudgetedIndex | DataSensitiveLSH | Gallery:
+    """Open an index or a gallery that was written by its ``save`` method.
 
-    It gives the same answers as before, and an index can still change.
+    The loaded object gives the same answers as the one that was saved. Rows can still be added to a loaded
+    index.
 
     Parameters
     ----------
     source : path, binary file or bytes
+        The saved file, or its contents.
     memory_map : bool
-        Leave the contents of a path on the disk until they are needed, except on Windows. ``save(path)`` may
-        still replace the file. But opening it for writing, or copying another over it, crashes the process
-        unless ``close()`` or the end of a ``with`` block has released it.
+        Whether to leave the data on the disk until it is needed. This applies only to a path, and not on
+        Windows. While the file is mapped, ``save(path)`` may safely replace it. But opening it for writing,
+        or copying another file over it, crashes the process. ``close()``, or the end of a ``with`` block,
+        releases the file.
+
+    Returns
+    -------
+    ExactIndex, QuantizedIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH or Gallery
+        An object of the class that was saved.
 
     Raises
     ------
     SavedFileError
-        A ``ValueError`` for a file that is cut short, altered, from a newer release, or something else.
+        If the file is cut short, altered, from a newer release, or not a saved file at all. This is a
+        ``ValueError``.
 
     Examples
     --------
-    >>> import io
-    >>> ExactIndex([[1, 2], [3, 4]]).save(file := io.BytesIO())
-    >>> with load(file) as index:
+    >>> import robust_core as rc
+    >>> rc.ExactIndex([[1, 2], [3, 4]]).save("index.rnn")
+    >>> with rc.load("index.rnn") as index:
     ...     print(index)
     <ExactIndex of 2 x 2 uint8, p=1>
     """

@@ -1,4 +1,4 @@
-"""The robust distance for scikit-learn, which the extra ``robust-nn[sklearn]`` installs."""
+"""The robust distance as a scikit-learn transformer. It needs the extra ``robust-nn[sklearn]``."""
 
 from typing import Any, Self
 
@@ -28,12 +28,12 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
     """Turn samples into a sparse graph of their robust distances to the nearest training samples.
 
     Put it before an estimator that takes a sparse graph with ``metric="precomputed"``. The neighbours are
-    exact. Sparse samples are made dense, up to 100 million values.
+    exact. Sparse input is converted to a dense array, and is refused if that has over 100 million values.
 
-    NaN in a sample that is transformed is unknown: it is left out, and does not count against ``k``.
-    Infinity uses up one of the ``k``, and so does NaN in a training sample. Estimators refuse infinite
-    distances, so the graph has 3.4e38 in their place, which they can still add up. A sample that is all NaN
-    gets the first training samples at distance 0, with a warning.
+    In a sample that is transformed, NaN is an unknown value: it is left out, and does not count against
+    ``k``. Infinity uses up one of the ``k``, and so does NaN in a training sample. Estimators refuse infinite
+    distances, so the graph has 3.4e38 in their place. A sample that is all NaN gets the first training
+    samples as its neighbours, at distance 0, with a warning.
 
     Parameters
     ----------
@@ -41,22 +41,27 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
         The most neighbours that the next estimator asks for. As in ``KNeighborsTransformer``, the graph
         holds one more, since a training sample is its own nearest neighbour.
     k : int
-        How many features to ignore for each pair, from 0 to one less than their number.
+        How many features to ignore for each pair of samples, from 0 to n_features - 1.
     p : float
-        The norm, from 1 up.
+        Which Lp norm to use, from 1 up: 1 adds up the differences, and 2 is Euclidean.
     n_jobs : int, optional
-        Threads; one by default, and -1 for all cores.
+        How many threads to use. The default is one, and -1 means one for each core.
 
     Attributes
     ----------
     index_ : ExactIndex
-        Of the training samples.
-    n_samples_fit_, n_features_in_ : int
+        The index of the training samples.
+    n_samples_fit_ : int
+        The number of training samples.
+    n_features_in_ : int
+        The number of features in each sample.
     feature_names_in_ : array of str
-        If the training samples had column names. Later tables must have the same, in that order.
+        The column names of the training samples, if they had any. A table that is transformed must have the
+        same names in the same order.
 
     Examples
     --------
+    >>> from robust_core.sklearn import RobustNeighborsTransformer
     >>> from sklearn.neighbors import KNeighborsClassifier
     >>> from sklearn.pipeline import make_pipeline
     >>> model = make_pipeline(
@@ -73,7 +78,26 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
         self.n_jobs = n_jobs
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
-        """Index the training samples, of shape (n_samples_fit, n_features). ``y`` is not used."""
+        """Build an exact index of the training samples.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n_samples_fit, n_features)
+            The training samples.
+        y : object, optional
+            Not used. It is accepted because a pipeline passes it.
+
+        Returns
+        -------
+        RobustNeighborsTransformer
+            This transformer, fitted.
+
+        Examples
+        --------
+        >>> from robust_core.sklearn import RobustNeighborsTransformer
+        >>> RobustNeighborsTransformer(n_neighbors=1).fit([[0, 0, 0], [5, 5, 50]]).n_samples_fit_
+        2
+        """
         samples = self._as_samples(X, reset=True)
         as_count("n_neighbors", self.n_neighbors)
         try:
@@ -81,13 +105,33 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
         except ValueError as error:
             raise ValueError(f"X has n_features={samples.shape[1]}, and {error}") from None
         if (infinite := np.isinf(samples)).any():
-            samples = np.where(infinite, np.nan, samples)  # how an index holds an infinite difference
+            samples = np.where(infinite, np.nan, samples)  # A stored NaN counts as an infinite difference.
         self.index_ = ExactIndex(samples, p=self.p, n_threads=effective_n_jobs(self.n_jobs))
         self.n_samples_fit_ = self._n_features_out = len(samples)
         return self
 
     def transform(self, X: ArrayLike) -> csr_matrix:
-        """Return the graph, of shape (n_samples, n_samples_fit), with each row's nearest entry first."""
+        """Return the graph of the robust distances from each sample to its nearest training samples.
+
+        Parameters
+        ----------
+        X : array, sparse matrix or DataFrame of shape (n_samples, n_features)
+            The samples whose neighbours are wanted.
+
+        Returns
+        -------
+        csr_matrix of shape (n_samples, n_samples_fit)
+            Each row stores ``n_neighbors + 1`` distances, nearest first. With fewer training samples than
+            that, it stores the distances to all of them.
+
+        Examples
+        --------
+        >>> from robust_core.sklearn import RobustNeighborsTransformer
+        >>> transformer = RobustNeighborsTransformer(n_neighbors=1, k=1)
+        >>> graph = transformer.fit([[9, 9, 9], [0, 0, 0], [5, 5, 50]]).transform([[0, 1, 999]])
+        >>> graph.indices.tolist(), graph.data.tolist()
+        ([1, 2], [1.0, 9.0])
+        """
         check_is_fitted(self)
         samples, count = self._as_samples(X, reset=False), min(self.n_neighbors + 1, self.n_samples_fit_)
         is_blank = np.isnan(samples).all(axis=1)
@@ -106,15 +150,17 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
         )
 
     def _as_samples(self, X: ArrayLike, *, reset: bool) -> Array:
+        """Check ``X`` and return it as a dense array. With ``reset``, remember its columns."""
         if reset:
             self._columns = columns_of(X)
-        # scikit-learn would read "12" as a number, and overlooks the order of names that are not strings.
-        is_ours = columns_of(X) is not None or isinstance(X, np.ma.MaskedArray) or is_sparse(X)
-        if is_ours:
+        # Tables, masked arrays and sparse arrays are converted here. scikit-learn would read the text "12"
+        # as a number, and would overlook the order of column names that are not strings.
+        needs_own_checks = columns_of(X) is not None or isinstance(X, np.ma.MaskedArray) or is_sparse(X)
+        if needs_own_checks:
             validate_data(self, X, reset=reset, skip_check_array=True)
             X = as_real_array("X", X, may_be_infinite=True, columns=self._columns)
         samples: Array = check_array(X, ensure_all_finite=False, estimator=self, input_name="X")
-        if not is_ours:
+        if not needs_own_checks:
             validate_data(self, samples, reset=reset, skip_check_array=True)
         return samples
 

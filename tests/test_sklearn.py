@@ -85,7 +85,7 @@ def test_a_neighbour_at_an_infinite_distance_does_not_stop_the_next_estimator():
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("share", [0.1, 0.9])
+@pytest.mark.parametrize("missing_share", [0.1, 0.9])
 @pytest.mark.parametrize(
     "estimator",
     [
@@ -97,8 +97,8 @@ def test_a_neighbour_at_an_infinite_distance_does_not_stop_the_next_estimator():
     ],
     ids=lambda estimator: type(estimator).__name__,
 )
-def test_any_number_of_gaps_gets_through_a_pipeline(estimator, share):
-    rows = np.where(np.random.default_rng(0).random((40, 64)) < share, np.nan, DIGITS[:40])
+def test_any_number_of_gaps_gets_through_a_pipeline(estimator, missing_share):
+    rows = np.where(np.random.default_rng(0).random((40, 64)) < missing_share, np.nan, DIGITS[:40])
     rows[7] = np.nan
     model = make_pipeline(RobustNeighborsTransformer(31), estimator.set_params(metric="precomputed"))
     method = next(name for name in ("fit_transform", "fit_predict", "predict") if hasattr(model, name))

@@ -1,4 +1,4 @@
-"""Checks of arguments, with errors that say what came and what is needed."""
+"""Checks of arguments. Each error says what was given and what is needed, and calls the argument ``name``."""
 
 import math
 import numbers
@@ -32,7 +32,8 @@ def as_real_array(
 ) -> Array:
     """Return ``values`` as an array of real numbers, with NaN for masked and missing entries.
 
-    A table is put in the order of ``columns``.
+    If ``values`` has column names, its columns are put in the order of ``columns``. ``advice`` ends the error
+    message for an infinite value.
     """
     if (given := columns_of(values)) is not None:
         values = labelled_numbers(name, values, given)
@@ -81,7 +82,7 @@ def _as_dense(name: str, sparse: Any) -> Array:
 
 
 def as_rows(name: str, values: ArrayLike, *, copy: bool, may_be_empty: bool = False) -> Array:
-    """Return a read-only (n, d) array of uint8, float32 or float64, whichever is the first to hold it."""
+    """Return a read-only (n, d) array: uint8 for integers from 0 to 255, else float32 or float64."""
     array = as_real_array(name, values)
     if array.size == 0 and not (may_be_empty and array.ndim == 2 and array.shape[1]):
         needed = (
@@ -136,7 +137,7 @@ def as_count(name: str, value: object, *, least: int = 1) -> int:
 
 
 def as_k(k: object, width: int) -> int:
-    """Return a number of coordinates to ignore, out of ``width``."""
+    """Check ``k``, the number of coordinates to ignore out of ``width``, and return it as an int."""
     advice = f"choose k from 0 to {width - 1}."
     if isinstance(k, bool) or not isinstance(k, numbers.Integral):
         raise TypeError(f"k={k!r} is not a whole number of coordinates; {advice}")
@@ -181,6 +182,7 @@ def as_costs(costs: ArrayLike, width: int, columns: Columns = None) -> Floats:
         raise ValueError(f"costs[{bad.argmax()}] is {kind}; {advice}")
     exact = array.astype(np.float64)
     if array.dtype == np.float32:
-        # float32 rounds 1 / k up by more than the budget forgives, so take the low end of what it stands for.
+        # float32 may round 1 / k up by so much that k such costs exceed the budget. So each cost is lowered
+        # by the largest rounding error, unless it has so few binary digits that it is probably exact.
         exact *= np.where(np.frexp(exact)[0] * 2**16 % 1 == 0, 1, 1 - 2.0**-24)
     return frozen(exact)

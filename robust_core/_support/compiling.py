@@ -39,10 +39,11 @@ def kernel_with_rough_sums(function: _Function) -> _Function:
 
 
 def _compiled(function: _Function, fastmath: bool | set[str]) -> _Function:
-    # numba's cache overlooks edits to a helper in another file, but it is keyed on this name.
+    # numba's cache misses edits to a kernel that this one calls from another file. The cache is keyed on the
+    # function's name, so a checksum of all the kernels' source in that name makes such edits count.
     function.__qualname__ += f"_{_STAMP}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled: Any = numba.njit(fastmath=fastmath, **options)(function)
-    with suppress(RuntimeError, OSError):  # no cache folder can be written
+    with suppress(RuntimeError, OSError):  # Without a writable cache folder, the kernel is not cached.
         compiled._cache = ForgivingCache(function)
     return cast(_Function, compiled)

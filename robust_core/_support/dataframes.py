@@ -1,4 +1,4 @@
-"""DataFrames and their rows as arrays. They are recognised by their attributes, so pandas is not needed."""
+"""Converting DataFrames and Series to arrays. They are recognised by attributes, without importing pandas."""
 
 import numbers
 from collections.abc import Iterable, Sequence
@@ -27,9 +27,10 @@ def columns_of(values: Any) -> Columns:
 
 
 def shared_columns(query: Any, points: Any) -> Columns:
-    """Return the names by which the two arguments of a distance are matched.
+    """Return the column names, in order, by which the two arguments of a distance are lined up.
 
-    Two Series with other labels, such as readings of two different days, go by position.
+    These are the names of ``points``, or the query's if ``points`` has none. Two Series with different
+    labels, such as the readings of two days, are compared by position, so the query keeps its own order.
     """
     own, theirs = columns_of(query), columns_of(points)
     are_unrelated = own and theirs and getattr(points, "ndim", 2) == 1 and set(own) != set(theirs)
@@ -37,7 +38,7 @@ def shared_columns(query: Any, points: Any) -> Columns:
 
 
 def labelled_numbers(name: str, values: Any, columns: tuple[str, ...]) -> Array:
-    """Return a table or a Series as numbers, with NaN for missing values; name a column that has others."""
+    """Return a table or a Series as numbers, with NaN for missing values. Any other value is an error."""
     if getattr(values, "ndim", 2) == 1:
         row = np.asarray(values)
         if (place := first_non_number(row)) is not None:
@@ -50,7 +51,7 @@ def labelled_numbers(name: str, values: Any, columns: tuple[str, ...]) -> Array:
         column = np.asarray(given)
         if column.ndim != 1 or first_non_number(column) is not None:
             raise TypeError(
-                f"{name} has the column {label!r}, which holds {_described(column)} and not numbers; "
+                f"{name} has the column {label!r}, which holds {_describe_contents(column)} and not numbers; "
                 "drop that column, or convert it."
             )
         parts.append(as_floats(column))
@@ -72,7 +73,7 @@ def first_non_number(array: Array) -> int | None:
 
 
 def as_floats(array: Array) -> Array:
-    """Convert Python's numbers to float64, and ``None`` and ``pd.NA`` to NaN. NumPy's own stay."""
+    """Convert an array of objects to float64, with NaN for ``None`` and ``pd.NA``. Others are unchanged."""
     if array.dtype.kind != "O":
         return array
     values = (np.nan if type(value).__name__ in _MISSING else value for value in array.flat)
@@ -96,7 +97,7 @@ def in_order(name: str, array: Array, given: Columns, wanted: Columns) -> Array:
     if any(each == tuple(map(str, range(len(each)))) for each in (given, wanted)):
         return array
     problems = {"lacks": set(wanted) - places.keys(), "also has": places.keys() - set(wanted)}
-    problem = " and ".join(f"{what} {_some(labels)}" for what, labels in problems.items() if labels)
+    problem = " and ".join(f"{what} {_list_briefly(labels)}" for what, labels in problems.items() if labels)
     raise ValueError(
         f"{name} does not have the data's columns: it {problem or 'repeats a name, in another order'}. "
         "Give it the same columns, or pass its .to_numpy() to go by position."
@@ -120,13 +121,16 @@ def _is_arrow(table: Any) -> bool:
 
 
 def _arrow_columns(table: Any) -> list[tuple[str, Any]]:
-    """Return the names and columns, but not the row labels that pandas keeps among them."""
+    """Return an Arrow table's (name, column) pairs, without the columns that hold a pandas index."""
     row_labels = (getattr(table.schema, "pandas_metadata", None) or {}).get("index_columns", ())
     return [pair for pair in zip(table.column_names, table.columns, strict=True) if pair[0] not in row_labels]
 
 
-def _described(column: Array) -> str:
-    """Quote the entry to blame. One "n/a" makes a reader of CSV keep a whole column of numbers as text."""
+def _describe_contents(column: Array) -> str:
+    """Describe what a non-numeric column holds, for an error message.
+
+    One "n/a" makes a CSV reader keep a whole column as text, so quote an entry that is really no number.
+    """
     if column.ndim != 1:
         return "lists"
     texts = [str(value) for value in column if isinstance(value, str)]
@@ -138,6 +142,7 @@ def _described(column: Array) -> str:
     return "text" if texts else f"values such as {column[first_non_number(column)]!s:.40}"
 
 
-def _some(labels: set[str]) -> str:
+def _list_briefly(labels: set[str]) -> str:
+    """List the first few labels for an error message, and count the rest."""
     more = f" and {len(labels) - _MOST_NAMED:,} more" if len(labels) > _MOST_NAMED else ""
     return ", ".join(map(repr, sorted(labels)[:_MOST_NAMED])) + more

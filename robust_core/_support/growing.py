@@ -1,4 +1,4 @@
-"""A read-only array that can be extended in amortised constant time a row."""
+"""A read-only array to which rows can be appended, in amortised constant time for each row."""
 
 import numpy as np
 
@@ -6,14 +6,16 @@ from .types import Array, frozen
 
 
 class Growing:
-    """``values`` is the start of a larger buffer, into which `extended` writes.
+    """A read-only array, ``values``, that is the start of a larger buffer with room for more rows.
 
-    Readers of the old ``values`` do not see the new rows, so they need no lock. Only the first extension
-    gets the spare room. A second one, made by another index that shares the array, copies it.
+    `extended` writes the new rows into that room and returns a new `Growing`. Readers of the old ``values``
+    do not see rows after their end, so they need no lock. Only the first call of `extended` may use the room.
+    A second call, as from a copy of the index that holds the same array, copies the rows to a new buffer.
     """
 
     def __init__(self, values: Array, buffer: Array | None = None) -> None:
         self.values = frozen(values)
+        # The buffer is kept in a list because ``pop`` is atomic, so only one thread can claim it.
         self._unclaimed = [] if buffer is None else [buffer]
 
     def extended(self, more: Array, start: int | None = None) -> "Growing":

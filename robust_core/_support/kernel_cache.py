@@ -11,7 +11,7 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 
 class ForgivingCache(FunctionCache):
-    """A kernel whose files cannot be read or written is compiled, as if it had none."""
+    """A cache that compiles the kernel afresh if its files cannot be read, and ignores a failed write."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -28,7 +28,7 @@ class ForgivingCache(FunctionCache):
 
 
 class _CheckedFiles(IndexDataCacheFile):
-    """Each entry carries its key and a checksum, since running the wrong machine code would crash."""
+    """Cache files that store each entry's key and a checksum, since the wrong machine code would crash."""
 
     def save(self, key: Any, data: Any) -> None:
         super().save(key, (key, data))

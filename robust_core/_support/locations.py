@@ -1,9 +1,9 @@
-"""Where the app and its assets are, in a clone and in an installed wheel, and how it was started."""
+"""Where the app's files are, in a clone or an installed wheel, and the variable for classroom mode."""
 
 from pathlib import Path
 
 CLASSROOM_VARIABLE = "ROBUST_NN_CLASSROOM"
-"""Set for the pages, which then hold each session to the classroom's limits."""
+"""``robust-nn --classroom`` sets this environment variable. The pages then apply the classroom's limits."""
 
 
 def app_folder() -> Path:

@@ -12,6 +12,7 @@ def as_text_cell(text: str) -> str:
 
     Examples
     --------
+    >>> from robust_core._support.spreadsheets import as_text_cell
     >>> as_text_cell("=1+1.png"), as_text_cell("a=b.png")
     ("'=1+1.png", 'a=b.png')
     """
@@ -19,7 +20,7 @@ def as_text_cell(text: str) -> str:
 
 
 def csv_line(cells: Iterable[object]) -> str:
-    """Return a record without its line ending. Text is always quoted, since some readers split at ";" too."""
+    """Return one line of CSV, without its ending. Text is always quoted, as some readers split at ";" too."""
     line = io.StringIO()
     writer = csv.writer(line, quoting=csv.QUOTE_NONNUMERIC, lineterminator="")
     writer.writerow(as_text_cell(cell) if isinstance(cell, str) else cell for cell in cells)

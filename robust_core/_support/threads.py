@@ -15,9 +15,10 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _CHUNKS_PER_THREAD = 8
 Turn = Callable[[], AbstractContextManager[object]]
+"""Returns a context manager that waits until one item of work may run."""
 _TURN: ContextVar[Turn | None] = ContextVar("turn", default=None)
 _ABANDONED: ContextVar[tuple[threading.Event, ...]] = ContextVar("abandoned", default=())
-"""One event for each stream that the running code is an item of. It is set when that stream is closed."""
+"""An event for each `stream_threads` call that the running code is nested in, set when that stream closes."""
 
 
 def count_threads(n_threads: int | None) -> int:
@@ -28,13 +29,13 @@ def count_threads(n_threads: int | None) -> int:
 
 
 def as_threads(n_threads: int | None) -> int | None:
-    """Check the setting, keeping None so that a saved index uses all cores of whatever machine opens it."""
+    """Check ``n_threads``. None is kept, so that a saved index uses all cores wherever it is opened."""
     return None if n_threads is None else count_threads(n_threads)
 
 
 @contextmanager
 def taking_turns(turn: Turn | None) -> Iterator[None]:
-    """Within this block, each item that is spread over threads is worked on inside ``with turn():``.
+    """Within this block, `map_threads` and `stream_threads` run each item inside ``with turn():``.
 
     A server uses this to pause long work between its items, or to end it by raising an error.
     """
@@ -46,11 +47,12 @@ def taking_turns(turn: Turn | None) -> Iterator[None]:
 
 
 def _in_turns(function: Callable[[_Item], _Result]) -> Callable[[_Item], _Result]:
+    """Wrap ``function`` so that each call waits for its turn, if `taking_turns` is in force."""
     if (turn := _TURN.get()) is None:
         return function
 
     def in_its_turn(item: _Item) -> _Result:
-        # An item that waited for a second turn while it holds the first could wait for ever.
+        # Nested work takes no turns, since waiting for a second turn while holding one could deadlock.
         with turn(), taking_turns(None):
             return function(item)
 
@@ -60,7 +62,7 @@ def _in_turns(function: Callable[[_Item], _Result]) -> Callable[[_Item], _Result
 def map_threads(
     function: Callable[[_Item], _Result], items: Sequence[_Item], n_threads: int | None
 ) -> list[_Result]:
-    """Return ``[function(item) for item in items]``."""
+    """Return ``[function(item) for item in items]``, computed on ``n_threads`` threads (None: all cores)."""
     if len(items) <= 1:
         return [function(item) for item in items]
     function, n_workers = _in_turns(function), count_threads(n_threads)
@@ -76,7 +78,7 @@ def map_threads(
 
 
 def stop_if_cancelled() -> None:
-    """End an item of `stream_threads` whose result nobody waits for any more, as after Ctrl-C."""
+    """Raise `CancelledError` if the caller works for a `stream_threads` that was closed, as after Ctrl-C."""
     if any(event.is_set() for event in _ABANDONED.get()):
         raise CancelledError
 
@@ -84,7 +86,10 @@ def stop_if_cancelled() -> None:
 def stream_threads(
     function: Callable[[_Item], _Result], items: Iterable[_Item]
 ) -> Generator[_Result, None, None]:
-    """Yield the results in order, as they come. Only a few wait in memory, however many items there are."""
+    """Yield ``function(item)`` for each item, in order, computed on all cores.
+
+    Only a few results wait in memory, however many items there are. Closing the generator cancels the rest.
+    """
     function, n_workers = _in_turns(function), count_threads(None)
     events = (*_ABANDONED.get(), threading.Event())
 

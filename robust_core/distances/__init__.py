@@ -1,1 +1,1 @@
-"""What "near" means: the definitions and their compiled kernels."""
+"""The definitions of the distances, and the compiled kernels that compute and bound them."""

@@ -1,11 +1,15 @@
-"""Lower bounds that rule a row out for the price of reading its bytes.
+"""Lower bounds on the robust distance, which rule a row out from its byte codes alone.
 
-For every cap, sum(min(|x|, cap) ** p) - k * cap ** p is at most the p-th power of the k-tail of x.
+The *k-tail* of a vector x is what remains without its k largest entries. For every cap,
+sum(min(|x|, cap) ** p) - k * cap ** p is at most the p-th power of the k-tail's norm.
 
-A query is given as an *interval*, of shape (3, d), that holds three bytes for each column. The first two are
-[low, high]: one code if the value is a byte itself, a short range if it was rounded to bytes, and the whole
-range if it is unknown. The third is how far the value lies beyond the first or last code. A code's *gap* is
-its distance from [low, high], plus that third byte if it lies outside.
+A query is given as an *interval*, an array of shape (3, d) that holds three bytes for each column:
+
+- The first two are [low, high]. That is one code if the query's value is a byte, a short range if the value
+  was rounded to bytes, and the whole range if the value is unknown.
+- The third is how far the value lies below the lowest code or above the highest.
+
+A stored code's *gap* is its distance from [low, high]. If that distance is not 0, the third byte is added.
 """
 
 from typing import Any
@@ -18,6 +22,7 @@ from .vector import CACHE_LINE, gap_sum_16, gap_sum_64, gap_sum_256, prefetch
 
 _ROWS_AHEAD = 6
 _BYTES_AHEAD = 768
+"""The scan prefetches this many bytes of the row that comes ``_ROWS_AHEAD`` rows later."""
 
 
 @kernel

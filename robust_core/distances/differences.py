@@ -1,4 +1,4 @@
-"""Differences between a row and a query, and sums of them that do not depend on their order."""
+"""The differences between a row and a query, and a sum that does not depend on the order of its terms."""
 
 import math
 
@@ -10,7 +10,7 @@ from .._support.types import Array, Floats
 
 @kernel
 def fill_differences(row: Array, query: Floats, out: Floats) -> None:
-    """Write |row - query|: 0 where the query is unknown, else infinity where the row is."""
+    """Write |row - query| to ``out``. NaN in the query gives 0. Otherwise, NaN in the row gives infinity."""
     for column in range(len(query)):
         difference = abs(np.float64(row[column]) - query[column])
         if math.isnan(difference):
@@ -27,7 +27,10 @@ def differences(rows: Array, query: Floats) -> Floats:
 
 @kernel
 def careful_sum(values: Floats) -> float:
-    """Return the sum with its rounding errors added back, so that shuffled rows tie exactly."""
+    """Return the compensated sum of ``values``, which has its rounding errors added back.
+
+    Two rows with the same differences in another order then tie exactly.
+    """
     total = error = 0.0
     for value in values:
         new_total = total + value

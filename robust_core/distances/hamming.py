@@ -1,21 +1,19 @@
 """The Hamming distance, on bits packed into 64-bit words."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import as_real_array, check_width
 from .._support.compiling import kernel
 from .._support.dataframes import Columns, shared_columns
-from .._support.types import Array, frozen
+from .._support.types import Array, Ints, frozen
 from .vector import popcount
 
 __all__ = ["hamming_distance"]
 
 
 def as_bits(name: str, values: ArrayLike, columns: Columns = None) -> Array:
-    """Return bool, or 0 and 1 of any type, as bool."""
+    """Return ``values`` as a bool array. They must be bool, or 0 and 1 of any numeric type."""
     advice = "it takes bits: bool, or only 0 and 1. Threshold other data first, as in data > 64."
     array = as_real_array(name, values, advice, columns=columns)
     if array.dtype == bool:
@@ -61,12 +59,25 @@ def packed_distance(words: Array, row: int, query: Array) -> int:
     return total
 
 
-def hamming_distance(x: ArrayLike, y: ArrayLike) -> Any:
-    """Return the number of bits in which ``x`` (d,) differs from ``y`` (d,), or from each row of (n, d).
+def hamming_distance(x: ArrayLike, y: ArrayLike) -> int | Ints:
+    """Return the number of bits in which two points differ.
+
+    Parameters
+    ----------
+    x : array of shape (d,)
+        The query, as bool or as 0 and 1.
+    y : array of shape (d,) or (n, d)
+        The stored point or points, as bool or as 0 and 1.
+
+    Returns
+    -------
+    int, or array of shape (n,)
+        The distance from ``x`` to ``y``, or to each row of ``y``.
 
     Examples
     --------
-    >>> hamming_distance([0, 1, 1], [[0, 1, 1], [1, 1, 0]]).tolist()
+    >>> import robust_core as rc
+    >>> rc.hamming_distance([0, 1, 1], [[0, 1, 1], [1, 1, 0]]).tolist()
     [0, 2]
     """
     query, rows = as_bits("x", x, shared_columns(x, y)), as_bits("y", y)

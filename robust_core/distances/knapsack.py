@@ -1,4 +1,8 @@
-"""The minimum knapsack behind the budgeted distance: drop what the budget allows, leave the least."""
+"""The minimum knapsack problem behind the budgeted distance.
+
+Each coordinate is an item: its value is the row's difference from the query, and its weight is its cost.
+The task is to drop items within the budget so that the *remainder*, the sum of the other values, is least.
+"""
 
 import math
 
@@ -14,13 +18,14 @@ from .tail_kernels import ROUNDING_MARGIN
 def least_remainder(
     gaps: Floats, costs: Floats, budget: float, eps: float, dropped: Bools
 ) -> tuple[float, float]:
-    """Mark an affordable set to drop that leaves at most (1 + eps) times the least possible sum.
+    """Mark in ``dropped`` an affordable set whose remainder is at most (1 + eps) times the least.
 
-    Returns that sum, and the price per cost at which `remainder_must_exceed` is tight for this row.
+    Returns that remainder and a *price*: the value per weight of the first item that the greedy choice cannot
+    afford. That price makes the bound of `remainder_must_exceed` tightest for this row.
     """
     room = budget * (1 + ROUNDING_MARGIN)  # k copies of 1 / k may sum to just over 1
-    choices, worth = np.empty(len(gaps), np.int64), np.empty(len(gaps))
-    count, fixed = 0, 0.0
+    optional, scratch = np.empty(len(gaps), np.int64), np.empty(len(gaps))
+    count, fixed = 0, 0.0  # the number of optional items, and the sum of those that cannot be dropped
     for column in range(len(gaps)):
         gap, cost = gaps[column], costs[column]
         dropped[column] = cost == 0 or (gap == math.inf and cost <= min(budget, room))
@@ -29,31 +34,33 @@ def least_remainder(
         elif cost > budget or gap == math.inf:
             fixed += gap
         elif gap > 0:
-            choices[count], worth[count] = column, -gap / cost
+            optional[count], scratch[count] = column, -gap / cost
             count += 1
     if fixed == math.inf:
         return math.inf, 0.0
 
-    order = np.argsort(worth[:count])
+    # ``scratch`` holds each optional item's negated value per weight, so the best to drop come first.
+    order = np.argsort(scratch[:count])
     values, weights, drops = np.empty(count), np.empty(count), np.empty(count, np.bool_)
     for item in range(count):
-        values[item], weights[item] = gaps[choices[order[item]]], costs[choices[order[item]]]
+        values[item], weights[item] = gaps[optional[order[item]]], costs[optional[order[item]]]
     greedy, bound, price = _greedy(values, weights, room, drops)
     if fixed + greedy > (1 + eps) * (fixed + bound):
         _dynamic_programme(values, weights, room, eps, fixed, fixed + greedy, drops)
     for item in range(count):
-        dropped[choices[order[item]]] = drops[item]
+        dropped[optional[order[item]]] = drops[item]
     for column in range(len(gaps)):
-        worth[column] = 0.0 if dropped[column] else gaps[column]
-    return careful_sum(worth), price
+        scratch[column] = 0.0 if dropped[column] else gaps[column]
+    return careful_sum(scratch), price
 
 
 @kernel
 def _greedy(values: Floats, weights: Floats, room: float, drops: Bools) -> tuple[float, float, float]:
-    """Drop items, which come in falling order of value per weight, while they fit.
+    """Drop each item that still fits. The items come in falling order of value per weight.
 
-    Returns what remains; what would remain if the first item that does not fit could be split,
-    which is a lower bound; and that item's value per weight.
+    Returns the remainder, a lower bound on the least remainder, and the price. The bound is that of the
+    fractional knapsack, which splits the first item that does not fit. The price is that item's value per
+    weight.
     """
     remainder = bound = price = 0.0
     for item in range(len(values)):
@@ -73,11 +80,11 @@ def _greedy(values: Floats, weights: Floats, room: float, drops: Bools) -> tuple
 def _dynamic_programme(
     values: Floats, weights: Floats, room: float, eps: float, fixed: float, best: float, drops: Bools
 ) -> None:
-    """Replace ``drops``, which leaves ``best``, by a set within (1 + eps) of the optimum.
+    """Improve ``drops``, whose remainder is ``best``, until it is within (1 + eps) of the optimum.
 
-    A state is a choice for the first items: the sum kept and the weight spent. Merging states whose
-    sums are close costs a factor sqrt(1 + eps) in all and keeps their number polynomial. Giving up
-    states that cannot beat ``best`` by that same factor costs the rest, and leaves very few.
+    A state is one choice for the first items, described by the sum kept and the weight spent. Two shortcuts
+    each lose a factor of at most sqrt(1 + eps). Merging states with close sums keeps their number polynomial.
+    Pruning states that cannot beat ``best`` by that factor leaves very few in practice.
     """
     count, slack = len(values), math.sqrt(1 + eps)
     weight_before, value_from = np.empty(count + 1), np.empty(count + 1)
@@ -93,12 +100,13 @@ def _dynamic_programme(
     for item in range(count + 1):
         alive, n_alive = np.empty(len(kept), np.int64), 0
         for state in range(len(kept)):
-            reach = weight_before[item] + (room - spent[state])
-            stop = _last_within(weight_before, item, reach)
+            # Complete the state greedily, by dropping the items from here up to ``stop``.
+            weight_limit = weight_before[item] + (room - spent[state])
+            stop = _last_within(weight_before, item, weight_limit)
             if kept[state] + value_from[stop] < best:
                 best, best_item, best_state, best_stop = kept[state] + value_from[stop], item, state, stop
             if stop < count:
-                split = values[stop] * (1 - (reach - weight_before[stop]) / weights[stop])
+                split = values[stop] * (1 - (weight_limit - weight_before[stop]) / weights[stop])
                 if (kept[state] + value_from[stop + 1] + split) * slack < best:
                     alive[n_alive] = state
                     n_alive += 1
@@ -109,7 +117,7 @@ def _dynamic_programme(
         )
         trail.append(origins)
 
-    if best_item >= 0:
+    if best_item >= 0:  # Trace the best state's choices back to the first item.
         for item in range(best_item, count):
             drops[item] = item < best_stop
         for item in range(best_item, 0, -1):
@@ -134,10 +142,11 @@ def _last_within(ascending: Floats, first: int, limit: float) -> int:
 def _branch(
     kept: Floats, spent: Floats, alive: Ints, value: float, weight: float, room: float, closeness: float
 ) -> tuple[Floats, Floats, Ints]:
-    """Drop or keep one more item in every live state. States rise in ``kept`` and fall in ``spent``.
+    """Extend each live state in two ways: by dropping the next item, and by keeping it.
 
-    Returns the new states and where each came from, as ``2 * state + dropped``. Of states within a
-    factor ``closeness``, the one that has spent least stands for all.
+    The states are sorted, with ``kept`` rising and ``spent`` falling. Those whose sums lie within a factor of
+    ``closeness`` are merged into the one that has spent least. Returns the new ``kept`` and ``spent``, and
+    each new state's origin as ``2 * state + dropped``.
     """
     most = 2 * len(alive)
     new_kept, new_spent, origins = np.empty(most), np.empty(most), np.empty(most, np.int64)
@@ -163,7 +172,10 @@ def _branch(
 
 @kernel
 def remainder_must_exceed(gaps: Floats, costs: Floats, budget: float, price: float, distance: float) -> bool:
-    """Tell whether sum(min(gap, price * cost)) - price * budget puts the remainder over ``distance``."""
+    """Tell whether a lower bound proves that the least remainder is over ``distance``.
+
+    The bound is sum(min(gap, price * cost)) - price * budget, which holds for any price.
+    """
     total = 0.0
     for column in range(len(gaps)):
         total += gaps[column] if costs[column] > budget else min(gaps[column], price * costs[column])
@@ -174,7 +186,7 @@ def remainder_must_exceed(gaps: Floats, costs: Floats, budget: float, price: flo
 def least_remainders(
     rows: Array, query: Floats, costs: Floats, budget: float, eps: float, out: Floats, dropped: Bools
 ) -> None:
-    """Write the budgeted distance of every row, and the set that it drops."""
+    """Write each row's budgeted distance to ``out``, and its dropped coordinates to ``dropped``."""
     gaps = np.empty(len(query))
     for row in range(len(rows)):
         fill_differences(rows[row], query, gaps)

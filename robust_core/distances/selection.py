@@ -21,6 +21,7 @@ def nth_lowest(values: Array, n: int) -> int:
 
 @kernel
 def count_at_most(values: Array, highest: int) -> int:
+    """Count the values that do not exceed ``highest``. Their length must be a multiple of 64."""
     count = 0
     for offset in range(0, len(values), 64):
         count += popcount(np.uint64(mark_at_most(values, offset, highest)))
@@ -29,6 +30,7 @@ def count_at_most(values: Array, highest: int) -> int:
 
 @kernel
 def places_at_most(values: Array, highest: int) -> Ints:
+    """Return the positions of the values that `count_at_most` counts, in rising order."""
     places, count = np.empty(len(values), np.int64), 0
     for offset in range(0, len(values), 64):
         marks = mark_at_most(values, offset, highest)
@@ -41,7 +43,8 @@ def places_at_most(values: Array, highest: int) -> Ints:
 @kernel
 def lowest_first(values: Array, n: int) -> Ints:
     """Return ``np.argsort(values, kind="stable")[:n]``, for a multiple of 64 values in uint16."""
-    # Folding the values onto each other, and keeping the lower, makes a short array with a like n-th lowest.
+    # Take the elementwise minimum of equal slices. The n-th lowest of that short array is quick to find,
+    # and is an upper bound on the n-th lowest of all values, so only the values up to it need sorting.
     folded = np.full(min(64 * (n // 16 + 1), len(values)), 0xFFFF, np.uint16)
     for start in range(0, len(values), len(folded) or 1):
         part = values[start : start + len(folded)]

@@ -1,12 +1,10 @@
-"""The k-robust distance, and the truncated norm in which the theorems speak of it.
+"""The k-robust distance, and the truncated norm that the paper's theorems use to bound it.
 
 References
 ----------
 Har-Peled and Mahabadi, "Proximity in the Age of Distraction: Robust Approximate Nearest Neighbor
 Search", sections 2 and 3.
 """
-
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,28 +26,30 @@ __all__ = [
 ]
 
 
-def robust_distance(x: ArrayLike, y: ArrayLike, k: int, p: float = 1) -> Any:
+def robust_distance(x: ArrayLike, y: ArrayLike, k: int, p: float = 1) -> float | Floats:
     """Return the Lp distance that remains when the ``k`` largest differences are ignored.
 
     Parameters
     ----------
     x : array of shape (d,)
-        The query. NaN is an unknown value: it is left out and does not count against ``k``.
+        The query. NaN is an unknown value, which is left out and does not count against ``k``.
         Infinity is a wrong value like any other, and uses up one of the ``k``.
     y : array of shape (d,) or (n, d)
-        The stored point or points. NaN is an infinite difference, so it uses up one of the ``k``.
+        The stored point or points. NaN counts as an infinite difference, so it uses up one of the ``k``.
     k : int
         How many coordinates to ignore, from 0 to d - 1.
     p : float
-        The norm, from 1 up.
+        Which Lp norm to use, from 1 up: 1 adds up the differences, and 2 is Euclidean.
 
     Returns
     -------
     float, or array of shape (n,)
+        The distance from ``x`` to ``y``, or to each row of ``y``.
 
     Examples
     --------
-    >>> robust_distance([0, 0, 0, 0], [3, 4, 0, 250], k=1, p=2)
+    >>> import robust_core as rc
+    >>> rc.robust_distance([0, 0, 0, 0], [3, 4, 0, 250], k=1, p=2)
     5.0
     """
     query, rows, single = as_query_and_rows(x, y)
@@ -66,21 +66,26 @@ def pairwise_distances(
     Parameters
     ----------
     a : array of shape (m, d)
-        The queries.
+        The queries. NaN is an unknown value, which is left out and does not count against ``k``.
     b : array of shape (n, d)
-        The stored points. NaN means something else here than in a query, so the two do not swap.
-    k, p
-        As for `robust_distance`.
+        The stored points. NaN uses up one of the ``k`` here, so swapping ``a`` and ``b`` can change a
+        distance.
+    k : int
+        How many coordinates to ignore for each pair, from 0 to d - 1.
+    p : float
+        Which Lp norm to use, from 1 up: 1 adds up the differences, and 2 is Euclidean.
     n_threads : int, optional
-        All cores by default.
+        How many threads to use. By default there is one for each core.
 
     Returns
     -------
     array of shape (m, n)
+        Entry [i, j] is the distance from ``a[i]`` to ``b[j]``.
 
     Examples
     --------
-    >>> pairwise_distances([[0, 0, 99], [5, 5, 5]], [[0, 1, 2], [5, 5, 0], [7, 7, 7]], k=1).tolist()
+    >>> import robust_core as rc
+    >>> rc.pairwise_distances([[0, 0, 99], [5, 5, 5]], [[0, 1, 2], [5, 5, 0], [7, 7, 7]], k=1).tolist()
     [[1.0, 10.0, 14.0], [7.0, 0.0, 4.0]]
     """
     queries, rows = (
@@ -107,13 +112,28 @@ def _fill_distances(query: Floats, rows: Array, k: int, p: float, out: Floats) -
 
 
 def ignored_coordinates(x: ArrayLike, y: ArrayLike, k: int) -> Bools:
-    """Mark the coordinates that `robust_distance` ignores, in an array shaped like ``y``.
+    """Return a mask of the coordinates that `robust_distance` ignores.
 
-    Of equal differences, the earlier coordinate is ignored. Unknown coordinates are not marked.
+    These are the ``k`` coordinates with the largest differences. In a tie, the earlier coordinate is ignored.
+
+    Parameters
+    ----------
+    x : array of shape (d,)
+        The query. NaN is an unknown value, and its coordinate is never marked.
+    y : array of shape (d,) or (n, d)
+        The stored point or points. NaN counts as an infinite difference.
+    k : int
+        How many coordinates to ignore, from 0 to d - 1.
+
+    Returns
+    -------
+    bool array shaped like ``y``
+        True for each ignored coordinate.
 
     Examples
     --------
-    >>> ignored_coordinates([0, 0, 0, 0], [3, 4, 0, 250], k=2).tolist()
+    >>> import robust_core as rc
+    >>> rc.ignored_coordinates([0, 0, 0, 0], [3, 4, 0, 250], k=2).tolist()
     [False, True, False, True]
     """
     query, rows, single = as_query_and_rows(x, y)
@@ -127,11 +147,24 @@ def ignored_coordinates(x: ArrayLike, y: ArrayLike, k: int) -> Bools:
 
 
 def tail_curve(x: ArrayLike, y: ArrayLike) -> Floats:
-    """Return the L1 `robust_distance` for every k at once: entry k of an array shaped like ``y``.
+    """Return the L1 `robust_distance` for every k from 0 to d - 1.
+
+    Parameters
+    ----------
+    x : array of shape (d,)
+        The query. NaN is an unknown value, which is left out.
+    y : array of shape (d,) or (n, d)
+        The stored point or points. NaN counts as an infinite difference.
+
+    Returns
+    -------
+    array shaped like ``y``
+        Entry k of the last axis is the distance with k coordinates ignored.
 
     Examples
     --------
-    >>> tail_curve([0, 0, 0, 0], [3, 4, 0, 250]).tolist()
+    >>> import robust_core as rc
+    >>> rc.tail_curve([0, 0, 0, 0], [3, 4, 0, 250]).tolist()
     [257.0, 7.0, 3.0, 0.0]
     """
     query, rows, single = as_query_and_rows(x, y)
@@ -139,14 +172,28 @@ def tail_curve(x: ArrayLike, y: ArrayLike) -> Floats:
     return curves[0] if single else curves
 
 
-def truncated_norm(x: ArrayLike, psi: float, p: float = 1) -> Any:
-    """Return the Lp norm of ``min(|x|, psi)``, for one vector (d,) or for each row of (n, d).
+def truncated_norm(x: ArrayLike, psi: float, p: float = 1) -> float | Floats:
+    """Return the Lp norm of a vector whose entries are capped at ``psi``: the norm of ``min(|x|, psi)``.
 
-    NaN entries are unknown, and are left out.
+    Parameters
+    ----------
+    x : array of shape (d,) or (n, d)
+        One vector or several, such as the differences between a query and stored points. NaN is an
+        unknown value, which is left out.
+    psi : float
+        The cap on each entry's absolute value, from 0 up.
+    p : float
+        Which Lp norm to use, from 1 up: 1 adds up the capped entries, and 2 is Euclidean.
+
+    Returns
+    -------
+    float, or array of shape (n,)
+        The truncated norm of ``x``, or of each row of ``x``.
 
     Examples
     --------
-    >>> truncated_norm([1, -2, 100], psi=4)
+    >>> import robust_core as rc
+    >>> rc.truncated_norm([1, -2, 100], psi=4)
     7.0
     """
     vectors = as_real_array("x", x, may_be_infinite=True)
@@ -156,14 +203,33 @@ def truncated_norm(x: ArrayLike, psi: float, p: float = 1) -> Any:
     return robust_distance(np.zeros(vectors.shape[-1]), np.nan_to_num(truncated), k=0, p=p)
 
 
-def is_light(x: ArrayLike, psi: float, r: float, p: float = 1) -> Any:
-    """Tell whether ``x`` is (psi, r)-light: whether its `truncated_norm` is at most ``r``.
+def is_light(x: ArrayLike, psi: float, r: float, p: float = 1) -> bool | Bools:
+    """Tell whether a vector is (psi, r)-light, which means that its `truncated_norm` is at most ``r``.
 
-    A vector that is (r / k ** (1 / p), r)-light has a k-tail of at most ``r``.
+    The paper uses lightness to bound the robust distance. If a vector is (r / k ** (1 / p), r)-light, then
+    its norm without its k largest entries is at most ``r``.
+
+    Parameters
+    ----------
+    x : array of shape (d,) or (n, d)
+        One vector or several, such as the differences between a query and stored points. NaN is an
+        unknown value, which is left out.
+    psi : float
+        The cap on each entry's absolute value, from 0 up.
+    r : float
+        The largest truncated norm that counts as light, from 0 up.
+    p : float
+        Which Lp norm to use, from 1 up: 1 adds up the capped entries, and 2 is Euclidean.
+
+    Returns
+    -------
+    bool, or bool array of shape (n,)
+        Whether ``x``, or each row of ``x``, is light.
 
     Examples
     --------
-    >>> is_light([1, -2, 100], psi=4, r=8)
+    >>> import robust_core as rc
+    >>> rc.is_light([1, -2, 100], psi=4, r=8)
     True
     """
     return truncated_norm(x, psi, p) <= as_number("r", r, least=0)

@@ -1,4 +1,4 @@
-"""The k-tail of one row, on bytes and on floats."""
+"""The norm of the k-tail, which is a row's differences from the query without the k largest."""
 
 import math
 from typing import Any
@@ -12,17 +12,18 @@ from .differences import careful_sum, fill_differences
 from .selection import nth_lowest, partition
 
 ROUNDING_MARGIN = 1e-9
-"""A bound rules a row out only if it wins by this share, so rounding never costs an answer."""
+"""A bound must exceed a distance by this relative margin to rule a row out, so rounding loses no answer."""
 
 
 def as_byte_interval(rows: Array, query: Floats) -> Bytes | None:
-    """Return the query's interval, as `bounds` describes it, if it and the rows are all bytes."""
+    """Return the query's interval (see `bounds`), or None unless the query and the rows are all bytes."""
     interval = np.empty((3, len(query)), np.uint8)
     return interval if rows.dtype == np.uint8 and fill_byte_interval(query, interval) else None
 
 
 @kernel
 def fill_byte_interval(query: Floats, interval: Bytes) -> bool:
+    """Write the query's interval, and tell whether it is valid: whether every known value is a byte."""
     are_bytes = True
     for column in range(len(query)):
         value, is_unknown = query[column], math.isnan(query[column])
@@ -44,13 +45,16 @@ def _root(value: float, p: float) -> float:
 
 @kernel
 def _safe_unit(largest: float, p: float) -> float:
-    """Return 1 (which keeps ties exact) unless largest ** p would overflow or vanish."""
+    """Return the number to divide differences by before they are raised to the power p.
+
+    It is 1, which keeps ties exact, unless largest ** p would overflow or underflow.
+    """
     return 1.0 if p * abs(math.log(largest)) < 600 else largest
 
 
 @kernel
 def room_for_gaps(width: int) -> Bytes:
-    """Return the scratch space of `byte_tail`, in which the places after ``width`` stay zero."""
+    """Return the scratch space of `byte_tail`. It is padded to a multiple of 64 with zeros that must stay."""
     return np.zeros(width + -width % 64, np.uint8)
 
 
@@ -76,7 +80,7 @@ def byte_tail(row: Array, interval: Bytes, k: int, p: float, gaps: Bytes) -> tup
 
 @kernel
 def _norm_by_histogram(gaps: Bytes, k: int, largest: int, p: float) -> float:
-    """Powers are slow, so take each different gap's only once."""
+    """Return the k-tail's norm for any p. Powers are slow, so one is taken for each gap size, not column."""
     counts, unit = np.zeros(largest + 1), _safe_unit(float(largest), p)
     for each in gaps:
         counts[min(int(each), largest)] += 1
@@ -102,14 +106,18 @@ def float_tail(differences: Floats, k: int, p: float) -> tuple[float, float]:
 
 @kernel_with_rough_sums
 def tail_must_exceed(differences: Floats, k: int, p: float, cap: float, distance: float) -> bool:
-    """Tell whether sum(min(|x|, cap) ** p) - k * cap ** p shows the k-tail to be over ``distance``."""
+    """Tell whether a lower bound proves that the k-tail's norm is over ``distance``.
+
+    The bound on the norm's p-th power is sum(min(|x|, cap) ** p) - k * cap ** p. It is computed in units of
+    the cap.
+    """
     if not 1e-300 < cap < 1e300:
         return False
     total, per_cap = 0.0, 1 / cap
     if p == 1 or p == 2:
         for column in range(len(differences)):
-            share = min(differences[column] * per_cap, 1.0)
-            total += share if p == 1 else share * share
+            capped = min(differences[column] * per_cap, 1.0)
+            total += capped if p == 1 else capped * capped
     else:
         for difference in differences:
             total += min(difference / cap, 1.0) ** p

@@ -1,7 +1,7 @@
-"""Vector instructions for bytes and bitmaps, written as portable LLVM IR.
+"""Vector (SIMD) instructions for bytes and bitmaps, written as portable LLVM IR.
 
-numba widens integer arithmetic to 64 bits, which leaves an eighth of the vector lanes. These
-intrinsics stay in bytes, and LLVM picks the instructions for the machine at hand.
+numba widens integer arithmetic to 64 bits, so a vector holds only an eighth as many elements as it could.
+These intrinsics compute in bytes, and LLVM picks the instructions for the machine at hand.
 """
 
 from collections.abc import Iterable
@@ -20,7 +20,11 @@ TALLY_COLUMNS = 32
 
 
 class Emitter:
-    """Writes the instructions of one intrinsic call; arrays are named by their argument position."""
+    """Emits the instructions of one intrinsic call.
+
+    A ``position`` says which of the intrinsic's arguments is the array, an ``offset`` is a flat index into
+    that array, and ``vector_width`` is the number of elements in a vector.
+    """
 
     def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         self.context, self.builder, self.signature, self.arguments = context, builder, signature, arguments
@@ -29,12 +33,12 @@ class Emitter:
         array = self.context.make_array(self.signature.args[position])
         return self.builder.gep(array(self.context, self.builder, self.arguments[position]).data, [offset])
 
-    def pointer(self, position: int, offset: Any, lanes: int) -> Any:
+    def pointer(self, position: int, offset: Any, vector_width: int) -> Any:
         element = self.address(position, offset)
-        return self.builder.bitcast(element, ir.VectorType(element.type.pointee, lanes).as_pointer())
+        return self.builder.bitcast(element, ir.VectorType(element.type.pointee, vector_width).as_pointer())
 
-    def load(self, position: int, offset: Any, lanes: int) -> Any:
-        return self.builder.load(self.pointer(position, offset, lanes), align=1)
+    def load(self, position: int, offset: Any, vector_width: int) -> Any:
+        return self.builder.load(self.pointer(position, offset, vector_width), align=1)
 
     def shape(self, position: int, axis: int) -> Any:
         array = self.context.make_array(self.signature.args[position])
@@ -48,20 +52,21 @@ class Emitter:
         return self.builder.call(module.globals.get(name) or ir.Function(module, signature, name), operands)
 
     def prefetch(self, position: int, offset: Any) -> None:
-        """Start loading the cache line at a flat offset; any offset is harmless."""
+        """Start loading the cache line at ``offset``. An offset outside the array is harmless."""
         address = self.builder.bitcast(self.address(position, offset), ir.IntType(8).as_pointer())
         self.call("llvm.prefetch.p0", ir.VoidType(), address, _INT32(0), _INT32(3), _INT32(1))
 
-    def repeated(self, value: Any, lanes: int) -> Any:
-        one = self.builder.insert_element(ir.VectorType(value.type, lanes)(None), value, _INT32(0))
-        return self.builder.shuffle_vector(one, one, lanes_of([0] * lanes))
+    def repeated(self, value: Any, vector_width: int) -> Any:
+        """Return a vector with ``value`` in every element."""
+        one = self.builder.insert_element(ir.VectorType(value.type, vector_width)(None), value, _INT32(0))
+        return self.builder.shuffle_vector(one, one, shuffle_mask([0] * vector_width))
 
     def sum(self, vector: Any) -> Any:
         return self.call(f"llvm.vector.reduce.add.v{vector.type.count}i32", _INT32, vector)
 
 
-def lanes_of(numbers: Iterable[int]) -> Any:
-    """Return the lanes that a shuffle with a fixed pattern picks."""
+def shuffle_mask(numbers: Iterable[int]) -> Any:
+    """Return the constant mask with which ``shuffle_vector`` picks the elements at these positions."""
     listed = list(numbers)
     return ir.VectorType(_INT32, len(listed))(listed)
 
@@ -76,7 +81,7 @@ def _squares_in_fours(builder: Any, values: Any) -> Any:
         sums.append(
             builder.add(
                 *(
-                    builder.shuffle_vector(squares, squares, lanes_of(range(first, count, 2)))
+                    builder.shuffle_vector(squares, squares, shuffle_mask(range(first, count, 2)))
                     for first in (0, 1)
                 )
             )
@@ -84,25 +89,28 @@ def _squares_in_fours(builder: Any, values: Any) -> Any:
     return builder.add(*sums)
 
 
-def _gap_sum_intrinsic(lanes: int) -> Any:
-    """Make sum(min(gap, caps)), or the sum of its squares, for the gaps that `bounds` describes."""
+def _gap_sum_intrinsic(vector_width: int) -> Any:
+    """Return an intrinsic for sum(min(gap, caps)) over ``vector_width`` columns, or for the sum of squares.
+
+    `bounds` defines the gaps. The codes start at ``offset``, and the interval and caps at ``column``.
+    """
 
     @intrinsic
     def gap_sum(_: Any, codes: Any, offset: Any, interval: Any, caps: Any, column: Any, squared: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             out = Emitter(context, builder, signature, arguments)
             stored, caps, width = (
-                out.load(0, arguments[1], lanes),
-                out.load(3, arguments[4], lanes),
+                out.load(0, arguments[1], vector_width),
+                out.load(3, arguments[4], vector_width),
                 out.shape(2, 1),
             )
             low, high, beyond = (
-                out.load(2, builder.add(arguments[4], builder.mul(width, _INT64(part))), lanes)
+                out.load(2, builder.add(arguments[4], builder.mul(width, _INT64(part))), vector_width)
                 for part in range(3)
             )
 
             def on_bytes(operation: str, *operands: Any) -> Any:
-                return out.call(f"llvm.{operation}.v{lanes}i8", stored.type, *operands)
+                return out.call(f"llvm.{operation}.v{vector_width}i8", stored.type, *operands)
 
             gaps = builder.sub(on_bytes("umax", stored, low), on_bytes("umin", stored, high))
             is_inside = builder.icmp_unsigned("==", gaps, stored.type(None))
@@ -112,7 +120,7 @@ def _gap_sum_intrinsic(lanes: int) -> Any:
                 with if_squared:
                     builder.store(out.sum(_squares_in_fours(builder, capped)), total)
                 with otherwise:
-                    builder.store(out.sum(builder.zext(capped, ir.VectorType(_INT32, lanes))), total)
+                    builder.store(out.sum(builder.zext(capped, ir.VectorType(_INT32, vector_width))), total)
             return builder.zext(builder.load(total), _INT64)
 
         return types.int64(codes, types.int64, interval, caps, types.int64, types.boolean), generate
@@ -135,10 +143,10 @@ def _mark_at_most(_: Any, values: Any, offset: Any, most: Any) -> Any:
 
 @intrinsic
 def _tally(_: Any, bitmaps: Any, start: Any, picks: Any, first: Any, counts: Any, word: Any) -> Any:
-    """Add ``TALLY_COLUMNS`` bitmaps to ``counts``, whose row b holds bit b of every count.
+    """Add ``TALLY_COLUMNS`` bitmaps to the bit-sliced ``counts``, whose row b holds bit b of every count.
 
-    The bitmaps lie at ``start + picks[first:]`` in ``bitmaps``, and are added to the words from ``word``
-    on. The sum is a tree of carry-save adders.
+    Bitmap i starts at the flat offset ``start + picks[first + i]`` of ``bitmaps``. Its ``TALLY_WORDS`` words
+    are added to the words of ``counts`` from ``word`` on, by a tree of carry-save adders.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

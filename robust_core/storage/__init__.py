@@ -1,1 +1,1 @@
-"""The file format, and checks of what is loaded."""
+"""Saving and loading: the file format, and the checks on what a file holds."""

@@ -17,6 +17,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from .._support.aligned import aligned_zeros
 from .._support.types import Array, frozen
 from .replacing import replacing
 
@@ -38,7 +39,10 @@ class SavedFileError(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Saved:
-    """The contents of a file. Its checksum holds, but what it says must still be checked."""
+    """The contents of a saved file: the kind of object, its settings and its arrays.
+
+    A correct checksum does not make the contents valid, so the code that restores an object must check them.
+    """
 
     kind: str
     settings: Mapping[str, Any]
@@ -46,7 +50,7 @@ class Saved:
     is_mapped: bool = False
 
     def array(self, name: str, dtype: type | tuple[type, ...], *shape: int | None) -> Array:
-        """Return an array that must have this type and shape; None is any length."""
+        """Return the named array, after checking its type and shape. None in ``shape`` allows any length."""
         array = self.arrays[name]
         fits = array.ndim == len(shape) and all(
             wanted in (None, got) for wanted, got in zip(shape, array.shape, strict=True)
@@ -58,24 +62,26 @@ class Saved:
         return array
 
     def numbers_below(self, name: str, limit: int, *shape: int | None) -> Array:
-        """Return an int64 array that is used as offsets, so that each must lie from 0 to ``limit`` - 1."""
+        """Return the named int64 array of offsets, after checking that each is from 0 to ``limit`` - 1."""
         array = self.array(name, np.int64, *shape)
         require(((array >= 0) & (array < limit)).all(), f"{name} points at something that does not exist")
         return array
 
 
 def require(condition: Any, problem: str) -> None:
+    """Raise a `ValueError` unless ``condition`` holds. `open_saved` reports it as a damaged file."""
     if not condition:
         raise ValueError(problem)
 
 
 def write(target: Target, saved: Saved) -> None:
-    """Write to a binary file, or to a path in one step: a save that fails leaves the old file whole."""
+    """Write to a binary file or a path. A path is replaced atomically, so a failure keeps the old file."""
     with replacing(target) if isinstance(target, str | os.PathLike) else nullcontext(target) as file:
         file.writelines(_pieces(saved))
 
 
 def _pieces(saved: Saved) -> Iterator[Any]:
+    """Yield the file's bytes in order: the prefix, the header, the padded arrays and the checksum."""
     arrays = {
         name: np.ascontiguousarray(array, array.dtype.newbyteorder("<"))
         for name, array in saved.arrays.items()
@@ -106,7 +112,8 @@ def is_saved_file(path: str | os.PathLike[str]) -> bool:
 def read(file: IO[bytes], name: str, *, may_map: bool) -> Saved:
     """Check a file's length and checksum, and return its contents.
 
-    Those that are mapped stay on the disk, and the process crashes if the file is cut short meanwhile.
+    With ``may_map``, the arrays are memory-mapped, except on Windows. They then stay on the disk, and the
+    process crashes if the file is truncated while they are in use.
     """
     length = file.seek(0, os.SEEK_END)
     file.seek(0)
@@ -115,7 +122,9 @@ def read(file: IO[bytes], name: str, *, may_map: bool) -> Saved:
     # Windows would not let a mapped file be saved over.
     is_mapped = may_map and os.name != "nt"
     contents: Any = (
-        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if is_mapped else _aligned_bytes(length)
+        mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        if is_mapped
+        else aligned_zeros((length,), np.uint8, _ALIGNMENT).data
     )
     checksum, end = 0, length - _CHECKSUM.size
     for start in range(0, end, _CHUNK):
@@ -128,12 +137,8 @@ def read(file: IO[bytes], name: str, *, may_map: bool) -> Saved:
     return _parse(contents, header_length)
 
 
-def _aligned_bytes(length: int) -> memoryview:
-    padded = np.empty(length + _ALIGNMENT, np.uint8)
-    return padded[-padded.ctypes.data % _ALIGNMENT :][:length].data
-
-
 def _check_prefix(prefix: bytes, length: int, name: str) -> int:
+    """Check the magic bytes, the version and the file's length, and return the header's length."""
     if not prefix:
         raise SavedFileError(f"{name} is empty; save or copy it again.")
     if not MAGIC.startswith(prefix[: len(MAGIC)]):

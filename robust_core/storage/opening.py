@@ -19,7 +19,11 @@ def open_saved(
     *,
     may_map: bool = False,
 ) -> _Opened:
-    """Read a path, a binary file or bytes, and hand it to the restorer of its kind."""
+    """Read a path, a binary file or bytes, and return the object that it holds.
+
+    ``restorers`` has, for each kind that is accepted, the function that builds the object from the contents.
+    ``name`` is what error messages call the file.
+    """
     if isinstance(source, str | os.PathLike):
         with Path(source).open("rb") as file:
             return _restore(file, name or os.fspath(source), restorers, may_map=may_map)
@@ -34,7 +38,7 @@ def _restore(
 ) -> _Opened:
     if getattr(file, "closed", False):
         raise SavedFileError(f"{name} is a closed file; pass it while it is open.")
-    if hasattr(file, "seekable") and not file.seekable():  # A pipe can be neither measured nor mapped.
+    if hasattr(file, "seekable") and not file.seekable():  # A pipe has no length, and cannot be mapped.
         file, may_map = io.BytesIO(file.read()), False
     try:
         saved = file_format.read(file, name, may_map=may_map)

@@ -1,4 +1,4 @@
-"""Pieces of unequal length as one saved array and its bounds, and back."""
+"""Saving pieces of unequal length, such as names, as one joined array and an array of their bounds."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -17,28 +17,33 @@ def bounds_of(pieces: Sequence[Any]) -> Ints:
 
 
 def restore_slices(saved: Saved, name: str, total: int) -> list[slice]:
-    """Undo `bounds_of`, for pieces that must add up to ``total``."""
+    """Return each piece's slice, from the saved result of `bounds_of`. The last must end at ``total``."""
     bounds = saved.array(name, np.int64, None)
     require(len(bounds) and runs_up_to(bounds, total), f"{name} is out of order")
     return [slice(*pair) for pair in pairwise(bounds.tolist())]
 
 
 def runs_up_to(bounds: Array, total: int) -> bool:
+    """Tell whether ``bounds`` start at 0, never fall, and end at ``total``."""
     return bool(bounds[0] == 0 and bounds[-1] == total and (bounds[:-1] <= bounds[1:]).all())
 
 
 def joined(name: str, pieces: Sequence[bytes | memoryview]) -> dict[str, Array]:
+    """Return the two arrays to save: the pieces' bytes under ``name``, and their bounds."""
     return {name: np.frombuffer(b"".join(pieces), np.uint8), f"{name}_bounds": bounds_of(pieces)}
 
 
 def split(saved: Saved, name: str) -> list[memoryview]:
-    """Undo `joined`. The pieces are views, so a large file's stay on the disk until they are needed."""
+    """Undo `joined`. The pieces are views, so those of a mapped file stay on the disk until they are read."""
     whole = saved.array(name, np.uint8, None).data
     return [whole[part] for part in restore_slices(saved, f"{name}_bounds", len(whole))]
 
 
 def joined_texts(name: str, texts: Iterable[str]) -> dict[str, Array]:
-    """Python holds a file name's undecodable bytes as surrogates, which plain UTF-8 refuses."""
+    """Return the arrays to save for these texts, as `joined` does for bytes.
+
+    Surrogates are let through, because Python uses them for the undecodable bytes of a file name.
+    """
     return joined(name, [text.encode("utf-8", "surrogatepass") for text in texts])
 
 

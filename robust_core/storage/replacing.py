@@ -1,4 +1,4 @@
-"""Writing a file in one step, so that a write that fails or is killed leaves the old file whole."""
+"""Writing a file atomically, so that a write that fails or is killed leaves the old file whole."""
 
 import glob
 import os
@@ -13,9 +13,9 @@ from typing import IO
 
 @contextmanager
 def replacing(target: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
-    """Yield a hidden file that takes the place of ``target`` if the block ends without an error.
+    """Yield a hidden temporary file, which replaces ``target`` if the block ends without an error.
 
-    A pipe or a device has nothing to keep whole, and must not be replaced, so it is written directly.
+    If ``target`` is a pipe or a device, it must not be replaced, so it is written directly.
     """
     try:
         if Path(target).exists() and not Path(target).is_file():
@@ -28,6 +28,7 @@ def replacing(target: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 
 
 def _through_a_partial_file(path: Path) -> Iterator[IO[bytes]]:
+    """Yield a locked ``.partial`` file beside ``path``, then rename it. Clear up after killed saves first."""
     stem = f".{path.name[:40]}."
     with suppress(OSError):
         for left_over in path.parent.glob(f"{glob.escape(stem)}{'[0-9a-f]' * 8}.partial"):
@@ -36,16 +37,17 @@ def _through_a_partial_file(path: Path) -> Iterator[IO[bytes]]:
         partial = path.with_name(f"{stem}{secrets.token_hex(4)}.partial")
         try:
             with partial.open("xb") as file:
-                with suppress(OSError):  # where locks fail, no other save gets one and deletes the file
+                # If the file system has no locks, other saves cannot lock this file either, and leave it.
+                with suppress(OSError):
                     _lock(file, wait=True)
-                if not partial.exists():  # another save took it for abandoned before it was locked
+                if not partial.exists():  # Another save deleted it as abandoned before it was locked.
                     continue
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
                 with suppress(OSError):
                     shutil.copymode(path, partial)
-                if sys.platform == "win32":  # which cannot rename an open file
+                if sys.platform == "win32":  # Windows cannot rename an open file.
                     file.close()
                 partial.replace(path)
                 return
@@ -55,7 +57,10 @@ def _through_a_partial_file(path: Path) -> Iterator[IO[bytes]]:
 
 
 def _delete_if_abandoned(partial: Path) -> None:
-    """A save that still runs holds a lock on its file. On Windows, its open file cannot be deleted."""
+    """Delete a partial file unless a save is still writing it.
+
+    A running save holds a lock on its file. On Windows it needs none, since an open file cannot be deleted.
+    """
     with suppress(OSError):
         if sys.platform == "win32":
             partial.unlink()

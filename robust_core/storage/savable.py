@@ -1,4 +1,4 @@
-"""What every index and gallery can do with its saved form: save, close, pickle and copy."""
+"""The base class that lets every index and gallery be saved, closed, pickled and copied."""
 
 import gc
 import io
@@ -10,13 +10,17 @@ from .opening import open_saved
 
 
 class Savable(ABC):
-    """A pickle holds the saved file's bytes, so it opens in later releases as a file does."""
+    """An object that can be written in the file format, and restored from it.
+
+    Its pickle holds the bytes of the saved file, so a pickle opens in later releases just as a file does.
+    """
 
     _kind: ClassVar[str]
     _restored_attributes: ClassVar[tuple[str, ...]] = ()
-    """Public attributes that the file holds. Any others travel beside it in a pickle."""
+    """The public attributes that `_restore` sets. A pickle stores any other public attributes separately."""
     _is_mapped = False
     _released: frozenset[str] = frozenset()
+    """The names of the attributes that `close` has deleted."""
 
     @abstractmethod
     def _as_saved(self) -> Saved: ...
@@ -35,18 +39,45 @@ class Savable(ABC):
         return opened
 
     def save(self, path: Target) -> None:
-        """Write the data and all settings to a path or a binary file, for `load`."""
+        """Write the data and all settings to a file, which `load` opens again.
+
+        Parameters
+        ----------
+        path : path or binary file
+            Where to write. A file at that path is replaced atomically, so it stays whole if the save fails.
+
+        Examples
+        --------
+        Every kind of index is saved in the same way.
+
+        >>> import robust_core as rc
+        >>> rc.ExactIndex([[1, 2], [3, 4]]).save("index.rnn")
+        >>> len(rc.load("index.rnn"))
+        2
+        """
         write(path, self._as_saved())
 
     def close(self) -> None:
-        """Let go of the data, and of the file that it may be mapped from. Any later use is an error.
+        """Free the data, and release the file if it is memory-mapped.
 
-        An array that was taken from it stays valid, and keeps the file mapped for as long as it lives.
+        The end of a ``with`` block does this too. Using the index or gallery afterwards raises a
+        `ValueError`. An array that you took from it earlier stays valid, and keeps the file mapped for as
+        long as you hold that array.
+
+        Examples
+        --------
+        Every kind of index, and a gallery, is closed in the same way.
+
+        >>> import robust_core as rc
+        >>> index = rc.ExactIndex([[1, 2], [3, 4]])
+        >>> index.close()
+        >>> index
+        <closed ExactIndex>
         """
         was_mapped, released = self._is_mapped, self._released.union(vars(self))
         self.__dict__ = {"_released": released}
         if was_mapped:
-            gc.collect()  # compiling leaves a call's arrays in reference cycles
+            gc.collect()  # Compiling a kernel leaves its arguments in reference cycles.
 
     def __enter__(self) -> Self:
         return self
@@ -72,7 +103,7 @@ class Savable(ABC):
         open_saved(state[0], {self._kind: self._restore}, "The pickle")
         vars(self).update(state[1])
 
-    if not TYPE_CHECKING:  # a type checker would take any misspelt name for valid
+    if not TYPE_CHECKING:  # A type checker that saw this method would accept any misspelt attribute.
 
         def __getattr__(self, name: str) -> Any:
             if name in self._released:

@@ -1,4 +1,4 @@
-"""The vector instructions agree with NumPy, on this processor and as they are compiled for lesser ones."""
+"""The vector instructions agree with NumPy, on this processor and when compiled for older ones."""
 
 import os
 import platform
@@ -34,7 +34,7 @@ def test_tables_are_summed_over_codes(n_runs):
 
 @pytest.mark.parametrize("power", [1, 2])
 def test_capped_gaps_are_summed(power):
-    """The width takes one vector of each size."""
+    """The row is 256 + 64 + 16 columns wide, so that each vector width is used once."""
     code, low, high, beyond, caps = np.random.default_rng(0).integers(256, size=(5, 256 + 64 + 16))
     low, high = np.minimum(low, high), np.maximum(low, high)
     gaps = np.maximum(np.maximum(low - code, code - high), 0)
@@ -55,7 +55,7 @@ def test_the_lowest_are_selected(n, highest):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SETS)
-def test_all_that_holds_on_a_lesser_processor(name, tmp_path):
+def test_the_same_tests_pass_with_fewer_instruction_sets(name, tmp_path):
     if SETS[name] and not llvm.get_host_cpu_features().get(name):
         pytest.skip(f"{platform.machine()} here has no {name}")
     settings = {
@@ -70,5 +70,5 @@ def test_all_that_holds_on_a_lesser_processor(name, tmp_path):
 
 def test_each_processor_gets_its_widest_shuffle():
     x86 = [shuffles.shuffle_for("x86_64-linux", features) for features in (*SETS.values(), "-avx2,+avx512bw")]
-    assert [lanes for _, lanes in x86] == [16, 16, 32, 64] and x86[0][0] is None
+    assert [vector_width for _, vector_width in x86] == [16, 16, 32, 64] and x86[0][0] is None
     assert "neon" in shuffles.shuffle_for("arm64-apple-darwin", "")[0]
