@@ -36,7 +36,11 @@ _SEPARATORS = "\t;|,"
 
 
 def sheet_of(table: Any, name: str, expected: Collection[Any] = (), encoding: str | None = None) -> Sheet:
-    """Take a path, a DataFrame or one record. ``expected`` are column names that help to find a header."""
+    """Return the `Sheet` of a path, a DataFrame or one record.
+
+    ``name`` is what errors call a table that has no path. ``expected`` are column names that help to find the
+    header in a file.
+    """
     if isinstance(table, str | os.PathLike):
         try:
             with Path(table).open("rb") as file:
@@ -59,12 +63,17 @@ def sheet_of(table: Any, name: str, expected: Collection[Any] = (), encoding: st
 
 @dataclass(frozen=True)
 class SheetReader:
+    """Reads the bytes of one file as a `Sheet`.
+
+    ``name`` is what errors call the file. ``expected`` are column names that help to find its header.
+    """
+
     name: str
     expected: Collection[Any] = ()
     most_cells: int = MOST_CELLS
 
     def read(self, contents: bytes, encoding: str | None = None) -> Sheet:
-        """Go by a file's first bytes, whatever its name says that it is."""
+        """Return the file's sheet. The format is recognised by the first bytes, not by the file's name."""
         if len(contents) > MOST_BYTES:
             raise SheetError(f"{self.name} is over the limit of {MOST_BYTES // 10**6} MB; split it.")
         if contents.startswith(b"\xd0\xcf\x11\xe0"):
@@ -80,7 +89,7 @@ class SheetReader:
             raise SheetError(f"{self.name} is damaged, or is no {kind} file ({error}).") from error
 
     def _check_size(self, n_cells: int = 0, n_bytes: int = 0) -> None:
-        """A small packed file may hold any amount, so this is asked before and while it is unpacked."""
+        """Refuse a table that is too large. A small compressed file can be, so call this while unpacking."""
         if n_cells > self.most_cells:
             raise SheetError(f"{self.name} is over the limit of {self.most_cells:,} cells; split it.")
         if n_bytes > (most := self.most_cells * _UNPACKED_BYTES_PER_CELL):
@@ -100,33 +109,34 @@ class SheetReader:
         return Sheet(self.name, frame.reset_index(drop=not any(frame.index.names)))
 
     def _excel(self, file: io.BytesIO) -> Sheet:
-        """Read the first of the visible worksheets that has the most of the expected columns."""
+        """Read the visible worksheet that has the most of the expected columns, or the first in a tie."""
         from openpyxl import load_workbook
 
         self._check_size(n_bytes=sum(part.file_size for part in zipfile.ZipFile(file).filelist))
         fits = {}
-        for page in load_workbook(file, read_only=True, data_only=True).worksheets:
-            page.reset_dimensions()  # Some programs state a wrong size.
-            top = self._filled(islice(page.values, TOP_ROWS)).values()
-            if page.sheet_state == "visible" and len(top) > 1:
-                fits[page] = max(n_named(row, self.expected) for row in top)
-        page = max(fits, key=fits.__getitem__, default=page)
-        sheet = sheet_of_rows(self.name, self._filled(page.values), self.expected)
-        note = f"{self.name} has several worksheets; {page.title!r} was read."
+        for worksheet in load_workbook(file, read_only=True, data_only=True).worksheets:
+            worksheet.reset_dimensions()  # Some programs state a wrong size.
+            top = self._nonempty_rows(islice(worksheet.values, TOP_ROWS)).values()
+            if worksheet.sheet_state == "visible" and len(top) > 1:
+                fits[worksheet] = max(n_named(row, self.expected) for row in top)
+        worksheet = max(fits, key=fits.__getitem__, default=worksheet)
+        sheet = sheet_of_rows(self.name, self._nonempty_rows(worksheet.values), self.expected)
+        note = f"{self.name} has several worksheets; {worksheet.title!r} was read."
         return replace(sheet, notes=sheet.notes + (note,) * (len(fits) > 1))
 
     def _text(self, contents: bytes, encoding: str | None) -> Sheet:
+        """Read delimited text, detecting its encoding and its separator."""
         text, read_as = self._decoded(contents, encoding)
         lines = io.StringIO(text.removeprefix("\ufeff"), newline="").readlines()
         for end in {0, len(lines) - 1} if lines else ():
             if lines[end].startswith(("sep=", "```")):  # a hint for Excel, or the fence of pasted Markdown
                 lines[end] = "\n"
         top = [line[:100_000] for line in lines[:TOP_ROWS] if line.strip()]
-        separator = max(_SEPARATORS, key=lambda each: _n_even_rows(top, each))
+        separator = max(_SEPARATORS, key=lambda each: _n_consistent_lines(top, each))
         is_spaced = any(line.count(f"{separator} ") >= line.count(separator) > 0 for line in top[:1])
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=is_spaced, strict=True)
         try:
-            sheet = sheet_of_rows(self.name, self._filled(rows), self.expected)
+            sheet = sheet_of_rows(self.name, self._nonempty_rows(rows), self.expected)
         except csv.Error as error:
             where = f"in line {rows.line_num} or before it"
             raise SheetError(
@@ -138,8 +148,9 @@ class SheetReader:
         return replace(sheet, notes=notes, separator=separator, is_plain_utf8=is_plain_utf8)
 
     def _decoded(self, contents: bytes, encoding: str | None) -> tuple[str, str]:
+        """Return the file's text, and the name of the encoding that it was read with."""
         try:
-            # A given encoding serves every file, so those that are plainly Unicode stay so.
+            # One given encoding applies to all of a search's files, so UTF-8 and UTF-16 are still tried.
             names = [*_ENCODINGS[:2], codecs.lookup(encoding).name] if encoding else _ENCODINGS
             fits = charset_normalizer.from_bytes(
                 contents, cp_isolation=names, threshold=99 if encoding else 0.2
@@ -152,8 +163,8 @@ class SheetReader:
             raise SheetError(f"{self.name} {problem}; save it as UTF-8 CSV, or give --encoding.") from error
         return str(best), best.encoding
 
-    def _filled(self, every_row: Iterable[Sequence[Any]]) -> dict[int, Sequence[Any]]:
-        """Return the rows that hold anything, by their numbers from 1."""
+    def _nonempty_rows(self, every_row: Iterable[Sequence[Any]]) -> dict[int, Sequence[Any]]:
+        """Return the rows that are not empty, keyed by their row numbers, which start at 1."""
         rows, width, n_bytes = {}, 0, 0
         for number, row in enumerate(every_row, 1):
             if text := "".join([str(cell) for cell in row if cell is not None]).strip():
@@ -167,11 +178,15 @@ def _as_frame(table: pyarrow.Table) -> pd.DataFrame:
 
 
 def _unlikeliness(fit: charset_normalizer.CharsetMatch) -> tuple[bool, float, bool]:
-    """Valid UTF-8 is no accident. Of other encodings that fit equally well, Western is the most common."""
+    """Return a sort key that puts the likeliest encoding first.
+
+    Text is seldom valid UTF-8 by accident, so UTF-8 wins. Among others that fit equally well, the Western
+    cp1252 wins, as the most common.
+    """
     return fit.encoding != "utf_8", fit.chaos, "cp1252" not in fit.could_be_from_charset
 
 
-def _n_even_rows(lines: list[str], separator: str) -> int:
-    """Return the most lines that this separator splits into one and the same number of cells."""
+def _n_consistent_lines(lines: list[str], separator: str) -> int:
+    """Return the largest number of lines that ``separator`` splits into the same number of cells."""
     rows = (next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines)
     return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)

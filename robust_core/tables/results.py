@@ -19,23 +19,31 @@ _ENOUGH_COPIES = 5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TableResult:
-    """What `Table.search` found. Each attribute is a DataFrame with a row for each record, in their order.
+    """What `Table.search` found.
+
+    Each attribute is a DataFrame with one row for each record that was searched for, in the order given. A
+    record's *match* is the stored record nearest to it.
 
     Attributes
     ----------
-    records
+    records : DataFrame
         The records as they were given.
-    verdicts
-        ``match`` is the id of the nearest stored record. ``verdict`` is "copy" if this is that record
-        again, and otherwise "none". ``confident`` is true for a copy that no other stored record rivals.
-    matches
-        The nearest stored record itself, with the stored table's columns.
-    ids, distances
-        The nearest stored records, nearest first. A distance is 0 if all the record's cells were found.
-    wrong
-        True where a copy's cell differs from its match. It has the columns of ``records``.
-    repaired
-        The records. In the confident copies, wrong cells and gaps now hold the cells of the match.
+    verdicts : DataFrame
+        Three columns. ``match`` is the id of the match. ``verdict`` is "copy" if the record is a copy of its
+        match, and otherwise "none". ``confident`` is true for a copy whose match is clearly ahead of every
+        other stored record.
+    matches : DataFrame
+        Each record's match, with the stored table's columns.
+    ids : DataFrame
+        The ids of the ``n_results`` nearest stored records, nearest first.
+    distances : DataFrame
+        The distances to those records. A distance is 0 if the stored record has an equal cell for every
+        compared cell that is filled in the record.
+    wrong : DataFrame
+        True where a copy's cell differs from its match by more than rounding. It has the columns of
+        ``records``.
+    repaired : DataFrame
+        The records, with the wrong and missing cells of each confident copy taken from its match.
     """
 
     records: pd.DataFrame
@@ -64,7 +72,7 @@ class TableResult:
 
 
 def cells_of(frame: pd.DataFrame, row: int) -> list[str]:
-    """Return a row as text. A Series would turn its whole numbers into floats."""
+    """Return a row's cells as text. They are read one by one, as a Series would turn ints into floats."""
     return [as_text(frame.iat[row, place]) for place in range(frame.shape[1])]
 
 
@@ -79,7 +87,7 @@ def verdict_in_words(verdict: str, confident: bool) -> str:
 
 
 def summary(found: TableResult) -> str:
-    """Count the verdicts, and point out a column that seems to be written otherwise in the two tables."""
+    """Return sentences that count the verdicts, and that name any column in which most copies are wrong."""
     is_sure, n_copies = found.verdicts["confident"], (found.verdicts["verdict"] == "copy").sum()
     text = (
         f"Records: {len(found):,}. Copies: {is_sure.sum():,}. Possible copies: {n_copies - is_sure.sum():,}. "

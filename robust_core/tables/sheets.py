@@ -1,4 +1,4 @@
-"""A table's cells as they were typed, and finding them among the other rows of a file."""
+"""`Sheet`, a table's cells as they were typed, and finding the header and the records in a file's rows."""
 
 import difflib
 import re
@@ -17,7 +17,7 @@ _TOTALS = re.compile(r"(grand)?(totals?|sum|summe|gesamt):?")
 
 
 class SheetError(ValueError):
-    """A file that could be opened, but is not taken."""
+    """A table that cannot be used. The message gives its name and the reason."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +27,10 @@ class Sheet:
     name: str
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
-    """Sentences on the choices that were made in reading it."""
+    """Messages for the user about the guesses that were made in reading the file."""
     separator: str = ","
     is_plain_utf8: bool = False
-    """Whether it was UTF-8 text without a byte-order mark."""
+    """Whether the file was UTF-8 text without a byte-order mark."""
 
     def __post_init__(self) -> None:
         if len(repeated := self.frame.columns[self.frame.columns.duplicated()]):
@@ -42,7 +42,10 @@ class Sheet:
             raise SheetError(f"{self.name} has {has} below its header; it takes at least {least}.")
 
     def labels_for(self, names: Collection[Any]) -> list[Any]:
-        """Return this sheet's own names for these columns. Letter case matters only if two differ in it."""
+        """Return this sheet's own label for each of the column ``names``, or raise an error if it has none.
+
+        An exact match is preferred. Otherwise letter case, spaces and underscores are disregarded.
+        """
         others = {key_of(label): label for label in self.frame.columns if label not in names}
         labels = []
         for name in names:
@@ -55,25 +58,30 @@ class Sheet:
 
 
 def key_of(label: object) -> str:
-    """Return what column names are matched by."""
+    """Return a column name without its letter case, spaces and underscores, for comparing with others."""
     return folded(as_text(label)).lstrip("'").replace(" ", "").replace("_", "")
 
 
 def n_named(row: Sequence[Any], names: Collection[Any]) -> int:
+    """Count how many of the column ``names`` occur among a row's cells."""
     return len({*map(key_of, names)} & {*map(key_of, row)})
 
 
 def sheet_of_rows(name: str, rows: Mapping[int, Sequence[Any]], expected: Collection[Any]) -> Sheet:
-    """Find the table in a file's filled rows, which go by their numbers. ``expected`` are column names."""
+    """Find the header and the records among a file's nonempty ``rows``, which are keyed by row number.
+
+    ``expected`` are column names that help to find the header.
+    """
     if not rows:
         raise SheetError(f"{name} is empty.")
-    start = _header_among(dict(islice(rows.items(), TOP_ROWS)), expected)
+    start = _find_header(dict(islice(rows.items(), TOP_ROWS)), expected)
     labels = [as_text(cell).strip() for cell in rows[start]]
     if not n_named(labels, expected) and any(re.fullmatch(r"-?\d+[.,]\d+", label) for label in labels):
         raise SheetError(f"{name} has numbers in row {start}, where the names of its columns should be.")
     body = {number: row for number, row in rows.items() if number > start}
     notes = tuple(
-        f"Row {at} of {name} was left out, since it holds {what}." for at, what in _take_extras(body)
+        f"Row {at} of {name} was left out, since it holds {what}."
+        for at, what in _remove_units_and_totals(body)
     )
     width = max(map(len, [labels, *body.values()]))
     padded = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in body.values()]
@@ -92,8 +100,11 @@ def sheet_of_rows(name: str, rows: Mapping[int, Sequence[Any]], expected: Collec
     return Sheet(name, frame[[*names]].set_axis([*names.values()], axis=1).reset_index(drop=True), notes)
 
 
-def _header_among(top: Mapping[int, Sequence[Any]], expected: Collection[Any]) -> int:
-    """Return the first row that has the most of the expected names, and is nearly as full as any."""
+def _find_header(top: Mapping[int, Sequence[Any]], expected: Collection[Any]) -> int:
+    """Return the number of the header row, which is the row with the most of the ``expected`` names.
+
+    In a tie, it is the first row that has nearly as many filled cells as the fullest.
+    """
     width = sorted(map(len, top.values()))[-2:][0]  # One row may be too long by mistake.
     # The first cell does not count: a title fills it, and a header may leave it empty.
     filled = {number: len({*map(key_of, row[1:width])} - {""}) for number, row in top.items()}
@@ -101,11 +112,12 @@ def _header_among(top: Mapping[int, Sequence[Any]], expected: Collection[Any]) -
     return max(top, key=lambda number: (n_named(top[number], expected), filled[number] > enough))
 
 
-def _take_extras(body: dict[int, Sequence[Any]]) -> list[tuple[int, str]]:
+def _remove_units_and_totals(body: dict[int, Sequence[Any]]) -> list[tuple[int, str]]:
     """Remove a first row of units and a last row of totals, and return their numbers and what they held."""
     numbers, extras = [*body], []
     if len(numbers) > 1:
         first, second, last = ([*map(key_of, body[numbers[at]])] for at in (0, 1, -1))
+        # A row of units has no numbers, starts with an empty cell, and is filled only above numbers.
         above_words = [cell for cell, below in zip(first, second, strict=False) if not _is_number(below)]
         if not first[0] and not any(above_words) and not any(map(_is_number, first)):
             extras.append((numbers[0], "units"))

@@ -1,4 +1,8 @@
-"""Settling how to read cells such as 1,234 and 01/02/2024, which can be read in two ways."""
+"""Deciding how to read ambiguous cells, such as 1,234 and 01/02/2024.
+
+A column's *spelling* is its decimal mark if it holds numbers, and its order of day and month if it holds
+dates. The *continental* spelling has a decimal comma, or the day first.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -16,62 +20,72 @@ _ADVICE = {
 
 
 class Reading(NamedTuple):
-    """A column of one sheet, and how it is spelt there."""
+    """One column's cells, with the kind and the spelling by which they are read."""
 
     cells: Cells
     kind: str
     is_continental: bool | None = None
-    """Whether a number has a decimal comma, or a date its day first. None if no cell shows it."""
+    """Whether numbers have a decimal comma, or dates have the day first. None if nothing shows which."""
 
     def values(self) -> Floats:
+        """Return a number for each row. This is only for columns of numbers, booleans and dates."""
         if self.kind == "boolean":
             return self.cells.truths()
         read = self.cells.numbers if self.kind == "number" else self.cells.days
         return read(bool(self.is_continental))
 
 
-def settled(
+def with_spellings(
     sheet: Sheet,
     columns: Mapping[Any, Reading],
     chosen: Mapping[str, bool | None],
     stored: Mapping[Any, Reading],
 ) -> dict[Any, Reading]:
-    """Give each column its spelling, or raise an error. For a query, ``stored`` has the stored columns."""
+    """Return ``columns`` with their spellings decided, or raise an error if one stays ambiguous.
+
+    ``chosen`` has the user's choice for "number" and for "date", or None. If the sheet holds queries,
+    ``stored`` has the stored column for each of its labels.
+    """
     votes = {
         label: cells.decimal_votes() if kind == "number" else cells.order_votes()
         for label, (cells, kind, _) in columns.items()
         if kind in _ADVICE
     }
 
-    def answers(label: Any) -> Iterator[bool | None]:
-        """Yield what is known of a column's spelling, the most reliable first."""
-        kind, (vote, doubtful) = columns[label].kind, votes[label]
+    def clues(label: Any) -> Iterator[bool | None]:
+        """Yield each clue to whether a column is continental, most reliable first. None is no clue."""
+        kind, (vote, ambiguous) = columns[label].kind, votes[label]
         yield chosen[kind]
-        yield _verdict(vote, len(doubtful))
-        if label in stored and len(doubtful):
-            yield _that_fits(columns[label], stored[label].values())
-        yield _verdict(sum(votes[each][0] for each in votes if columns[each].kind == kind), len(doubtful))
-        if label in stored and len(doubtful) and kind == "date":
+        yield _clear_majority(vote, len(ambiguous))
+        if label in stored and len(ambiguous):
+            yield _spelling_that_matches(columns[label], stored[label].values())
+        yield _clear_majority(
+            sum(votes[each][0] for each in votes if columns[each].kind == kind), len(ambiguous)
+        )
+        if label in stored and len(ambiguous) and kind == "date":
             yield stored[label].is_continental
-        # Only beside semicolons is 1.234 likely to mean 1234.
+        # 1.234 is likely to mean 1234 only in a file that semicolons separate. Elsewhere it is not ambiguous.
         if kind == "number" and sheet.separator != ";":
-            doubtful = doubtful[doubtful.str.contains(",")]
-        if len(doubtful):
-            where = f"{sheet.name} has {doubtful.iloc[0]!r} under {label!r}"
+            ambiguous = ambiguous[ambiguous.str.contains(",")]
+        if len(ambiguous):
+            where = f"{sheet.name} has {ambiguous.iloc[0]!r} under {label!r}"
             raise ValueError(f"{where}, and too few cells show {_ADVICE[kind]}.")
 
-    spellings = {label: next((each for each in answers(label) if each is not None), None) for label in votes}
+    spellings = {label: next((each for each in clues(label) if each is not None), None) for label in votes}
     return {label: column._replace(is_continental=spellings.get(label)) for label, column in columns.items()}
 
 
-def _verdict(vote: int, n_doubtful: int) -> bool | None:
-    """A slip or two must not decide how many other cells are read."""
-    return vote > 0 if abs(vote) > min(n_doubtful - 1, 1) and abs(vote) > n_doubtful / 20 else None
+def _clear_majority(vote: int, n_ambiguous: int) -> bool | None:
+    """Return whether the vote is for the continental spelling, or None if it is too narrow.
+
+    A typing error or two must not decide how many ambiguous cells are read.
+    """
+    return vote > 0 if abs(vote) > min(n_ambiguous - 1, 1) and abs(vote) > n_ambiguous / 20 else None
 
 
-def _that_fits(column: Reading, stored: Floats) -> bool | None:
-    """Return the spelling that makes far more of the doubtful cells equal to stored values, if one does."""
+def _spelling_that_matches(column: Reading, stored: Floats) -> bool | None:
+    """Return the spelling that makes far more of the ambiguous cells equal to stored values, if one does."""
     one, other = (column._replace(is_continental=each).values() for each in (False, True))
-    is_doubtful = np.isfinite(one) & (one != other)
-    fewer, more = sorted(hits := [np.isin(each[is_doubtful], stored).sum() for each in (one, other)])
-    return bool(hits[1] > hits[0]) if more > max(2 * fewer, is_doubtful.sum() / 3) else None
+    is_ambiguous = np.isfinite(one) & (one != other)
+    fewer, more = sorted(hits := [np.isin(each[is_ambiguous], stored).sum() for each in (one, other)])
+    return bool(hits[1] > hits[0]) if more > max(2 * fewer, is_ambiguous.sum() / 3) else None

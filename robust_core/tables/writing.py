@@ -14,12 +14,15 @@ from .._support.spreadsheets import as_text_cell
 from .cells import as_text, is_short_float
 from .sheets import Sheet
 
-_HARMLESS = re.compile(r"\s*([+-]?[$€£]?[\d.,' \u00a0\u202f]*([eE][+-]?\d+)?\s?[%€]?|-+)\s*")
-"""A number with a sign, or a dash for "missing". No spreadsheet runs those."""
+_NOT_A_FORMULA = re.compile(r"\s*([+-]?[$€£]?[\d.,' \u00a0\u202f]*([eE][+-]?\d+)?\s?[%€]?|-+)\s*")
+"""A signed number, or a dash for "missing". These start like formulas, but need no apostrophe to be safe."""
 
 
 def as_file(frame: pd.DataFrame, ending: str, like: Sheet) -> bytes:
-    """Return the contents of a file. A CSV file gets the separator of the sheet that it is ``like``."""
+    """Return the contents of a file of ``frame``, in the format that ``ending`` names.
+
+    ``like`` is the sheet that the records came from. A CSV file gets its separator, unless that is a tab.
+    """
     if ending == ".parquet":
         return _as_parquet(frame)
     columns = [_cells(column) for _, column in frame.items()]
@@ -34,11 +37,11 @@ def as_file(frame: pd.DataFrame, ending: str, like: Sheet) -> bytes:
 
 def _csv_cell(cell: Any) -> str:
     text = as_text(cell)
-    return text if _HARMLESS.fullmatch(text) else as_text_cell(text)
+    return text if _NOT_A_FORMULA.fullmatch(text) else as_text_cell(text)
 
 
 def _cells(column: pd.Series) -> list[Any]:
-    """A float32 would gain digits as a Python float, unless it goes through its text."""
+    """Return a column's cells as a list. A float32 is converted through its text, so it gains no digits."""
     return (
         [float(as_text(cell) or "nan") for cell in column.array]
         if is_short_float(column)
@@ -47,7 +50,7 @@ def _cells(column: pd.Series) -> list[Any]:
 
 
 def _as_parquet(frame: pd.DataFrame) -> bytes:
-    """A column of Parquet has one type, so one that mixes numbers and words is written as text."""
+    """Return a Parquet file. Its columns have one type each, so a column of mixed types becomes text."""
     frame = frame.copy()
     for label, column in frame.items():
         try:
@@ -58,7 +61,7 @@ def _as_parquet(frame: pd.DataFrame) -> bytes:
 
 
 def _with_numbers(cells: list[Any], like: Sheet) -> list[Any]:
-    """Return a column of text as numbers, if a spreadsheet would show every one as it was typed."""
+    """Convert a column of text to numbers if a spreadsheet would show each as it was typed."""
     plain = re.compile(r"(-?(0|[1-9][0-9]{0,8})" + r"(\.[0-9]{0,5}[1-9])?" * (like.separator != ";") + ")?")
     are_plain = all(isinstance(cell, str) and plain.fullmatch(cell) for cell in cells)
     return [float(cell or "nan") for cell in cells] if are_plain else cells
@@ -69,7 +72,7 @@ def _as_excel(rows: list[Any]) -> bytes:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     book, file = Workbook(write_only=True), io.BytesIO()
-    page = book.create_sheet("Repaired")
+    worksheet = book.create_sheet("Repaired")
 
     def excel_cell(cell: Any) -> Any:
         if not (text := as_text(cell)):
@@ -78,11 +81,11 @@ def _as_excel(rows: list[Any]) -> bytes:
         is_number = isinstance(cell, int | float | Decimal) and abs(float(cell)) < 1e15
         if is_number or (isinstance(cell, date | time) and not getattr(cell, "tzinfo", None)):
             return cell
-        written = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
+        written = WriteOnlyCell(worksheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
         written.data_type = "s"  # Text that starts with = would otherwise become a formula.
         return written
 
     for row in rows:
-        page.append([*map(excel_cell, row)])
+        worksheet.append([*map(excel_cell, row)])
     book.save(file)
     return file.getvalue()
