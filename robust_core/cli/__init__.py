@@ -15,39 +15,54 @@ _exclude_option = click.option(
     "--exclude",
     metavar="GLOB",
     multiple=True,
-    help="Leave out the files and folders that fit, such as '*.gif' or 2019/drafts. May be repeated.",
+    help="Leave out the files and folders that match this pattern, such as '*.gif' or 2019/drafts. "
+    "May be repeated.",
 )
 
 _TABLE_OPTIONS: dict[str, dict[str, Any]] = {
-    "--id": {"metavar": "COLUMN", "help": "The column that names a table's records."},
+    "--id": {
+        "metavar": "COLUMN",
+        "help": "The table's column that identifies each record.  [default: row numbers, from 0]",
+    },
     "--kind": {
         "metavar": "COLUMN=KIND",
         "multiple": True,
-        "help": "Take a table's column as number, category, text, boolean, date or ignored. May be repeated.",
+        "help": "Set the kind of a table's column: number, category, text, boolean, date or ignored. "
+        "May be repeated.  [default: guessed]",
     },
-    "--decimal": {"type": click.Choice(".,"), "help": "A table's decimal mark, if no cell shows it."},
+    "--decimal": {
+        "type": click.Choice(".,"),
+        "help": "The decimal mark in a table's ambiguous numbers, such as 1,234.  [default: detected]",
+    },
     "--dates": {
         "type": click.Choice(["day-first", "month-first"]),
-        "help": "A table's order of dates, if none shows it.",
+        "help": "How to read a table's ambiguous dates, such as 01/02/2024.  [default: detected]",
     },
-    "--encoding": {"metavar": "NAME", "help": "That of CSV files, such as cp1250.  [default: detected]"},
+    "--encoding": {
+        "metavar": "NAME",
+        "help": "The text encoding of CSV and TSV files, such as cp1250.  [default: detected]",
+    },
 }
 _TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq")
 
 
 def _table_options(command: Any) -> Any:
+    """Add the options for tables to a command."""
     for flag, settings in reversed(_TABLE_OPTIONS.items()):
         command = click.option(flag, **settings)(command)
     return command
 
 
 def _options_for(source: str, options: dict[str, Any]) -> tuple[bool, dict[str, Any]]:
-    """Tell whether SOURCE is a table, and return the options that apply to it. Any other is refused."""
+    """Tell whether ``source`` is a table, and return the options that apply to that kind of source.
+
+    It is a usage error to give an option for tables with pictures, or the other way round.
+    """
     from ..storage.file_format import is_saved_file
 
     context, path = click.get_current_context(), Path(source)
-    is_named_so = path.suffix.lower() in _TABLE_ENDINGS or options["id"] is not None
-    is_table = is_named_so and not path.is_dir() and not is_saved_file(source)
+    looks_like_table = path.suffix.lower() in _TABLE_ENDINGS or options["id"] is not None
+    is_table = looks_like_table and not path.is_dir() and not is_saved_file(source)
     for option in context.command.params:
         name, flag = option.name or "", option.opts[0]
         is_for_tables = flag in (*_TABLE_OPTIONS, "--repair")
@@ -63,10 +78,12 @@ def _options_for(source: str, options: dict[str, Any]) -> tuple[bool, dict[str, 
     cls=Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.option(
-    "--port", type=click.IntRange(1, 65535), help="The app's port.  [default: 8501, or the next free]"
+    "--port", type=click.IntRange(1, 65535), help="The app's port.  [default: 8501, or the next free port]"
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
-@click.option("--classroom", is_flag=True, help="Open the app to the local network, with limits on uploads.")
+@click.option(
+    "--classroom", is_flag=True, help="Let others on the local network use the app, with limits on uploads."
+)
 @click.version_option(__version__)
 @click.pass_context
 def main(context: click.Context, port: int | None, no_browser: bool, classroom: bool) -> None:
@@ -108,12 +125,19 @@ def _output_option(flag: str, endings: tuple[str, ...], help: str) -> Any:
     show_default=True,
     metavar="auto|30%",
     callback=_check_ignore,
-    help="How much of each query to ignore; with --certainty, the budget in fully certain pixels.",
+    help="The share of each query's pixels to ignore. With --certainty it is a budget: the cost of "
+    "ignoring that share of fully certain pixels.",
 )
 @click.option(
-    "--certainty", metavar="MAP.png", help="How sure each pixel is: white is certain, black unknown."
+    "--certainty",
+    metavar="MAP.png",
+    help="A picture of how certain each of the query's pixels is: white is certain, black is unknown.",
 )
-@click.option("--lighting/--no-lighting", default=None, help="Allow for another light.  [default: if needed]")
+@click.option(
+    "--lighting/--no-lighting",
+    default=None,
+    help="Allow for a copy that is brighter, darker or lit from one side.  [default: if needed]",
+)
 @click.option(
     "--align/--no-align",
     default=None,
@@ -125,24 +149,28 @@ def _output_option(flag: str, endings: tuple[str, ...], help: str) -> Any:
     default=5,
     show_default=True,
     type=click.IntRange(min=1),
-    help="How many matches to give.",
+    help="How many matches to list for each query.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each query.")
 @_output_option(
     "--figure",
     (".png", ".jpg", ".jpeg", ".webp", ".pdf"),
-    "Also draw the queries, the evidence and the matches.",
+    "Also save a picture of each query, its ignored pixels and its matches.",
 )
 @_exclude_option
 @_table_options
-@_output_option("--repair", (".csv", ".tsv", ".xlsx", ".parquet"), "Also write a table's records, repaired.")
+@_output_option(
+    "--repair",
+    (".csv", ".tsv", ".xlsx", ".parquet"),
+    "Also save the QUERY table, with the wrong and missing cells of its confident copies repaired.",
+)
 def search(source: str, queries: tuple[str, ...], **options: Any) -> None:
     """Find the original of each picture or record in QUERY.
 
-    GALLERY is a folder, a zip, a saved gallery, or one of the bundled faces, photos, fashion and tiles.
-    Its QUERY is a picture or a folder of them.
+    GALLERY is a folder or a zip of pictures, a file saved by 'robust-nn index', or the name of a bundled
+    gallery: faces, photos, fashion or tiles. Each QUERY is then a picture or a folder of pictures.
 
-    TABLE and its QUERY are CSV, TSV, Excel or Parquet files.
+    TABLE is a CSV, TSV, Excel or Parquet file of records. Each QUERY is then such a file too.
     """
     is_table, options = _options_for(source, options)
     if is_table:
@@ -160,7 +188,13 @@ def search(source: str, queries: tuple[str, ...], **options: Any) -> None:
 @click.argument("out", type=click.Path(dir_okay=False, path_type=Path))
 @_exclude_option
 def index(source: str, out: Path, exclude: tuple[str, ...]) -> None:
-    """Save GALLERY as OUT, to search it often. If OUT exists, read only what has changed."""
+    """Save GALLERY as the file OUT, for faster searches.
+
+    GALLERY is a folder or a zip of pictures, or the name of a bundled gallery: faces, photos, fashion or
+    tiles. Give OUT to 'search' or 'duplicates' in its place.
+
+    If OUT is already a saved gallery, it is updated, and only new and changed pictures are read.
+    """
     from ._index import index
 
     index(source, out, exclude)
@@ -170,14 +204,20 @@ def index(source: str, out: Path, exclude: tuple[str, ...]) -> None:
 @click.argument("source", metavar="GALLERY|TABLE")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each group.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, with one row for each member of a group.")
-@_output_option("--report", (".html", ".htm"), "Also write the groups as one page of thumbnails.")
+@_output_option(
+    "--report", (".html", ".htm"), "Also save the groups of pictures as a web page of thumbnails."
+)
 @_exclude_option
 @_table_options
 def duplicates(source: str, **options: Any) -> None:
-    """List the groups of copies, each with the one most worth keeping first. Nothing is deleted.
+    """List the groups of duplicate pictures or records.
 
-    GALLERY is a folder, a zip, a saved gallery, or one of the bundled faces, photos, fashion and tiles.
-    TABLE is a CSV, TSV, Excel or Parquet file.
+    Each group starts with the member most worth keeping. Nothing is deleted.
+
+    GALLERY is a folder or a zip of pictures, a file saved by 'robust-nn index', or the name of a bundled
+    gallery: faces, photos, fashion or tiles.
+
+    TABLE is a CSV, TSV, Excel or Parquet file of records.
     """
     if options["as_json"] and options["as_csv"]:
         raise click.UsageError("--json and --csv both go to the output; choose one.")

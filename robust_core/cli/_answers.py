@@ -1,4 +1,4 @@
-"""An answer as text, and as JSON."""
+"""Formatting the result of a picture search, as text or as a line of JSON."""
 
 import json
 from typing import Any
@@ -17,13 +17,19 @@ def as_json(query: str, result: SearchResult) -> str:
         "confident": result.confident,
         "verdict": result.verdict,
         "label": result.label,
-        "originals": [{"name": each.name, "alignment": _fields(each.alignment)} for each in result.originals],
+        "originals": [
+            {"name": each.name, "alignment": _alignment_fields(each.alignment)} for each in result.originals
+        ],
     }
-    extras = {"lighting": result.lighting, "alignment": _fields(result.alignment), "remedy": result.remedy}
+    extras = {
+        "lighting": result.lighting,
+        "alignment": _alignment_fields(result.alignment),
+        "remedy": result.remedy,
+    }
     return json.dumps(line | {name: value for name, value in extras.items() if value})
 
 
-def _fields(alignment: Alignment | None) -> dict[str, Any] | None:
+def _alignment_fields(alignment: Alignment | None) -> dict[str, Any] | None:
     names = ("mirrored", "quarter_turns", "box", "corners")
     return {name: getattr(alignment, name) for name in names} if alignment else None
 

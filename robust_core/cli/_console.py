@@ -1,4 +1,4 @@
-"""What the commands print besides their answers."""
+"""Printing for the commands: text, progress bars and error messages."""
 
 import os
 import sys
@@ -13,7 +13,7 @@ _bars: dict[str, Any] = {}
 
 
 def say(text: str, err: bool = False) -> None:
-    """Print, escaping any letters of a file name that the terminal's encoding lacks."""
+    """Print a line, escaping any characters that the terminal's encoding lacks, as in a file name."""
     encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
     for bar in list(_bars.values()):
         bar.clear()
@@ -56,6 +56,7 @@ def progress_bar(label: str) -> Callable[[int, int], None]:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """Report an `OSError` in the block as a one-line error that ``path`` could not be written."""
     try:
         yield
     except OSError as error:
@@ -64,7 +65,7 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def blaming(argument: str) -> Iterator[None]:
-    """Report a `ValueError` as wrong usage."""
+    """Report a `ValueError` in the block as a bad value of the command's ``argument``."""
     try:
         yield
     except ValueError as error:

@@ -1,4 +1,4 @@
-"""``robust-nn duplicates``."""
+"""``robust-nn duplicates``, on pictures."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -30,7 +30,7 @@ def duplicates(source: str, exclude: Sequence[str], as_json: bool, as_csv: bool,
 
 
 def _is_a_report(path: Path) -> bool:
-    """An earlier report may be replaced, even if it lies among the pictures."""
+    """Tell whether ``path`` is an earlier report, which may be replaced even in the gallery's folder."""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
@@ -39,7 +39,7 @@ def _is_a_report(path: Path) -> bool:
 
 
 def _details(gallery: Gallery) -> _groups.Details:
-    """Return the size of each file. A gallery that was saved by an earlier release does not know it."""
+    """Return each file's width, height and bytes. A gallery saved by an earlier release may lack them."""
     loaded = contents_of(gallery)
     known = {name: facts for row, name in enumerate(gallery.names) if any(facts := loaded.facts(row))}
     return {
@@ -51,6 +51,7 @@ def _details(gallery: Gallery) -> _groups.Details:
 def _sections(
     gallery: Gallery, groups: Sequence[Duplicates], details: _groups.Details
 ) -> Iterator[tuple[str, list[notebook.Panel]]]:
+    """Yield the report's section for each group: its title, and a captioned thumbnail of each member."""
     rows = {name: row for row, name in enumerate(gallery.names)}
 
     def panel(member: _groups.Member) -> notebook.Panel:

@@ -9,7 +9,11 @@ from ._console import blaming, progress_bar, say
 
 
 def open_gallery(source: str, exclude: Sequence[str], earlier: Path | None = None) -> Gallery:
-    """A path wins over a bundled gallery of the same name. What is unchanged is taken from ``earlier``."""
+    """Open a GALLERY argument, and report its skipped files.
+
+    An existing path wins over a bundled gallery of the same name. ``earlier`` is a saved gallery from which
+    the unchanged pictures are taken, so that they need not be read again.
+    """
     with blaming("GALLERY"):
         if source in BUNDLED and not Path(source).exists():
             gallery = without(Gallery.bundled(source), exclude)

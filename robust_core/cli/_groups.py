@@ -1,4 +1,4 @@
-"""Groups of duplicates as a table, as JSON and as CSV. Nothing here knows what the names stand for."""
+"""Printing groups of duplicate pictures or records, as an aligned table, as JSON or as CSV."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,10 +10,12 @@ from ..indexes.results import Duplicates
 from ._console import say
 
 Details = Mapping[str, Mapping[str, object]]
-"""More columns: for each heading, the cell of each name."""
+"""Extra columns to print. Each heading maps a member's name to its cell."""
 
 
 class Member(NamedTuple):
+    """One picture or record of a group. The fields are the first columns of the CSV output."""
+
     group: int
     name: str
     kind: str
@@ -33,7 +35,10 @@ def members(number: int, group: Duplicates) -> Iterator[Member]:
 
 
 def show(groups: Sequence[Duplicates], details: Details, searched: str, as_json: bool, as_csv: bool) -> str:
-    """Print the groups and a summary, which is also returned. ``searched`` is such as "12 pictures"."""
+    """Print the groups and a summary, and return that summary.
+
+    ``searched`` says what was searched, such as "12 pictures".
+    """
     for line in _as_json(groups) if as_json else (_as_csv if as_csv else _as_table)(groups, details):
         say(line)
     say(summary := _summary(groups, searched), err=True)
@@ -54,7 +59,7 @@ def _as_csv(groups: Sequence[Duplicates], details: Details) -> Iterator[str]:
 
 
 def _as_table(groups: Sequence[Duplicates], details: Details) -> Iterator[str]:
-    """The names come last, since a terminal gives their letters any width."""
+    """Yield aligned lines. Names come last, because their width in a terminal cannot be predicted."""
     if not groups:
         return
     rows = [["group", "kind", *details, "name"]]

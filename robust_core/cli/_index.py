@@ -1,4 +1,4 @@
-"""``robust-nn index``. With nothing to do, it ends before the search's libraries are loaded."""
+"""``robust-nn index``. If nothing has changed, it ends without importing the slow search libraries."""
 
 import glob
 from collections.abc import Sequence
@@ -17,20 +17,20 @@ from ._console import say, writing
 def index(source: str, out: Path, exclude: Sequence[str]) -> None:
     if not out.parent.is_dir():
         raise click.BadParameter(f"the folder {out.parent} does not exist.", param_hint="OUT")
-    saved = _contents(out)
+    saved = _saved_gallery_in(out)
     if saved and Path(source).exists() and out.samefile(source):
         if exclude:
             raise click.BadParameter(f"{out} is GALLERY itself; choose another name.", param_hint="OUT")
         say(f"{out} is left as it is. To update it, give its pictures' folder or zip as GALLERY.", err=True)
         return
-    exclude = as_globs([*exclude, *_own_pattern(source, out)], source)
+    exclude = as_globs([*exclude, *_pattern_excluding_out(source, out)], source)
     if saved and (count := _count_if_current(saved, source, exclude)):
         say(f"Nothing has changed: {out} holds {_pictures(count)}.", err=True)
         return
 
     from ._galleries import open_gallery
 
-    earlier, saved = out if saved else None, None  # so that it is not in memory twice
+    earlier, saved = out if saved else None, None  # Free the old contents before they are read again.
     gallery = open_gallery(source, exclude, earlier)
     with writing(out):
         gallery.save(out)
@@ -42,8 +42,11 @@ def _pictures(count: int) -> str:
     return "1 picture" if count == 1 else f"{count:,} pictures"
 
 
-def _contents(out: Path) -> Saved | None:
-    """Return the gallery that OUT holds, if any. Refuse to replace anything else."""
+def _saved_gallery_in(out: Path) -> Saved | None:
+    """Return the gallery that OUT holds, or None if OUT is missing, empty or a damaged saved file.
+
+    Any other file is an error, so that it is never overwritten.
+    """
     if not out.exists() or (out.is_file() and out.stat().st_size == 0):
         return None
     if is_saved_file(out):
@@ -63,15 +66,19 @@ def _contents(out: Path) -> Saved | None:
     )
 
 
-def _own_pattern(source: str, out: Path) -> list[str]:
-    """Keep OUT from being one of the folder's files, which would then never be unchanged."""
+def _pattern_excluding_out(source: str, out: Path) -> list[str]:
+    """Return a pattern that excludes OUT, if the folder's listing would include it.
+
+    Otherwise each save would change one of the folder's files, and the gallery would never be up to date.
+    """
     folder, file = Path(source).resolve(), out.resolve()
     is_listed = folder in file.parents and file.suffix != SAVED_ENDING
     return ["/" + glob.escape(file.relative_to(folder).as_posix())] if is_listed else []
 
 
 def _count_if_current(saved: Saved, source: str, exclude: Sequence[str]) -> int | None:
-    with suppress(ValueError, KeyError, TypeError):  # reported when it is opened in earnest
+    """Return the number of saved pictures if the gallery is up to date with ``source``, or else None."""
+    with suppress(ValueError, KeyError, TypeError):  # `open_gallery` reports these errors afterwards.
         if Origin.from_saved(saved) == Origin.of(source, exclude, entries_of_path(source, exclude)):
             return len(saved.arrays["pixels"])
     return None

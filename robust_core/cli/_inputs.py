@@ -1,4 +1,4 @@
-"""Checks on the files that a command has read."""
+"""Checks on a command's input files: that no output overwrites one, and that none is out of date."""
 
 import shlex
 from collections.abc import Sequence
@@ -15,7 +15,10 @@ from ._console import say
 
 
 def check_not_an_input(option: str, out: Path, gallery: Gallery, inputs: Sequence[str | None]) -> None:
-    """Compare files and not names, because links give one file many names."""
+    """Refuse an output path that is one of the inputs, one of the gallery's files, or any saved file.
+
+    Files are compared rather than names, because links give one file many names.
+    """
     origin, files = origin_of(gallery), (holder(Path(each)) for each in inputs if each)
     with suppress(FileNotFoundError):
         if (origin and origin.holds(out)) or any(file and out.samefile(file) for file in files):
@@ -27,7 +30,10 @@ def check_not_an_input(option: str, out: Path, gallery: Gallery, inputs: Sequenc
 def report_out_of_date(
     saved: str, gallery: Gallery, names: Sequence[str], excluded_now: Sequence[str]
 ) -> None:
-    """If the gallery is a saved one, tell which of these files have gone or changed since."""
+    """If the gallery came from a saved file, report which of the named pictures have gone or changed since.
+
+    The suggested command repeats the saved exclusions, but not ``excluded_now``, which are only for this run.
+    """
     if not is_saved_file(saved) or not (origin := origin_of(gallery)):
         return
     found = origin.out_of_date(names)

@@ -18,10 +18,13 @@ from ._console import say
 
 @dataclass(frozen=True)
 class QueryFile:
+    """One query picture, which can be opened more than once."""
+
     path: str
-    """As it is printed. That of a zip's member runs through the zip."""
+    """The path as it is printed. For a member of a zip it is such as ``album.zip/cat.png``."""
     entry: Entry | None = None
     problem: str | None = None
+    """Why the query cannot be read, if that is already known."""
 
     def open(self) -> str | io.BytesIO:
         if self.problem:
@@ -33,16 +36,17 @@ class QueryFile:
         return member
 
     def described(self, error: ValueError) -> str:
-        """Call a folder's file by its path, since its name may be in several subfolders."""
+        """Return the error's message, with the file's whole path, as several subfolders may have its name."""
         if self.entry and isinstance(error, PictureError) and error.name == name_of(self.entry.name):
             return str(PictureError(self.path, error.cause))
         return str(error)
 
 
 def query_files(arguments: Sequence[str], exclude: Sequence[str]) -> Iterator[QueryFile]:
+    """Yield the pictures that the QUERY arguments name, with each folder expanded into its pictures."""
     for argument in arguments:
         if not os.path.isdir(argument):  # noqa: PTH112 (Path("") would be the working folder)
-            yield _piped(argument) if is_pipe(argument) else QueryFile(argument, _member(Path(argument)))
+            yield _piped(argument) if is_pipe(argument) else QueryFile(argument, _zip_member(Path(argument)))
             continue
         try:
             yield from _pictures_in(argument, exclude)
@@ -51,7 +55,7 @@ def query_files(arguments: Sequence[str], exclude: Sequence[str]) -> Iterator[Qu
 
 
 def _piped(path: str) -> QueryFile:
-    """Take all that a pipe holds, because a query is read more than once."""
+    """Read a pipe into memory, because a query is read more than once."""
     try:
         with Path(path).open("rb") as pipe:
             contents = read_stream(pipe, path)
@@ -60,8 +64,8 @@ def _piped(path: str) -> QueryFile:
     return QueryFile(path, Entry(path, lambda name: contents))
 
 
-def _member(path: Path) -> Entry | None:
-    """Follow a path that runs through a zip, as those in the answers do."""
+def _zip_member(path: Path) -> Entry | None:
+    """Return the zip's entry for a path such as ``album.zip/cat.png``, or None for any other path."""
     if (file := holder(path)) in (None, path):
         return None
     return next((each for each in file_entries(str(file), str(file)) if Path(each.name) == path), None)
@@ -81,13 +85,16 @@ def _pictures_in(folder: str, exclude: Sequence[str]) -> list[QueryFile]:
 
 
 def _may_be_picture(entry: Entry) -> bool:
-    """A note or a video among the queries is no failure, but a broken picture is."""
+    """Tell whether a file's name or its first bytes are those of a picture.
+
+    Other files in a folder of queries, such as notes, are skipped. A broken picture is kept, and fails.
+    """
     if (mimetypes.guess_type(f"a{Path(entry.name).suffix}")[0] or "").startswith("image/"):
         return True
     try:
         if isinstance(contents := entry.open(), str):
             with Path(contents).open("rb") if Path(contents).is_file() else io.BytesIO() as file:
                 contents = file.read(HEAD)
-    except (OSError, PictureError):  # reported as this query's error
+    except (OSError, PictureError):  # The search reports this as the query's error.
         return True
     return format_of(contents[:HEAD]) is not None

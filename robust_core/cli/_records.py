@@ -35,9 +35,9 @@ def search_table(
         with _as_error():
             sheet = _read(path, compared_columns(table), options["encoding"])
             found = table.search(sheet, n_results=n_results)
-        for answer, slips in _answers(table, sheet, found, options["id"]):
+        for answer, wrong_cells in _answers(table, sheet, found, options["id"]):
             line = json.dumps(answer | ({"file": path} if len(queries) > 1 else {}))
-            say(line if as_json else printable(_in_words(answer, slips)))
+            say(line if as_json else printable(_in_words(answer, wrong_cells)))
         say(printable(f"{path}: {summary(found)}"), err=True)
         if repair:
             with _as_error(), writing(repair), replacing(repair) as file:
@@ -81,6 +81,7 @@ def _read(path: str, expected: Sequence[str], encoding: str | None) -> Sheet:
 
 @contextmanager
 def _as_error() -> Iterator[None]:
+    """Report a `ValueError` in the block as the command's one-line error."""
     try:
         yield
     except ValueError as error:
@@ -90,7 +91,7 @@ def _as_error() -> Iterator[None]:
 def _answers(
     table: Table, sheet: Sheet, found: TableResult, id: str | None
 ) -> Iterator[tuple[dict[str, Any], list[str]]]:
-    """Yield each record's line of JSON, and its wrong cells in words. Columns have their stored names."""
+    """Yield each record's JSON fields, and its wrong cells in words, under the stored column names."""
     stored_labels = compared_columns(table)
     labels, names = sheet.labels_for(stored_labels), [""] * len(found)
     with suppress(ValueError):  # New records need no ids.
@@ -117,8 +118,10 @@ def _answers(
         yield answer, [f"{label} is {own!r}, not {right!r}" for label, own, right in cells]
 
 
-def _in_words(answer: dict[str, Any], slips: list[str]) -> str:
+def _in_words(answer: dict[str, Any], wrong_cells: list[str]) -> str:
     verdict, nearest = verdict_in_words(answer["verdict"], answer["confident"]), answer["matches"][0]["name"]
     if answer["verdict"] == "none":
         return f"{answer['query']}: {verdict}. The nearest is {nearest}."
-    return f"{answer['query']}: {verdict} of {nearest}." + f" Wrong: {'; '.join(slips)}." * bool(slips)
+    return f"{answer['query']}: {verdict} of {nearest}." + f" Wrong: {'; '.join(wrong_cells)}." * bool(
+        wrong_cells
+    )

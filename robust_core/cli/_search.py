@@ -1,4 +1,4 @@
-"""``robust-nn search``."""
+"""``robust-nn search``, on pictures."""
 
 import json
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from ..images.results import SearchResult
 from ..storage.replacing import replacing
 from . import _answers
 from ._console import blaming, progress_bar, say, writing
-from ._figure import encoded, result_sheet
+from ._figure import draw_results, encoded
 from ._galleries import open_gallery
 from ._inputs import check_not_an_input, report_out_of_date
 from ._queries import QueryFile, query_files
@@ -31,7 +31,7 @@ def search(
     figure: Path | None,
     **options: Any,
 ) -> bool:
-    """Print an answer for each query, and tell whether all had one."""
+    """Print an answer or an error for each query, and return whether there was no error."""
     queries = list(query_files(arguments, exclude))
     gallery = open_gallery(source, exclude)
     if figure:
@@ -50,7 +50,7 @@ def search(
     drawn: list[tuple[QueryFile, SearchResult]] = []
     matched: dict[str, None] = {}
     all_answered, advance = True, progress_bar("Searching")
-    # Each query has a core, so the threads of matrix products would only be in each other's way.
+    # Several queries already use all cores, so more threads for matrix products would only slow them down.
     with (
         threadpool_limits(1 if len(queries) > 1 else None),
         closing(stream_threads(answer, queries)) as answers,
@@ -69,9 +69,9 @@ def search(
     report_out_of_date(source, gallery, list(matched), exclude)
     if figure and drawn:
         with blaming("QUERY"):
-            sheet = result_sheet(gallery, drawn)
+            drawing = draw_results(gallery, drawn)
         with writing(figure), replacing(figure) as file:
-            file.write(encoded(sheet, figure.suffix))
+            file.write(encoded(drawing, figure.suffix))
         if len(queries) > len(drawn) == _MOST_FIGURE_ROWS:
             say(f"{figure} shows the first {_MOST_FIGURE_ROWS} answers.", err=True)
     return all_answered

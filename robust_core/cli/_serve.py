@@ -35,14 +35,14 @@ def serve(port: int | None, *, open_browser: bool, classroom: bool) -> None:
         settings["server.headless"] = "true"
     flags = [f"--{name}={value}" for name, value in settings.items()]
     sys.argv = ["streamlit", "run", str(app_folder() / "app.py"), *flags]
-    # The server shuts down first, and then passes the signal on. Being stopped is no failure.
+    # The server shuts down and then raises the signal again. These handlers make that a clean exit.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit())
     runpy.run_module("streamlit", run_name="__main__")
 
 
 def _local_address() -> str:
-    """Return how others on the local network reach this machine."""
+    """Return this machine's address on the local network, or failing that its host name."""
     name = socket.gethostname()
     with suppress(OSError, StopIteration):
         return next(address for address in socket.gethostbyname_ex(name)[2] if not address.startswith("127."))

@@ -47,11 +47,11 @@ def test_top(top, count):
     assert len(lines(search("album", "q.png", "--json", "--top", top))[0]["matches"]) == count
 
 
-@pytest.mark.parametrize(("ignore", "share"), [("0", 0), ("0.4", 0.4), ("40%", 0.4), ("57%", 0.57)])
-def test_ignore(ignore, share):
+@pytest.mark.parametrize(("ignore", "ignored_share"), [("0", 0), ("0.4", 0.4), ("40%", 0.4), ("57%", 0.57)])
+def test_ignore(ignore, ignored_share):
     (line,) = lines(search("album", "q.png", "--json", "--ignore", ignore))
-    assert line["ignored"] == pytest.approx(share)
-    assert (line["matches"][0]["distance"] == 0) == (share > 0)
+    assert line["ignored"] == pytest.approx(ignored_share)
+    assert (line["matches"][0]["distance"] == 0) == (ignored_share > 0)
 
 
 @pytest.mark.parametrize(
