@@ -99,7 +99,7 @@ def _ranked_again(work: HeldOut, shortlist: Callable[[Array], Array]) -> _Search
     def search(query: Array) -> Floats:
         found = shortlist(np.minimum(np.maximum(query, lowest), highest, dtype=np.float32)[None])[0]
         heaps = empty_heaps(1, _COUNT)
-        scan(measure, rows.store, rows.placed(query[None], rows.remaining), 0, found[found >= 0], heaps)
+        scan(measure, rows.store, rows.prepared(query[None], rows.remaining), 0, found[found >= 0], heaps)
         return nearest_first(heaps)[1][0]
 
     return search

@@ -29,7 +29,7 @@ class Student:
     """One simulated student, with the seconds that each kind of action took and the problems seen."""
 
     number: int
-    most_thought: float
+    max_pause: float
     """Before each action the student thinks for up to this many seconds."""
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     problems: list[str] = field(default_factory=list)
@@ -40,7 +40,7 @@ class Student:
     @contextmanager
     def doing(self, tab: Tab, step: str, expected: str = "", *, thinks: bool = True) -> Iterator[None]:
         """Time the block, and record any exception, missing `expected` text or other student's picture."""
-        time.sleep(thinks * self.random.uniform(0, self.most_thought))
+        time.sleep(thinks * self.random.uniform(0, self.max_pause))
         start = time.perf_counter()
         yield
         tab.poll()
@@ -130,9 +130,9 @@ def _bring_a_gallery(student: Student, n_pictures: int) -> Callable[[Tab], None]
     return attend
 
 
-def hold_class(url: str, n_players: int, n_zips: int, n_pictures: int, most_thought: float) -> list[Student]:
+def hold_class(url: str, n_players: int, n_zips: int, n_pictures: int, max_pause: float) -> list[Student]:
     """Run ``n_players`` students on the faces and ``n_zips`` who upload ``n_pictures`` each, all at once."""
-    students = [Student(number, most_thought) for number in range(n_players + n_zips)]
+    students = [Student(number, max_pause) for number in range(n_players + n_zips)]
     faces = rc.Gallery.bundled("faces")
     plans = [_play(student, faces) for student in students[:n_players]]
     plans += [_bring_a_gallery(student, n_pictures) for student in students[n_players:]]

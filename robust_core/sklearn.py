@@ -59,6 +59,16 @@ class RobustNeighborsTransformer(ClassNamePrefixFeaturesOutMixin, TransformerMix
         The column names of the training samples, if they had any. A table that is transformed must have the
         same names in the same order.
 
+    Notes
+    -----
+    - ``KNeighborsClassifier``, ``Isomap``, ``LocalOutlierFactor`` and ``TSNE(init="random")`` can follow it.
+    - ``DBSCAN`` sees only the neighbours in the graph, and does not warn. ``HDBSCAN`` refuses the graph,
+      which is not symmetric. Give them `pairwise_distances` instead, after imputing any NaN.
+    - If the training samples are damaged too, the bad values of both sides count against ``k``. They would
+      also mislead ``StandardScaler``, so prefer ``RobustScaler``.
+    - A training sample with more than ``k`` NaN comes last for every sample, with a warning.
+    - A sparse graph cannot be a DataFrame, so call ``set_output`` on the scaler and not on the pipeline.
+
     Examples
     --------
     >>> from robust_core.sklearn import RobustNeighborsTransformer

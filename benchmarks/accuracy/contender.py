@@ -21,6 +21,7 @@ def _matcher(folder: Path, scratch: Path) -> tuple[Search, int]:
     """Return robust-nn's search of a folder, and the saved gallery's bytes per picture."""
     rc.Gallery.from_path(folder).save(scratch / "saved")
     gallery = rc.load(scratch / "saved")
+    assert isinstance(gallery, rc.Gallery)
 
     def search(file: Path) -> tuple[str, bool]:
         result = gallery.search(file)

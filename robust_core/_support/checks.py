@@ -11,11 +11,11 @@ from .dataframes import (
     Columns,
     as_floats,
     columns_of,
+    common_columns,
     first_non_number,
     in_order,
     is_list_of_series,
     labelled_numbers,
-    shared_columns,
 )
 from .types import Array, Floats, frozen
 
@@ -39,7 +39,7 @@ def as_real_array(
         values = labelled_numbers(name, values, given)
     elif is_list_of_series(values):
         values = [
-            as_real_array(name, row, may_be_infinite=True, columns=columns or shared_columns(row, values[0]))
+            as_real_array(name, row, may_be_infinite=True, columns=columns or common_columns(row, values[0]))
             for row in values
         ]
     elif is_sparse(values):
@@ -122,7 +122,7 @@ def as_vector(
 
 def as_query_and_rows(x: ArrayLike, y: ArrayLike) -> tuple[Floats, Array, bool]:
     """Return the arguments of a distance: the query, the rows, and whether ``y`` was a single point."""
-    query, rows = as_vector("x", x, may_be_infinite=True, columns=shared_columns(x, y)), as_real_array("y", y)
+    query, rows = as_vector("x", x, may_be_infinite=True, columns=common_columns(x, y)), as_real_array("y", y)
     check_width("y", rows, len(query))
     return query, as_rows("y", np.atleast_2d(rows), copy=False), rows.ndim == 1
 

@@ -26,7 +26,7 @@ def columns_of(values: Any) -> Columns:
     return None if names is None else tuple(map(str, names))
 
 
-def shared_columns(query: Any, points: Any) -> Columns:
+def common_columns(query: Any, points: Any) -> Columns:
     """Return the column names, in order, by which the two arguments of a distance are lined up.
 
     These are the names of ``points``, or the query's if ``points`` has none. Two Series with different

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ..images.files.errors import printable
-from ..images.files.origin import holder
+from ..images.files.origin import containing_file
 from ..images.gallery import Gallery, origin_of
 from ..storage.file_format import is_saved_file
 from ._console import say
@@ -19,7 +19,7 @@ def check_not_an_input(option: str, out: Path, gallery: Gallery, inputs: Sequenc
 
     Files are compared rather than names, because links give one file many names.
     """
-    origin, files = origin_of(gallery), (holder(Path(each)) for each in inputs if each)
+    origin, files = origin_of(gallery), (containing_file(Path(each)) for each in inputs if each)
     with suppress(FileNotFoundError):
         if (origin and origin.holds(out)) or any(file and out.samefile(file) for file in files):
             raise click.UsageError(f"{option} would overwrite {out}, which is searched; choose another name.")

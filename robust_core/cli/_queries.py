@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..images.files.errors import PictureError, printable, unreadable
-from ..images.files.formats import HEAD, format_of
+from ..images.files.formats import HEAD_BYTES, format_of
 from ..images.files.names import as_globs
-from ..images.files.origin import holder
+from ..images.files.origin import containing_file
 from ..images.files.reading import is_pipe, name_of, read_stream
 from ..images.files.sources import Entry, entries_of_path, file_entries
 from ._console import say
@@ -66,7 +66,7 @@ def _piped(path: str) -> QueryFile:
 
 def _zip_member(path: Path) -> Entry | None:
     """Return the zip's entry for a path such as ``album.zip/cat.png``, or None for any other path."""
-    if (file := holder(path)) in (None, path):
+    if (file := containing_file(path)) in (None, path):
         return None
     return next((each for each in file_entries(str(file), str(file)) if Path(each.name) == path), None)
 
@@ -94,7 +94,7 @@ def _may_be_picture(entry: Entry) -> bool:
     try:
         if isinstance(contents := entry.open(), str):
             with Path(contents).open("rb") if Path(contents).is_file() else io.BytesIO() as file:
-                contents = file.read(HEAD)
+                contents = file.read(HEAD_BYTES)
     except (OSError, PictureError):  # The search reports this as the query's error.
         return True
-    return format_of(contents[:HEAD]) is not None
+    return format_of(contents[:HEAD_BYTES]) is not None

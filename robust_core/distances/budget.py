@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.checks import as_costs, as_number, as_query_and_rows
-from .._support.dataframes import shared_columns
+from .._support.dataframes import common_columns
 from .._support.types import Bools, Floats
 from .knapsack import least_remainders
 
@@ -107,7 +107,7 @@ def budgeted_distance(
     """
     query, rows, single = as_query_and_rows(x, y)
     settings = (
-        as_costs(costs, len(query), shared_columns(x, y)),
+        as_costs(costs, len(query), common_columns(x, y)),
         as_number("budget", budget, least=0),
         as_number("eps", eps, above=0),
     )

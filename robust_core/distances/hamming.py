@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import as_real_array, check_width
 from .._support.compiling import kernel
-from .._support.dataframes import Columns, shared_columns
+from .._support.dataframes import Columns, common_columns
 from .._support.types import Array, Ints, frozen
 from .vector import popcount
 
@@ -80,7 +80,7 @@ def hamming_distance(x: ArrayLike, y: ArrayLike) -> int | Ints:
     >>> rc.hamming_distance([0, 1, 1], [[0, 1, 1], [1, 1, 0]]).tolist()
     [0, 2]
     """
-    query, rows = as_bits("x", x, shared_columns(x, y)), as_bits("y", y)
+    query, rows = as_bits("x", x, common_columns(x, y)), as_bits("y", y)
     if query.ndim != 1:
         raise ValueError(f"x has shape {query.shape}; it takes one point, of shape (d,).")
     check_width("y", rows, len(query))

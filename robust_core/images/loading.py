@@ -45,7 +45,7 @@ SHARP_SIDE = 2 * DECODED_SIDE
 """A query that has to be aligned is decoded at this larger size, since the copy may be a small part of it."""
 
 _PIXELS_WHEN_MANY = 32 * 32
-FEW = 2_000
+SMALL_GALLERY = 2_000
 """A gallery of up to this many files counts as small, and gets previews of higher quality."""
 _MANY = 20_000
 """A gallery of more files than this gets a smaller working size, of `_PIXELS_WHEN_MANY` pixels."""
@@ -96,7 +96,7 @@ def load_entries(
     """Read those ``entries`` that are not ``known``, on all cores. The result may be empty."""
     size = choose_size(entries, len(entries)) if size is None else _as_size(size)
     # The lower quality keeps a large gallery under 60 kB a picture.
-    quality = _QUALITY if len(entries) <= FEW else 75
+    quality = _QUALITY if len(entries) <= SMALL_GALLERY else 75
     known = known or {}
     unread = [entry for entry in entries if entry.name not in known]
     outcomes = stream_threads(partial(_read_entry, size=size, quality=quality, max_pixels=max_pixels), unread)

@@ -9,7 +9,7 @@ from ..storage.pieces import joined, joined_texts, split, split_texts
 from .files.errors import PictureError
 from .files.origin import Origin
 from .files.sources import SAVED_ENDING, Entry
-from .loading import FEW, FILE_FACTS, Loaded, was_shrunk
+from .loading import FILE_FACTS, SMALL_GALLERY, Loaded, was_shrunk
 from .matching.keypoints import KeypointIndex
 from .matching.store import stored_size
 
@@ -50,9 +50,9 @@ def from_saved(saved: Saved) -> Loaded:
     if "file_facts" in saved.arrays:
         facts = saved.array("file_facts", np.int64, len(names), 5)
         files = unstructured_to_structured(facts, FILE_FACTS)
-    # Format 1 has no setting "lacks_previews", so it is inferred: that format drops them above `FEW` files.
+    # Format 1 has no setting "lacks_previews". It drops the previews above `SMALL_GALLERY` files.
     n_files = len(names) + len(errors)
-    was_dropped = not previews and n_files > FEW and was_shrunk(n_files, pixels.shape[1:3])
+    was_dropped = not previews and n_files > SMALL_GALLERY and was_shrunk(n_files, pixels.shape[1:3])
     return Loaded(
         names,
         pixels,
@@ -88,7 +88,7 @@ def open_if_saved(entry: Entry, *, is_alone: bool) -> Loaded | PictureError | No
     return None
 
 
-def most_saved_bytes(loaded: Loaded) -> int:
+def max_saved_bytes(loaded: Loaded) -> int:
     """Return an upper bound on the size of a gallery's file, without finding its keypoints."""
     texts = [*loaded.names, *map(str, loaded.skipped), *(loaded.origin.stamps if loaded.origin else ())]
     stored = loaded.pixels.nbytes + sum(map(len, loaded.previews)) + sum(4 * len(text) + 64 for text in texts)

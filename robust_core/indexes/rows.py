@@ -144,7 +144,7 @@ class Rows:
     def n_remaining(self) -> int:
         return len(self) - count_marked(self.removed)
 
-    def placed(self, queries: Array, allowed: Ints) -> Queries:
+    def prepared(self, queries: Array, allowed: Ints) -> Queries:
         """Prepare queries of shape (m, d) for the kernels. ``allowed`` is one bitmap of rows for them all."""
         values = frozen(queries.astype(np.float64, copy=False))
         intervals, is_bytes = to_intervals(values, self.origin, self.step, self._values is self._codes)

@@ -10,7 +10,7 @@ from .._support.types import Bools, Floats, Ints
 from ..distances.hamming import as_bits
 from ..indexes.lsh.index import DataSensitiveLSH
 
-__all__ = ["SYNTHETIC_KINDS", "flat_map", "near_copies", "synthetic_bits"]
+__all__ = ["SYNTHETIC_KINDS", "FlatMap", "near_copies", "synthetic_bits"]
 
 SYNTHETIC_KINDS = ("spread", "clustered", "low-dimensional", "crowded")
 
@@ -137,9 +137,3 @@ class FlatMap:
     def places(self, bits: Bools) -> Floats:
         """Return the (x, y) of each code. The codes need not be those that the map was fitted to."""
         return ((bits - self._mean) @ self._directions).astype(np.float64)
-
-
-def flat_map(bits: ArrayLike) -> Floats:
-    """Return (n, 2) places for drawing the codes: their first two principal components."""
-    codes = as_bits("bits", bits)
-    return FlatMap(codes).places(codes)

@@ -52,14 +52,14 @@ def _run(index: Any, query: Floats, k: int) -> Runner:
 
 
 @dataclass
-class Lane:
+class RelayProgress:
     """How far one search has come in a relay: the distances that it has found, and the time that it took."""
 
     distances: list[float] = field(default_factory=list)
     seconds: float = 0.0
 
 
-def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str, Lane]]:
+def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str, RelayProgress]]:
     """Let "index" and "scan" answer the same queries one by one, and yield their progress after each answer.
 
     The search that has used less time goes next, as if each had a machine of its own. The relay ends when one
@@ -67,7 +67,7 @@ def relay(gallery: Gallery, queries: Array, ignore: float) -> Iterator[dict[str,
     """
     indexes: dict[str, Any] = {"index": gallery.index, "scan": ExactIndex(store_of(gallery).rows)}
     queries = queries.reshape(len(queries), -1)
-    progress, k = {name: Lane() for name in indexes}, k_for(queries[0], ignore)
+    progress, k = {name: RelayProgress() for name in indexes}, k_for(queries[0], ignore)
     for index in indexes.values():
         index.query(queries[0], k=k)  # The first query may compile, which must not be timed.
     while all(len(each.distances) < len(queries) for each in progress.values()):

@@ -77,7 +77,7 @@ class Rankings:
 
         def measured(measure: Measure) -> float:
             if isinstance(measure, BudgetMeasure):
-                return budgeted_distance(vector, original, measure.costs, measure.budget, measure.eps)
+                return float(budgeted_distance(vector, original, measure.costs, measure.budget, measure.eps))
             return tails[measure.k]
 
         steps = zip(self.measures, self.rows == row, self.distances, strict=True)

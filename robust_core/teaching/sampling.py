@@ -111,7 +111,7 @@ class Sampler:
     def choose(self, pictures: Array, proposals: Ints, k: int) -> dict[int, float]:
         """Return the true distance of each picture that was proposed, nearest first."""
         rows = np.unique(proposals)
-        distances = robust_distance(self.query.ravel(), pictures[rows].reshape(len(rows), -1), k)
+        distances = np.asarray(robust_distance(self.query.ravel(), pictures[rows].reshape(len(rows), -1), k))
         return {int(rows[place]): float(distances[place]) for place in np.argsort(distances, kind="stable")}
 
 

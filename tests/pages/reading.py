@@ -133,4 +133,4 @@ def winning_steps(app):
 def streamed(numbers, name="fashion", **settings):
     """Return what the LSH page's stream would show for the queries with these numbers."""
     experiment = lsh_data.bundled_experiment(name, schema.completed(settings))
-    return run_stream(experiment, lsh_data.shared_index(experiment.parameters, experiment), numbers)
+    return run_stream(experiment, lsh_data.cached_index(experiment.parameters, experiment), numbers)

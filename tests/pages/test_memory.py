@@ -6,7 +6,7 @@ import weakref
 import pytest
 
 from pages.ui.server import limits, memory
-from pages.ui.views.lsh.data import shared_index
+from pages.ui.views.lsh.data import cached_index
 from robust_core.images.datasets import photograph
 from robust_core.images.drawing import as_png
 from tests.pages.reading import click, give, is_found, ladder, playground, sent, text_of
@@ -54,7 +54,7 @@ def test_work_waits_for_memory_that_other_work_will_give_back(holders):
 def test_a_full_server_refuses_a_gallery_in_words_and_still_takes_a_query(holders, open_page):
     cat, coffee = (as_png(photograph(name).resize((60, 40))) for name in ("chelsea", "coffee"))
     app = give(open_page(gallery="own"), "gallery", {"cat.png": cat})
-    holders.append(Holder(memory.FOR_GALLERIES * CAP))
+    holders.append(Holder(memory.GALLERY_SHARE * CAP))
     give(app, "gallery", {"coffee.png": coffee})
     assert app.error[0].value.startswith("` coffee.png ` was not taken. The server has no room")
     assert "Pictures: 1." in text_of(app)
@@ -72,7 +72,7 @@ def test_a_full_server_refuses_an_index_in_words(holders, open_page):
 def test_a_session_does_not_keep_a_server_wide_lsh_index_alive_and_builds_it_again(open_page):
     app = open_page("levels", r=33)
     level, held = ladder(app).level, app.session_state["session"].results["lsh"][1].result()
-    shared_index.clear()
+    cached_index.clear()
     gc.collect()
     assert held() is None and ladder(app.run()).level == level
 

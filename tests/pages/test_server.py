@@ -41,7 +41,7 @@ def connects(url, host, origin):
 
 
 def test_sessions_at_once_get_their_own_right_answers_and_see_no_others(url):
-    students = hold_class(url, n_players=3, n_zips=3, n_pictures=12, most_thought=0)
+    students = hold_class(url, n_players=3, n_zips=3, n_pictures=12, max_pause=0)
     assert [student.problems for student in students] == [[]] * 6
 
 

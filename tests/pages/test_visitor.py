@@ -20,7 +20,7 @@ from robust_core.images.certainty import Stroke
 from robust_core.images.drawing import as_png
 from robust_core.images.files.names import numbered
 from robust_core.images.gallery import contents_of
-from robust_core.images.saving import most_saved_bytes
+from robust_core.images.saving import max_saved_bytes
 from tests.images.files.writers import zipped
 
 LIMITS = Limits(
@@ -131,7 +131,7 @@ class Belongings(RuleBasedStateMachine):
     @rule(clear_first=st.booleans())
     def save_and_open_again(self, clear_first):
         file, pairs = saved(self.album.gallery), list(gallery_after(self.additions).items())
-        assert len(file) <= self.album.most_saved_bytes
+        assert len(file) <= self.album.max_saved_bytes
         if clear_first:
             self.visitor.take_out(OWN, [each.key for each in self.album.additions])
             self.additions = []
@@ -237,7 +237,7 @@ def test_a_gallery_grows_only_while_its_file_would_open_again():
     assert "over the limit of 1 MB" in str(visitor.problems["gallery"])
     gallery, other = visitor.albums[OWN].gallery, Visitor(visitor.limits)
     file = saved(gallery)
-    assert 700_000 < len(file) <= most_saved_bytes(contents_of(gallery))
+    assert 700_000 < len(file) <= max_saved_bytes(contents_of(gallery))
     give(other, "gallery", {"gallery.rnn": file})
     assert other.albums[OWN].gallery.names == gallery.names
 

@@ -6,9 +6,9 @@ import pytest
 import robust_core as rc
 from pages.ui.views import relay, repair
 from robust_core.images.drawing import as_png
-from robust_core.teaching.race import Lane
+from robust_core.teaching.race import RelayProgress
 from tests.images.files.writers import zipped
-from tests.pages.reading import click, give, playground, sent, text_of
+from tests.pages.reading import click, give, playground, sent, shown_variables, text_of
 
 FACES, PHOTOS = rc.Gallery.bundled("faces"), rc.Gallery.bundled("photos")
 
@@ -32,9 +32,8 @@ def repairs(monkeypatch):
 
 @pytest.mark.parametrize("link", [{}, {"size": 70, "ignore": 75}, {"gallery": "photos"}, {"held_out": 1}])
 def test_the_wall_is_what_the_index_explains(open_page, link):
-    app, shown = open_page(**link), {}
-    wall = sent(app)["wall"]
-    exec(app.code[-1].value, shown)
+    app = open_page(**link)
+    wall, shown = sent(app)["wall"], shown_variables(app)
     held_out, channels = [135] * ("held_out" in link), shown["fitted"].shape[-1]
     assert wall["candidates"] == np.setdiff1d(shown["wall"].candidates, held_out).tolist()
     proposals, is_used = shown["wall"].proposals, [flag == "1" for flag in wall["used"]]
@@ -70,8 +69,7 @@ def test_a_held_out_photo_is_nowhere_and_the_person_counts_as_right(open_page):
 
 
 def _query_of(app):
-    exec(app.code[-1].value, shown := {})
-    return shown["fitted"].ravel()
+    return shown_variables(app)["fitted"].ravel()
 
 
 def test_another_photo_of_a_person_is_a_resemblance_also_inside_a_zip_s_one_folder(open_page):
@@ -144,7 +142,9 @@ def test_the_foot_cites_the_paper(open_page, page, section):
     ("scanned", "words"), [(1000, "a tie"), (960, "a tie"), (500, "index wins: 2.0 times")]
 )
 def test_a_close_race_is_a_tie(scanned, words):
-    assert words in relay.outcome({"scan": Lane([0.0] * scanned), "index": Lane([0.0] * 1000)})
+    assert words in relay.outcome(
+        {"scan": RelayProgress([0.0] * scanned), "index": RelayProgress([0.0] * 1000)}
+    )
 
 
 @pytest.mark.slow

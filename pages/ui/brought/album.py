@@ -13,7 +13,7 @@ from robust_core.images.files.sources import SAVED_ENDING, Entry, entries_of_upl
 from robust_core.images.gallery import contents_of, gallery_of
 from robust_core.images.loading import Loaded, Progress
 from robust_core.images.matching.store import stored_picture
-from robust_core.images.saving import most_saved_bytes
+from robust_core.images.saving import max_saved_bytes
 
 from ..server.limits import Limits
 from .files import Delivery, Slot, Upload, content_of
@@ -87,7 +87,7 @@ class Album:
         self._parts += [(addition, part) for addition in additions for part in addition.parts]
         parts = [part for _, part in self._parts]
         whole, self._sources = joining.joined(parts)
-        self.most_saved_bytes = most_saved_bytes(whole)
+        self.max_saved_bytes = max_saved_bytes(whole)
         self.gallery: rc.Gallery = gallery_of(
             whole, [*parts, contents_of(earlier.gallery)] if earlier else parts
         )
@@ -96,7 +96,7 @@ class Album:
         """Raise ValueError if the gallery is over the limits, since its saved file would not open again."""
         if limits.pictures and (count := len({*self.gallery.names} - _bundled_names())) > limits.pictures:
             raise _too_many(count, limits.pictures)
-        _check_size(self.most_saved_bytes, limits)
+        _check_size(self.max_saved_bytes, limits)
 
     def addition_of(self, row: int) -> Addition | None:
         """Return the addition that brought a picture, or None for a bundled picture."""

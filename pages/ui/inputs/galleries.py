@@ -12,7 +12,7 @@ from robust_core._support.types import Ints
 from robust_core.images.datasets import photo_files
 from robust_core.images.drawing import as_png
 from robust_core.images.files.names import label_of
-from robust_core.images.loading import FEW
+from robust_core.images.loading import SMALL_GALLERY
 
 from ..brought.album import Album
 from ..brought.visitor import OWN
@@ -48,12 +48,12 @@ def choose_gallery(panel: Any) -> rc.Gallery | None:
         return album.gallery
     if name == OWN:
         return None
-    return memo.wait(memo.shared_job(("gallery", name), partial(bundled, name)), "Loading the gallery…")
+    return memo.wait(memo.server_job(("gallery", name), partial(bundled, name)), "Loading the gallery…")
 
 
 def takes_pictures(gallery: rc.Gallery) -> bool:
     """Tell whether a visitor may add to a gallery. Adding copies it, so large bundled ones are excluded."""
-    return len(gallery) <= FEW or _album() is not None
+    return len(gallery) <= SMALL_GALLERY or _album() is not None
 
 
 def add_query(gallery: rc.Gallery) -> None:

@@ -8,7 +8,7 @@ import streamlit as st
 
 import robust_core as rc
 from robust_core.images.gallery import advice_on, store_of
-from robust_core.images.loading import FEW
+from robust_core.images.loading import SMALL_GALLERY
 
 from ..brought.album import Album
 from ..brought.visitor import OWN
@@ -98,7 +98,7 @@ def _find_keypoints(album: Album) -> None:
         store_of(gallery).on_progress = partial(jobs.report, "Finding keypoints in picture")
         store_of(gallery).keypoints  # noqa: B018
 
-    if len(album.gallery) > FEW:
+    if len(album.gallery) > SMALL_GALLERY:
         tab = session.current()
         job = memo.job("keypoints", album.key, partial(find, album.gallery), is_needed=tab.is_present)
         memo.wait(job, "Finding keypoints…")

@@ -94,7 +94,7 @@ def read(slot: Slot, place: Any, size: tuple[int, int] | None = None) -> None:
     while delivery := tab.visitor.next_unread(slot):
         options: dict[str, Any] = {"is_needed": tab.is_present}
         if slot == "gallery":
-            options |= {"megabytes": 2 * delivery.megabytes + 1, "share": memory.FOR_GALLERIES}
+            options |= {"megabytes": 2 * delivery.megabytes + 1, "cap_share": memory.GALLERY_SHARE}
         elif slot in TABLES:  # A cell takes at least one byte of its file.
             most_cells = min(1e6 * delivery.megabytes, tab.visitor.limits.cells)
             options["megabytes"] = most_cells / CELLS_IN_A_MEGABYTE + 1

@@ -48,7 +48,7 @@ class Job(Generic[_Result]):
 
     Jobs with an equal ``queue`` start in order, and at most one of them runs for each core. A job without a
     queue starts at once. Before it works, a job reserves ``megabytes`` of memory, and may fill the memory cap
-    up to ``share`` of it. It is cancelled once nobody waits for it, unless ``is_needed()`` is true.
+    up to ``cap_share`` of it. It is cancelled once nobody waits for it, unless ``is_needed()`` is true.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Job(Generic[_Result]):
         *,
         queue: Hashable = None,
         megabytes: float = 0,
-        share: float = memory.FOR_THE_REST,
+        cap_share: float = memory.GENERAL_SHARE,
         is_needed: Callable[[], bool] = lambda: False,
     ) -> None:
         self.progress: tuple[float, str] | None = None
@@ -65,7 +65,9 @@ class Job(Generic[_Result]):
         self._queue, self._is_needed, self._is_cancelled = queue, is_needed, False
         self._n_waiters, self._wanted_at = 0, time.monotonic()
         self._started_at, self._seconds_in_steps = 0.0, 0.0
-        reservation = memory.reserved(megabytes, share, self._wait_for_memory) if megabytes else nullcontext()
+        reservation = (
+            memory.reserved(megabytes, cap_share, self._wait_for_memory) if megabytes else nullcontext()
+        )
 
         def run() -> None:
             _CURRENT.set(self)

@@ -22,9 +22,9 @@ import psutil
 
 from . import limits
 
-FOR_GALLERIES = 0.7
+GALLERY_SHARE = 0.7
 """The share of the cap that new galleries may fill. The rest stays free for queries and searches."""
-FOR_THE_REST = 0.9
+GENERAL_SHARE = 0.9
 """The share of the cap that all other work may fill. The rest is for small things that reserve nothing."""
 
 
@@ -61,7 +61,7 @@ def used_megabytes() -> float:
     return psutil.Process().memory_info().rss / 1e6
 
 
-def reserve(megabytes: float, cap_share: float = FOR_THE_REST) -> bool:
+def reserve(megabytes: float, cap_share: float = GENERAL_SHARE) -> bool:
     """Reserve memory until `release` is called. Returns False if that would pass ``cap_share`` of the cap."""
     with _LOCK:
         room = cap_share * limits.current().memory_megabytes - sum(_RESERVATIONS) - megabytes

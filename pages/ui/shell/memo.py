@@ -52,7 +52,7 @@ def job(slot: str, key: object, work: Callable[[], _Result], **options: Any) -> 
     return latest(slot, key, lambda: Job(work, **options))
 
 
-def shared_job(key: Hashable, work: Callable[[], _Result], **options: Any) -> Job[_Result]:
+def server_job(key: Hashable, work: Callable[[], _Result], **options: Any) -> Job[_Result]:
     """Return the server-wide job for ``key``, or start it. ``work`` must depend on nothing of any user's."""
     with _SERVER_JOBS_LOCK:
         if key not in _SERVER_JOBS or not _SERVER_JOBS[key].renew():
@@ -63,7 +63,7 @@ def shared_job(key: Hashable, work: Callable[[], _Result], **options: Any) -> Jo
         return _SERVER_JOBS[key]
 
 
-def is_shared(data: str) -> bool:
+def is_built_in(data: str) -> bool:
     """Tell whether the data with this key came with the app, so that its results may be server-wide."""
     return data in BUNDLED or data in SYNTHETIC_KINDS
 
@@ -73,8 +73,8 @@ def job_on(data: str, slot: str, key: Hashable, work: Callable[[], _Result], **o
 
     The job is server-wide if the data came with the app, and otherwise belongs to this session.
     """
-    if is_shared(data):
-        return shared_job((data, slot, key), work, **options)
+    if is_built_in(data):
+        return server_job((data, slot, key), work, **options)
     return job(slot, (data, key), work, **options)
 
 

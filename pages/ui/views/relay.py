@@ -10,7 +10,7 @@ from PIL import Image
 
 from robust_core._support.types import Array
 from robust_core.teaching.experiments import covered_copies
-from robust_core.teaching.race import Lane, relay
+from robust_core.teaching.race import RelayProgress, relay
 
 from ..display import cards
 from ..display.text import show_code
@@ -33,7 +33,7 @@ def queries() -> Job[Array]:
         copies = covered_copies(bundled("tiles").pixels, "block", _COVERED, N_QUERIES, seed=0)
         return np.array([copy.pixels for _, copy in copies])
 
-    return memo.shared_job("relay", made)
+    return memo.server_job("relay", made)
 
 
 def show() -> None:
@@ -43,10 +43,10 @@ def show() -> None:
         cards.card(
             heading, cards.sheet([Image.fromarray(each[..., 0]) for each in covered[:_SHOWN]], (_SHOWN, 1))
         )
-    with st.container(key="lanes"):
+    with st.container(key="race-bars"):
         bars = {name: st.empty() for name in ("scan", "index")}
     verdict = st.container(key="finish").empty()
-    _show_progress(bars, {name: Lane() for name in bars})
+    _show_progress(bars, {name: RelayProgress() for name in bars})
     if settings.is_asking():
         memo.forget("relay")
         return
@@ -64,7 +64,7 @@ def show() -> None:
     )
 
 
-def outcome(progress: dict[str, Lane]) -> str:
+def outcome(progress: dict[str, RelayProgress]) -> str:
     """Say which search was faster, and how often the two gave the same answer."""
     (winner, fastest), (_, slowest) = sorted(progress.items(), key=lambda item: -len(item[1].distances))
     both = len(slowest.distances)
@@ -76,7 +76,7 @@ def outcome(progress: dict[str, Lane]) -> str:
     )
 
 
-def _run(covered: Array, bars: dict[str, Any], news: Any) -> dict[str, Lane]:
+def _run(covered: Array, bars: dict[str, Any], news: Any) -> dict[str, RelayProgress]:
     news.markdown("On your marks…")
     with _RACING:
         told = None
@@ -89,7 +89,7 @@ def _run(covered: Array, bars: dict[str, Any], news: Any) -> dict[str, Lane]:
     return progress
 
 
-def _show_progress(bars: dict[str, Any], progress: dict[str, Lane]) -> None:
+def _show_progress(bars: dict[str, Any], progress: dict[str, RelayProgress]) -> None:
     for name, each in progress.items():
         done = len(each.distances)
         bars[name].progress(done / N_QUERIES, f"**The {name}:** {done:,} answered in {each.seconds:.2f} s")

@@ -67,7 +67,7 @@ def _warm_up(stop: Stop) -> None:
             hold_budgeted_election(gallery, query.image, certainty, scene["budget"] / 100, len(gallery) // 2)
     elif stop.page == "levels":
         experiment = data.bundled_experiment(scene["gallery"], scene)
-        lsh = data.shared_index(experiment.parameters, experiment)
+        lsh = data.cached_index(experiment.parameters, experiment)
         ladder.ladder_of(lsh, experiment.codes.encoder.encode(query.image), experiment.codes.shape)
         climbs(lsh, experiment.queries([0, 1]))
     elif stop.case == "small":

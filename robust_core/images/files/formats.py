@@ -4,9 +4,9 @@ import re
 
 from .errors import PictureError
 
-__all__ = ["HEAD", "ZIP_MAGIC", "format_of", "recognise"]
+__all__ = ["HEAD_BYTES", "ZIP_MAGIC", "format_of", "recognise"]
 
-HEAD = 64
+HEAD_BYTES = 64
 """This many bytes from the start of a file are enough to recognise its format."""
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 

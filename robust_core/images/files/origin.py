@@ -16,7 +16,7 @@ from ...storage.pieces import joined_texts, split_texts
 from .errors import MissingError
 from .sources import Entry, Stamp, entries_of_path, file_entries
 
-__all__ = ["UNREAD", "Origin", "holder"]
+__all__ = ["UNREAD", "Origin", "containing_file"]
 
 UNREAD: Stamp = (-1, 0, 0)
 """The stamp of a file that should be tried again. No real file has it, so the next update sees a change."""
@@ -81,7 +81,7 @@ class Origin:
             return False
         if self.names_of(file):
             return True
-        files = {holder(Path(self.path, name)) for name in self.stamps}
+        files = {containing_file(Path(self.path, name)) for name in self.stamps}
         return any(each and each.samefile(file) for each in files)
 
     @cached_property
@@ -96,7 +96,7 @@ class Origin:
         listings: dict[Path, dict[str, Stamp]] = {}
         found = {}
         for name in names:
-            if (file := holder(Path(self.path, name))) and file not in listings:
+            if (file := containing_file(Path(self.path, name))) and file not in listings:
                 listings[file] = {entry.name: entry.stamp for entry in self._entries_in(file)}
             now = listings[file].get(name) if file else None
             # A stamp's ctime is not compared, since it also changes with a restore or new permissions.
@@ -112,6 +112,6 @@ class Origin:
         return []
 
 
-def holder(path: Path) -> Path | None:
+def containing_file(path: Path) -> Path | None:
     """Return the file on disk that a path refers to: the file itself, or the zip that it lies in."""
     return next(filter(os.path.isfile, (path, *path.parents)), None)

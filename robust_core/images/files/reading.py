@@ -18,7 +18,7 @@ from .decoding import FilePicture, as_picture_errors, decode, measure
 from .depth import from_samples
 from .errors import MAX_BYTES, PictureError, TransientError, check_bytes, check_pixels, printable, unreadable
 from .finishing import ANIMATED, Decoded, finished, header_of
-from .formats import HEAD, format_of, recognise
+from .formats import HEAD_BYTES, format_of, recognise
 from .workers import WorkerDied, in_worker
 
 __all__ = [
@@ -204,7 +204,7 @@ def _from_file(step: Callable[..., _Result], source: Any, name: str, *arguments:
         raise
     except (OSError, ValueError) as error:  # A NUL in a path raises ValueError.
         raise unreadable(name, error) from error
-    kind = recognise(data[:HEAD], name)
+    kind = recognise(data[:HEAD_BYTES], name)
     try:
         return in_worker(step, data, kind, name, *arguments)
     except WorkerDied as error:
@@ -239,7 +239,7 @@ def _read_path(path: Path, name: str) -> bytes:
         raise PictureError(name, "is a pipe or a device, not a picture; choose an ordinary file.")
     check_bytes(status.st_size, name)
     with path.open("rb") as file:
-        recognise(file.read(HEAD), name)  # This refuses a video before all of it is read.
+        recognise(file.read(HEAD_BYTES), name)  # This refuses a video before all of it is read.
         file.seek(0)
         return file.read(status.st_size)
 
@@ -256,7 +256,7 @@ def read_stream(stream: IO[bytes], name: str) -> bytes:
         count += len(chunk)
     if position is not None:
         stream.seek(position)
-    elif not format_of(b"".join(chunks[:HEAD])[:HEAD]):
+    elif not format_of(b"".join(chunks[:HEAD_BYTES])[:HEAD_BYTES]):
         what = "does not begin with a picture" if count else "is empty"
         raise PictureError(name, f"is a pipe or stream that {what}; if it was read before, open it again.")
     check_bytes(count, name)

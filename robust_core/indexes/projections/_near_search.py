@@ -105,7 +105,7 @@ class NearSearch:
         if len(consulted):
             weights = weights[known] / weights[known].max()
             stored = self.rows[np.ix_(numbers, consulted)] * weights
-            nearest = robust_distance(values[known] * weights, stored, 0, self.p).argmin()
+            nearest = int(np.argmin(robust_distance(values[known] * weights, stored, 0, self.p)))
         return Proposal(consulted, numbers[[nearest]])
 
 

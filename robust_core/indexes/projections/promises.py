@@ -144,7 +144,7 @@ class Promise:
         with np.errstate(over="ignore"):
             gaps_over_r = gaps / r if r else np.where(gaps > 0, np.inf, 0)
         truncated = np.minimum(gaps_over_r, self.caps)  # Definitions 3.2.1 and 4.3.3, in multiples of r.
-        norm_over_r = robust_distance(np.zeros(len(gaps)), truncated, 0, self.p)
+        norm_over_r = float(robust_distance(np.zeros(len(gaps)), truncated, 0, self.p))
         n_ignored = self._fewest_to_drop(np.sort(gaps)[::-1], limit)
         holds = norm_over_r <= self.factor * (1 + ROUNDING_MARGIN)
         return PromiseCheck(holds, r, norm_over_r * r, limit, n_ignored, self._budgets_spent(gaps, limit))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..._support.checks import as_k
 from ..._support.compiling import kernel
-from ..._support.dataframes import shared_columns
+from ..._support.dataframes import common_columns
 from ..._support.types import Bools, Ints
 from ...distances.vector import popcount
 from ..rows import Queries, Rows, Store
@@ -40,7 +40,7 @@ def measure_for(
     if p != 1:
         raise ValueError(f"costs need an index with p=1, and this one has p={p:g}.")
     return BudgetMeasure.checked(
-        costs, budget, eps, rows.width, rows.columns or shared_columns(costs, queries)
+        costs, budget, eps, rows.width, rows.columns or common_columns(costs, queries)
     )
 
 

@@ -168,7 +168,7 @@ class Search:
         return count
 
     def _prepared(self, queries: Array) -> Queries:
-        return self.structure.rows.placed(queries, self.allowed)
+        return self.structure.rows.prepared(queries, self.allowed)
 
     def _run(
         self, queries: Queries, count: int, radius: float = math.inf, cap: float = 0.0

@@ -21,7 +21,7 @@ _SCANS_PER_HISTOGRAM = 10
 
 def sweep(rows: Rows, query: Floats, measures: Sequence[Measure], count: int, among: Ints) -> Neighbors:
     """Return the ``count`` nearest of the rows ``among`` under each measure, with shape (measures, count)."""
-    count, queries = min(count, len(among)), rows.placed(query[None], rows.remaining)
+    count, queries = min(count, len(among)), rows.prepared(query[None], rows.remaining)
     heaps = empty_heaps(len(measures), count)
     ks = [measure.k for measure in measures if isinstance(measure, TailMeasure) and measure.p == 1]
     histogram_pays = len(measures) >= _SCANS_PER_HISTOGRAM or rows.codes.size <= _SMALL_DATA_BYTES

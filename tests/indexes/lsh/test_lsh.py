@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import robust_core as rc
 from robust_core.indexes.lsh.index import _lightest_blocks_first
-from robust_core.teaching.bit_sets import SYNTHETIC_KINDS, flat_map
+from robust_core.teaching.bit_sets import SYNTHETIC_KINDS, FlatMap
 
 FASHION = rc.BitCodes(rc.Gallery.bundled("fashion")).bits[:3000]
 
@@ -192,5 +192,6 @@ def test_a_picture_of_the_gallery_gets_its_own_code():
 
 
 def test_the_flat_map_keeps_clusters_apart():
-    places = flat_map(np.repeat(np.eye(2, dtype=bool), 20, axis=0).repeat(30, axis=1))
+    bits = np.repeat(np.eye(2, dtype=bool), 20, axis=0).repeat(30, axis=1)
+    places = FlatMap(bits).places(bits)
     assert np.ptp(places[:20], axis=0).max() < 1e-3 < 7 < np.linalg.norm(places[0] - places[-1])

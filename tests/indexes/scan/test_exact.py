@@ -142,7 +142,7 @@ def test_the_bound_is_tight_for_a_query_with_spikes(p):
     stored, distances = Rows.of(rows), rc.robust_distance(query, rows, 8, p)
     cap = int(np.sort(np.abs(rows[distances.argmin()] - query))[-9] / stored.step)
     limit = (np.sort(distances)[9] / stored.step) ** p + 8 * cap**p
-    interval, caps = stored.placed(query[None], stored.remaining).intervals[0], np.full(256, cap, np.uint8)
+    interval, caps = stored.prepared(query[None], stored.remaining).intervals[0], np.full(256, cap, np.uint8)
     passing = [
         row
         for row in range(2999)

@@ -55,10 +55,11 @@ def _with_covered(count: int) -> str:
         f"Without the<br>{_SMALL_K} worst": rc.robust_distance(query, pictures, _SMALL_K),
         "Told where<br>the cover is": rc.robust_distance(query[: 8 - count], pictures[:, : 8 - count], 0),
     }
-    winners = [small_cases.nearest(distances.round()) for distances in searches.values()]
+    table = np.array([*searches.values()])
+    winners = [small_cases.nearest(distances.round()) for distances in table]
     rows, totals = [eight_pixels.query_row(query, covered)], [html.headings("", *searches)]
     for row, picture in enumerate(pictures):
-        sums = [f"{distances[row]:.0f}" for distances in searches.values()]
+        sums = [f"{distances[row]:.0f}" for distances in table]
         marked = (
             html.mark(each, won == [0]) if row in won else each
             for each, won in zip(sums, winners, strict=True)
@@ -123,7 +124,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
 def _show_other_photos() -> None:
     """Show how the searches do when the gallery has no copy of the query, only others of its person."""
     work = partial(experiments.accuracy_held_out, bundled("faces"), _N_STORED, _BLOCK, [0, _IGNORED])
-    is_right = memo.wait(memo.shared_job("other photos", work), "Searching for other photos…")
+    is_right = memo.wait(memo.server_job("other photos", work), "Searching for other photos…")
     st.markdown(
         f"**Another photo of the same person.** Store {_N_STORED} photos of each person, and search for all "
         f"{is_right.shape[1]} others. Cover {_BLOCK:.0%} of each with a white block, at a random place. "

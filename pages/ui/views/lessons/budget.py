@@ -132,7 +132,7 @@ def _show_fences() -> str:
     fashion, best = bundled("fashion"), []
     for noise in _NOISES:
         work = partial(found_behind_fences, fashion, _SHARE, noise, _N_GARMENTS)
-        rates = memo.wait(memo.shared_job(("fences", noise), work), "Searching behind fences…")
+        rates = memo.wait(memo.server_job(("fences", noise), work), "Searching behind fences…")
         rows.append((str(noise), *(f"{each.max():.0%}" for each in rates.values())))
         best.append((noise, *(int(rates[name].argmax()) / 100 for name in ("plain", "graded"))))
     show_table(rows)

@@ -76,7 +76,7 @@ def outcome(winners: Sequence[int], verb: str = "wins") -> str:
 
 def comparison(pictures: Array, query: Floats, query_cells: str, k: int) -> str:
     """Return the whole search at one k."""
-    distances = rc.robust_distance(query, pictures, k)
+    distances = np.asarray(rc.robust_distance(query, pictures, k))
     winners = small_cases.nearest(distances)
     rows = [query_cells + html.headings("Distance:<br>the sum" + " of the rest" * (k > 0))]
     for row, (picture, distance) in enumerate(zip(pictures, distances, strict=True)):

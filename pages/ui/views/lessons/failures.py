@@ -83,7 +83,7 @@ def _search(failure: _Failure, is_repaired: bool) -> tuple[Query, int, str]:
 
 
 def _searched(number: int, is_repaired: bool) -> Job[tuple[Query, int, str]]:
-    return memo.shared_job(("failure", number, is_repaired), partial(_search, _FAILURES[number], is_repaired))
+    return memo.server_job(("failure", number, is_repaired), partial(_search, _FAILURES[number], is_repaired))
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

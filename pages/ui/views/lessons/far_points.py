@@ -35,7 +35,7 @@ def _capped_at(cap: int) -> str:
     gaps = np.abs(small_cases.PICTURES - query)
     rows = [eight_pixels.query_row(query, spoilt, is_live=True)]
     totals = [html.headings("", "Capped sum", "It is", "Samples of two that<br>see nothing large")]
-    is_light = rc.is_light(gaps, cap, most := _CAPS_IN_A_LIGHT_SUM * cap)
+    is_light = np.asarray(rc.is_light(gaps, cap, most := _CAPS_IN_A_LIGHT_SUM * cap))
     for row, (picture, own) in enumerate(zip(small_cases.PICTURES, gaps, strict=True)):
         capped = (f"<b>{cap}</b>" if gap >= cap else f"{gap:.0f}" for gap in own)
         cells = (eight_pixels.pixel(shade) + gap for shade, gap in zip(picture, capped, strict=True))

@@ -70,7 +70,7 @@ def _small() -> None:
 def example(edit: str) -> tuple[rc.Gallery, Query]:
     """Return the photographs and an edited query. The other bundled pictures have too few keypoints."""
     photos, scene = bundled("photos"), schema.completed({"gallery": "photos", "edit": edit, "size": 20})
-    return photos, memo.shared_job(("moved", edit), lambda: scene_query(photos, scene)).result()
+    return photos, memo.server_job(("moved", edit), lambda: scene_query(photos, scene)).result()
 
 
 def _full(gallery: rc.Gallery, query: Query) -> str:

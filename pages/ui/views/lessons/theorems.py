@@ -64,10 +64,10 @@ def _state_promises() -> None:
 
 def _show_small_promise() -> None:
     query, pictures = small_cases.spoilt(_SPOILT), small_cases.PICTURES
-    r = rc.robust_distance(query, pictures, len(_SPOILT)).min()
+    r = np.min(rc.robust_distance(query, pictures, len(_SPOILT)))
 
     def promising(most: int) -> str:
-        distances = rc.robust_distance(query, pictures, most)
+        distances = np.asarray(rc.robust_distance(query, pictures, most))
         keeping = np.flatnonzero(distances <= _FACTOR * r)
         rows = [
             eight_pixels.query_row(query, _SPOILT) + html.headings("Distance", f"At most {_FACTOR * r:.0f}?")
@@ -120,7 +120,7 @@ def _full(gallery: rc.Gallery, query: Query) -> str:
 
 
 def _show_trials(here: list[Promised], k: int, delta: float) -> None:
-    job = memo.shared_job(("recordings", delta), partial(_on_recordings, delta))
+    job = memo.server_job(("recordings", delta), partial(_on_recordings, delta))
     trials = memo.wait(job, "Building and running the theorems' indexes…")
     st.markdown(
         "So the promises need a tiny k and a great many values, as in long recordings of a sensor with one "
@@ -146,7 +146,7 @@ def _told(promise: Promised, thing: str) -> str:
 
 def _show_growth() -> None:
     tiles = bundled("tiles")
-    job = memo.shared_job(
+    job = memo.server_job(
         "work", lambda: guarantees.work_by_size(tiles, _SIZES), megabytes=index_megabytes(tiles)
     )
     work = memo.wait(job, "Building an index for each size…")

@@ -102,8 +102,8 @@ class Experiment:
         """Return the data-sensitive index. While it is being built, ``news`` says so."""
 
         def build() -> Callable[[], rc.DataSensitiveLSH | None]:
-            if memo.is_shared(self.key):  # A weak reference lets the cache free the index.
-                return weakref.ref(shared_index(self.parameters, self))
+            if memo.is_built_in(self.key):  # A weak reference lets the cache free the index.
+                return weakref.ref(cached_index(self.parameters, self))
             own = _with_all_levels(self)
             return lambda: own
 
@@ -151,7 +151,7 @@ def choose_experiment() -> tuple[Experiment, Picture]:
             widgets.select("data", "Data", _DATA, also=lambda data: view)
             widgets.number("lsh_seed", "Seed of the tables and the queries")
     chosen = {name: settings.get(name) for name in _SETTINGS}
-    if memo.is_shared(key := gallery_key() if data == "gallery" else data):
+    if memo.is_built_in(key := gallery_key() if data == "gallery" else data):
         return bundled_experiment(key, chosen), picture
     codes = memo.latest("codes", gallery, lambda: GalleryBits(gallery, gallery_code()))
     return _experiment(key, codes, chosen), picture
@@ -192,8 +192,8 @@ def _with_all_levels(experiment: Experiment) -> rc.DataSensitiveLSH:
 
 
 @st.cache_resource(show_spinner=False, max_entries=4)
-def shared_index(parameters: tuple[Any, ...], _experiment: Experiment) -> rc.DataSensitiveLSH:
+def cached_index(parameters: tuple[Any, ...], _experiment: Experiment) -> rc.DataSensitiveLSH:
     return _with_all_levels(_experiment)
 
 
-memory.cache_clearers.append(shared_index.clear)
+memory.cache_clearers.append(cached_index.clear)

@@ -24,7 +24,7 @@ def ladder_of(lsh: rc.DataSensitiveLSH, bits: Bools, shape: tuple[int, int]) -> 
     """Search for ``bits``, and check the answer by a scan."""
     schedule, found, distances = lsh.schedule, lsh.query(bits), lsh.distances(bits)
     expected = rc.expected_collisions(distances, schedule.r, schedule.eps)
-    rungs = [
+    rungs: list[dict[str, Any]] = [
         {
             "keyLength": round(len(bits) * (1 - schedule.collision_chance(level, 1))),
             "tables": schedule.tables(level),
