@@ -112,7 +112,10 @@ class SheetReader:
         """Read the visible worksheet that has the most of the expected columns, or the first in a tie."""
         from openpyxl import load_workbook
 
-        self._check_size(n_bytes=sum(part.file_size for part in zipfile.ZipFile(file).filelist))
+        archive = zipfile.ZipFile(file)
+        if {"mimetype", "content.xml"} <= set(archive.namelist()):
+            raise SheetError(f"{self.name} is an OpenDocument file, which cannot be read; save it as .xlsx.")
+        self._check_size(n_bytes=sum(part.file_size for part in archive.filelist))
         fits = {}
         for worksheet in load_workbook(file, read_only=True, data_only=True).worksheets:
             worksheet.reset_dimensions()  # Some programs state a wrong size.
@@ -128,9 +131,11 @@ class SheetReader:
         """Read delimited text, detecting its encoding and its separator."""
         text, read_as = self._decoded(contents, encoding)
         lines = io.StringIO(text.removeprefix("\ufeff"), newline="").readlines()
-        for end in {0, len(lines) - 1} if lines else ():
-            if lines[end].startswith(("sep=", "```")):  # a hint for Excel, or the fence of pasted Markdown
-                lines[end] = "\n"
+        # Blank out Excel's hint of the separator, and the fences around pasted Markdown.
+        if lines and lines[0].startswith(("sep=", "```")):
+            lines[0] = "\n"
+        if lines and lines[-1].startswith("```"):
+            lines[-1] = "\n"
         top = [line[:100_000] for line in lines[:TOP_ROWS] if line.strip()]
         separator = max(_SEPARATORS, key=lambda each: _n_consistent_lines(top, each))
         is_spaced = any(line.count(f"{separator} ") >= line.count(separator) > 0 for line in top[:1])

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 
 import pandas as pd
 import pytest
@@ -155,6 +156,20 @@ def test_a_record_takes_its_order_of_day_and_month_from_the_stored_table(stored)
 def test_a_bad_file_is_refused_by_name(contents, message):
     with pytest.raises(ValueError, match=rf"^bad\.csv .*{re.escape(message)}"):
         SheetReader("bad.csv", most_cells=1000).read(contents)
+
+
+def test_an_ods_file_is_refused_with_advice_and_not_called_damaged(saved):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("content.xml", "<office:document-content/>")
+    with pytest.raises(ValueError, match=r"people\.ods is an OpenDocument file.*; save it as \.xlsx\.$"):
+        rc.Table(saved(file.getvalue(), "people.ods"))
+
+
+@pytest.mark.parametrize("first_line", ["", "sep=,\n"])
+def test_only_the_first_line_can_be_a_hint_of_the_separator(first_line):
+    contents = f"{first_line}option,uses\nend=x,1\nsep=y,2\n".encode()
+    assert SheetReader("options").read(contents).frame["option"].tolist() == ["end=x", "sep=y"]
 
 
 def test_unicode_stays_unicode_beside_a_given_encoding(stored, new, saved):
