@@ -1,5 +1,7 @@
 """`load`, which opens every kind of saved index and gallery."""
 
+from typing import get_args
+
 from .images.gallery import Gallery
 from .indexes.lsh.index import DataSensitiveLSH
 from .indexes.projections.budgeted import BudgetedIndex
@@ -9,7 +11,7 @@ from .indexes.scan.exact import ExactIndex
 from .storage.file_format import Target
 from .storage.opening import open_saved
 
-_KINDS = (ExactIndex, QuantizedIndex, RobustIndex, BudgetedIndex, DataSensitiveLSH, Gallery)
+_Loadable = ExactIndex | QuantizedIndex | RobustIndex | BudgetedIndex | DataSensitiveLSH | Gallery
 
 
 def load(
@@ -49,4 +51,5 @@ def load(
     ...     print(index)
     <ExactIndex of 2 x 2 uint8, p=1>
     """
-    return open_saved(source, {kind._kind: kind._from_saved for kind in _KINDS}, may_map=memory_map)
+    restorers = {kind._kind: kind._from_saved for kind in get_args(_Loadable)}
+    return open_saved(source, restorers, may_map=memory_map)
