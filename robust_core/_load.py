@@ -11,7 +11,7 @@ from .indexes.scan.exact import ExactIndex
 from .storage.file_format import Target
 from .storage.opening import open_saved
 
-_Saved = ExactIndex | QuantizedIndex | RobustIndex | BudgetedIndex | DataSensitiveLSH | Gallery
+_Loadable = ExactIndex | QuantizedIndex | RobustIndex | BudgetedIndex | DataSensitiveLSH | Gallery
 
 
 def load(
@@ -51,5 +51,5 @@ def load(
     ...     print(index)
     <ExactIndex of 2 x 2 uint8, p=1>
     """
-    readers = {kind._kind: kind._from_saved for kind in get_args(_Saved)}
-    return open_saved(source, readers, may_map=memory_map)
+    restorers = {kind._kind: kind._from_saved for kind in get_args(_Loadable)}
+    return open_saved(source, restorers, may_map=memory_map)

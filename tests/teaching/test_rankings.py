@@ -44,7 +44,7 @@ def test_every_step_equals_a_search_at_that_share(seed, channels, levels, has_ho
 def test_a_large_gallery_gets_the_same_answer_by_bounded_scans(monkeypatch):
     gallery, query = scene(0, 1, 4, True)
     by_histogram = rank_at(gallery, query, [0, 0.4])
-    monkeypatch.setattr(sweep, "_SMALL", 0)
+    monkeypatch.setattr(sweep, "_SMALL_DATA_BYTES", 0)
     monkeypatch.setattr(sweep, "_sweep_tails", None)
     by_scans = rank_at(gallery, query, [0, 0.4])
     assert (by_scans.rows == by_histogram.rows).all() and (by_scans.distances == by_histogram.distances).all()
