@@ -80,9 +80,10 @@ def test_the_readmes_figures_for_tables_are_the_benchmarks():
     ours, gowers = (
         sorted((row[header.index(name)] for row in rows), key=float) for name in ("Found", "Gower")
     )
-    assert len(rows) == 11 and "On eleven real tables" in read("README.md")
-    assert f"`Table` finds {ours[0]}% to {ours[-1]}%" in read("README.md")
-    assert f"Gower's distance finds {gowers[0]}% to {gowers[-1]}%" in read("README.md")
+    readme = " ".join(read("README.md").split())
+    assert len(rows) == 11 and "On eleven real tables" in readme
+    assert f"`Table` finds {ours[0]}% to {ours[-1]}%" in readme
+    assert f"Gower's distance finds {gowers[0]}% to {gowers[-1]}%" in readme
 
 
 def test_every_setting_and_flag_is_documented():
