@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-TEST_ON_ALL_CORES := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4
+TEST_ON_ALL_CORES := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal
 
 .PHONY: run test test-quick test-oldest check-platforms lint docs bench
 
@@ -10,8 +10,7 @@ run: $(VENV)/installed
 	$(BIN)/robust-nn
 
 test: $(VENV)/installed-dev
-	$(TEST_ON_ALL_CORES) --ignore tests/browser
-	$(BIN)/python -m pytest tests/browser
+	$(TEST_ON_ALL_CORES)
 
 test-quick: $(VENV)/installed-dev
 	$(TEST_ON_ALL_CORES) --ignore tests/browser -m "not slow"

@@ -67,12 +67,12 @@ def find_browser(name: str) -> str | None:
     return next(filter(None, map(shutil.which, (name, f"{name}-browser", f"{name}-esr"))), None)
 
 
-def launch(playwright: Any, name: str) -> Any:
+def launch(playwright: Any, name: str, *chromium_flags: str) -> Any:
     if name == "firefox":  # This channel drives an ordinary Firefox, not Playwright's own build.
         return playwright.firefox.launch(channel="moz-firefox", executable_path=find_browser(name))
     return playwright.chromium.launch(
         executable_path=find_browser(name),
-        args=["--disable-background-networking", "--use-fake-device-for-media-stream"],
+        args=["--disable-background-networking", "--use-fake-device-for-media-stream", *chromium_flags],
         # Chromium refuses to start its sandbox as root.
         chromium_sandbox=os.name != "posix" or os.geteuid() != 0,
     )

@@ -108,8 +108,8 @@ def test_the_ringed_query_is_the_one_that_is_followed(page, server, by_map):
 
 
 @pytest.mark.parametrize("path", ["levels", "levels?lsh_view=many", "certainty?gallery=photos"])
-def test_the_instrument_fills_a_phones_width_and_no_more(new_page, server, path):
-    page = new_page(viewport={"width": 390, "height": 844})
+def test_the_instrument_fills_a_phones_width_and_no_more(page, server, path):
+    page.set_viewport_size({"width": 390, "height": 844})
     visit(page, f"{server}/{path}")
     assert canvas(page).bounding_box()["width"] > 150
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")

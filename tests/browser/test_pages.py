@@ -62,8 +62,8 @@ def test_the_focus_stays_when_a_button_is_disabled_or_replaced(page, server, lin
 @pytest.mark.parametrize(
     "path", [*(f"how?lesson={n}" for n in (1, 2, 7, 9, 10, 11)), "levels?lsh_view=small"]
 )
-def test_a_figure_fits_a_phone_in_type_that_can_be_read(new_page, server, path):
-    page = new_page(viewport={"width": 390, "height": 800})
+def test_a_figure_fits_a_phone_in_type_that_can_be_read(page, server, path):
+    page.set_viewport_size({"width": 390, "height": 800})
     page.goto(f"{server}/{path}")
     expect(page.locator(".figure :is(td, li)").first).to_be_visible()
     overflows = page.locator(".figure, .drawing").evaluate_all(
