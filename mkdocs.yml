@@ -46,6 +46,7 @@ plugins:
             members_order: source
             merge_init_into_class: true
             separate_signature: true
+            line_length: 90
             show_signature_annotations: false
             show_bases: false
             show_root_heading: true
