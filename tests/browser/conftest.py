@@ -111,11 +111,6 @@ def new_page(browser, open_tab):
 
 
 @pytest.fixture
-def new_tab(browser, usual_profile, open_tab):
-    """``new_tab()`` is a projector-sized page. The app keeps its state for each tab, so none carries over."""
-    return lambda: open_tab(usual_profile(browser))
-
-
-@pytest.fixture
-def page(new_tab):
-    return new_tab()
+def page(browser, usual_profile, open_tab):
+    """A new projector-sized tab. The app keeps its state for each tab, so none carries over."""
+    return open_tab(usual_profile(browser))

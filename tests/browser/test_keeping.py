@@ -199,40 +199,28 @@ def bring(page, url, case):
     settle(page)
 
 
-def inbox(page):
-    return page.locator("[class*=st-key-inbox-query]").first
-
-
-def expect_all_again(page, old_inbox, size, before):
-    """The tab has a new session, in which it shows the same, and can draw and undo."""
-    expect(inbox(page)).not_to_have_class(re.compile(re.search(r"inbox-query-\w+", old_inbox)[0]))
-    expect(page.locator(".playground .about")).to_have_text(size)
-    expect(query_name(page)).to_have_text(before[0])
-    expect(page.get_by_role("button", name="Undo")).to_be_enabled()
-    settle(page)
-    drag(canvas(page), OTHER_STROKE)
-    assert as_seen(page)[2] != before[2]
-    press(page, "Undo")
-    assert as_seen(page) == before
-    expect(refusal(page)).to_have_count(0)
-
-
-def test_after_each_restart_every_tab_searches_again_with_all_that_it_had(new_tab):
-    had = {}
+@pytest.mark.parametrize("case", ["an example", "a map", "an upload", "an added picture", "own pictures"])
+def test_after_each_restart_the_tab_searches_again_with_all_that_it_had(page, case):
+    connected = page.locator("[data-test-connection-state=CONNECTED]")
+    inbox, about = page.locator("[class*=st-key-inbox-query]").first, page.locator(".playground .about")
     with running_app() as first:
-        for case in ("an example", "a map", "an upload", "an added picture", "own pictures"):
-            page = new_tab()
-            bring(page, first.url, case)
-            drag(canvas(page), STROKE)
-            seen = as_seen(page)
-            had[page] = page.locator(".playground .about").text_content(), seen
+        bring(page, first.url, case)
+        drag(canvas(page), STROKE)
+        before, size = as_seen(page), about.text_content()
     for _ in range(2):
-        for page in had:
-            expect(page.locator("[data-test-connection-state=CONNECTED]")).to_have_count(0)
-        old_inboxes = {page: inbox(page).get_attribute("class") for page in had}
+        expect(connected).to_have_count(0)
+        old_key = re.compile(re.search(r"inbox-query-\w+", inbox.get_attribute("class"))[0])
         with running_app(urlsplit(first.url).port):
-            for page, (size, before) in had.items():
-                expect_all_again(page, old_inboxes[page], size, before)
+            expect(inbox).not_to_have_class(old_key)
+            expect(about).to_have_text(size)
+            expect(query_name(page)).to_have_text(before[0])
+            expect(page.get_by_role("button", name="Undo")).to_be_enabled()
+            settle(page)
+            drag(canvas(page), OTHER_STROKE)
+            assert as_seen(page)[2] != before[2]
+            press(page, "Undo")
+            assert as_seen(page) == before
+            expect(refusal(page)).to_have_count(0)
 
 
 def test_a_refusal_outlasts_a_file_that_was_chosen_before_it_came(page, server):
