@@ -33,7 +33,7 @@ def _photograph_the_app() -> None:
         page = browser.new_page(viewport={"width": 1280, "height": 720})
         for name, link in _LINKS.items():
             page.goto(server.url + link)
-            page.wait_for_selector('[data-testid="stMain"] [data-testid="stElementContainer"]')
+            page.wait_for_selector('[data-testid="stMain"] [data-testid="stElementContainer"]:visible')
             page.wait_for_timeout(3000)
             page.wait_for_selector(_BUSY, state="detached", timeout=120_000)
             while page.get_by_text("Preparing the next stops").count():
