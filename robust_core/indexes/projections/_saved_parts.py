@@ -27,9 +27,11 @@ def _none_negative(numbers: Array) -> bool:
 
 def plan_parts(plan: Plan) -> tuple[dict[str, Any], dict[str, Array]]:
     names = ("name", "n_rows", "n_projections", "rounds", "recall", "approximation")
-    settings, arrays = plan._guarantee.saved_parts()
-    fields = {name: getattr(plan, name) for name in names}
-    return fields | settings, {"keep": plan.keep, "scales": plan.scales} | arrays
+    settings = {name: getattr(plan, name) for name in names}
+    arrays = {"keep": plan.keep, "scales": plan.scales}
+    if plan.promise:  # The index's measure holds the rest of the promise.
+        settings["factor"], arrays["caps"] = plan.promise.factor, plan.promise.caps
+    return settings, arrays
 
 
 def restore_plan(saved: Saved, width: int, p: float, k: int | None, relative_costs: Array) -> Plan:

@@ -4,6 +4,8 @@ from abc import abstractmethod
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..._support.checks import as_count, as_number
 from ..._support.threads import as_threads
 from ..._support.types import Array, Floats
@@ -12,10 +14,12 @@ from ...storage.file_format import Saved
 from ..base import VectorIndex
 from ..results import Neighbors
 from ..rows import Rows
+from ..scan.budget_scan import BudgetMeasure
 from ..scan.scanning import Measure
 from . import _saved_parts as parts
 from ._projected import BuildSettings, Projected, ProjectedTables, structure_for
 from .plans import Plan, Projection
+from .promises import Promise, budgeted_factor
 
 _CANDIDATES_FOR_A_RUNNER_UP = 16
 
@@ -132,4 +136,20 @@ def _check_plan(plan: Plan, rows: Rows, measure: Measure) -> None:
         raise ValueError(
             f"plan was made for data of shape {plan.n_rows, len(plan.keep)}, not {rows.values.shape}."
         )
-    plan._guarantee.check_measure(measure, rows.width)
+    if plan.promise:
+        _check_promise(plan.promise, plan.name, measure, rows.width)
+
+
+def _check_promise(promise: Promise, plan_name: str, measure: Measure, width: int) -> None:
+    """Refuse an index whose k, norm, costs or eps are not those of the promise."""
+    is_budgeted = isinstance(measure, BudgetMeasure)
+    if is_budgeted != (promise.k is None):
+        other = "RobustIndex" if is_budgeted else "BudgetedIndex"
+        raise ValueError(f"plan follows {plan_name}, which is for a {other}.")
+    advice = "give the index and the plan the same"
+    if isinstance(measure, BudgetMeasure) and promise.factor < budgeted_factor(measure.eps):
+        raise ValueError(f"plan was made for an eps below {measure.eps:g}; {advice}.")
+    planned = promise.shares if promise.k is None else 1 / promise.k
+    if promise.p != measure.p or np.any(measure.relative_costs(width) != planned):
+        settings = "other costs or another budget" if is_budgeted else f"k={promise.k}, p={promise.p:g}"
+        raise ValueError(f"plan was made for {settings}; {advice}.")

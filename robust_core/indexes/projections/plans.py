@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ..._support.types import Floats, Ints, frozen
-from ._guarantees import WithoutPromise, WithPromise
 from ._sampling import TheoremSampling, TunedSampling
 from .promises import Promise
 
@@ -104,12 +103,6 @@ class Plan:
             return TheoremSampling(self.keep, self.rounds)
         return TunedSampling(self.keep, self.rounds, self.recall)
 
-    @property
-    def _guarantee(self) -> WithPromise | WithoutPromise:
-        if self.promise is None:
-            return WithoutPromise(self._sampling.aim_without_promise)
-        return WithPromise(self.name, self.promise)
-
     def sample(self, number: int, seed: int = 0) -> Projection:
         """Draw one of the plan's random projections. The same number and seed give the same projection.
 
@@ -172,11 +165,12 @@ class Plan:
         return self._sampling.query_cost(self.n_projections, self.n_rows, self.width)
 
     def __str__(self) -> str:
+        aim = f"promises {self.promise}" if self.promise else self._sampling.aim_without_promise
         scans = self.query_cost / (self.n_rows * len(self.keep))
         return (
             f"The {self.name} plan for {self.n_rows:,} points takes up to {self.n_projections:,} "
             f"projections of about {self.width:.0f} coordinates and {self.nbytes / 1e6:,.1f} MB, "
-            f"reads up to {scans:,.2f} times what a scan does, and {self._guarantee.aim}."
+            f"reads up to {scans:,.2f} times what a scan does, and {aim}."
         )
 
 
